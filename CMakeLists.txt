@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.22)
+project(orthofit VERSION 0.1.0 DESCRIPTION "Coulomb matrices from energy-orthonormal sets" LANGUAGES C CXX)
+
+option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+include(cmake/dependencies.cmake)
+
+# What every target of the project compiles with.
+add_library(orthofit_settings INTERFACE)
+target_include_directories(orthofit_settings INTERFACE include src)
+target_compile_definitions(orthofit_settings INTERFACE EIGEN_USE_BLAS EIGEN_DONT_PARALLELIZE
+                                                       ORTHOFIT_VERSION="${PROJECT_VERSION}")
+target_compile_options(orthofit_settings INTERFACE -Wall -Wextra -fno-math-errno)
+target_link_libraries(orthofit_settings INTERFACE Eigen3::Eigen OpenMP::OpenMP_CXX fmt::fmt ${ORTHOFIT_OPENBLAS}
+                                                  nlohmann_json::nlohmann_json)
+
+add_subdirectory(src)
+
+# The library finds its basis sets beside itself, here as in an installed tree.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/orthofit)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/basis_library ${PROJECT_BINARY_DIR}/share/orthofit/basis_library SYMBOLIC)
+
+if(ORTHOFIT_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  add_subdirectory(benchmarks)
+endif()

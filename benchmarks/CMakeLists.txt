@@ -1,0 +1,2 @@
+add_executable(time_coulomb time_coulomb.cpp)
+target_link_libraries(time_coulomb PRIVATE orthofit_core)

@@ -1,0 +1,1 @@
+"""Accuracy sweeps and speed benchmarks: ./dev sweep and ./dev bench."""

@@ -1,0 +1,57 @@
+"""A system to calculate on, and how to hand it to the orthofit command."""
+
+import json
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("ORTHOFIT_BUILD", ROOT / "build"))
+
+Atom = tuple[str, tuple[float, float, float]]
+
+
+@dataclass(frozen=True)
+class System:
+    name: str
+    atoms: tuple[Atom, ...]  # angstrom; a ghost is "@O"
+    basis: str
+    charge: int = 0
+    multiplicity: int = 1
+    method: str = "hf"
+    cartesian: bool = False
+
+    def xyz(self) -> str:
+        rows = [f"{symbol} {x:.12f} {y:.12f} {z:.12f}" for symbol, (x, y, z) in self.atoms]
+        return "\n".join([str(len(rows)), self.name, *rows, ""])
+
+
+def read_atoms(path: Path) -> tuple[Atom, ...]:
+    rows = [line.split() for line in path.read_text().splitlines()[2:]]
+    return tuple((symbol, (float(x), float(y), float(z))) for symbol, x, y, z in rows)
+
+
+def run_measured(command: list[str]) -> tuple[str, float]:
+    """Run a program that must succeed; return its output and its peak memory in MB."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        # A child of Python would inherit Python's own peak, so GNU time stands between.
+        timed = ["/usr/bin/time", "-f", "%M", "-o", report.name, *command]
+        done = subprocess.run(timed, capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise RuntimeError(f"{' '.join(command)}: status {done.returncode}: {done.stderr.strip()}")
+        return done.stdout, float(report.read()) * 1.024e-3
+
+
+def run_scf(system: System, *options: str) -> dict[str, Any]:
+    """Return the JSON of `orthofit scf`, with the keys "megabytes" and "refinements" added."""
+    with tempfile.TemporaryDirectory() as folder:
+        geometry, result = Path(folder, "geometry.xyz"), Path(folder, "result.json")
+        geometry.write_text(system.xyz())
+        command = [str(BUILD / "orthofit"), "scf", str(geometry), "--json", str(result), *options]
+        command += ["--basis", system.basis, "--method", system.method, f"--charge={system.charge}"]
+        command += ["--multiplicity", str(system.multiplicity), *(["--cartesian"] * system.cartesian)]
+        output, megabytes = run_measured(command)
+        return {**json.loads(result.read_text()), "megabytes": megabytes, "refinements": output.count("is refined")}

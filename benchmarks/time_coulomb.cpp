@@ -1,0 +1,49 @@
+// Times the set-up of the fit and J builds, for bench.py.
+//
+//   time_coulomb FILE.xyz BASIS TOLERANCE BUILDS [DENSITY]
+//
+// DENSITY holds the matrix as raw doubles; without it the superposed atoms serve.
+#include <fmt/core.h>
+
+#include <cstring>
+#include <iostream>
+
+#include "io/text.hpp"
+#include "orbitals/model_atom.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/io/basis_library.hpp"
+#include "orthofit/io/xyz.hpp"
+#include "orthofit/support/error.hpp"
+#include "support/stopwatch.hpp"
+
+namespace orthofit {
+namespace {
+
+void run(const std::vector<std::string>& arguments) {
+  if (arguments.size() < 4) throw InputError("usage: time_coulomb FILE.xyz BASIS TOLERANCE BUILDS [DENSITY]");
+  const Basis basis = load_basis(arguments[1], read_xyz(arguments[0]));
+  Matrix density = model_density(basis, model_atoms(basis));
+  if (arguments.size() > 4) {
+    const std::string bytes = read_bytes(arguments[4], sizeof(double) * density.size());
+    if (bytes.size() != sizeof(double) * density.size()) throw InputError("the density has the wrong size");
+    std::memcpy(density.data(), bytes.data(), bytes.size());
+  }
+  const Stopwatch stopwatch;
+  const CoulombFit fit(basis, {.tolerance = std::stod(arguments[2])});
+  const double setup = stopwatch.seconds();
+  double energy = 0;
+  for (int build = std::stoi(arguments[3]); build > 0; --build) energy = dot(density, fit.coulomb(density)) / 2;
+  fmt::print("{{\"functions\": {}, \"setup\": {}, \"builds\": {}, \"energy\": {}}}\n", basis.size(), setup, stopwatch.seconds() - setup, energy);
+}
+
+}  // namespace
+}  // namespace orthofit
+
+int main(int argc, char** argv) {
+  try {
+    orthofit::run({argv + 1, argv + argc});
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}

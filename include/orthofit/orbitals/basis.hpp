@@ -1,0 +1,63 @@
+// Orbital basis sets on a molecule.
+//
+// Functions follow the order of the shells. Within a shell they follow libint2: spherical ones run m = -l ... l
+// (so p is y, z, x) with unit norm; Cartesian ones run xx, xy, xz, yy, yz, zz and share the factor that gives
+// x^l unit norm.
+#pragma once
+
+#include <vector>
+
+#include "orthofit/orbitals/molecule.hpp"
+#include "orthofit/support/export.hpp"
+
+namespace orthofit {
+
+/// A contracted Gaussian shell.
+struct Shell {
+  int atom = 0;  ///< Index into the molecule.
+  int l = 0;
+  bool spherical = true;
+  std::vector<double> exponents = {};
+  std::vector<double> coefficients = {};  ///< Of normalised primitives, as basis files list them.
+
+  [[nodiscard]] int size() const { return spherical ? 2 * l + 1 : (l + 1) * (l + 2) / 2; }
+};
+
+/// A semilocal effective core potential: a sum of terms, coefficient * r^(power - 2) exp(-exponent r^2).
+struct Pseudopotential {
+  struct Term {
+    int l = -1;  ///< The angular momentum that the term acts on, or -1 for all.
+    int power = 2;
+    double exponent = 0;
+    double coefficient = 0;
+  };
+  int core_electrons = 0;
+  std::vector<Term> terms = {};
+};
+
+class ORTHOFIT_API Basis {
+ public:
+  /// Checks everything, drops zero coefficients and normalises each contraction. `pseudopotentials` is empty
+  /// or has one entry for each atom.
+  Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials = {});
+
+  [[nodiscard]] const Molecule& molecule() const { return molecule_; }
+  [[nodiscard]] const std::vector<Shell>& shells() const { return shells_; }
+  [[nodiscard]] const Pseudopotential& pseudopotential(int atom) const { return pseudopotentials_.at(atom); }
+
+  /// The number of functions.
+  [[nodiscard]] int size() const { return offsets_.back(); }
+  /// The index of a shell's first function.
+  [[nodiscard]] int offset(int shell) const { return offsets_[shell]; }
+  [[nodiscard]] int max_l() const;
+  /// The charge that electrons see: zero for a ghost, and less the core under a pseudopotential.
+  [[nodiscard]] int nuclear_charge(int atom) const;
+
+ private:
+  Molecule molecule_;
+  std::vector<Shell> shells_;
+  std::vector<Pseudopotential> pseudopotentials_;
+  std::vector<int> offsets_;
+};
+
+}  // namespace orthofit

@@ -1,0 +1,23 @@
+// The subcommands. Each adds itself to the parser, and returns what to run if it is chosen.
+#pragma once
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <functional>
+
+namespace orthofit::cli {
+
+enum ExitStatus { success = 0, failure = 1, bad_input = 2, not_reached = 3 };
+
+struct Command {
+  CLI::App* parser;
+  std::function<ExitStatus()> run;
+};
+
+Command add_scf(CLI::App& app);
+
+/// Prints the one line of an error.
+void report_error(std::string_view message);
+
+}  // namespace orthofit::cli

@@ -1,0 +1,49 @@
+// The options that several subcommands share.
+#pragma once
+
+#include "cli/commands.hpp"
+#include "io/output_file.hpp"
+#include "orthofit/io/xyz.hpp"
+#include "scf/calculation.hpp"
+
+namespace orthofit::cli {
+
+/// What to calculate on, and with how much of the machine.
+struct ProblemArguments {
+  std::vector<std::string> basis;
+  bool cartesian = false;
+  std::string units = "angstrom";
+  int charge = 0;
+  std::optional<int> multiplicity;
+  int threads = 0;
+  std::string memory = "2GB";
+
+  void add_to(CLI::App& parser);
+  [[nodiscard]] LengthUnit unit() const { return units == "bohr" ? LengthUnit::bohr : LengthUnit::angstrom; }
+  [[nodiscard]] Basis load(const Molecule& molecule) const;
+  [[nodiscard]] std::string basis_name() const;
+  [[nodiscard]] CalculationOptions options() const;
+};
+
+/// How to calculate.
+struct MethodArguments {
+  std::string method = "hf";
+  std::string fit = "auto";
+  std::string aux;
+  double tolerance = FitOptions().tolerance;
+  std::string family;
+  int max_iterations = Convergence().max_iterations;
+
+  void add_to(CLI::App& parser);
+  /// Empty unless the fit is standard RI.
+  [[nodiscard]] std::string auxiliary_name() const;
+  [[nodiscard]] CalculationOptions options(const ProblemArguments& problem, const Molecule& molecule) const;
+};
+
+/// Bytes from "500MB", "2GB" or "1.5GiB".
+std::size_t parse_memory(const std::string& text);
+
+/// Nothing for an empty path. Refuses to overwrite one of the inputs.
+std::optional<OutputFile> open_output(const std::string& path, const std::vector<std::string>& inputs);
+
+}  // namespace orthofit::cli

@@ -1,0 +1,92 @@
+// Projection of plane densities on the functions of one azimuthal order M, and synthesis of their potentials.
+//
+// The functions separate, so projection is one product over theta on each row of the grid, which gives radial
+// profiles, and one product over eta for each l. Folding a row about the equator halves the first.
+#pragma once
+
+#include <span>
+
+#include "grid/axial_grid.hpp"
+
+namespace orthofit {
+
+/// Several plane densities, weighted for integration: left(i, point) * right[point * stride].
+struct ProductBlock {
+  const Matrix* left;
+  const double* right;
+  Index stride;
+};
+
+/// The degrees from `first` up to but without `last`.
+struct Degrees {
+  int first;
+  int last;
+};
+
+struct ProjectionScratch {
+  Scratch sums;
+  Scratch differences;
+  Scratch profiles;
+};
+
+/// The theta step.
+class PolarTransform {
+ public:
+  PolarTransform(const AxialGrid& grid, Degrees degrees);
+
+  /// The densities of the blocks (rows) on each row of the grid, for one l after another (columns).
+  /// Only the columns of rows_for(l) are written.
+  [[nodiscard]] MatrixView profiles(std::span<const ProductBlock> blocks, Degrees degrees, ProjectionScratch& scratch) const;
+
+  /// The transpose: from profiles of all degrees to values on the points (columns).
+  [[nodiscard]] Matrix synthesize(const Matrix& profiles) const;
+
+ private:
+  const AxialGrid* grid_;
+  Degrees degrees_;
+  std::vector<Matrix> legendre_;  ///< For each rule: the first half of its points x l.
+};
+
+/// For each l from M on: the potentials on the rows of that l, rows x n.
+using RadialTables = std::vector<std::shared_ptr<const Matrix>>;
+
+/// The first `count` potentials of (l, order) on the rows of l.
+Matrix radial_table(const AxialGrid& grid, const SeparableSet& set, int count, int l, int order);
+
+/// Both steps. Functions are numbered by l, then n.
+class Channel {
+ public:
+  Channel(const AxialGrid& grid, int order, RadialTables tables);
+
+  [[nodiscard]] Degrees degrees() const { return {order_, order_ + count_of(tables_)}; }
+  [[nodiscard]] Index size(Degrees range) const { return offsets_[range.last - order_] - offsets_[range.first - order_]; }
+  [[nodiscard]] Index size() const { return offsets_.back(); }
+
+  /// Writes the coefficients: densities x functions of the degrees.
+  void project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients, ProjectionScratch& scratch) const;
+
+  /// The coefficients of densities (rows) given on the points.
+  [[nodiscard]] Matrix project(const Matrix& densities) const;
+
+  /// The potentials (rows) of such coefficients on the points.
+  [[nodiscard]] Matrix synthesize(const Matrix& coefficients) const;
+
+ private:
+  const AxialGrid* grid_;
+  int order_;
+  RadialTables tables_;
+  PolarTransform polar_;
+  std::vector<int> first_rows_;
+  std::vector<Index> offsets_;
+};
+
+/// How many radial functions each channel has: [M][l - M].
+using Cutoffs = std::vector<std::vector<int>>;
+
+/// The number of functions, cosines and sines both counted.
+long function_count(const Cutoffs& cutoffs);
+
+/// The channels keep a pointer to the grid.
+std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs);
+
+}  // namespace orthofit

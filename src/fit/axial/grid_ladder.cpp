@@ -1,0 +1,122 @@
+#include "fit/axial/grid_ladder.hpp"
+
+#include <cmath>
+#include <map>
+
+#include "orbitals/geometry.hpp"
+#include "orbitals/shell.hpp"
+
+namespace orthofit {
+namespace {
+double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+
+/// From one level to the next.
+constexpr double more_rows = 1.17;
+constexpr double less_error = 0.3;
+
+using Amplitudes = std::map<std::pair<int, double>, double>;  // (l, exponent) -> amplitude
+
+void raise(Amplitudes& largest, const Amplitudes& more, double factor) {
+  for (const auto& [key, amplitude] : more) largest[key] = std::max(largest[key], factor * std::abs(amplitude));
+}
+
+void add_shell(Amplitudes& sum, const Shell& shell, double coefficient) {
+  const std::vector<double> weights = primitive_weights(shell);
+  for (int p = 0; p < count_of(weights); ++p) sum[{shell.l, shell.exponents[p]}] += coefficient * weights[p];
+}
+
+}  // namespace
+
+GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, double error)
+    : coordinates_(atoms.size() == 1 ? Coordinates::spherical : Coordinates::prolate), error_(error), max_l_(basis.max_l()) {
+  Amplitudes largest;
+  for (int a = 0; a < count_of(atoms); ++a) {
+    charge_ = std::max<double>(charge_, basis.nuclear_charge(a));
+    for (const ModelOrbital& orbital : atoms[a]) {
+      Amplitudes sum;
+      for (int i = 0; i < count_of(orbital.shells); ++i) add_shell(sum, basis.shells()[orbital.shells[i]], orbital.coefficients[i]);
+      raise(largest, sum, std::sqrt((4 * orbital.l + 2) / (4 * pi)));
+    }
+  }
+  for (int s = 0; s < count_of(amplitudes); ++s) {
+    Amplitudes sum;
+    add_shell(sum, basis.shells()[s], amplitudes[s]);
+    raise(largest, sum, std::sqrt((2 * basis.shells()[s].l + 1) / (4 * pi)));
+  }
+  double tightest = 0;
+  for (const auto& [key, amplitude] : largest) {
+    if (amplitude == 0) continue;
+    primitives_.push_back({key.first, key.second, std::log(amplitude)});
+    tightest = std::max(tightest, key.second);
+  }
+  length_ = atoms.size() == 1 ? 1 / charge_ : distance(basis.molecule()[0], basis.molecule()[1]) / 2;
+
+  // Only where the ladder starts: the planner climbs it until the results agree.
+  const double eta_max = std::acosh(1 + reach(error) / length_);
+  const double digits = std::log10(charge_ / error);
+  first_rows_ = knob("R",1) * digits * (1.2 * eta_max + 0.5 * std::sqrt(eta_max * std::pow(tightest * length_ * length_, 0.25)));
+}
+
+int GridLadder::rows(int level) const { return static_cast<int>(first_rows_ * std::pow(more_rows, level)) + 4; }
+
+/// The radius beyond which the density holds too little charge to matter.
+double GridLadder::reach(double error) const {
+  double radius = 0;
+  for (const auto& [l, exponent, log_amplitude] : primitives_) {
+    double r = 4 / std::sqrt(exponent);
+    for (int iteration = 0; iteration < 3; ++iteration) {
+      const double log_excess = 2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + 2 * l * std::log(r);
+      r = std::sqrt(std::max(log_excess, 10.0) / (2 * exponent));
+    }
+    radius = std::max(radius, r);
+  }
+  return radius;
+}
+
+RowDemand GridLadder::demand(double eta, double error, int degree) const {
+  const double xi = std::cosh(eta);
+  const double sinh = std::sinh(eta);
+  const double b_squared = length_ * length_;
+  // Integrating the density against its smooth potential errs in first order, but leaving out a component
+  // errs in second order.
+  const double log_first = std::log(error / (knob("F",3) * charge_));
+  const double log_second = std::log(knob("S",0.1) * std::sqrt(error));
+  // Against the potential's own component, that is. Past the orbitals' multipoles, those fall at this rate.
+  const int multipoles = 2 * max_l_;
+  const double decay = eta + knob("K", 0.3);
+  double integrated = 1e6;
+  double paired = 1e6;
+  double projected = 1e6;
+  for (double tau = 3; tau > 1e-3 && tau * integrated > 2; tau /= 1.4) {
+    // The point u = cosh(tau + i angle) of the ellipse where the real part of r^2 = b^2 (xi - u)^2 is least.
+    const double c = std::cosh(tau);
+    const double s = std::sinh(tau);
+    const double cosine = std::min(1.0, xi * c / (c * c + s * s));
+    const double along = b_squared * std::pow(xi - c * cosine, 2);
+    const double across = b_squared * s * s * (1 - cosine * cosine);
+    double log_orbital = -1e300;
+    for (const auto& [l, exponent, log_amplitude] : primitives_) {
+      if (exponent * (along - across) > 100) continue;
+      const double power = l == 0 ? 0 : l / 2.0 * std::log(std::max(along + across, l / (2 * exponent)));
+      log_orbital = std::max(log_orbital, log_amplitude + power - exponent * (along - across));
+    }
+    const double patch = std::min(tau * tau, 1.0);
+    const double log_charge = 2 * log_orbital + std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + patch) * patch);
+    integrated = std::min(integrated, std::max(log_charge - log_first, 0.0) / tau);
+    paired = std::min(paired, (log_charge - log_first + decay * multipoles) / (tau + decay));
+    projected = std::min(projected, std::max(log_charge - log_second, 0.0) / tau);
+  }
+  projected = std::max(projected, std::min(integrated, paired));
+  const int kept = std::min(degree, static_cast<int>(projected) + 2);
+  return {kept, static_cast<int>(std::max(integrated + knob("M",1)*multipoles, projected + kept) / 2) + 2};
+}
+
+AxialGrid GridLadder::grid(int level, int degree) const {
+  const double error = error_ * std::pow(less_error, level);
+  return {coordinates_, length_, rows(level), std::acosh(1 + reach(error) / length_), [&](double eta) {
+            // Around one atom the angular integrals are polynomials, and the rule is exact.
+            return coordinates_ == Coordinates::spherical ? RowDemand{2 * max_l_, 2 * max_l_ + 1} : demand(eta, error, degree);
+          }};
+}
+
+}  // namespace orthofit

@@ -1,0 +1,172 @@
+#include "fit/axial/plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "fit/axial/grid_ladder.hpp"
+#include "fit/axial/probes.hpp"
+#include "fit/axial/spectrum.hpp"
+#include "orbitals/importance.hpp"
+#include "orthofit/support/error.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+// Shares of the permitted error. Together they leave a factor of two for what the probes do not foresee.
+constexpr double truncation_share = 0.3;
+constexpr double quadrature_share = 0.15;
+constexpr double unresolved_share = 0.05;
+constexpr double reference_share = 0.01;
+
+constexpr int max_rows = 1200;
+constexpr int max_degree = 1000;
+
+std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const std::string& family) {
+  const bool atom = ladder.coordinates() == Coordinates::spherical;
+  std::vector<std::string> families{family};
+  if (family.empty()) families = atom ? std::vector<std::string>{"slater", "hernquist"} : std::vector<std::string>{"prolate-isochrone", "prolate-plummer"};
+  std::vector<SeparableSetPtr> sets;
+  for (const std::string& name : families) {
+    const auto sample = std::dynamic_pointer_cast<const SeparableSet>(make_set(name));
+    if (!sample || sample->coordinates() != ladder.coordinates()) {
+      throw InputError(fmt::format("the {} family does not suit {}", name, atom ? "an atom, which needs a spherical one" : "a diatomic, which needs a prolate one"));
+    }
+    const auto add = [&](const SetParameters& parameters) { sets.push_back(std::dynamic_pointer_cast<const SeparableSet>(make_set(name, parameters))); };
+    if (atom) {
+      for (int k = 0; k < 7; ++k) add({{"scale", 2 * std::pow(0.5, k)}});
+    } else {
+      add({{"b", ladder.length()}});
+    }
+  }
+  return sets;
+}
+
+/// The probes on one grid, expanded in the candidate that needs the fewest functions.
+struct Survey {
+  SeparableSetPtr set;
+  std::vector<Spectrum> spectra;
+  double unresolved = 0;
+};
+
+Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<SeparableSetPtr>& candidates, double error) {
+  const std::vector<Matrix> tables = probes.tabulate(grid);
+  const double floor = unresolved_share * error / (2.0 * count_of(tables) * (grid.degree() + 1));
+  const auto profiles_of = [&](int order, ProjectionScratch& scratch) {
+    const Degrees degrees{order, std::max(grid.degree() + 1, order)};
+    const ProductBlock block{&tables[order], grid.weights().data(), 1};
+    return PolarTransform(grid, degrees).profiles({&block, 1}, degrees, scratch);
+  };
+
+  auto scratch = per_thread<ProjectionScratch>();
+  const MatrixView axial_profiles = profiles_of(0, scratch[0]);
+  std::vector<Spectrum> trials(candidates.size());
+  std::vector<std::pair<double, long>> costs(candidates.size());
+  parallel_for(candidates.size(), [&](int c, int) {
+    trials[c] = measure_spectrum(grid, *candidates[c], axial_profiles, {0, grid.degree() + 1}, floor);
+    costs[c] = {std::max(trials[c].unresolved, unresolved_share * error / 2),
+                function_count(select_functions({trials[c]}, truncation_share * error / 2).cutoffs)};
+  });
+  const auto best = std::min_element(costs.begin(), costs.end()) - costs.begin();
+
+  Survey result{candidates[best], std::vector<Spectrum>(tables.size())};
+  result.spectra[0] = std::move(trials[best]);
+  parallel_for(tables.size() - 1, [&](int index, int thread) {
+    const int order = index + 1;
+    result.spectra[order] = measure_spectrum(grid, *result.set, profiles_of(order, scratch[thread]), {order, grid.degree() + 1}, floor);
+  });
+  for (const Spectrum& spectrum : result.spectra) result.unresolved += spectrum.unresolved;
+  return result;
+}
+
+/// What double precision leaves of the energy of the probes, after sums over thousands of points.
+double rounding_error(const Survey& fine) { return 3e-14 * fine.spectra[0].energies[0].head(4).sum(); }
+
+/// How far a coarser grid moves the energies of the probes from those of the survey.
+double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& channels, const Cutoffs& cutoffs, const Probes& probes, const Survey& fine) {
+  const std::vector<Matrix> tables = probes.tabulate(grid);
+  auto errors = per_thread(0.0);
+  parallel_for(tables.size(), [&](int order, int thread) {
+    const Matrix coefficients = channels[order].project(tables[order]);
+    Vector changes = Vector::Zero(coefficients.rows());
+    Index at = 0;
+    for (int k = 0; k < count_of(cutoffs[order]); ++k) {
+      const auto reference = fine.spectra[order].coefficients[k].leftCols(cutoffs[order][k]);
+      const Matrix difference = coefficients.middleCols(at, reference.cols()) - reference;
+      changes += 2 * difference.cwiseProduct(reference).rowwise().sum();
+      errors[thread] += difference.squaredNorm();
+      at += reference.cols();
+    }
+    errors[thread] += changes.cwiseAbs().sum();
+  });
+  return sum_of(std::move(errors));
+}
+
+/// Gives every order its cut-offs. An atom's are those of order 0, which keeps its fit rotationally invariant.
+Cutoffs complete(Cutoffs cutoffs, int orders) {
+  while (count_of(cutoffs) < orders) {
+    const std::vector<int> below = cutoffs.back();
+    cutoffs.emplace_back(below.begin() + (below.empty() ? 0 : 1), below.end());
+  }
+  return cutoffs;
+}
+
+int highest_degree(const Cutoffs& cutoffs) {
+  int degree = 0;
+  for (int order = 0; order < count_of(cutoffs); ++order) degree = std::max(degree, order + count_of(cutoffs[order]) - 1);
+  return degree;
+}
+
+}  // namespace
+
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options) {
+  const Basis& basis = functions.basis();
+  const std::vector<ModelAtom> atoms = model_atoms(basis);
+  const std::vector<double> amplitudes = shell_amplitudes(basis, atoms);
+  const GridLadder ladder(basis, atoms, amplitudes, quadrature_share * std::max(error, 1e-13));
+  const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, options.family);
+  const int orders = 2 * basis.max_l() + 1;
+  const Probes probes(functions, atoms, amplitudes, atoms.size() == 1 ? 1 : orders);
+
+  double reached = std::numeric_limits<double>::infinity();
+  std::string family;
+  for (int level = 2; level == 2 || ladder.rows(level) <= max_rows; level += 2) {
+    const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, max_degree));
+    const Survey fine = survey(*fine_grid, probes, candidates, error);
+    family = fine.set->family();
+    if (getenv("DBG")) fmt::print("survey level {} rows {} pts {} degree {} {} {} unresolved {:.2g}\n", level, ladder.rows(level), fine_grid->size(), fine_grid->degree(), family, fine.set->length(), fine.unresolved / error);
+    if (const double floor = rounding_error(fine); error < floor) {
+      reached = floor;
+      break;
+    }
+    if (fine.unresolved > unresolved_share * error) {
+      reached = std::min(reached, fine.unresolved / unresolved_share);
+      continue;
+    }
+    const Selection selection = select_functions(fine.spectra, truncation_share * error);
+    const Cutoffs cutoffs = complete(selection.cutoffs, orders);
+    for (int coarse = std::max(level - 3, 0); coarse <= level - 2; ++coarse) {
+      const auto grid = std::make_shared<const AxialGrid>(ladder.grid(coarse, highest_degree(cutoffs)));
+      std::vector<Channel> channels = make_channels(*grid, *fine.set, cutoffs);
+      const double quadrature = quadrature_error(*grid, channels, cutoffs, probes, fine);
+      if (getenv("DBG")) fmt::print("  trial {} rows {} pts {} L {} n0 {} funcs {} quad {:.2g}\n", coarse, ladder.rows(coarse), grid->size(), highest_degree(cutoffs), cutoffs[0][0], function_count(cutoffs), quadrature / error);
+      reached = std::min(reached, std::max(quadrature / quadrature_share, error));
+      if (quadrature > quadrature_share * error) continue;
+      const Selection reference = select_functions(fine.spectra, reference_share * error);
+      return {.set = fine.set,
+              .working = {grid, cutoffs},
+              .channels = std::move(channels),
+              .reference = {fine_grid, complete(reference.cutoffs, orders)},
+              .expected_error = selection.omitted + quadrature + fine.unresolved,
+              .reference_error = reference.omitted + fine.unresolved};
+    }
+  }
+  reached *= options.tolerance / error;
+  throw ToleranceError(fmt::format("the {} set cannot reach the tolerance of {:g} Eh per atom in this basis; it reaches about {:.0e}",
+                                   family, options.tolerance, reached), reached);
+}
+
+}  // namespace orthofit

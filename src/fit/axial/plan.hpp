@@ -1,0 +1,31 @@
+// From a tolerance to a set, its cut-offs and a grid, for an atom or a diatomic.
+//
+// The probes are surveyed on a fine grid, far into the tail of each series. The survey gives the cut-offs, and
+// the reference that the working grid must reproduce. Both grids are refined until it does.
+#pragma once
+
+#include "fit/axial/channel.hpp"
+#include "fit/axial/functions.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
+
+namespace orthofit {
+
+/// A grid with the functions that are projected on it.
+struct Discretization {
+  std::shared_ptr<const AxialGrid> grid;
+  Cutoffs cutoffs;
+};
+
+struct AxialPlan {
+  SeparableSetPtr set;
+  Discretization working;
+  std::vector<Channel> channels;  ///< Of the working discretisation.
+  Discretization reference;       ///< Finer in every way: errors are estimated against it.
+  double expected_error = 0;      ///< Eh, of the working discretisation on the probes.
+  double reference_error = 0;
+};
+
+/// `error` is in Eh, for the whole molecule.
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options);
+
+}  // namespace orthofit

@@ -1,0 +1,44 @@
+// Plane densities that stand in for the ones to come, so that the fit is fixed before it has seen any:
+//
+//  - the density of each free atom;
+//  - the products of its occupied orbitals, as in the exchange energy;
+//  - the products of "mixtures", one for each atom and m, which add up every plane function with the
+//    amplitude planned for it. Signs alternate from tight to diffuse, the hardest case to resolve.
+//
+// Each is scaled so that the sum of its squared coefficients is its share of the total energy.
+#pragma once
+
+#include "fit/axial/functions.hpp"
+#include "orbitals/model_atom.hpp"
+
+namespace orthofit {
+
+class Probes {
+ public:
+  /// Only the orders below `orders` get probes.
+  Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, int orders);
+
+  /// For each order: probes (padded to the kernel width) x points.
+  [[nodiscard]] std::vector<Matrix> tabulate(const AxialGrid& grid) const;
+
+ private:
+  struct Orbital {
+    int m;
+    Index row;
+  };
+  struct Product {
+    Orbital first;
+    Orbital second;
+    double factor;
+  };
+  using Probe = std::vector<Product>;
+
+  Orbital add_orbital(int m, const Vector& coefficients);
+  void add_products(const std::vector<Orbital>& orbitals);
+
+  const AxialFunctions& functions_;
+  std::vector<Matrix> combinations_;
+  std::vector<std::vector<Probe>> probes_;  ///< By order.
+};
+
+}  // namespace orthofit

@@ -1,0 +1,41 @@
+// Atoms and diatomics: one set, spherical on the nucleus or prolate with its foci on the two nuclei.
+#pragma once
+
+#include <mutex>
+
+#include "fit/axial/coulomb.hpp"
+#include "fit/axial/plan.hpp"
+#include "fit/route.hpp"
+
+namespace orthofit {
+
+class AxialRoute final : public Route {
+ public:
+  AxialRoute(const Basis& basis, const FitOptions& options);
+
+  [[nodiscard]] std::string family() const override { return plan_.set->family(); }
+  [[nodiscard]] long size() const override { return function_count(plan_.working.cutoffs); }
+  [[nodiscard]] double expected_error() const override { return plan_.expected_error; }
+
+  void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
+
+  [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
+  [[nodiscard]] double exchange_error(const MatrixRef& density) const override;
+
+ private:
+  /// The size of entries that are taken for rounding noise in the density.
+  [[nodiscard]] double negligible(const Matrix& density) const;
+  [[nodiscard]] PlaneTable combine(const std::vector<Matrix>& combinations) const;
+  [[nodiscard]] const std::vector<Channel>& reference_channels() const;
+  [[nodiscard]] double estimate(double working_energy, double reference_energy) const;
+
+  FitOptions options_;
+  AxialFunctions functions_;
+  AxialPlan plan_;
+  PlaneTable table_;
+  std::size_t exchange_memory_;
+  mutable std::once_flag reference_made_;
+  mutable std::vector<Channel> reference_channels_;
+};
+
+}  // namespace orthofit

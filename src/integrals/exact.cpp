@@ -1,0 +1,97 @@
+#include "integrals/exact.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "integrals/digest.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/integrals/baselines.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+ShellPairs checked_pairs(const Basis& basis, int threads) {
+  check_orbital_l(basis);
+  const ThreadScope scope(threads);
+  return ShellPairs(basis);
+}
+
+/// An engine for each thread, made when the thread first needs it.
+class Engines {
+ public:
+  explicit Engines(const ShellPairs& pairs) : pairs_(pairs), engines_(thread_count()) {}
+
+  QuartetEngine& operator[](int thread) {
+    auto& engine = engines_[thread];
+    return engine ? *engine : engine.emplace(pairs_);
+  }
+
+ private:
+  const ShellPairs& pairs_;
+  std::vector<std::optional<QuartetEngine>> engines_;
+};
+
+}  // namespace
+
+ExactBuilder::ExactBuilder(const Basis& basis, const Resources& resources, double threshold)
+    : CoulombBuilder(basis.size(), resources),
+      basis_(basis),
+      threshold_(threshold),
+      pairs_(checked_pairs(basis, resources.threads)),
+      pair_offsets_{0} {
+  const ThreadScope scope(resources.threads);
+  for (const ShellPair& pair : pairs_.list()) {
+    pair_offsets_.push_back(pair_offsets_.back() + Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
+  }
+  std::size_t used = thread_count() * pairs_.engine_memory();
+  for (int bra = 0; bra < count_of(pairs_.list()); ++bra) {
+    const Index size = pair_size(bra) * pair_offsets_[ket_count(bra)];
+    used += size * sizeof(double);
+    if (used > resources.memory) break;
+    stored_.emplace_back(size);
+  }
+  Engines engines(pairs_);
+  parallel_for(stored_.size(), [&](int index, int thread) {
+    const int bra = count_of(stored_) - 1 - index;
+    for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
+      auto block = stored_[bra].segment(pair_size(bra) * pair_offsets_[ket], pair_size(bra) * pair_size(ket));
+      if (const double* values = engines[thread].compute(bra, ket, threshold_)) {
+        std::copy_n(values, block.size(), block.data());
+      } else {
+        block.setZero();
+      }
+    }
+  });
+}
+
+int ExactBuilder::ket_count(int bra) const {
+  const auto& list = pairs_.list();
+  const auto matters = [&](const ShellPair& ket) { return ket.bound * list[bra].bound >= threshold_; };
+  return static_cast<int>(std::partition_point(list.begin(), list.begin() + bra + 1, matters) - list.begin());
+}
+
+void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
+  const auto& list = pairs_.list();
+  Digest digest(basis_, list, pair_offsets_, coulomb, exchange);
+  Engines engines(pairs_);
+  const double precision = threshold_ / std::clamp(digest.largest_weight(), 1e-6, 1.0);
+  parallel_for(list.size(), [&](int index, int thread) {
+    const int bra = count_of(list) - 1 - index;
+    for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
+      const double bound = list[bra].bound * list[ket].bound;
+      if (bound * digest.largest_weight() < threshold_) break;
+      if (bound * digest.weight(bra, ket) < threshold_) continue;
+      const double* values = bra < count_of(stored_) ? &stored_[bra][pair_size(bra) * pair_offsets_[ket]]
+                                                     : engines[thread].compute(bra, ket, precision);
+      if (values != nullptr) digest.add(bra, ket, values, thread);
+    }
+  });
+  digest.finish();
+}
+
+std::unique_ptr<CoulombBuilder> make_exact_builder(const Basis& orbitals, const Resources& resources) {
+  return std::make_unique<ExactBuilder>(orbitals, resources);
+}
+
+}  // namespace orthofit

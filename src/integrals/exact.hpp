@@ -1,0 +1,31 @@
+// J and K from four-centre integrals, with Schwarz and density screening and eightfold symmetry.
+#pragma once
+
+#include "integrals/libint.hpp"
+#include "orthofit/integrals/builder.hpp"
+
+namespace orthofit {
+
+class ExactBuilder final : public CoulombBuilder {
+ public:
+  /// Contributions to a matrix element below `threshold` are dropped.
+  ExactBuilder(const Basis& basis, const Resources& resources, double threshold = 1e-14);
+
+  [[nodiscard]] long auxiliary_size() const override { return 0; }
+  [[nodiscard]] bool prefers_differences() const override { return stored_.size() < pairs_.list().size(); }
+
+ private:
+  void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
+
+  /// A bra meets the kets 0 ... ket_count - 1.
+  [[nodiscard]] int ket_count(int bra) const;
+  [[nodiscard]] Index pair_size(int pair) const { return pair_offsets_[pair + 1] - pair_offsets_[pair]; }
+
+  Basis basis_;
+  double threshold_;
+  ShellPairs pairs_;
+  std::vector<Index> pair_offsets_;
+  std::vector<Vector> stored_;  ///< For the first bras, their blocks of integrals one after another.
+};
+
+}  // namespace orthofit

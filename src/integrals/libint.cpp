@@ -1,0 +1,181 @@
+#include "integrals/libint.hpp"
+
+#include <libint2/engine.h>
+#include <libint2/initialize.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+using libint2::BraKet;
+using libint2::Engine;
+using libint2::Operator;
+
+constexpr auto screening = libint2::ScreeningMethod::Conservative;
+/// Primitive pairs below this are dropped once and for all; no engine may ask for more precision.
+constexpr double finest_precision = 1e-20;
+constexpr double negligible_pair = 1e-15;
+
+struct Shells {
+  explicit Shells(const Basis& basis) : max_l(basis.max_l()) {
+    // Never finalised: a host may be using libint2 too.
+    static std::once_flag once;
+    std::call_once(once, [] { libint2::initialize(); });
+    for (const Shell& shell : basis.shells()) {
+      const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
+      const libint2::svector<double> coefficients(shell.coefficients.begin(), shell.coefficients.end());
+      const libint2::Shell::Contraction contraction{shell.l, shell.spherical && shell.l > 0, coefficients};
+      list.emplace_back(exponents, libint2::svector<libint2::Shell::Contraction>{contraction},
+                        basis.molecule()[shell.atom].position);
+      max_primitives = std::max(max_primitives, shell.exponents.size());
+    }
+  }
+
+  std::vector<libint2::Shell> list;
+  std::size_t max_primitives = 1;
+  int max_l;
+};
+
+Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, double precision) {
+  // libint2 builds its shared tables on first use, without a lock.
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (kind != Operator::coulomb) return {kind, primitives, l, 0, precision};
+  return {kind, primitives, l, 0, precision, libint2::operator_traits<Operator::coulomb>::default_params(), braket, screening};
+}
+
+Matrix two_index_matrix(const Basis& basis, Operator kind) {
+  const Shells shells(basis);
+  std::vector<Engine> engines;
+  for (int thread = 0; thread < thread_count(); ++thread) {
+    engines.push_back(make_engine(kind, BraKet::xs_xs, shells.max_primitives, shells.max_l, 0));
+    if (kind != Operator::nuclear) continue;
+    std::vector<std::pair<double, std::array<double, 3>>> charges;
+    for (int a = 0; a < count_of(basis.molecule()); ++a) charges.emplace_back(basis.nuclear_charge(a), basis.molecule()[a].position);
+    engines.back().set_params(charges);
+  }
+  const auto overlaps = [&](const libint2::Shell& a, const libint2::Shell& b) {
+    const double alpha = *std::min_element(a.alpha.begin(), a.alpha.end());
+    const double beta = *std::min_element(b.alpha.begin(), b.alpha.end());
+    const double distance = std::hypot(a.O[0] - b.O[0], a.O[1] - b.O[1], a.O[2] - b.O[2]);
+    return alpha * beta / (alpha + beta) * distance * distance < 50 + 3 * (a.contr[0].l + b.contr[0].l);
+  };
+  Matrix result = Matrix::Zero(basis.size(), basis.size());
+  parallel_for(shells.list.size(), [&](int index, int thread) {
+    const int s = count_of(shells.list) - 1 - index;
+    for (int t = 0; t <= s; ++t) {
+      if (kind != Operator::coulomb && !overlaps(shells.list[s], shells.list[t])) continue;
+      const double* values = engines[thread].compute(shells.list[s], shells.list[t])[0];
+      if (values == nullptr) continue;
+      const ConstMatrixView block(values, basis.shells()[t].size(), basis.shells()[s].size());
+      result.block(basis.offset(t), basis.offset(s), block.rows(), block.cols()) = block;
+      result.block(basis.offset(s), basis.offset(t), block.cols(), block.rows()) = block.transpose();
+    }
+  });
+  return result;
+}
+
+}  // namespace
+
+Matrix overlap_matrix(const Basis& basis) { return two_index_matrix(basis, Operator::overlap); }
+Matrix kinetic_matrix(const Basis& basis) { return two_index_matrix(basis, Operator::kinetic); }
+Matrix nuclear_attraction_matrix(const Basis& basis) { return two_index_matrix(basis, Operator::nuclear); }
+Matrix coulomb_metric(const Basis& auxiliary) { return two_index_matrix(auxiliary, Operator::coulomb); }
+
+struct ShellPairs::Data {
+  Shells shells;
+  std::vector<libint2::ShellPair> primitives;
+};
+
+ShellPairs::ShellPairs(const Basis& basis) : data_(new Data{Shells(basis), {}}) {
+  const Shells& shells = data_->shells;
+  const double log_precision = std::log(finest_precision);
+  std::vector<Engine> engines;
+  engines.reserve(thread_count());
+  for (int thread = 0; thread < thread_count(); ++thread) {
+    engines.push_back(make_engine(Operator::coulomb, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0));
+  }
+  std::vector<std::vector<ShellPair>> rows(shells.list.size());
+  parallel_for(shells.list.size(), [&](int s, int thread) {
+    for (int t = 0; t <= s; ++t) {
+      const bool swap = basis.shells()[s].l < basis.shells()[t].l;
+      const libint2::Shell& a = shells.list[swap ? t : s];
+      const libint2::Shell& b = shells.list[swap ? s : t];
+      if (libint2::ShellPair(a, b, log_precision, screening).primpairs.empty()) continue;
+      const double* values = engines[thread].compute2<Operator::coulomb, BraKet::xx_xx, 0>(a, b, a, b)[0];
+      if (values == nullptr) continue;
+      const auto size = static_cast<Index>(a.size() * b.size());
+      const double bound = std::sqrt(ConstMatrixView(values, size, size).diagonal().cwiseAbs().maxCoeff());
+      if (bound > negligible_pair) rows[s].push_back({swap ? t : s, swap ? s : t, bound});
+    }
+  });
+  for (const auto& row : rows) list_.insert(list_.end(), row.begin(), row.end());
+  std::stable_sort(list_.begin(), list_.end(), [](const ShellPair& a, const ShellPair& b) { return a.bound > b.bound; });
+  for (const ShellPair& pair : list_) {
+    data_->primitives.emplace_back(shells.list[pair.first], shells.list[pair.second], log_precision, screening);
+  }
+}
+
+ShellPairs::~ShellPairs() = default;
+
+std::size_t ShellPairs::engine_memory() const {
+  const std::size_t pairs = data_->shells.max_primitives * data_->shells.max_primitives;
+  return pairs * pairs * sizeof(Libint_t) + sizeof(double) * libint2_need_memory_eri(data_->shells.max_l);
+}
+
+struct QuartetEngine::Data {
+  const ShellPairs& pairs;
+  Engine engine;
+  double precision;
+};
+
+QuartetEngine::QuartetEngine(const ShellPairs& pairs) {
+  const Shells& shells = pairs.data_->shells;
+  data_ = std::make_unique<Data>(Data{pairs, make_engine(Operator::coulomb, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0), 0});
+}
+
+QuartetEngine::~QuartetEngine() = default;
+
+const double* QuartetEngine::compute(int bra, int ket, double precision) {
+  precision = std::max(precision, 2 * finest_precision);
+  if (precision != data_->precision) data_->engine.set_precision(data_->precision = precision);
+  const auto& shells = data_->pairs.data_->shells.list;
+  const auto& primitives = data_->pairs.data_->primitives;
+  const ShellPair& ab = data_->pairs.list()[bra];
+  const ShellPair& cd = data_->pairs.list()[ket];
+  return data_->engine.compute2<Operator::coulomb, BraKet::xx_xx, 0>(shells[ab.first], shells[ab.second], shells[cd.first],
+                                                                    shells[cd.second], &primitives[bra], &primitives[ket])[0];
+}
+
+struct TripletEngine::Data {
+  const ShellPairs& pairs;
+  Shells auxiliary;
+  std::vector<libint2::ShellPair> primitives;
+  Engine engine;
+};
+
+TripletEngine::TripletEngine(const ShellPairs& pairs, const Basis& auxiliary) : data_(new Data{pairs, Shells(auxiliary), {}, {}}) {
+  const Shells& shells = pairs.data_->shells;
+  for (const auto& shell : data_->auxiliary.list) {
+    data_->primitives.emplace_back(shell, libint2::Shell::unit(), std::log(finest_precision), screening);
+  }
+  data_->engine = make_engine(Operator::coulomb, BraKet::xs_xx, std::max(shells.max_primitives, data_->auxiliary.max_primitives),
+                              std::max(shells.max_l, data_->auxiliary.max_l), 1e-15);
+}
+
+TripletEngine::~TripletEngine() = default;
+
+const double* TripletEngine::compute(int auxiliary_shell, int pair) {
+  const auto& shells = data_->pairs.data_->shells.list;
+  const ShellPair& ab = data_->pairs.list()[pair];
+  return data_->engine.compute2<Operator::coulomb, BraKet::xs_xx, 0>(
+      data_->auxiliary.list[auxiliary_shell], libint2::Shell::unit(), shells[ab.first], shells[ab.second],
+      &data_->primitives[auxiliary_shell], &data_->pairs.data_->primitives[pair])[0];
+}
+
+}  // namespace orthofit

@@ -1,0 +1,126 @@
+#include "integrals/ri.hpp"
+
+#include <fmt/core.h>
+
+#include "integrals/libint.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/integrals/baselines.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+Index triangle(Index n) { return n * (n + 1) / 2; }
+Index packed_index(Index i, Index j) { return triangle(std::max(i, j)) + std::min(i, j); }
+
+void unpack_upper(const double* packed, Eigen::Ref<Matrix> matrix) {
+  for (Index j = 0; j < matrix.cols(); ++j) std::copy_n(packed + triangle(j), j + 1, matrix.col(j).data());
+}
+
+Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary) {
+  const ShellPairs pairs(orbitals);
+  std::vector<std::unique_ptr<TripletEngine>> engines(thread_count());
+  Matrix integrals(triangle(orbitals.size()), auxiliary.size());
+  parallel_for(auxiliary.shells().size(), [&](int index, int thread) {
+    if (!engines[thread]) engines[thread] = std::make_unique<TripletEngine>(pairs, auxiliary);
+    const int shell = count_of(auxiliary.shells()) - 1 - index;
+    integrals.middleCols(auxiliary.offset(shell), auxiliary.shells()[shell].size()).setZero();
+    for (int pair = 0; pair < count_of(pairs.list()); ++pair) {
+      const double* value = engines[thread]->compute(shell, pair);
+      if (value == nullptr) continue;
+      const auto [a, b, bound] = pairs.list()[pair];
+      for (int p = auxiliary.offset(shell); p < auxiliary.offset(shell + 1); ++p) {
+        for (int i = orbitals.offset(a); i < orbitals.offset(a + 1); ++i) {
+          for (int j = orbitals.offset(b); j < orbitals.offset(b + 1); ++j) integrals(packed_index(i, j), p) = *value++;
+        }
+      }
+    }
+  });
+  return integrals;
+}
+
+/// Multiplies by the inverse square root of the metric, in place.
+void orthonormalize(Matrix& integrals, const Matrix& metric) {
+  constexpr double singular = 1e-12;
+  constexpr Index block = 512;
+  Matrix factor = metric;
+  const bool regular = invert_cholesky_factor(factor) && max_abs(factor) < 1 / std::sqrt(singular);
+  factor = regular ? Matrix(factor.transpose()) : canonical_orthogonalizer(metric, singular);
+  parallel_for((integrals.rows() + block - 1) / block, [&](Index index, int) {
+    auto rows = integrals.middleRows(index * block, std::min(block, integrals.rows() - index * block));
+    rows.leftCols(factor.cols()) = regular ? Matrix(rows * factor.triangularView<Eigen::Upper>()) : Matrix(rows * factor);
+  });
+  integrals.conservativeResize(Eigen::NoChange, factor.cols());
+}
+
+}  // namespace
+
+RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources)
+    : CoulombBuilder(orbitals.size(), resources) {
+  check_orbital_l(orbitals);
+  if (auxiliary.max_l() > max_auxiliary_l) {
+    throw InputError(fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
+                                 auxiliary.max_l(), max_auxiliary_l));
+  }
+  require_memory(8.0 * static_cast<double>(triangle(size())) * auxiliary.size(), resources.memory, "standard RI");
+  const ThreadScope scope(resources.threads);
+  tensor_ = three_centre_integrals(orbitals, auxiliary);
+  orthonormalize(tensor_, coulomb_metric(auxiliary));
+}
+
+void RiBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
+  for (const BuildJob& job : coulomb) build_coulomb(job);
+  for (const BuildJob& job : exchange) build_exchange(job);
+}
+
+void RiBuilder::build_coulomb(const BuildJob& job) const {
+  const ConstMatrixView density(job.density, size(), size());
+  Vector packed(tensor_.rows());
+  for (Index j = 0; j < size(); ++j) {
+    packed.segment(triangle(j), j + 1) = density.col(j).head(j + 1) + density.row(j).head(j + 1).transpose();
+    packed[packed_index(j, j)] /= 2;
+  }
+  // Each column is used twice while it is in the cache.
+  auto sums = per_thread<Vector>(Vector::Zero(packed.size()));
+  parallel_for(tensor_.cols(), [&](int p, int thread) { sums[thread] += tensor_.col(p).dot(packed) * tensor_.col(p); });
+  Matrix upper(size(), size());
+  unpack_upper(sum_of(std::move(sums)).data(), upper);
+  MatrixView(job.result, size(), size()) = upper.selfadjointView<Eigen::Upper>();
+}
+
+void RiBuilder::build_exchange(const BuildJob& job) const {
+  constexpr Index block = 16;
+  const Index n = size();
+  const Matrix density = ConstMatrixView(job.density, n, n);
+  const LowRank factors = factorize(density, 1e-13 * max_abs(density));
+  const Index rank = factors.left.cols();
+  const bool symmetric = factors.signs.size() == rank;
+  const bool positive = symmetric && (factors.signs.array() > 0).all();
+  auto sums = per_thread<Matrix>(Matrix::Zero(n, n));
+  auto squares = per_thread<Matrix>(Matrix::Zero(n, n));
+  parallel_for(rank == 0 ? 0 : (tensor_.cols() + block - 1) / block, [&](Index index, int thread) {
+    const Index count = std::min(block, tensor_.cols() - index * block);
+    Matrix left(n, count * rank);
+    Matrix right(n, positive ? 0 : count * rank);
+    for (Index p = 0; p < count; ++p) {
+      unpack_upper(tensor_.col(index * block + p).data(), squares[thread]);
+      const auto b = squares[thread].selfadjointView<Eigen::Upper>();
+      left.middleCols(p * rank, rank).noalias() = b * factors.left;
+      if (!positive) right.middleCols(p * rank, rank).noalias() = b * factors.right;
+    }
+    if (positive) {
+      sums[thread].selfadjointView<Eigen::Upper>().rankUpdate(left);
+    } else {
+      sums[thread].noalias() += left * right.transpose();
+    }
+  });
+  const Matrix sum = sum_of(std::move(sums));
+  MatrixView(job.result, n, n) = positive ? Matrix(sum.selfadjointView<Eigen::Upper>()) : sum;
+}
+
+std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources) {
+  return std::make_unique<RiBuilder>(orbitals, auxiliary, resources);
+}
+
+}  // namespace orthofit

@@ -1,0 +1,82 @@
+#include "io/basis_file.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "orbitals/elements.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/support/error.hpp"
+#include "support/limits.hpp"
+#include "support/strings.hpp"
+
+namespace orthofit {
+
+void WordLines::advance() {
+  words_.clear();
+  while (words_.empty() && index_ < file_.size()) {
+    const std::string_view line = file_.line(++index_);
+    words_ = split(line.substr(0, line.find_first_of("!#")));
+  }
+}
+
+std::string WordLines::keyword(std::size_t position) const { return position < words_.size() ? lowercase(words_[position]) : ""; }
+
+std::vector<double> WordLines::numbers(std::string_view what) const {
+  if (done()) expected(what);
+  std::vector<double> values;
+  for (const std::string_view word : words_) {
+    const auto value = parse_number(word);
+    if (!value) expected(what);
+    values.push_back(*value);
+  }
+  return values;
+}
+
+std::string add_shells(ElementBasis& element, const std::vector<int>& momenta, const std::vector<std::vector<double>>& rows, bool spherical) {
+  if (rows.empty() || count_of(rows) > limits::primitives) return fmt::format("a shell must have from 1 to {} primitives", limits::primitives);
+  const int columns = count_of(rows[0]) - 1;
+  if (columns < 1 || (momenta.size() > 1 && columns != count_of(momenta))) return "the shell has the wrong number of coefficient columns";
+  for (const auto& row : rows) {
+    if (count_of(row) != columns + 1) return "the rows of this shell differ in length";
+    if (!(row[0] > 0)) return "an exponent of this shell is not positive";
+  }
+  for (int column = 0; column < columns; ++column) {
+    Shell shell{.l = momenta[momenta.size() > 1 ? column : 0], .spherical = spherical};
+    for (const auto& row : rows) {
+      if (row[column + 1] == 0) continue;
+      shell.exponents.push_back(row[0]);
+      shell.coefficients.push_back(row[column + 1]);
+    }
+    if (shell.exponents.empty()) return "a contraction of this shell has only zero coefficients";
+    element.shells.push_back(std::move(shell));
+  }
+  return {};
+}
+
+std::vector<int> label_momenta(std::string_view label) {
+  if (label == "sp") return {0, 1};
+  if (label == "spd") return {0, 1, 2};
+  const auto l = label.size() == 1 ? shell_letters.find(label[0]) : std::string_view::npos;
+  return l == std::string_view::npos ? std::vector<int>() : std::vector{static_cast<int>(l)};
+}
+
+Pseudopotential::Term read_term(WordLines& lines, int l) {
+  constexpr std::string_view what = "a power of r, a positive exponent and a coefficient";
+  const std::vector<double> row = lines.numbers(what);
+  if (row.size() != 3 || row[0] != std::round(row[0]) || row[0] < 0 || row[0] > 20 || row[1] <= 0) lines.expected(what);
+  lines.advance();
+  return {l, static_cast<int>(row[0]), row[1], row[2]};
+}
+
+BasisFile parse_basis(const TextFile& file) {
+  if (trim(file.text()).starts_with('{')) return parse_bse_json(file);
+  for (WordLines lines(file); !lines.done(); lines.advance()) {
+    const bool element = find_element(lines.words()[0]) > 0 && lines.words().size() == 2;
+    if (lines.keyword(0) == "****" || (element && lines.keyword(1) == "0")) return parse_gaussian94(file);
+    if (lines.keyword(1) == "nelec" || (element && !label_momenta(lines.keyword(1)).empty())) return parse_nwchem(file);
+  }
+  throw InputError(fmt::format("{}: found no basis set in Gaussian94, NWChem or Basis Set Exchange JSON format", file.name()));
+}
+
+}  // namespace orthofit

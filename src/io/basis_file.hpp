@@ -1,0 +1,59 @@
+// What a basis file holds, whatever its format.
+#pragma once
+
+#include <map>
+
+#include "io/text.hpp"
+#include "orthofit/orbitals/basis.hpp"
+
+namespace orthofit {
+
+struct ElementBasis {
+  std::vector<Shell> shells;
+  Pseudopotential pseudopotential;
+  /// Why this entry cannot be used. Widely shipped files have damaged entries, which matter only if needed.
+  std::string fault;
+};
+
+using BasisFile = std::map<int, ElementBasis>;
+
+/// Tells the format from the content.
+BasisFile parse_basis(const TextFile& file);
+
+BasisFile parse_gaussian94(const TextFile& file);
+BasisFile parse_nwchem(const TextFile& file);
+BasisFile parse_bse_json(const TextFile& file);
+
+/// The words of the lines that are not empty once comments are cut off.
+class WordLines {
+ public:
+  explicit WordLines(const TextFile& file) : file_(file) { advance(); }
+
+  void advance();
+  [[nodiscard]] bool done() const { return words_.empty(); }
+  [[nodiscard]] const Words& words() const { return words_; }
+  /// In lower case; empty if the line is shorter.
+  [[nodiscard]] std::string keyword(std::size_t position) const;
+  [[nodiscard]] bool numeric() const { return !done() && parse_number(words_[0]); }
+  /// The whole line as numbers, or an error that says what was expected.
+  [[nodiscard]] std::vector<double> numbers(std::string_view what) const;
+  [[nodiscard]] int index() const { return index_; }
+  [[noreturn]] void expected(std::string_view what) const { file_.expected(index_, what); }
+
+ private:
+  const TextFile& file_;
+  int index_ = -1;
+  Words words_;
+};
+
+/// Adds a shell for each column of coefficients. A row is an exponent, then its coefficients. `momenta` has
+/// the l of every column, or one l for all. Returns what is wrong with the numbers, or nothing.
+std::string add_shells(ElementBasis& element, const std::vector<int>& momenta, const std::vector<std::vector<double>>& rows, bool spherical);
+
+/// The angular momenta of a shell label in lower case, such as "d" or "sp"; empty if it is none.
+std::vector<int> label_momenta(std::string_view label);
+
+/// Reads the row "power exponent coefficient".
+Pseudopotential::Term read_term(WordLines& lines, int l);
+
+}  // namespace orthofit

@@ -1,0 +1,74 @@
+#include "io/output_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include "orthofit/support/error.hpp"
+
+namespace orthofit {
+namespace {
+
+namespace fs = std::filesystem;
+
+InputError failure(const std::string& name, int code) {
+  return InputError{fmt::format("{}: cannot write: {}", name, std::generic_category().message(code))};
+}
+
+/// Beside the target, since a rename is atomic only within one file system.
+fs::path temporary_for(const fs::path& target) { return target.parent_path() / fmt::format(".orthofit-{}.tmp", getpid()); }
+
+/// Zero, or the error number.
+int write_all(const fs::path& path, std::string_view content, bool stream) {
+  const int file = open(path.c_str(), O_WRONLY | O_CLOEXEC | (stream ? O_APPEND : O_CREAT | O_TRUNC), 0666);
+  if (file < 0) return errno;
+  int code = 0;
+  while (code == 0 && !content.empty()) {
+    const ssize_t written = ::write(file, content.data(), content.size());
+    if (written >= 0) {
+      content.remove_prefix(written);
+    } else if (errno != EINTR) {
+      code = errno;
+    }
+  }
+  if (code == 0 && !stream && fsync(file) != 0) code = errno;
+  return close(file) != 0 && code == 0 ? errno : code;
+}
+
+}  // namespace
+
+OutputFile::OutputFile(std::string path) : name_(std::move(path)), target_(name_) {
+  std::error_code code;
+  const fs::file_status status = fs::status(target_, code);
+  if (fs::is_directory(status) || !target_.has_filename()) throw failure(name_, EISDIR);
+  if (code && code != std::errc::no_such_file_or_directory) throw failure(name_, code.value());
+  if (fs::exists(status) && access(target_.c_str(), W_OK) != 0) throw failure(name_, errno);
+  stream_ = fs::exists(status) && (!fs::is_regular_file(status) || name_.starts_with("/dev/std") || name_.starts_with("/dev/fd/"));
+  if (stream_) return;
+  // A link keeps pointing at the file.
+  while (fs::is_symlink(target_, code)) target_ = target_.parent_path() / fs::read_symlink(target_);
+  const int result = write_all(temporary_for(target_), "\n", false);
+  unlink(temporary_for(target_).c_str());
+  if (result != 0) throw failure(name_, result);
+}
+
+void OutputFile::write(std::string_view content) const {
+  if (stream_) {
+    std::fflush(stdout);
+    if (const int code = write_all(target_, content, true)) throw failure(name_, code);
+    return;
+  }
+  const fs::path temporary = temporary_for(target_);
+  int code = write_all(temporary, content, false);
+  if (struct stat old{}; code == 0 && stat(target_.c_str(), &old) == 0) chmod(temporary.c_str(), old.st_mode);
+  if (code == 0 && std::rename(temporary.c_str(), target_.c_str()) != 0) code = errno;
+  if (code == 0) return;
+  unlink(temporary.c_str());
+  throw failure(name_, code);
+}
+
+}  // namespace orthofit

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace orthofit {
+
+/// A file that is replaced whole or not at all.
+class OutputFile {
+ public:
+  /// Refuses a path that cannot be written now, before any work is spent on it.
+  explicit OutputFile(std::string path);
+
+  /// May be called again, with newer content.
+  void write(std::string_view content) const;
+
+ private:
+  std::string name_;
+  std::filesystem::path target_;
+  bool stream_;  ///< A device or a pipe, which takes the bytes directly.
+};
+
+}  // namespace orthofit

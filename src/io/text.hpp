@@ -1,0 +1,54 @@
+// The one place where the user's text is decoded and numbers are read. Nothing here depends on the locale.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace orthofit {
+
+using Words = std::vector<std::string_view>;
+
+/// The bytes of a file. Refuses one larger than the limit before reading it.
+std::string read_bytes(const std::string& path, std::size_t limit);
+
+/// UTF-8 with \n for line ends, from UTF-8, UTF-16 or UTF-32 and any line ends. Unicode spaces and minus signs
+/// become their ASCII forms. Bytes that are not UTF-8 stay as they are.
+std::string decode_text(std::string_view bytes);
+
+/// Decoded text, by lines, with the name that its errors cite.
+class TextFile {
+ public:
+  TextFile(std::string name, std::string_view bytes);
+  TextFile(const TextFile&) = delete;
+  TextFile& operator=(const TextFile&) = delete;
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& text() const { return text_; }
+  [[nodiscard]] int size() const { return static_cast<int>(lines_.size()); }
+  /// Counted from zero; empty past the end.
+  [[nodiscard]] std::string_view line(int index) const { return index < size() ? lines_[index] : std::string_view(); }
+
+  /// Throws the InputError "name:line: cause".
+  [[noreturn]] void fail(int index, std::string_view cause) const;
+  /// The same with: expected WHAT, found "the line".
+  [[noreturn]] void expected(int index, std::string_view what) const;
+
+ private:
+  std::string name_;
+  std::string text_;
+  std::vector<std::string_view> lines_;
+};
+
+Words split(std::string_view text, std::string_view separators = " \t");
+std::string_view trim(std::string_view text);
+
+/// A finite number, with its exponent marked by E, D or *^.
+std::optional<double> parse_number(std::string_view word);
+std::optional<int> parse_integer(std::string_view word);
+
+/// The user's text made fit for a one-line message: in quotes, shortened, without control characters.
+std::string in_quotes(std::string_view text);
+
+}  // namespace orthofit

@@ -1,0 +1,54 @@
+// A whole SCF calculation: from a basis and the user's choices to an energy with its error estimate.
+#pragma once
+
+#include <string>
+
+#include "orthofit/fit/coulomb_fit.hpp"
+#include "scf/iterate.hpp"
+
+namespace orthofit {
+
+enum class FitKind { orthonormal, exact, ri };
+
+struct CalculationOptions {
+  std::string method = "hf";
+  int charge = 0;
+  std::optional<int> multiplicity = {};
+  FitKind kind = FitKind::orthonormal;
+  FitOptions fit = {};
+  std::optional<Basis> auxiliary = {};  ///< For FitKind::ri.
+  int max_iterations = Convergence().max_iterations;
+};
+
+struct FitSummary {
+  std::string family;  ///< Empty for the baselines.
+  long functions = 0;
+  std::optional<double> error_estimate;  ///< Eh, for the whole molecule. Standard RI has none.
+};
+
+struct CalculationResult {
+  bool converged = false;
+  int iterations = 0;
+  Energy energy;
+  FitSummary fit;
+  bool tolerance_met = true;
+  Occupation occupation;
+  Matrices orbitals;  ///< By set, in the orbital basis, occupied first.
+  std::vector<Vector> orbital_energies;
+  Matrices densities;
+  double spin_squared = 0;
+  double setup_seconds = 0;
+  double build_seconds = 0;
+};
+
+struct CalculationObserver {
+  std::function<void(const System&)> on_system = {};
+  /// Called again whenever the fit has to be refined.
+  std::function<void(const FitSummary&)> on_fit = {};
+  IterationObserver on_iteration = {};
+};
+
+/// If the error measured on the converged density exceeds the tolerance, refines the fit and converges again.
+CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer = {});
+
+}  // namespace orthofit

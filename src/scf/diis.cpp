@@ -1,0 +1,73 @@
+#include <deque>
+
+#include "scf/solvers.hpp"
+
+namespace orthofit {
+namespace {
+
+constexpr int history_length = 10;
+/// Iterations in which the gradient must halve at least once.
+constexpr int patience = 12;
+
+class Extrapolator {
+ public:
+  /// Adds a point, and returns the mixture of Fock matrices whose mixed error is least.
+  Matrices mix(Matrices focks, Matrices errors) {
+    if (count_of(history_) == history_length) history_.pop_front();
+    history_.push_back({std::move(focks), std::move(errors), {}});
+    const int size = count_of(history_);
+    Entry& newest = history_.back();
+    for (const Entry& entry : history_) {
+      double product = 0;
+      for (int set = 0; set < count_of(entry.errors); ++set) product += dot(entry.errors[set], newest.errors[set]);
+      newest.products.push_front(product);
+    }
+    Matrix products(size, size);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j <= i; ++j) products(i, j) = products(j, i) = history_[i].products[i - j];
+    }
+    // Scaled to a unit diagonal, since the errors span many orders of magnitude, and slightly regularised.
+    const Vector scale = products.diagonal().cwiseSqrt().cwiseInverse();
+    const auto [values, vectors] = diagonalize(scale.asDiagonal() * products * scale.asDiagonal());
+    const Vector solved = (vectors.transpose() * scale).array() / (values.array().abs() + 1e-10);
+    const Vector weights = scale.cwiseProduct(vectors * solved);
+    Matrices mixed(newest.focks.size(), Matrix::Zero(newest.focks[0].rows(), newest.focks[0].cols()));
+    for (int i = 0; i < size; ++i) {
+      for (int set = 0; set < count_of(mixed); ++set) mixed[set] += weights[i] / weights.sum() * history_[i].focks[set];
+    }
+    return mixed;
+  }
+
+ private:
+  struct Entry {
+    Matrices focks;
+    Matrices errors;
+    std::deque<double> products;  ///< With its own error, then with ever older ones.
+  };
+  std::deque<Entry> history_;
+};
+
+}  // namespace
+
+Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
+  Extrapolator extrapolator;
+  Iterate current = evaluate(std::move(orbitals), "DIIS");
+  Iterate lowest = current;
+  double milestone = current.gradient;
+  for (int stalled = 0; !evaluate.converged(current); ++stalled) {
+    if (stalled == patience || evaluate.exhausted()) return lowest;
+    Matrices focks;
+    for (int set = 0; set < count_of(current.orbitals); ++set) focks.push_back(effective_fock(evaluate.occupation(), current, set));
+    Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
+    for (Matrix& matrix : next) matrix = diagonalize(std::move(matrix)).vectors;
+    current = evaluate(std::move(next), "DIIS");
+    if (current.energy() < lowest.energy()) lowest = current;
+    if (current.gradient < milestone / 2) {
+      milestone = current.gradient;
+      stalled = -1;
+    }
+  }
+  return current.energy() > lowest.energy() + 1e-7 ? lowest : current;
+}
+
+}  // namespace orthofit

@@ -1,0 +1,61 @@
+#include "scf/iterate.hpp"
+
+#include <cmath>
+
+namespace orthofit {
+
+Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer, int iterations)
+    : builder_(builder), convergence_(convergence), observer_(std::move(observer)), iterations_(iterations) {}
+
+Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
+  Iterate iterate;
+  iterate.fock = builder_.build(builder_.system().densities(orbitals));
+  const Index n = orbitals[0].rows();
+  iterate.commutators.assign(orbitals.size(), Matrix::Zero(n, n));
+  for (int channel = 0; channel < occupation().channels(); ++channel) {
+    const int set = occupation().set_of(channel);
+    const auto occupied = orbitals[set].leftCols(occupation().electrons.at(channel));
+    const Matrix product = (iterate.fock.matrices[channel] * occupied) * occupied.transpose();
+    iterate.commutators[set] += product - product.transpose();
+  }
+  for (const Matrix& commutator : iterate.commutators) iterate.gradient = std::hypot(iterate.gradient, commutator.norm());
+  iterate.orbitals = std::move(orbitals);
+  ++iterations_;
+  if (observer_) observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()), iterate.gradient, solver});
+  last_energy_ = iterate.energy();
+  return iterate;
+}
+
+Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int set) {
+  const Matrices& fock = iterate.fock.matrices;
+  if (occupation.reference != Reference::restricted_open) return fock[set];
+  // The mean of both spins, except that beta couples closed to open and alpha couples open to empty.
+  const auto [alpha, beta] = occupation.electrons;
+  const Matrix& orbitals = iterate.orbitals[0];
+  const auto open = orbitals.middleCols(beta, alpha - beta);
+  const auto closed = orbitals.leftCols(beta);
+  const auto empty = orbitals.rightCols(orbitals.cols() - alpha);
+  const Matrix half_difference = (fock[0] - fock[1]) / 2 * open;
+  const Matrix coupling = (empty * (empty.transpose() * half_difference) - closed * (closed.transpose() * half_difference)) * open.transpose();
+  return (fock[0] + fock[1]) / 2 + coupling + coupling.transpose();
+}
+
+std::vector<Vector> canonicalize(const Occupation& occupation, Iterate& iterate) {
+  std::vector<Vector> energies;
+  for (int set = 0; set < occupation.orbital_sets(); ++set) {
+    const Matrix fock = effective_fock(occupation, iterate, set);
+    Matrix& orbitals = iterate.orbitals[set];
+    const Index lowest = occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : set);
+    const std::array<Index, 4> edges{0, lowest, occupation.electrons.at(set), orbitals.cols()};
+    Vector& values = energies.emplace_back(orbitals.cols());
+    for (int space = 0; space < 3; ++space) {
+      auto block = orbitals.middleCols(edges.at(space), edges.at(space + 1) - edges.at(space));
+      const EigenSystem levels = diagonalize(block.transpose() * fock * block);
+      block = block * levels.vectors;
+      values.segment(edges.at(space), block.cols()) = levels.values;
+    }
+  }
+  return energies;
+}
+
+}  // namespace orthofit

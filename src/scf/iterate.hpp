@@ -1,0 +1,61 @@
+// One point of an SCF, as both solvers see it.
+#pragma once
+
+#include <functional>
+
+#include "scf/fock.hpp"
+
+namespace orthofit {
+
+struct Iterate {
+  Matrices orbitals;  ///< By set, in the orthonormal basis, occupied first.
+  Fock fock;
+  Matrices commutators;  ///< By set: FP - PF in the orthonormal basis, summed over the channels of the set.
+  double gradient = 0;   ///< Their Frobenius norm.
+
+  [[nodiscard]] double energy() const { return fock.energy.total(); }
+};
+
+struct Convergence {
+  double gradient = 3e-6;  ///< The energy is then off by about its square over the orbital gap.
+  int max_iterations = 300;
+};
+
+struct IterationReport {
+  int iteration;
+  double energy;
+  double change;
+  double gradient;
+  const char* solver;
+};
+
+using IterationObserver = std::function<void(const IterationReport&)>;
+
+/// Builds the Fock matrices of trial orbitals, and counts and reports each build.
+class Evaluator {
+ public:
+  Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer, int iterations = 0);
+
+  Iterate operator()(Matrices orbitals, const char* solver);
+
+  [[nodiscard]] const Occupation& occupation() const { return builder_.system().occupation; }
+  [[nodiscard]] int iterations() const { return iterations_; }
+  [[nodiscard]] bool exhausted() const { return iterations_ >= convergence_.max_iterations; }
+  [[nodiscard]] bool converged(const Iterate& iterate) const { return iterate.gradient < convergence_.gradient; }
+
+ private:
+  FockBuilder& builder_;
+  Convergence convergence_;
+  IterationObserver observer_;
+  int iterations_;
+  std::optional<double> last_energy_;
+};
+
+/// The matrix whose eigenvectors are the next orbitals of a set: Roothaan's, for a restricted open shell.
+Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int set);
+
+/// Rotates the orbitals within the closed, open and empty spaces so that the Fock matrix is diagonal in each.
+/// Returns the orbital energies of each set.
+std::vector<Vector> canonicalize(const Occupation& occupation, Iterate& iterate);
+
+}  // namespace orthofit

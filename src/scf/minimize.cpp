@@ -1,0 +1,125 @@
+// Steps are antisymmetric matrices in the basis of the current orbitals, those of all sets side by side. That
+// basis moves with each step, which carries the history along.
+#include <cmath>
+#include <deque>
+#include <random>
+
+#include "scf/solvers.hpp"
+
+namespace orthofit {
+namespace {
+
+constexpr int history_length = 15;
+/// After this many steps the orbitals are made canonical again, which the preconditioner relies on.
+constexpr int steps_per_round = 60;
+constexpr double largest_rotation = 0.4;
+
+Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
+  const Index n = iterate.orbitals[0].cols();
+  Matrix gradient(n, n * occupation.orbital_sets());
+  for (int set = 0; set < occupation.orbital_sets(); ++set) {
+    gradient.middleCols(set * n, n) = occupation.weight() * iterate.orbitals[set].transpose() * iterate.commutators[set] * iterate.orbitals[set];
+  }
+  return gradient;
+}
+
+/// The inverse of the orbital energy differences; zero for rotations that change nothing.
+Matrix preconditioner_of(const Occupation& occupation, const Iterate& iterate) {
+  const Index n = iterate.orbitals[0].cols();
+  Matrix curvature = Matrix::Zero(n, n * occupation.orbital_sets());
+  for (int channel = 0; channel < occupation.channels(); ++channel) {
+    const int set = occupation.set_of(channel);
+    const Matrix& orbitals = iterate.orbitals[set];
+    const Vector levels = (iterate.fock.matrices[channel] * orbitals).cwiseProduct(orbitals).colwise().sum();
+    for (Index i = 0; i < occupation.electrons.at(channel); ++i) {
+      for (Index a = occupation.electrons.at(channel); a < n; ++a) {
+        curvature(i, set * n + a) = curvature(a, set * n + i) += occupation.weight() * std::max(levels[a] - levels[i], 0.15);
+      }
+    }
+  }
+  return (curvature.array() > 0).select(curvature.cwiseInverse(), 0.0);
+}
+
+/// C (1 + K)(1 + K^T K)^(-1/2), which is orthogonal and agrees with C exp(K) to second order.
+Matrices rotate(Matrices orbitals, const Matrix& step) {
+  const Index n = step.rows();
+  for (int set = 0; set < count_of(orbitals); ++set) {
+    const Matrix moved = orbitals[set] + orbitals[set] * step.middleCols(set * n, n);
+    const auto [values, vectors] = diagonalize(moved.transpose() * moved);
+    orbitals[set] = moved * (vectors * values.cwiseSqrt().cwiseInverse().asDiagonal() * vectors.transpose());
+  }
+  return orbitals;
+}
+
+/// A small fixed rotation of no symmetry, so that the descent cannot rest on a saddle point.
+Matrix nudge(const Matrix& preconditioner) {
+  std::minstd_rand random(1);  // Results must repeat
+  const Index n = preconditioner.rows();
+  Matrix step = preconditioner.unaryExpr([&](double weight) { return 2e-3 * weight * weight * (static_cast<double>(random() % 2001) / 1000 - 1); });
+  for (Index first = 0; first < step.cols(); first += n) step.middleCols(first, n) -= Matrix(step.middleCols(first, n).transpose());
+  return step;
+}
+
+struct Secant {
+  Matrix step;
+  Matrix change;  ///< Of the gradient.
+};
+
+Matrix descent_direction(const std::deque<Secant>& history, const Matrix& preconditioner, Matrix direction) {
+  std::vector<double> shares(history.size());
+  for (int i = count_of(history) - 1; i >= 0; --i) {
+    shares[i] = dot(history[i].step, direction) / dot(history[i].step, history[i].change);
+    direction -= shares[i] * history[i].change;
+  }
+  direction = direction.cwiseProduct(preconditioner);
+  for (int i = 0; i < count_of(history); ++i) {
+    direction += (shares[i] - dot(history[i].change, direction) / dot(history[i].step, history[i].change)) * history[i].step;
+  }
+  return -direction;
+}
+
+/// Takes the step, shortened until the energy falls or, along a slope that steepens, lengthened.
+Iterate line_search(Evaluator& evaluate, const Iterate& from, const Matrix& gradient, Matrix& step) {
+  const double rounding = 1e-14 * std::abs(from.energy()) + 1e-12;
+  step *= std::min(1.0, largest_rotation / max_abs(step));
+  Iterate trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
+  for (int attempt = 0; attempt < 6 && !evaluate.exhausted() && trial.energy() > from.energy() + rounding; ++attempt) {
+    const double slope = dot(gradient, step);
+    step *= std::clamp(-slope / (2 * (trial.energy() - from.energy() - slope)), 0.1, 0.5);
+    trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
+  }
+  while (!evaluate.exhausted() && 4 * max_abs(step) < largest_rotation &&
+         dot(gradient_of(evaluate.occupation(), trial), step) < 0.9 * dot(gradient, step)) {
+    Iterate farther = evaluate(rotate(from.orbitals, 4 * step), "L-BFGS");
+    if (farther.energy() > trial.energy()) break;
+    step *= 4;
+    trial = std::move(farther);
+  }
+  return trial;
+}
+
+}  // namespace
+
+Iterate minimize(Evaluator& evaluate, Iterate start) {
+  const Occupation& occupation = evaluate.occupation();
+  canonicalize(occupation, start);
+  Iterate current = evaluate(rotate(start.orbitals, nudge(preconditioner_of(occupation, start))), "L-BFGS");
+  const auto finished = [&] { return evaluate.converged(current) || evaluate.exhausted(); };
+  while (!finished()) {
+    canonicalize(occupation, current);
+    const Matrix preconditioner = preconditioner_of(occupation, current);
+    std::deque<Secant> history;
+    Matrix gradient = gradient_of(occupation, current);
+    for (int k = 0; k < steps_per_round && !finished(); ++k) {
+      Matrix step = descent_direction(history, preconditioner, gradient);
+      current = line_search(evaluate, current, gradient, step);
+      Matrix change = gradient_of(occupation, current) - gradient;
+      gradient += change;
+      if (dot(step, change) > 0) history.push_back({std::move(step), std::move(change)});
+      if (count_of(history) > history_length) history.pop_front();
+    }
+  }
+  return current;
+}
+
+}  // namespace orthofit

@@ -1,0 +1,45 @@
+// What stays fixed during an SCF, and the orbitals that change.
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "orthofit/orbitals/basis.hpp"
+#include "support/linalg.hpp"
+
+namespace orthofit {
+
+enum class Reference { restricted, unrestricted, restricted_open };
+
+struct Occupation {
+  Reference reference = Reference::restricted;
+  std::array<int, 2> electrons = {};  ///< Alpha and beta.
+
+  /// A closed shell has one spin channel, which counts twice.
+  [[nodiscard]] int channels() const { return reference == Reference::restricted ? 1 : 2; }
+  [[nodiscard]] double weight() const { return 2.0 / channels(); }
+  [[nodiscard]] int orbital_sets() const { return reference == Reference::unrestricted ? 2 : 1; }
+  [[nodiscard]] int set_of(int channel) const { return std::min(channel, orbital_sets() - 1); }
+};
+
+/// Without a multiplicity, the lowest one. A singlet is restricted; `open` serves the rest.
+Occupation make_occupation(const Basis& basis, int charge, std::optional<int> multiplicity, Reference open);
+
+/// One matrix for each spin channel, or for each set of orbitals.
+using Matrices = std::vector<Matrix>;
+
+struct System {
+  System(Basis basis, const Occupation& occupation);
+
+  /// The density of each channel, from orbitals in the orthonormal basis with the occupied ones first.
+  [[nodiscard]] Matrices densities(const Matrices& orbitals) const;
+
+  Basis basis;
+  Occupation occupation;
+  Matrix overlap;
+  Matrix core;            ///< The one-electron Hamiltonian.
+  Matrix orthogonalizer;  ///< Its columns are the orthonormal basis.
+  double nuclear_energy;
+};
+
+}  // namespace orthofit

@@ -1,0 +1,57 @@
+#include "special/polynomials.hpp"
+
+#include <cmath>
+
+namespace orthofit {
+namespace {
+
+/// The recurrence x p_n = b_(n+1) p_(n+1) + a_n p_n + b_n p_(n-1), from p_0 = exp(log_first).
+template <class Diagonal, class OffDiagonal>
+Matrix recur(int count, const Array& x, const Array& log_first, const Diagonal& a, const OffDiagonal& b) {
+  Matrix result(x.size(), count);
+  // Eigen's exp saturates instead of reaching zero.
+  const Array half = (log_first > -1400).select((0.5 * log_first.max(-1400)).exp(), 0.0);
+  Array previous = Array::Zero(x.size());
+  Array current = half;
+  double below = 0;
+  for (int n = 0; n < count; ++n) {
+    result.col(n) = current * half;
+    const double above = b(n + 1.0);
+    previous = ((x - a(n)) * current - below * previous) * (1 / above);
+    previous.swap(current);
+    below = above;
+  }
+  return result;
+}
+
+}  // namespace
+
+Matrix jacobi_functions(int count, double alpha, double beta, const Array& x, const Array& log_envelope) {
+  const double sum = alpha + beta;
+  const double log_norm = (sum + 1) * std::numbers::ln2 + log_gamma(alpha + 1) + log_gamma(beta + 1) - log_gamma(sum + 2);
+  const auto diagonal = [&](double n) {
+    return n == 0 ? (beta - alpha) / (sum + 2) : (beta - alpha) * sum / ((2 * n + sum) * (2 * n + sum + 2));
+  };
+  const auto off_diagonal = [&](double n) {
+    const double s = 2 * n + sum;
+    return 2 / s * std::sqrt(n * (n + alpha) * (n + beta) * (n + sum) / ((s - 1) * (s + 1)));
+  };
+  return recur(count, x, log_envelope - log_norm / 2, diagonal, off_diagonal);
+}
+
+Matrix laguerre_functions(int count, double alpha, const Array& x, const Array& log_envelope) {
+  return recur(
+      count, x, log_envelope - log_gamma(alpha + 1) / 2, [&](double n) { return 2 * n + alpha + 1; },
+      [&](double n) { return std::sqrt(n * (n + alpha)); });
+}
+
+Array log_power(const Array& x, double power) {
+  return power == 0 ? Array(Array::Zero(x.size())) : Array(power * x.log());
+}
+
+double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
+
+}  // namespace orthofit

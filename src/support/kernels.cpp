@@ -1,0 +1,171 @@
+#include "support/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "support/kernels.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace orthofit::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Size = std::ptrdiff_t;
+using Wide = hn::ScalableTag<double>;
+using Narrow = hn::CappedTag<double, kernel_width>;
+using Single = hn::CappedTag<double, 1>;
+
+template <class Tag>
+HWY_INLINE Size lanes(Tag tag) {
+  return static_cast<Size>(hn::Lanes(tag));
+}
+
+struct Product {
+  Size n, k;
+  const double* a;
+  Size lda;
+  Strided b;
+  double* c;
+  Size ldc;
+  Store store;
+};
+
+/// One register tile of C: Rows vectors by Columns columns, from entry (i, j).
+template <int Rows, int Columns, class Tag>
+HWY_INLINE void tile(Tag tag, const Product& p, Size i, Size j) {
+  hn::Vec<Tag> sum[Rows][Columns];  // std::array would drop the alignment
+  double* c = p.c + i + j * p.ldc;
+#pragma GCC unroll 16
+  for (int t = 0; t < Rows * Columns; ++t) {
+    const double* from = c + (t % Rows) * lanes(tag) + (t / Rows) * p.ldc;
+    sum[t % Rows][t / Rows] = p.store == Store::add ? hn::LoadU(tag, from) : hn::Zero(tag);
+  }
+  const double* a = p.a + i;
+  const double* b = p.b.data + j * p.b.column_stride;
+  for (Size step = 0; step < p.k; ++step, a += p.lda, b += p.b.row_stride) {
+#pragma GCC unroll 16
+    for (int t = 0; t < Rows * Columns; ++t) {
+      auto& entry = sum[t % Rows][t / Rows];
+      entry = hn::MulAdd(hn::LoadU(tag, a + (t % Rows) * lanes(tag)),
+                         hn::Set(tag, b[(t / Rows) * p.b.column_stride]), entry);
+    }
+  }
+#pragma GCC unroll 16
+  for (int t = 0; t < Rows * Columns; ++t) {
+    hn::StoreU(sum[t % Rows][t / Rows], tag, c + (t % Rows) * lanes(tag) + (t / Rows) * p.ldc);
+  }
+}
+
+template <int Rows, class Tag>
+HWY_NOINLINE Size strip(Tag tag, const Product p, Size i) {
+  Size j = 0;
+  for (; j + 4 <= p.n; j += 4) tile<Rows, 4>(tag, p, i, j);
+  if (p.n - j == 3) tile<Rows, 3>(tag, p, i, j);
+  if (p.n - j == 2) tile<Rows, 2>(tag, p, i, j);
+  if (p.n - j == 1) tile<Rows, 1>(tag, p, i, j);
+  return i + Rows * lanes(tag);
+}
+
+void gemm(Size m, Size n, Size k, const double* a, Size lda, Strided b, double* c, Size ldc, Store store) {
+  const Product p{n, k, a, lda, b, c, ldc, store};
+  const Size width = lanes(Wide());
+  Size i = 0;
+  // Four vectors go faster as two and two than as three and one.
+  while (m - i >= 3 * width && (m - i) / width != 4) i = strip<3>(Wide(), p, i);
+  while (m - i >= 2 * width) i = strip<2>(Wide(), p, i);
+  while (m - i >= width) i = strip<1>(Wide(), p, i);
+  while (m - i >= lanes(Narrow())) i = strip<1>(Narrow(), p, i);
+  while (i < m) i = strip<1>(Single(), p, i);
+}
+
+// Runs the statement for each vector of [0, count), then for each entry left over.
+#define ORTHOFIT_FOR_LANES(count, ...)                                           \
+  {                                                                              \
+    Size i = 0;                                                                  \
+    for (const Wide tag; i + lanes(tag) <= (count); i += lanes(tag)) __VA_ARGS__ \
+    for (const Single tag; i < (count); ++i) __VA_ARGS__                         \
+  }
+
+void exponential(double factor, const double* x, Size count, double* out) {
+  ORTHOFIT_FOR_LANES(count, {
+    const auto argument = hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, x + i));
+    const auto floor = hn::Set(tag, -120.0);
+    hn::StoreU(hn::IfThenZeroElse(hn::Lt(argument, floor), hn::Exp(tag, hn::Max(argument, floor))), tag, out + i);
+  })
+}
+
+void fold(Size m, Size pairs, const double* a, Size lda, const double* w, Size w_stride, double* sums,
+          double* differences, Size ld_out) {
+  for (Size j = 0; j < pairs; ++j) {
+    const Size mirror = 2 * pairs - 1 - j;
+    const double near_weight = w[j * w_stride];
+    const double far_weight = w[mirror * w_stride];
+    ORTHOFIT_FOR_LANES(m, {
+      const auto near = hn::Mul(hn::Set(tag, near_weight), hn::LoadU(tag, a + i + j * lda));
+      const auto far = hn::Mul(hn::Set(tag, far_weight), hn::LoadU(tag, a + i + mirror * lda));
+      hn::StoreU(hn::Add(near, far), tag, sums + i + j * ld_out);
+      hn::StoreU(hn::Sub(near, far), tag, differences + i + j * ld_out);
+    })
+  }
+}
+
+void column_dots(Size m, Size n, const double* a, const double* b, double* out) {
+  const Wide tag;
+  for (Size j = 0; j < n; ++j, a += m, b += m) {
+    auto sum = hn::Zero(tag);
+    Size i = 0;
+    for (; i + lanes(tag) <= m; i += lanes(tag)) {
+      sum = hn::MulAdd(hn::LoadU(tag, a + i), hn::LoadU(tag, b + i), sum);
+    }
+    double total = hn::GetLane(hn::SumOfLanes(tag, sum));
+    for (; i < m; ++i) total += a[i] * b[i];
+    out[j] += total;
+  }
+}
+
+void scale(Size m, Size n, const double* a, const double* w, double* out) {
+  for (Size j = 0; j < n; ++j, a += m, out += m) {
+    const double weight = w[j];
+    ORTHOFIT_FOR_LANES(m, { hn::StoreU(hn::Mul(hn::Set(tag, weight), hn::LoadU(tag, a + i)), tag, out + i); })
+  }
+}
+
+#undef ORTHOFIT_FOR_LANES
+
+}  // namespace orthofit::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace orthofit {
+
+HWY_EXPORT(gemm);
+HWY_EXPORT(exponential);
+HWY_EXPORT(fold);
+HWY_EXPORT(column_dots);
+HWY_EXPORT(scale);
+
+void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
+                Strided b, double* c, std::ptrdiff_t ldc, Store store) {
+  HWY_DYNAMIC_DISPATCH(gemm)(m, n, k, a, lda, b, c, ldc, store);
+}
+
+void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out) {
+  HWY_DYNAMIC_DISPATCH(exponential)(factor, x, count, out);
+}
+
+void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda, const double* w,
+                  std::ptrdiff_t w_stride, double* sums, double* differences, std::ptrdiff_t ld_out) {
+  HWY_DYNAMIC_DISPATCH(fold)(m, pairs, a, lda, w, w_stride, sums, differences, ld_out);
+}
+
+void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* b, double* out) {
+  HWY_DYNAMIC_DISPATCH(column_dots)(m, n, a, b, out);
+}
+
+void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* w, double* out) {
+  HWY_DYNAMIC_DISPATCH(scale)(m, n, a, w, out);
+}
+
+}  // namespace orthofit
+#endif

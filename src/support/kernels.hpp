@@ -1,0 +1,39 @@
+// Vector kernels, compiled for each instruction set and chosen at run time (Highway).
+#pragma once
+
+#include <cstddef>
+
+namespace orthofit {
+
+/// A matrix whose entry (i, j) is data[i * row_stride + j * column_stride].
+struct Strided {
+  const double* data;
+  std::ptrdiff_t row_stride;
+  std::ptrdiff_t column_stride;
+};
+
+/// Row counts that are multiples of this run at full speed in small_gemm.
+inline constexpr std::ptrdiff_t kernel_width = 4;
+
+enum class Store { replace, add };
+
+/// C (m x n) = or += A (m x k) B (k x n), with A and C column-major. For operands that fit the cache: a BLAS
+/// call spends as long packing those as multiplying them.
+void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
+                Strided b, double* c, std::ptrdiff_t ldc, Store store = Store::replace);
+
+/// out[i] = exp(factor * x[i]), and zero below exp(-120), which keeps products clear of subnormal numbers.
+void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out);
+
+/// For `pairs` pairs of columns (j, mirror of j) of A (m x 2 pairs, leading dimension lda), each column
+/// weighted by its entry of w (stride w_stride): the sums and the differences, leading dimension ld_out.
+void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda, const double* w,
+                  std::ptrdiff_t w_stride, double* sums, double* differences, std::ptrdiff_t ld_out);
+
+/// out[j] += sum_i A(i, j) B(i, j) for column-major m x n matrices.
+void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* b, double* out);
+
+/// Out(i, j) = A(i, j) w[j] for column-major m x n matrices.
+void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* w, double* out);
+
+}  // namespace orthofit

@@ -1,0 +1,13 @@
+// The sizes beyond which input is refused at once. docs/files.md states them for users.
+#pragma once
+
+#include <cstddef>
+
+namespace orthofit::limits {
+
+inline constexpr std::size_t text_bytes = 50'000'000;
+inline constexpr int atoms = 2000;
+inline constexpr int functions = 20000;
+inline constexpr int primitives = 60;
+
+}  // namespace orthofit::limits

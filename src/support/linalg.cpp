@@ -1,0 +1,78 @@
+#include "support/linalg.hpp"
+
+#include <cmath>
+#include <cstddef>
+
+#include "orthofit/support/error.hpp"
+
+// The Fortran symbols, which OpenBLAS provides. The trailing arguments are the lengths of the strings.
+extern "C" {
+void dsyevd_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* values,
+             double* work, const int* work_size, int* iwork, const int* iwork_size, int* info, std::size_t,
+             std::size_t);
+void dpotrf_(const char* triangle, const int* n, double* a, const int* lda, int* info, std::size_t);
+void dtrtri_(const char* triangle, const char* diagonal, const int* n, double* a, const int* lda, int* info,
+             std::size_t, std::size_t);
+}
+
+namespace orthofit {
+
+EigenSystem diagonalize(Matrix symmetric) {
+  const auto n = static_cast<int>(symmetric.rows());
+  Vector values(n);
+  if (n == 0) return {values, symmetric};
+  if (!symmetric.allFinite()) throw Error("a matrix to be diagonalised holds NaN or infinity");
+  const int work_size = 1 + 70 * n + 2 * n * n;
+  const int iwork_size = 3 + 5 * n;
+  Vector work(work_size);
+  std::vector<int> iwork(iwork_size);
+  int info = 0;
+  dsyevd_("V", "L", &n, symmetric.data(), &n, values.data(), work.data(), &work_size, iwork.data(),
+          &iwork_size, &info, 1, 1);
+  if (info != 0) throw Error("LAPACK's eigenvalue solver did not converge");
+  return {std::move(values), std::move(symmetric)};
+}
+
+Matrix canonical_orthogonalizer(const Matrix& overlap, double threshold) {
+  const auto [values, vectors] = diagonalize(overlap);
+  const Index kept = (values.array() > threshold).count();
+  return vectors.rightCols(kept) * values.tail(kept).cwiseSqrt().cwiseInverse().asDiagonal();
+}
+
+bool invert_cholesky_factor(Matrix& a) {
+  const auto n = static_cast<int>(a.rows());
+  int info = 0;
+  dpotrf_("L", &n, a.data(), &n, &info, 1);
+  if (info == 0) dtrtri_("L", "N", &n, a.data(), &n, &info, 1, 1);
+  a.triangularView<Eigen::StrictlyUpper>().setZero();
+  return info == 0;
+}
+
+// Pivoted Gram-Schmidt stops at the rank, where LAPACK's pivoted QR would factor the whole matrix.
+Matrix column_space(Matrix a, double threshold) {
+  Matrix q(a.rows(), std::min(a.rows(), a.cols()));
+  Index rank = 0;
+  while (rank < q.cols()) {
+    Index pivot = 0;
+    if (a.colwise().squaredNorm().maxCoeff(&pivot) <= threshold * threshold) break;
+    Vector column = a.col(pivot).normalized();
+    column -= q.leftCols(rank) * (q.leftCols(rank).transpose() * column);
+    column.normalize();
+    const Eigen::RowVectorXd shares = column.transpose() * a;
+    a.noalias() -= column * shares;
+    q.col(rank++) = column;
+  }
+  return q.leftCols(rank);
+}
+
+LowRank factorize(const Matrix& a, double threshold) {
+  const Matrix q = column_space(a, threshold);
+  if (max_abs(a - a.transpose()) > threshold) return {q, a.transpose() * q, {}};
+  const auto [values, vectors] = diagonalize(q.transpose() * a * q);
+  Matrix left = q * vectors * values.cwiseAbs().cwiseSqrt().asDiagonal();
+  Vector signs = values.array().sign();
+  Matrix right = left * signs.asDiagonal();
+  return {std::move(left), std::move(right), std::move(signs)};
+}
+
+}  // namespace orthofit

@@ -1,0 +1,71 @@
+// Dense matrices and the few LAPACK factorisations that the project needs.
+#pragma once
+
+#include <Eigen/Core>
+#include <numbers>
+#include <vector>
+
+namespace orthofit {
+
+using Index = Eigen::Index;
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+using Array = Eigen::ArrayXd;
+using MatrixView = Eigen::Map<Matrix>;
+using ConstMatrixView = Eigen::Map<const Matrix>;
+using MatrixRef = Eigen::Ref<const Matrix>;
+
+inline constexpr double pi = std::numbers::pi;
+
+template <class Container>
+int count_of(const Container& container) {
+  return static_cast<int>(container.size());
+}
+
+inline Index round_up(Index value, Index multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+/// The largest magnitude; zero for an empty matrix.
+inline double max_abs(const MatrixRef& a) { return a.size() == 0 ? 0.0 : a.cwiseAbs().maxCoeff(); }
+
+/// Sum of a_ij b_ij.
+inline double dot(const MatrixRef& a, const MatrixRef& b) { return a.cwiseProduct(b).sum(); }
+
+/// Reusable storage for the temporaries of a hot loop: it grows, and never shrinks or clears.
+class Scratch {
+ public:
+  MatrixView matrix(Index rows, Index columns) {
+    if (data_.size() < rows * columns) data_.resize(rows * columns);
+    return {data_.data(), rows, columns};
+  }
+
+ private:
+  Vector data_;
+};
+
+struct EigenSystem {
+  Vector values;  ///< Rising.
+  Matrix vectors;
+};
+
+EigenSystem diagonalize(Matrix symmetric);
+
+/// X with X^T S X = 1, without the directions in which S has an eigenvalue below the threshold.
+Matrix canonical_orthogonalizer(const Matrix& overlap, double threshold);
+
+/// Replaces a symmetric matrix by the inverse of its lower Cholesky factor. False if it is not positive.
+bool invert_cholesky_factor(Matrix& a);
+
+/// Orthonormal columns Q such that no column of (1 - Q Q^T) A is longer than the threshold.
+Matrix column_space(Matrix a, double threshold);
+
+/// A = left * right^T. For a symmetric A, right = left * diag(signs); otherwise `signs` is empty.
+struct LowRank {
+  Matrix left;
+  Matrix right;
+  Vector signs;
+};
+
+/// Factors a square matrix with as few columns as the threshold on its entries allows.
+LowRank factorize(const Matrix& a, double threshold);
+
+}  // namespace orthofit

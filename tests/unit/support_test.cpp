@@ -1,0 +1,90 @@
+#include <hwy/targets.h>
+
+#include "helpers.hpp"
+#include "support/parallel.hpp"
+#include "support/products.hpp"
+
+namespace orthofit {
+namespace {
+
+/// Runs the check once for every instruction set that this machine can dispatch to.
+void on_every_target(const std::function<void()>& check) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    SCOPED_TRACE(hwy::TargetName(target));
+    hwy::SetSupportedTargetsForTest(target);
+    check();
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Kernels, SmallGemmMatchesPlainSums) {
+  on_every_target([] {
+    for (int m = 1; m <= 41; ++m) {
+      const Matrix a = random_matrix(m + 3, m % 6, m);
+      const Matrix b = random_matrix(1 + m % 9, a.cols(), m + 100);
+      const Matrix start = random_matrix(m + 2, b.rows(), m + 200);
+      Matrix expected = start;
+      expected.topRows(m) += a.topRows(m).lazyProduct(b.transpose());
+      Matrix c = start;
+      multiply(a.topRows(m), b.transpose(), c.topRows(m), Store::add);
+      EXPECT_LT(max_abs(c - expected), 1e-14);
+      multiply(a.topRows(m), b.transpose(), c.topRows(m));
+      EXPECT_LT(max_abs((c + start - expected).topRows(m)), 1e-14);
+    }
+  });
+}
+
+TEST(Kernels, ExponentialMatchesTheStandardLibrary) {
+  on_every_target([] {
+    const Array x = Array::LinSpaced(1003, 0, 70);
+    Array out(x.size());
+    scaled_exp(-2, x.data(), x.size(), out.data());
+    for (Index i = 0; i < x.size(); ++i) EXPECT_NEAR(out[i], std::exp(-2 * x[i]), 1e-15 * out[i] + 1e-52);
+  });
+}
+
+TEST(Kernels, ColumnOperationsMatchEigen) {
+  on_every_target([] {
+    const Matrix a = random_matrix(11, 6, 1);
+    const Matrix b = random_matrix(11, 6, 2);
+    const Vector w = random_matrix(6, 1, 3);
+    Matrix scaled(11, 6);
+    scale_columns(11, 6, a.data(), w.data(), scaled.data());
+    EXPECT_EQ(scaled, a * w.asDiagonal());
+    Vector dots = w;
+    add_column_dots(11, 6, a.data(), b.data(), dots.data());
+    EXPECT_LT(max_abs(dots - w - a.cwiseProduct(b).colwise().sum().transpose()), 1e-14);
+    Matrix sums(11, 3);
+    Matrix differences(11, 3);
+    fold_columns(11, 3, a.data(), 11, w.data(), 1, sums.data(), differences.data(), 11);
+    EXPECT_LT(max_abs(sums + differences - 2 * scaled.leftCols(3)), 1e-15);
+    EXPECT_LT(max_abs(sums - differences - 2 * scaled.rightCols(3).rowwise().reverse()), 1e-15);
+  });
+}
+
+TEST(Factorize, FindsTheRankAndTheSigns) {
+  const Matrix u = random_matrix(20, 3, 1);
+  const Matrix indefinite = u * Eigen::Vector3d(1, -2, 3).asDiagonal() * u.transpose();
+  for (const Matrix& a : {indefinite, Matrix(u * random_matrix(3, 20, 2))}) {
+    const LowRank factors = factorize(a, 1e-12);
+    EXPECT_EQ(factors.left.cols(), 3);
+    EXPECT_LT(max_abs(factors.left * factors.right.transpose() - a), 1e-13);
+  }
+  EXPECT_EQ(factorize(indefinite, 1e-12).signs.sum(), 1);
+  EXPECT_EQ(factorize(Matrix::Zero(4, 4), 0).left.cols(), 0);
+}
+
+TEST(Parallel, PassesExceptionsOnAndRestoresTheThreadCount) {
+  const int before = thread_count();
+  const auto failing = [&] {
+    const ThreadScope scope(before + 1);
+    parallel_for(50, [](int index, int) {
+      if (index == 17) throw InputError("seventeen");
+    });
+  };
+  EXPECT_THAT(failing, refuses("seventeen"));
+  EXPECT_EQ(thread_count(), before);
+}
+
+}  // namespace
+}  // namespace orthofit
