@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from benchmarks.molecules import BENZENE, ETHANOL, WATER, on_axis, ring, tetrahedral, water_cluster, zmatrix
 from benchmarks.systems import System
 
 
@@ -38,7 +39,7 @@ AXIAL = [
     diatomic("He", "He", 3.0, "aug-cc-pVTZ", tilted=True),
     diatomic("Li", "H", 1.6, "aug-cc-pVTZ"),
     diatomic("Li", "Li", 2.67, "cc-pCVTZ"),
-    diatomic("Li", "F", 10, "6-31+G*", multiplicity=3, tilted=True),
+    diatomic("Li", "Ne", 10, "6-31+G*", multiplicity=2, tilted=True),
     diatomic("Be", "H", 1.34, "pc-2", multiplicity=2, method="rohf"),
     diatomic("B", "F", 1.26, "6-311G**", cartesian=True, tilted=True),
     diatomic("C", "N", 1.18, "aug-cc-pVTZ", charge=-1),
@@ -48,7 +49,7 @@ AXIAL = [
     diatomic("N", "O", 1.15, "def2-TZVP", multiplicity=2),
     diatomic("O", "O", 1.21, "cc-pVTZ", multiplicity=3, method="rohf", tilted=True),
     diatomic("O", "H", 0.97, "aug-cc-pVDZ", multiplicity=2, tilted=True),
-    diatomic("H", "F", 0.92, "aug-cc-pCVTZ"),
+    diatomic("H", "F", 0.92, "aug-cc-pVTZ"),
     diatomic("Ne", "Ne", 10, "cc-pVDZ", tilted=True),
     diatomic("Ne", "H", 0.3, "pc-2", charge=1),
     diatomic("Na", "Cl", 2.36, "6-311+G*"),
@@ -62,4 +63,33 @@ AXIAL = [
     diatomic("Br", "Br", 2.28, "def2-TZVP"),
     diatomic("Kr", "H", 0.1, "def2-SVP", charge=1),
     diatomic("Kr", "Kr", 10, "cc-pVDZ"),
+]
+
+DIMER = water_cluster(2)
+
+POLYATOMIC = [
+    System("water", WATER, "cc-pVTZ"),
+    System("water, pbe", WATER, "def2-QZVP", method="pbe"),
+    System("ammonia", on_axis(("N", 0.38)) + ring("H", 3, 0.94), "6-31G*", cartesian=True),
+    System("methane", on_axis(("C", 0)) + tetrahedral("H", 1.09), "def2-TZVP"),
+    System("HCN", on_axis(("H", -1.06), ("C", 0), ("N", 1.16)), "aug-cc-pVDZ"),
+    System("formaldehyde", zmatrix("C; O 1 1.21; H 1 1.11 2 122; H 1 1.11 2 122 3 180"), "pc-2", method="b3lyp"),
+    System("ethanol", ETHANOL, "def2-SVP"),
+    System("benzene", BENZENE, "def2-SVP", method="pbe"),
+    System("SO2", zmatrix("S; O 1 1.43; O 1 1.43 2 119"), "def2-TZVP"),
+    System("ClF3", zmatrix("Cl; F 1 1.60; F 1 1.70 2 87.5; F 1 1.70 2 87.5 3 180"), "cc-pVDZ"),
+    System("SF6", on_axis(("S", 0), ("F", 1.56), ("F", -1.56)) + ring("F", 4, 1.56), "6-31G*"),
+    System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-SVP"),
+    System("Ni(CO)4", on_axis(("Ni", 0)) + tetrahedral("C", 1.83) + tetrahedral("O", 2.97), "def2-SV(P)", method="pbe"),
+    System("CH3Br", on_axis(("C", 0), ("Br", 1.94)) + ring("H", 3, 1.03, -0.33), "def2-TZVP"),
+    System("CH3I", on_axis(("C", 0), ("I", 2.14)) + ring("H", 3, 1.03, -0.33), "def2-TZVP"),
+    System("formate", zmatrix("C; H 1 1.13; O 1 1.25 2 115; O 1 1.25 2 115 3 180"), "aug-cc-pVDZ", charge=-1),
+    System("bifluoride", on_axis(("F", -1.14), ("H", 0), ("F", 1.14)), "aug-cc-pVTZ", charge=-1, method="pbe0"),
+    System("hydronium", on_axis(("O", 0.28)) + ring("H", 3, 0.94), "cc-pVDZ", charge=1),
+    System("methyl", on_axis(("C", 0)) + ring("H", 3, 1.08), "cc-pVTZ", multiplicity=2),
+    System("NO2", zmatrix("N; O 1 1.20; O 1 1.20 2 134"), "def2-TZVP", multiplicity=2, method="pbe"),
+    System("LiOH", on_axis(("Li", -1.58), ("O", 0), ("H", 0.95)), "def2-TZVP"),
+    System("Na2Cl2", on_axis(("Na", 1.6), ("Na", -1.6)) + ring("Cl", 2, 2.0), "def2-SVP"),
+    System("water dimer", DIMER, "aug-cc-pVDZ"),
+    System("ghost dimer", DIMER[:3] + tuple(("@" + symbol, place) for symbol, place in DIMER[3:]), "aug-cc-pVDZ"),
 ]

@@ -10,3 +10,6 @@ pkg_check_modules(HIGHWAY REQUIRED IMPORTED_TARGET libhwy>=1.0)
 # The OpenMP build of OpenBLAS shares our threads; the pthreads build would compete with them. Debian keeps
 # each build in a folder of its own, and the full path pins ours whichever is the system's default.
 find_library(ORTHOFIT_OPENBLAS NAMES openblaso openblas PATH_SUFFIXES openblas-openmp REQUIRED)
+
+pkg_check_modules(LIBXC REQUIRED IMPORTED_TARGET libxc>=5)
+find_package(ecpint REQUIRED)

@@ -6,6 +6,7 @@
 #include "orbitals/elements.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/xc/functional.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit::cli {
@@ -40,19 +41,21 @@ CalculationOptions ProblemArguments::options() const {
 }
 
 void MethodArguments::add_to(CLI::App& parser) {
-  parser.add_option("--method", method, "hf or rohf")->capture_default_str();
+  parser.add_option("--method", method, "hf, rohf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")->capture_default_str();
   parser.add_option("--fit", fit, "Orthonormal sets, exact integrals, or standard RI")
       ->transform(CLI::IsMember({"auto", "exact", "ri"}, CLI::ignore_case))
       ->capture_default_str();
   parser.add_option("--aux", aux, "Auxiliary set or file for --fit ri");
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
   parser.add_option("--family", family, "Orthonormal family, instead of the automatic choice");
+  parser.add_option("--grid", grid, "For the functional")->transform(CLI::IsMember({"coarse", "medium", "fine"}, CLI::ignore_case))->capture_default_str();
   parser.add_option("--max-iterations", max_iterations, "Of the SCF")->check(CLI::Range(1, 100000))->capture_default_str();
 }
 
 std::string MethodArguments::auxiliary_name() const {
   if (fit != "ri") return "";
-  return aux.empty() ? "def2-JKFIT" : aux;
+  if (!aux.empty()) return aux;
+  return is_hartree_fock(method) || Functional(method, 1).exact_exchange() != 0 ? "def2-JKFIT" : "def2-J";
 }
 
 CalculationOptions MethodArguments::options(const ProblemArguments& problem, const Molecule& molecule) const {
@@ -64,6 +67,7 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   result.fit.tolerance = tolerance;
   result.fit.family = family;
   result.max_iterations = max_iterations;
+  if (grid != "medium") result.grid = grid == "fine" ? GridQuality::fine : GridQuality::coarse;
   if (fit == "exact") result.kind = FitKind::exact;
   if (fit == "ri") {
     result.kind = FitKind::ri;

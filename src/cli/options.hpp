@@ -32,6 +32,7 @@ struct MethodArguments {
   std::string aux;
   double tolerance = FitOptions().tolerance;
   std::string family;
+  std::string grid = "medium";
   int max_iterations = Convergence().max_iterations;
 
   void add_to(CLI::App& parser);

@@ -1,8 +1,10 @@
 // orthofit scf
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/options.hpp"
+#include "cli/progress.hpp"
 #include "io/json.hpp"
+#include "io/molden.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit::cli {
@@ -11,6 +13,7 @@ namespace {
 struct Arguments {
   std::string geometry;
   std::string json;
+  std::string molden;
   ProblemArguments problem;
   MethodArguments method;
 };
@@ -20,8 +23,10 @@ const char* reference_name(Reference reference) {
   return reference == Reference::unrestricted ? "unrestricted" : "restricted open-shell";
 }
 
-CalculationObserver printer(const Arguments& arguments) {
+CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) {
+  const auto on_step = [&](const char* step) { progress.start(step); };
   const auto on_system = [&](const System& system) {
+    progress.start("");
     const auto [alpha, beta] = system.occupation.electrons;
     const Index dropped = system.basis.size() - system.orthogonalizer.cols();
     fmt::print("molecule  {}: {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry, system.basis.molecule().size(),
@@ -32,19 +37,23 @@ CalculationObserver printer(const Arguments& arguments) {
     std::fflush(stdout);
   };
   const auto on_fit = [&, first = true](const FitSummary& fit) mutable {
+    progress.start("iterating");
     const MethodArguments& method = arguments.method;
     if (!first) fmt::print("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     first = false;
     if (method.fit == "exact") fmt::print("fit       none: exact integrals\n");
     if (method.fit == "ri") fmt::print("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
     if (method.fit == "auto") fmt::print("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions, method.tolerance);
+    if (method.fit == "auto" && fit.exchange == "exact") fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
+    if (fit.grid_points > 0) fmt::print("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
     fmt::print("\n{:>4}  {:>20}  {:>10}  {:>9}  {}\n", "iter", "energy / Eh", "change", "gradient", "solver");
   };
-  const auto on_iteration = [](const IterationReport& report) {
+  const auto on_iteration = [&](const IterationReport& report) {
+    progress.start("iterating");
     fmt::print("{:4}  {:20.12f}  {:10.2e}  {:9.2e}  {}\n", report.iteration, report.energy, report.change, report.gradient, report.solver);
     std::fflush(stdout);
   };
-  return {on_system, on_fit, on_iteration};
+  return {on_step, on_system, on_fit, on_iteration};
 }
 
 void print_result(const CalculationResult& result, double seconds) {
@@ -54,6 +63,7 @@ void print_result(const CalculationResult& result, double seconds) {
   line("one-electron", result.energy.one_electron);
   line("Coulomb", result.energy.coulomb);
   line("exchange", result.energy.exchange);
+  if (result.fit.grid_points > 0) line("exchange-correlation", result.energy.xc);
   line("total energy", result.energy.total());
   if (!result.fit.family.empty()) fmt::print("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
   if (result.occupation.reference == Reference::unrestricted) fmt::print("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
@@ -70,7 +80,9 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
           {"geometry", arguments.geometry},
           {"basis", arguments.problem.basis_name()},
           {"method", method.method},
-          {"reference", reference_name(result.occupation.reference)},
+          {"functional", result.fit.functional},
+{"grid_points", result.fit.grid_points},
+{"reference", reference_name(result.occupation.reference)},
           {"charge", arguments.problem.charge},
           {"multiplicity", alpha - beta + 1},
           {"atoms", basis.molecule().size()},
@@ -83,11 +95,21 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
           {"fit", {{"kind", method.fit},
                    {"family", text_or_null(result.fit.family)},
                    {"auxiliary", text_or_null(method.auxiliary_name())},
-                   {"functions", result.fit.functions},
+                   {"exchange", text_or_null(result.fit.exchange)},
+{"functions", result.fit.functions},
                    {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
                    {"tolerance_met", method.fit == "auto" ? Json(result.tolerance_met) : Json()},
                    {"error_estimate", result.fit.error_estimate ? Json(*result.fit.error_estimate) : Json()}}},
           {"timings", {{"fit_setup", result.setup_seconds}, {"jk", result.build_seconds}, {"total", seconds}}}};
+}
+
+std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
+  std::vector<OrbitalSet> sets;
+  for (int set = 0; set < count_of(result.orbitals); ++set) {
+    sets.push_back({result.orbitals[set], result.orbital_energies[set], Vector::Zero(result.orbitals[set].cols())});
+  }
+  for (int spin = 0; spin < 2; ++spin) sets[result.occupation.set_of(spin)].occupations.head(result.occupation.electrons.at(spin)).array() += 1;
+  return sets;
 }
 
 ExitStatus run(const Arguments& arguments) {
@@ -95,12 +117,17 @@ ExitStatus run(const Arguments& arguments) {
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
   const auto json = open_output(arguments.json, inputs);
+  const auto molden = open_output(arguments.molden, inputs);
   const Molecule molecule = read_xyz(arguments.geometry, arguments.problem.unit());
   const Basis basis = arguments.problem.load(molecule);
-  const CalculationResult result = run_calculation(basis, arguments.method.options(arguments.problem, molecule), printer(arguments));
+  if (molden) check_molden_basis(basis);
+  ProgressLine progress;
+  const CalculationResult result = run_calculation(basis, arguments.method.options(arguments.problem, molecule), printer(arguments, progress));
+  progress.start("");
   const double seconds = stopwatch.seconds();
   print_result(result, seconds);
   if (json) json->write(to_text(to_json(arguments, basis, result, seconds)));
+  if (molden) molden->write(molden_text(basis, orbital_sets(result)));
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
   } else if (!result.tolerance_met) {
@@ -119,6 +146,7 @@ Command add_scf(CLI::App& app) {
   arguments->problem.add_to(*parser);
   arguments->method.add_to(*parser);
   parser->add_option("--json", arguments->json, "Write the result to this file");
+  parser->add_option("--molden", arguments->molden, "Write the orbitals to this file");
   return {parser, [arguments] { return run(*arguments); }};
 }
 

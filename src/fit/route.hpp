@@ -1,10 +1,22 @@
 // What CoulombFit asks of the method that it picks for a geometry.
 #pragma once
 
+#include "grid/molecular_grid.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "support/linalg.hpp"
 
 namespace orthofit {
+
+inline constexpr double finest_polyatomic_tolerance = 1e-8;
+
+/// What our own SCF knows ahead of a polyatomic fit, and a host need not say.
+struct RouteNeeds {
+  GridSizes grid = {};  ///< If given, the fit's grid covers it, so that the passes can be shared.
+  double orbital_threshold = 1;
+  int grid_columns = 0;  ///< The caller's own fields on that grid.
+  bool exchange = true;
+  bool refining = false;  ///< Permits a tolerance finer than users may ask for.
+};
 
 class Route {
  public:
@@ -13,11 +25,19 @@ class Route {
   [[nodiscard]] virtual std::string family() const = 0;
   [[nodiscard]] virtual long size() const = 0;
   [[nodiscard]] virtual double expected_error() const = 0;
+  [[nodiscard]] virtual bool fits_exchange() const = 0;
 
   virtual void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const = 0;
 
   [[nodiscard]] virtual double coulomb_error(const MatrixRef& density) const = 0;
   [[nodiscard]] virtual double exchange_error(const MatrixRef& density) const = 0;
+};
+
+/// The door into CoulombFit for the rest of the project.
+class FitAccess {
+ public:
+  static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
+  static const Route& route(const CoulombFit& fit) { return *fit.route_; }
 };
 
 }  // namespace orthofit

@@ -9,7 +9,7 @@ namespace orthofit {
 class ExactBuilder final : public CoulombBuilder {
  public:
   /// Contributions to a matrix element below `threshold` are dropped.
-  ExactBuilder(const Basis& basis, const Resources& resources, double threshold = 1e-14);
+  ExactBuilder(const Basis& basis, const Resources& resources, double threshold = 1e-16);
 
   [[nodiscard]] long auxiliary_size() const override { return 0; }
   [[nodiscard]] bool prefers_differences() const override { return stored_.size() < pairs_.list().size(); }

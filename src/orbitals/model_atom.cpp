@@ -151,21 +151,25 @@ std::vector<ModelAtom> model_atoms(const Basis& basis) {
   return atoms;
 }
 
+Array radial_density(const Basis& basis, const ModelAtom& atom, const Array& r) {
+  Array density = Array::Zero(r.size());
+  for (const ModelOrbital& orbital : atom) {
+    std::vector<const Shell*> shells;
+    for (const int s : orbital.shells) shells.push_back(&basis.shells()[s]);
+    density += orbital.electrons / (4 * pi) * (r.pow(orbital.l) * (radial_values(shells, r.square()) * orbital.coefficients).array()).square();
+  }
+  return density;
+}
+
 Matrix model_density(const Basis& basis, const std::vector<ModelAtom>& atoms) {
   Matrix density = Matrix::Zero(basis.size(), basis.size());
-  // Column m: the Cartesian functions that add up to Y_lm, by least squares on a consistent system.
-  std::vector<Matrix> from_cartesian;
-  for (int l = 0; l < 4; ++l) {
-    const Matrix expansion = angular_expansion(l, false, Eigen::Matrix3d::Identity());
-    const Matrix x = canonical_orthogonalizer(expansion * expansion.transpose(), 0);
-    from_cartesian.emplace_back(x * x.transpose() * expansion.rightCols(2 * l + 1));
-  }
+  const std::array harmonics{from_cartesian(0, true), from_cartesian(1, true), from_cartesian(2, true), from_cartesian(3, true)};
   for (const ModelAtom& atom : atoms) {
     for (const ModelOrbital& orbital : atom) {
       const int width = 2 * orbital.l + 1;
       const auto part = [&](int i) -> Matrix {
         const bool spherical = basis.shells()[orbital.shells[i]].spherical;
-        return orbital.coefficients[i] * (spherical ? Matrix::Identity(width, width) : from_cartesian[orbital.l]);
+        return orbital.coefficients[i] * (spherical ? Matrix::Identity(width, width) : harmonics.at(orbital.l));
       };
       for (int i = 0; i < count_of(orbital.shells); ++i) {
         for (int j = 0; j < count_of(orbital.shells); ++j) {

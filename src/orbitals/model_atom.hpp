@@ -22,6 +22,8 @@ using ModelAtom = std::vector<ModelOrbital>;
 
 std::vector<ModelAtom> model_atoms(const Basis& basis);
 
+Array radial_density(const Basis& basis, const ModelAtom& atom, const Array& r);
+
 /// The density matrix of the superposed atoms.
 Matrix model_density(const Basis& basis, const std::vector<ModelAtom>& atoms);
 

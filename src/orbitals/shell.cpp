@@ -103,4 +103,13 @@ Matrix angular_expansion(int l, bool spherical, const Eigen::Matrix3d& frame) {
   return (expansion.array().abs() > 1e-14).select(expansion, 0.0);
 }
 
+Matrix from_cartesian(int l, bool spherical) {
+  const Index size = (l + 1) * (l + 2) / 2;
+  if (!spherical) return Matrix::Identity(size, size);
+  // Least squares on a consistent system.
+  const Matrix expansion = angular_expansion(l, false, Eigen::Matrix3d::Identity());
+  const Matrix x = canonical_orthogonalizer(expansion * expansion.transpose(), 0);
+  return x * x.transpose() * expansion.rightCols(2 * l + 1);
+}
+
 }  // namespace orthofit

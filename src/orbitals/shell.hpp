@@ -40,4 +40,7 @@ Matrix angular_values(int l, bool spherical, const MatrixRef& directions);
 /// A Cartesian shell holds l' = l, l - 2, ...
 Matrix angular_expansion(int l, bool spherical, const Eigen::Matrix3d& frame);
 
+/// A shell's functions (columns) as sums of the Cartesian ones.
+Matrix from_cartesian(int l, bool spherical);
+
 }  // namespace orthofit

@@ -1,11 +1,10 @@
 #include "scf/calculation.hpp"
 
-#include <fmt/core.h>
-
-#include "orthofit/integrals/baselines.hpp"
+#include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "scf/guess.hpp"
 #include "scf/solvers.hpp"
+#include "scf/two_electron.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 #include "support/strings.hpp"
@@ -15,27 +14,6 @@ namespace {
 
 constexpr int max_refinements = 3;
 
-Reference open_shell_reference(const std::string& method) {
-  const std::string name = lowercase(method);
-  if (name == "rohf") return Reference::restricted_open;
-  if (name == "hf") return Reference::unrestricted;
-  throw InputError(fmt::format("unknown method \"{}\"; the methods are hf and rohf", method));
-}
-
-std::unique_ptr<CoulombBuilder> make_builder(const Basis& basis, const CalculationOptions& options, const FitOptions& fit) {
-  if (options.kind == FitKind::exact) return make_exact_builder(basis, fit.resources);
-  if (options.kind == FitKind::orthonormal) return std::make_unique<CoulombFit>(basis, fit);
-  if (!options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
-  return make_ri_builder(basis, *options.auxiliary, fit.resources);
-}
-
-/// The errors of J and K have opposite signs, but their cancellation is not counted on.
-double measured_error(const CoulombFit& fit, const Matrices& densities) {
-  double error = fit.coulomb_error(total_density(densities));
-  for (const Matrix& density : densities) error += 2 * fit.exchange_error(density) / count_of(densities);
-  return error;
-}
-
 double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
   const auto [alpha, beta] = occupation.electrons;
   const double spin = (alpha - beta) / 2.0;
@@ -44,47 +22,56 @@ double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
 
 }  // namespace
 
+bool is_hartree_fock(const std::string& method) { return lowercase(method) == "hf" || lowercase(method) == "rohf"; }
+
 CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer) {
   const ThreadScope scope(options.fit.resources.threads);
-  const System system(basis, make_occupation(basis, options.charge, options.multiplicity, open_shell_reference(options.method)));
-  if (observer.on_system) observer.on_system(system);
+  check_orbital_l(basis);
+  const Reference open = lowercase(options.method) == "rohf" ? Reference::restricted_open : Reference::unrestricted;
+  System system(basis, make_occupation(basis, options.charge, options.multiplicity, open));
+  const auto functional = is_hartree_fock(options.method) ? nullptr : std::make_unique<Functional>(options.method, system.occupation.channels());
   const double permitted = options.fit.tolerance * count_of(basis.molecule());
   const Convergence convergence{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient, options.max_iterations};
 
   CalculationResult result;
   result.occupation = system.occupation;
   Iterate point;
-  FitOptions fit_options = options.fit;
+  double tolerance = options.fit.tolerance;
   for (int refinement = 0;; ++refinement) {
+    observer.on_step("setting up J and K");
     const Stopwatch setup;
-    std::unique_ptr<CoulombBuilder> builder;
+    std::unique_ptr<TwoElectron> terms;
     try {
-      builder = make_builder(basis, options, fit_options);
-    } catch (const ToleranceError&) {
+      terms = std::make_unique<TwoElectron>(system, options, functional.get(), tolerance);
+    } catch (const Error&) {
       if (refinement == 0) throw;
       break;  // The result stands, marked as short of the tolerance.
     }
     result.setup_seconds += setup.seconds();
-    const auto* fit = dynamic_cast<const CoulombFit*>(builder.get());
-    result.fit = {fit != nullptr ? fit->family() : "", builder->auxiliary_size(), {}};
-    if (options.kind == FitKind::exact) result.fit.error_estimate = 0;
-    if (observer.on_fit) observer.on_fit(result.fit);
+    result.fit = terms->summary();
+    FockBuilder fock = terms->fock_builder();
+    if (refinement == 0) {
+      observer.on_step("one-electron integrals and guess");
+      system.compute_integrals();
+      point.orbitals = atomic_guess(fock);
+      observer.on_system(system);
+    }
+    observer.on_fit(result.fit);
 
-    FockBuilder fock(system, *builder);
     Evaluator evaluate(fock, convergence, observer.on_iteration, result.iterations);
-    point = solve_by_diis(evaluate, refinement == 0 ? atomic_guess(fock) : point.orbitals);
+    point = solve_by_diis(evaluate, point.orbitals);
     if (!evaluate.converged(point) && !evaluate.exhausted()) point = minimize(evaluate, std::move(point));
     result.converged = evaluate.converged(point);
     result.iterations = evaluate.iterations();
     result.build_seconds += fock.seconds();
     result.densities = system.densities(point.orbitals);
-    if (fit == nullptr) break;
 
-    const double error = measured_error(*fit, result.densities);
-    result.fit.error_estimate = error;
+    observer.on_step("measuring the error");
+    result.fit.error_estimate = terms->error(result.densities, point.fock.energy);
+    const double error = result.fit.error_estimate.value_or(0);
     result.tolerance_met = error <= permitted;
     if (result.tolerance_met || !result.converged || refinement == max_refinements) break;
-    fit_options.tolerance *= std::max(0.3 * permitted / error, 0.01);
+    tolerance *= std::max(0.3 * permitted / error, 0.03);
   }
   result.energy = point.fock.energy;
   result.orbital_energies = canonicalize(system.occupation, point);

@@ -10,6 +10,10 @@ namespace orthofit {
 
 enum class FitKind { orthonormal, exact, ri };
 
+enum class GridQuality { coarse, medium, fine };
+
+bool is_hartree_fock(const std::string& method);
+
 struct CalculationOptions {
   std::string method = "hf";
   int charge = 0;
@@ -17,13 +21,17 @@ struct CalculationOptions {
   FitKind kind = FitKind::orthonormal;
   FitOptions fit = {};
   std::optional<Basis> auxiliary = {};  ///< For FitKind::ri.
+  GridQuality grid = GridQuality::medium;
   int max_iterations = Convergence().max_iterations;
 };
 
 struct FitSummary {
   std::string family;  ///< Empty for the baselines.
   long functions = 0;
-  std::optional<double> error_estimate;  ///< Eh, for the whole molecule. Standard RI has none.
+  std::optional<double> error_estimate = {};  ///< Eh, for the whole molecule. Standard RI has none.
+  std::string exchange = {};  ///< "exact", "fitted", or empty if the method has no K.
+  std::vector<std::string> functional = {};
+  long grid_points = 0;
 };
 
 struct CalculationResult {
@@ -42,9 +50,10 @@ struct CalculationResult {
 };
 
 struct CalculationObserver {
-  std::function<void(const System&)> on_system = {};
+  std::function<void(const char*)> on_step = [](const char*) {};
+  std::function<void(const System&)> on_system = [](const System&) {};
   /// Called again whenever the fit has to be refined.
-  std::function<void(const FitSummary&)> on_fit = {};
+  std::function<void(const FitSummary&)> on_fit = [](const FitSummary&) {};
   IterationObserver on_iteration = {};
 };
 

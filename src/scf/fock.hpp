@@ -20,12 +20,12 @@ struct Fock {
   Energy energy;
 };
 
-/// The sum of both spins.
-Matrix total_density(const Matrices& densities);
+class KohnSham;
 
 class FockBuilder {
  public:
-  FockBuilder(const System& system, const CoulombBuilder& builder);
+  /// `kohn_sham` is null for Hartree-Fock.
+  FockBuilder(const System& system, const CoulombBuilder& builder, const KohnSham* kohn_sham);
 
   [[nodiscard]] const System& system() const { return system_; }
 
@@ -39,8 +39,10 @@ class FockBuilder {
 
   const System& system_;
   const CoulombBuilder& builder_;
+  const KohnSham* kohn_sham_;
+  double exchange_share_;
   Matrices densities_;  ///< That the matrices below belong to.
-  Matrix coulomb_;
+  Matrices coulomb_;  ///< Empty if the grid gives it.
   Matrices exchange_;
   int increments_ = 0;
   double seconds_ = 0;

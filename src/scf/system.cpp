@@ -3,9 +3,8 @@
 #include <fmt/core.h>
 
 #include "integrals/libint.hpp"
-#include "orbitals/elements.hpp"
+#include "integrals/pseudopotential.hpp"
 #include "orbitals/geometry.hpp"
-#include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit {
@@ -34,14 +33,11 @@ Occupation make_occupation(const Basis& basis, int charge, std::optional<int> mu
 }
 
 System::System(Basis orbitals, const Occupation& electrons)
-    : basis(std::move(orbitals)), occupation(electrons), nuclear_energy(nuclear_repulsion(basis)) {
-  check_orbital_l(basis);
-  for (int a = 0; a < count_of(basis.molecule()); ++a) {
-    if (basis.pseudopotential(a).terms.empty()) continue;
-    throw InputError(fmt::format("the basis needs a pseudopotential for {}", element_symbol(basis.molecule()[a].element)));
-  }
+    : basis(std::move(orbitals)), occupation(electrons), nuclear_energy(nuclear_repulsion(basis)) {}
+
+void System::compute_integrals() {
   overlap = overlap_matrix(basis);
-  core = kinetic_matrix(basis) + nuclear_attraction_matrix(basis);
+  core = kinetic_matrix(basis) + nuclear_attraction_matrix(basis) + pseudopotential_matrix(basis);
   orthogonalizer = make_orthogonalizer(overlap);
   if (occupation.electrons[0] > orthogonalizer.cols()) {
     throw InputError(fmt::format("{} electrons of one spin do not fit in {} independent basis functions", occupation.electrons[0], orthogonalizer.cols()));

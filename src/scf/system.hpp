@@ -28,8 +28,14 @@ Occupation make_occupation(const Basis& basis, int charge, std::optional<int> mu
 /// One matrix for each spin channel, or for each set of orbitals.
 using Matrices = std::vector<Matrix>;
 
+/// The sum of both spins.
+inline Matrix total_density(const Matrices& densities) { return densities.front() + densities.back(); }
+
 struct System {
   System(Basis basis, const Occupation& occupation);
+
+  /// Fills in the matrices. Apart from the constructor, so that a request can be refused before this work.
+  void compute_integrals();
 
   /// The density of each channel, from orbitals in the orthonormal basis with the occupied ones first.
   [[nodiscard]] Matrices densities(const Matrices& orbitals) const;

@@ -131,6 +131,22 @@ void scale(Size m, Size n, const double* a, const double* w, double* out) {
   }
 }
 
+double cell_wall(Size count, const double* own, const double* other, double scale, double shift, double* cell) {
+  ORTHOFIT_FOR_LANES(count, {
+    const auto one = hn::Set(tag, 1.0);
+    const auto half = hn::Set(tag, 0.5);
+    auto mu = hn::Mul(hn::Sub(hn::LoadU(tag, own + i), hn::LoadU(tag, other + i)), hn::Set(tag, scale));
+    mu = hn::Min(hn::Max(mu, hn::Neg(one)), one);
+    mu = hn::MulAdd(hn::Set(tag, shift), hn::NegMulAdd(mu, mu, one), mu);
+    for (int k = 0; k < 3; ++k) mu = hn::Mul(mu, hn::NegMulAdd(hn::Mul(half, mu), mu, hn::Set(tag, 1.5)));
+    hn::StoreU(hn::Mul(hn::LoadU(tag, cell + i), hn::Max(hn::NegMulAdd(half, mu, half), hn::Zero(tag))), tag, cell + i);
+  })
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (Size i = 0; i < count; ++i) largest = largest > cell[i] ? largest : cell[i];
+  return largest;
+}
+
 #undef ORTHOFIT_FOR_LANES
 
 }  // namespace orthofit::HWY_NAMESPACE
@@ -144,6 +160,7 @@ HWY_EXPORT(exponential);
 HWY_EXPORT(fold);
 HWY_EXPORT(column_dots);
 HWY_EXPORT(scale);
+HWY_EXPORT(cell_wall);
 
 void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
                 Strided b, double* c, std::ptrdiff_t ldc, Store store) {
@@ -165,6 +182,10 @@ void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const 
 
 void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* w, double* out) {
   HWY_DYNAMIC_DISPATCH(scale)(m, n, a, w, out);
+}
+
+double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale, double shift, double* cell) {
+  return HWY_DYNAMIC_DISPATCH(cell_wall)(count, own, other, scale, shift, cell);
 }
 
 }  // namespace orthofit

@@ -75,4 +75,41 @@ LowRank factorize(const Matrix& a, double threshold) {
   return {std::move(left), std::move(right), std::move(signs)};
 }
 
+std::optional<Matrix> thin_cholesky(const Matrix& a, Index max_rank) {
+  const double noise = 2e-14 * max_abs(a);
+  Matrix factor(a.rows(), max_rank);
+  Vector remaining = a.diagonal();
+  Index rank = 0;
+  for (Index pivot = 0; remaining.maxCoeff(&pivot) > noise; ++rank) {
+    if (rank == max_rank || remaining.minCoeff() < -10 * noise) return {};
+    factor.col(rank) = (a.col(pivot) - factor.leftCols(rank) * factor.row(pivot).head(rank).transpose()) / std::sqrt(remaining[pivot]);
+    remaining -= factor.col(rank).cwiseAbs2();
+  }
+  factor.conservativeResize(Eigen::NoChange, rank);
+  if (rank == 0 || max_abs(a - factor * factor.transpose()) > 10 * noise) return {};
+  return factor;
+}
+
+void multiply_by_upper(Eigen::Ref<Matrix> a, const MatrixRef& square) {
+  const auto rows = static_cast<int>(a.rows());
+  const auto columns = static_cast<int>(a.cols());
+  const auto a_stride = static_cast<int>(a.outerStride());
+  const auto square_stride = static_cast<int>(square.outerStride());
+  const double one = 1;
+  dtrmm_("R", "U", "N", "N", &rows, &columns, &one, square.data(), &square_stride, a.data(), &a_stride);  // as Eigen declares it
+}
+
+void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen::Ref<Matrix> sum) {
+  const Index n = a.cols();
+  if (n <= 64) {
+    sum.noalias() += 0.5 * a.transpose() * b;
+    return;
+  }
+  const Index left = round_up(n / 2, 8);
+  const Index right = n - left;
+  sum.topRightCorner(left, right).noalias() += a.leftCols(left).transpose() * b.rightCols(right);
+  add_half_of_symmetric_product(a.leftCols(left), b.leftCols(left), sum.topLeftCorner(left, left));
+  add_half_of_symmetric_product(a.rightCols(right), b.rightCols(right), sum.bottomRightCorner(right, right));
+}
+
 }  // namespace orthofit

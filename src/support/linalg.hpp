@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <numbers>
+#include <optional>
 #include <vector>
 
 namespace orthofit {
@@ -67,5 +68,14 @@ struct LowRank {
 
 /// Factors a square matrix with as few columns as the threshold on its entries allows.
 LowRank factorize(const Matrix& a, double threshold);
+
+/// L with A = L L^T to rounding error, if A is positive semidefinite and of no higher rank than the limit.
+std::optional<Matrix> thin_cholesky(const Matrix& a, Index max_rank);
+
+/// A = A U, with U the upper triangle of the square matrix.
+void multiply_by_upper(Eigen::Ref<Matrix> a, const MatrixRef& square);
+
+/// For a symmetric A^T B, adds a matrix H with H + H^T = A^T B, at little over half the cost.
+void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen::Ref<Matrix> sum);
 
 }  // namespace orthofit

@@ -21,6 +21,7 @@ struct FitOptions {
 };
 
 class Route;
+struct RouteNeeds;
 
 class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
  public:
@@ -29,6 +30,10 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
   [[nodiscard]] long auxiliary_size() const override;
   [[nodiscard]] std::string family() const;
+
+  /// False for three or more atoms: their K comes from screened exact integrals.
+  [[nodiscard]] bool fits_exchange() const;
+  [[nodiscard]] bool prefers_differences() const override { return !fits_exchange(); }
 
   /// The error in the total energy that is expected for an SCF density, in Eh for the whole molecule.
   [[nodiscard]] double error_estimate() const;
@@ -47,6 +52,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
  private:
   friend class FitAccess;
+  CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
   [[nodiscard]] double measure_error(const double* density, bool exchange) const;
 

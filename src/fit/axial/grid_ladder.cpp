@@ -8,7 +8,6 @@
 
 namespace orthofit {
 namespace {
-double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
 
 /// From one level to the next.
 constexpr double more_rows = 1.17;
@@ -46,7 +45,7 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, 
   double tightest = 0;
   for (const auto& [key, amplitude] : largest) {
     if (amplitude == 0) continue;
-    primitives_.push_back({key.first, key.second, std::log(amplitude)});
+    primitives_.push_back({key.first, key.second, std::log(amplitude), std::log(std::max(key.first, 1) / (2 * key.second)) / 2});
     tightest = std::max(tightest, key.second);
   }
   length_ = atoms.size() == 1 ? 1 / charge_ : distance(basis.molecule()[0], basis.molecule()[1]) / 2;
@@ -54,7 +53,7 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, 
   // Only where the ladder starts: the planner climbs it until the results agree.
   const double eta_max = std::acosh(1 + reach(error) / length_);
   const double digits = std::log10(charge_ / error);
-  first_rows_ = knob("R",1) * digits * (1.2 * eta_max + 0.5 * std::sqrt(eta_max * std::pow(tightest * length_ * length_, 0.25)));
+  first_rows_ = digits * (1.2 * eta_max + 0.5 * std::sqrt(eta_max * std::pow(tightest * length_ * length_, 0.25)));
 }
 
 int GridLadder::rows(int level) const { return static_cast<int>(first_rows_ * std::pow(more_rows, level)) + 4; }
@@ -62,7 +61,7 @@ int GridLadder::rows(int level) const { return static_cast<int>(first_rows_ * st
 /// The radius beyond which the density holds too little charge to matter.
 double GridLadder::reach(double error) const {
   double radius = 0;
-  for (const auto& [l, exponent, log_amplitude] : primitives_) {
+  for (const auto& [l, exponent, log_amplitude, log_peak_radius] : primitives_) {
     double r = 4 / std::sqrt(exponent);
     for (int iteration = 0; iteration < 3; ++iteration) {
       const double log_excess = 2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + 2 * l * std::log(r);
@@ -79,14 +78,21 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
   const double b_squared = length_ * length_;
   // Integrating the density against its smooth potential errs in first order, but leaving out a component
   // errs in second order.
-  const double log_first = std::log(error / (knob("F",3) * charge_));
-  const double log_second = std::log(knob("S",0.1) * std::sqrt(error));
+  const double log_first = std::log(error / (5 * charge_));
+  const double log_second = std::log(0.1 * std::sqrt(error));
   // Against the potential's own component, that is. Past the orbitals' multipoles, those fall at this rate.
   const int multipoles = 2 * max_l_;
-  const double decay = eta + knob("K", 0.3);
+  const double decay = eta + 0.2;
   double integrated = 1e6;
   double paired = 1e6;
   double projected = 1e6;
+  // The volume that each primitive fills near this row: a tight one covers a small cap around the pole.
+  std::vector<double> log_volumes;
+  for (const Primitive& primitive : primitives_) {
+    const double a = primitive.exponent * b_squared / (primitive.l + 1);
+    const double cap = 1 / (0.5 + std::sqrt(a) + 2 * a * (xi - 1));
+    log_volumes.push_back(std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + cap) * cap));
+  }
   for (double tau = 3; tau > 1e-3 && tau * integrated > 2; tau /= 1.4) {
     // The point u = cosh(tau + i angle) of the ellipse where the real part of r^2 = b^2 (xi - u)^2 is least.
     const double c = std::cosh(tau);
@@ -95,20 +101,23 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
     const double along = b_squared * std::pow(xi - c * cosine, 2);
     const double across = b_squared * s * s * (1 - cosine * cosine);
     double log_orbital = -1e300;
-    for (const auto& [l, exponent, log_amplitude] : primitives_) {
-      if (exponent * (along - across) > 100) continue;
-      const double power = l == 0 ? 0 : l / 2.0 * std::log(std::max(along + across, l / (2 * exponent)));
-      log_orbital = std::max(log_orbital, log_amplitude + power - exponent * (along - across));
+    double log_filled = -1e300;
+    // A solid harmonic is bounded by |z|^2 + |axial|^2, which off the real line exceeds |r|^2.
+    const double log_radius = std::log(along + across + b_squared * sinh * sinh * s * s) / 2;
+    for (int p = 0; p < count_of(primitives_); ++p) {
+      const Primitive& primitive = primitives_[p];
+      const double log_value = primitive.log_amplitude + primitive.l * std::max(log_radius, primitive.log_peak_radius) - primitive.exponent * (along - across);
+      log_orbital = std::max(log_orbital, log_value);
+      log_filled = std::max(log_filled, log_value + log_volumes[p]);
     }
-    const double patch = std::min(tau * tau, 1.0);
-    const double log_charge = 2 * log_orbital + std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + patch) * patch);
+    const double log_charge = log_orbital + log_filled;
     integrated = std::min(integrated, std::max(log_charge - log_first, 0.0) / tau);
     paired = std::min(paired, (log_charge - log_first + decay * multipoles) / (tau + decay));
     projected = std::min(projected, std::max(log_charge - log_second, 0.0) / tau);
   }
   projected = std::max(projected, std::min(integrated, paired));
   const int kept = std::min(degree, static_cast<int>(projected) + 2);
-  return {kept, static_cast<int>(std::max(integrated + knob("M",1)*multipoles, projected + kept) / 2) + 2};
+  return {kept, static_cast<int>(std::max(integrated + multipoles, projected + kept) / 2) + 2};
 }
 
 AxialGrid GridLadder::grid(int level, int degree) const {

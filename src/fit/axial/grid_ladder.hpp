@@ -28,6 +28,7 @@ class GridLadder {
     int l;
     double exponent;
     double log_amplitude;
+    double log_peak_radius;
   };
 
   [[nodiscard]] double reach(double error) const;

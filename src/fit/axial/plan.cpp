@@ -16,14 +16,13 @@
 namespace orthofit {
 namespace {
 
-// Shares of the permitted error. Together they leave a factor of two for what the probes do not foresee.
-constexpr double truncation_share = 0.3;
-constexpr double quadrature_share = 0.15;
+// Shares of the permitted error. The rest is for what the probes do not foresee.
+constexpr double truncation_share = 0.4;
+constexpr double quadrature_share = 0.2;
 constexpr double unresolved_share = 0.05;
 constexpr double reference_share = 0.01;
 
 constexpr int max_rows = 1200;
-constexpr int max_degree = 1000;
 
 std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const std::string& family) {
   const bool atom = ladder.coordinates() == Coordinates::spherical;
@@ -134,10 +133,9 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
   double reached = std::numeric_limits<double>::infinity();
   std::string family;
   for (int level = 2; level == 2 || ladder.rows(level) <= max_rows; level += 2) {
-    const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, max_degree));
+    const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, ladder.rows(level) + orders));
     const Survey fine = survey(*fine_grid, probes, candidates, error);
     family = fine.set->family();
-    if (getenv("DBG")) fmt::print("survey level {} rows {} pts {} degree {} {} {} unresolved {:.2g}\n", level, ladder.rows(level), fine_grid->size(), fine_grid->degree(), family, fine.set->length(), fine.unresolved / error);
     if (const double floor = rounding_error(fine); error < floor) {
       reached = floor;
       break;
@@ -152,7 +150,6 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
       const auto grid = std::make_shared<const AxialGrid>(ladder.grid(coarse, highest_degree(cutoffs)));
       std::vector<Channel> channels = make_channels(*grid, *fine.set, cutoffs);
       const double quadrature = quadrature_error(*grid, channels, cutoffs, probes, fine);
-      if (getenv("DBG")) fmt::print("  trial {} rows {} pts {} L {} n0 {} funcs {} quad {:.2g}\n", coarse, ladder.rows(coarse), grid->size(), highest_degree(cutoffs), cutoffs[0][0], function_count(cutoffs), quadrature / error);
       reached = std::min(reached, std::max(quadrature / quadrature_share, error));
       if (quadrature > quadrature_share * error) continue;
       const Selection reference = select_functions(fine.spectra, reference_share * error);

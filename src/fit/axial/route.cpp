@@ -49,7 +49,6 @@ void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJ
   for (const BuildJob& job : exchange) {
     const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
     const OccupiedSpace space(layout, density, negligible(density));
-    if (getenv("DBG2")) { for (int m=0;m<=layout.max_m();++m) printf("%ld ", space.layout().size(m)); printf("comps %zu\n", space.components().size()); }
     MatrixView(job.result, n, n) =
         functions_.operator_from_frame(exchange_matrix(table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_));
   }

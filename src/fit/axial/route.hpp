@@ -16,6 +16,7 @@ class AxialRoute final : public Route {
   [[nodiscard]] std::string family() const override { return plan_.set->family(); }
   [[nodiscard]] long size() const override { return function_count(plan_.working.cutoffs); }
   [[nodiscard]] double expected_error() const override { return plan_.expected_error; }
+  [[nodiscard]] bool fits_exchange() const override { return true; }
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
 

@@ -55,7 +55,8 @@ Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const 
   const int limit = std::min(set.max_count(), static_cast<int>(0.7 * static_cast<double>(rows)));
   Spectrum spectrum;
   int count = limit * 2 / 3;
-  for (int l = degrees.first, quiet = 0; l < degrees.last && (spherical || quiet < 4); ++l) {
+  int quiet = 0;
+  for (int l = degrees.first; l < degrees.last && (spherical || quiet < 4); ++l) {
     const auto [first, used] = grid.rows_for(l);
     Matrix coefficients;
     Array energies;
@@ -74,6 +75,9 @@ Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const 
     quiet = spectrum.energies.back().sum() < floor ? quiet + 1 : 0;
     const int needed = cheapest_count(spectrum.energies.back(), floor / 4).first;
     count = std::min(std::max(needed * 3 / 2 + 6, count * 4 / 5), limit);
+  }
+  if (!spherical && quiet == 0) {  // The series in l was cut short by the grid.
+    for (int k = count_of(spectrum.energies) * 9 / 10; k < count_of(spectrum.energies); ++k) spectrum.unresolved += spectrum.energies[k].sum();
   }
   return spectrum;
 }

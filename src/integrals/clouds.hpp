@@ -1,0 +1,34 @@
+// The potential of spherical Gaussian charge clouds on the atoms, between orbitals.
+//
+// The scheme is McMurchie and Davidson's. The Hermite integrals of a pair of primitives are summed over all
+// clouds before they are turned into orbitals, and a Gaussian that the pair does not overlap counts as a point
+// charge. Three-centre integrals from libint2, cloud by cloud, can do neither.
+#pragma once
+
+#include "orthofit/orbitals/basis.hpp"
+#include "support/linalg.hpp"
+
+namespace orthofit {
+
+/// The density sum_k charges[k] (exponents[k]/pi)^(3/2) exp(-exponents[k] r^2), with rising exponents.
+struct GaussianCloud {
+  std::vector<double> exponents;
+  std::vector<double> charges;
+};
+
+/// One for each atom; an empty one has no charge.
+using Clouds = std::vector<GaussianCloud>;
+
+Matrix cloud_potential_matrix(const Basis& basis, const Clouds& clouds);
+
+/// The derivative of that matrix's product with a density by the positions of the atoms (rows).
+Matrix cloud_potential_gradient(const Basis& basis, const Clouds& clouds, const Matrix& density);
+
+/// Half the Coulomb self-energy integral of all clouds together, and its derivative by the positions.
+struct CloudEnergy {
+  double energy;
+  Matrix gradient;
+};
+CloudEnergy cloud_energy(const Molecule& molecule, const Clouds& clouds);
+
+}  // namespace orthofit

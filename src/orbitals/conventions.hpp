@@ -1,0 +1,18 @@
+// How other programs order and scale the functions of a shell.
+#pragma once
+
+#include "orthofit/orbitals/convention.hpp"
+#include "orthofit/orbitals/basis.hpp"
+#include "support/linalg.hpp"
+
+namespace orthofit {
+
+/// Function k of the convention is scale[k] times our function index[k].
+struct FunctionMap {
+  FunctionMap(const Basis& basis, Convention convention);
+
+  std::vector<int> index;
+  Vector scale;
+};
+
+}  // namespace orthofit

@@ -1,0 +1,142 @@
+#include "orbitals/point_values.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "orbitals/geometry.hpp"
+#include "orbitals/shell.hpp"
+#include "support/kernels.hpp"
+
+namespace orthofit {
+namespace {
+
+std::vector<AngularFactor> angular_factors(int l, bool spherical) {
+  const auto powers = cartesian_powers(l);
+  const Matrix coefficients = std::sqrt((2 * l + 1) / (4 * pi)) * from_cartesian(l, spherical);
+  std::vector<AngularFactor> factors(coefficients.cols());
+  for (int f = 0; f < count_of(factors); ++f) {
+    for (int c = 0; c < count_of(powers); ++c) {
+      if (std::abs(coefficients(c, f)) < 1e-11) continue;
+      factors[f][0].emplace_back(std::apply(monomial_index, powers[c]), coefficients(c, f));
+      for (int axis = 0; axis < 3; ++axis) {
+        auto lowered = powers[c];
+        if (lowered.at(axis)-- > 0) factors[f].at(axis + 1).emplace_back(std::apply(monomial_index, lowered), powers[c].at(axis) * coefficients(c, f));
+      }
+    }
+  }
+  return factors;
+}
+
+/// The square of the radius beyond which |weight| r^l exp(-exponent r^2) stays below the threshold.
+double reach_squared(int l, double exponent, double weight, double threshold) {
+  double x = 30 / exponent;
+  for (int iteration = 0; iteration < 5; ++iteration) {
+    x = std::max(std::log(std::abs(weight) / threshold) + l / 2.0 * std::log(x), l + 1.0) / exponent;
+  }
+  return x;
+}
+
+template <class Out>
+void squared_distances(const MatrixRef& points, const Atom& atom, Out&& out) {
+  const auto offset = [&](int axis) { return points.col(axis).array() - atom.position.at(axis); };
+  out = offset(0).square() + offset(1).square() + offset(2).square();
+}
+
+using BatchArray = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256, 1>;
+
+}  // namespace
+
+PointValues::PointValues(Basis basis, double threshold) : basis_(std::move(basis)), exponents_(basis_.molecule().size()) {
+  for (const Shell& shell : basis_.shells()) {
+    auto& factors = factors_[{shell.l, shell.spherical}];
+    if (factors.empty()) factors = angular_factors(shell.l, shell.spherical);
+    const std::vector<double> weights = primitive_weights(shell);
+    std::vector<double>& known = exponents_[shell.atom];
+    std::vector<Primitive>& primitives = primitives_.emplace_back();
+    double& reach = reach_.emplace_back(0);
+    for (int p = 0; p < count_of(weights); ++p) {
+      const double exponent = shell.exponents[p];
+      const auto index = static_cast<int>(std::find(known.begin(), known.end(), exponent) - known.begin());
+      if (index == count_of(known)) known.push_back(exponent);
+      const double size = weights[p] * std::sqrt((2 * shell.l + 1) / (4 * pi));
+      // Tight primitives are cut off where the density is large, and so are followed much farther down.
+      primitives.push_back({index, weights[p], reach_squared(shell.l, exponent, size, 1e-3 * threshold)});
+      reach = std::max(reach, std::sqrt(reach_squared(shell.l, exponent, size, threshold)));
+    }
+  }
+}
+
+PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen::Vector3d& centre, double radius) const {
+  Selection selection;
+  BatchArray r_squared;
+  double nearest = 0;
+  for (int s = 0, measured = -1; s < count_of(reach_); ++s) {
+    const int atom = basis_.shells()[s].atom;
+    if ((position_of(basis_.molecule()[atom]) - centre).squaredNorm() > std::pow(reach_[s] + radius, 2)) continue;
+    if (atom != measured) {
+      squared_distances(points, basis_.molecule()[atom], r_squared);
+      nearest = std::sqrt(r_squared.minCoeff());
+      measured = atom;
+    }
+    if (nearest > reach_[s]) continue;
+    selection.shells.push_back(s);
+    for (int f = basis_.offset(s); f < basis_.offset(s + 1); ++f) selection.functions.push_back(f);
+  }
+  return selection;
+}
+
+void PointValues::radial_parts(const Selection& selection, const MatrixRef& points, bool gradients, double* out) const {
+  const Index size = points.rows();
+  std::fill_n(out, size * count_of(selection.shells) * (gradients ? 2 : 1), 0.0);
+  BatchArray r_squared;
+  Scratch scratch;
+  std::vector<bool> ready;
+  double nearest = 0;
+  int atom = -1;
+  for (const int s : selection.shells) {
+    if (basis_.shells()[s].atom != atom) {
+      atom = basis_.shells()[s].atom;
+      squared_distances(points, basis_.molecule()[atom], r_squared);
+      nearest = r_squared.minCoeff();
+      ready.assign(exponents_[atom].size(), false);
+    }
+    MatrixView exponentials = scratch.matrix(size, count_of(ready));
+    for (const auto& [index, weight, reach] : primitives_[s]) {
+      if (nearest > reach) continue;
+      double* exponential = &exponentials(0, index);
+      if (!ready[index]) scaled_exp(-exponents_[atom][index], r_squared.data(), size, exponential);
+      ready[index] = true;
+      add_scaled(size, weight, exponential, out);
+      if (gradients) add_scaled(size, -2 * exponents_[atom][index] * weight, exponential, out + size);
+    }
+    out += gradients ? 2 * size : size;
+  }
+}
+
+MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, const double* radial, bool has_slopes, bool gradients, Scratch& scratch) const {
+  const Index size = points.rows();
+  const Index functions = count_of(selection.functions);
+  const Index columns = functions * (gradients ? 4 : 1);
+  const Index radial_stride = has_slopes ? 2 * size : size;
+  MatrixView storage = scratch.matrix(size, columns + monomial_count(max_orbital_l));
+  auto monomials = storage.rightCols(monomial_count(max_orbital_l));
+  monomials.col(0).setOnes();
+  double* out = storage.data();
+  const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
+  for (int first = 0, last = 0, count = count_of(selection.shells); first < count; first = last) {
+    const Shell& head = shell(first);
+    if (first == 0 || head.atom != shell(first - 1).atom) {
+      int degree = 0;
+      for (int k = first; k < count && shell(k).atom == head.atom; ++k) degree = std::max(degree, shell(k).l);
+      for (int axis = 0; axis < 3; ++axis) monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[head.atom].position.at(axis);
+      fill_monomials(degree, size, monomials.data());
+    }
+    while (last < count && shell(last).atom == head.atom && shell(last).l == head.l && shell(last).spherical == head.spherical) ++last;
+    const ShellGroup group{factors_.at({head.l, head.spherical}), last - first, radial + first * radial_stride, radial_stride};
+    combine_shells(group, size, monomials.data(), out, gradients ? size * functions : 0);
+    out += size * group.shells * head.size();
+  }
+  return {storage.data(), size, columns};
+}
+
+}  // namespace orthofit

@@ -1,0 +1,35 @@
+// Exchange-correlation functionals from Libxc.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "grid/integrator.hpp"
+
+struct xc_func_type;
+
+namespace orthofit {
+
+class Functional {
+ public:
+  /// A common name such as "pbe0", or Libxc names joined by commas or plus signs.
+  Functional(const std::string& name, int channels);
+
+  /// The Libxc names of its parts.
+  [[nodiscard]] const std::vector<std::string>& parts() const { return names_; }
+  [[nodiscard]] Ingredients ingredients() const { return ingredients_; }
+  [[nodiscard]] double exact_exchange() const { return exact_exchange_; }
+
+  /// Returns the energy of the fields of the spin channels, and turns them into the potentials of one spin.
+  double evaluate(const Array& weights, std::vector<Matrix>& fields) const;
+
+ private:
+  double evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first, Index count) const;
+
+  std::vector<std::string> names_;
+  std::vector<std::shared_ptr<xc_func_type>> parts_;
+  Ingredients ingredients_ = density_only;
+  double exact_exchange_ = 0;
+};
+
+}  // namespace orthofit
