@@ -13,7 +13,19 @@ POPLE = [
 DUNNING = [f"{aug}cc-p{core}V{x}Z" for aug in ("", "aug-") for core in ("", "C", "wC") for x in "DTQ5"]
 KARLSRUHE = [
     f"def2-{size}"
-    for size in ("SV(P)", "SVP", "SVPD", "TZVP", "TZVPD", "TZVPP", "TZVPPD", "QZVP", "QZVPD", "QZVPP", "QZVPPD")
+    for size in (
+        "SV(P)",
+        "SVP",
+        "SVPD",
+        "TZVP",
+        "TZVPD",
+        "TZVPP",
+        "TZVPPD",
+        "QZVP",
+        "QZVPD",
+        "QZVPP",
+        "QZVPPD",
+    )
 ]
 JENSEN = [f"{aug}pc-{n}" for aug in ("", "aug-") for n in range(5)]
 # Our name -> the name in the Basis Set Exchange.

@@ -1,5 +1,6 @@
 """The systems of the accuracy sweeps."""
 
+from dataclasses import replace
 from typing import Any
 
 from benchmarks.molecules import BENZENE, ETHANOL, WATER, on_axis, ring, tetrahedral, water_cluster, zmatrix
@@ -10,7 +11,9 @@ def atom(symbol: str, basis: str, **options: Any) -> System:
     return System(symbol, ((symbol, (0.1, -0.2, 0.3)),), basis, **options)
 
 
-def diatomic(first: str, second: str, distance: float, basis: str, tilted: bool = False, **options: Any) -> System:
+def diatomic(
+    first: str, second: str, distance: float, basis: str, tilted: bool = False, **options: Any
+) -> System:
     x, y, z = (2 / 7, -3 / 7, 6 / 7) if tilted else (0, 0, 1)
     atoms = ((first, (0.0, 0.0, 0.0)), (second, (x * distance, y * distance, z * distance)))
     return System(f"{first}-{second} {distance:g}", atoms, basis, **options)
@@ -28,7 +31,7 @@ AXIAL = [
     atom("Na", "aug-pc-2", charge=-1),
     atom("Ar", "aug-cc-pVTZ"),
     atom("Ca", "def2-QZVP", charge=2),
-    atom("Mn", "def2-TZVP", multiplicity=6, method="rohf"),
+    atom("Mn", "def2-TZVP", charge=2, multiplicity=6, method="rohf"),
     atom("Zn", "cc-pVTZ"),
     atom("Kr", "cc-pVQZ"),
     diatomic("H", "H", 0.1, "cc-pVTZ"),
@@ -45,7 +48,7 @@ AXIAL = [
     diatomic("C", "N", 1.18, "aug-cc-pVTZ", charge=-1),
     diatomic("C", "O", 1.13, "cc-pVQZ", tilted=True),
     diatomic("N", "N", 1.09, "cc-pVTZ"),
-    diatomic("N", "N", 0.1, "cc-pVDZ"),
+    diatomic("N", "N", 0.1, "STO-3G"),
     diatomic("N", "O", 1.15, "def2-TZVP", multiplicity=2),
     diatomic("O", "O", 1.21, "cc-pVTZ", multiplicity=3, method="rohf", tilted=True),
     diatomic("O", "H", 0.97, "aug-cc-pVDZ", multiplicity=2, tilted=True),
@@ -73,23 +76,47 @@ POLYATOMIC = [
     System("ammonia", on_axis(("N", 0.38)) + ring("H", 3, 0.94), "6-31G*", cartesian=True),
     System("methane", on_axis(("C", 0)) + tetrahedral("H", 1.09), "def2-TZVP"),
     System("HCN", on_axis(("H", -1.06), ("C", 0), ("N", 1.16)), "aug-cc-pVDZ"),
-    System("formaldehyde", zmatrix("C; O 1 1.21; H 1 1.11 2 122; H 1 1.11 2 122 3 180"), "pc-2", method="b3lyp"),
+    System(
+        "formaldehyde", zmatrix("C; O 1 1.21; H 1 1.11 2 122; H 1 1.11 2 122 3 180"), "pc-2", method="b3lyp"
+    ),
     System("ethanol", ETHANOL, "def2-SVP"),
     System("benzene", BENZENE, "def2-SVP", method="pbe"),
     System("SO2", zmatrix("S; O 1 1.43; O 1 1.43 2 119"), "def2-TZVP"),
     System("ClF3", zmatrix("Cl; F 1 1.60; F 1 1.70 2 87.5; F 1 1.70 2 87.5 3 180"), "cc-pVDZ"),
     System("SF6", on_axis(("S", 0), ("F", 1.56), ("F", -1.56)) + ring("F", 4, 1.56), "6-31G*"),
     System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-SVP"),
-    System("Ni(CO)4", on_axis(("Ni", 0)) + tetrahedral("C", 1.83) + tetrahedral("O", 2.97), "def2-SV(P)", method="pbe"),
+    System(
+        "Ni(CO)4",
+        on_axis(("Ni", 0)) + tetrahedral("C", 1.83) + tetrahedral("O", 2.97),
+        "def2-SV(P)",
+        method="pbe",
+    ),
     System("CH3Br", on_axis(("C", 0), ("Br", 1.94)) + ring("H", 3, 1.03, -0.33), "def2-TZVP"),
     System("CH3I", on_axis(("C", 0), ("I", 2.14)) + ring("H", 3, 1.03, -0.33), "def2-TZVP"),
     System("formate", zmatrix("C; H 1 1.13; O 1 1.25 2 115; O 1 1.25 2 115 3 180"), "aug-cc-pVDZ", charge=-1),
-    System("bifluoride", on_axis(("F", -1.14), ("H", 0), ("F", 1.14)), "aug-cc-pVTZ", charge=-1, method="pbe0"),
+    System(
+        "bifluoride", on_axis(("F", -1.14), ("H", 0), ("F", 1.14)), "aug-cc-pVTZ", charge=-1, method="pbe0"
+    ),
     System("hydronium", on_axis(("O", 0.28)) + ring("H", 3, 0.94), "cc-pVDZ", charge=1),
     System("methyl", on_axis(("C", 0)) + ring("H", 3, 1.08), "cc-pVTZ", multiplicity=2),
     System("NO2", zmatrix("N; O 1 1.20; O 1 1.20 2 134"), "def2-TZVP", multiplicity=2, method="pbe"),
     System("LiOH", on_axis(("Li", -1.58), ("O", 0), ("H", 0.95)), "def2-TZVP"),
     System("Na2Cl2", on_axis(("Na", 1.6), ("Na", -1.6)) + ring("Cl", 2, 2.0), "def2-SVP"),
     System("water dimer", DIMER, "aug-cc-pVDZ"),
-    System("ghost dimer", DIMER[:3] + tuple(("@" + symbol, place) for symbol, place in DIMER[3:]), "aug-cc-pVDZ"),
+    System(
+        "ghost dimer", DIMER[:3] + tuple(("@" + symbol, place) for symbol, place in DIMER[3:]), "aug-cc-pVDZ"
+    ),
+]
+
+FUNCTIONALS = [
+    replace(system, method=method)
+    for system in [
+        System("water", WATER, "def2-TZVP"),
+        System("methyl", on_axis(("C", 0)) + ring("H", 3, 1.08), "def2-SVP", multiplicity=2),
+        System("SO2", zmatrix("S; O 1 1.43; O 1 1.43 2 119"), "def2-SVP"),
+        diatomic("H", "Br", 1.41, "def2-SVP", tilted=True),
+        diatomic("H", "I", 1.61, "def2-SVP"),
+        atom("Ne", "cc-pVTZ"),
+    ]
+    for method in ("lda", "pbe", "tpss", "b3lyp", "pbe0")
 ]

@@ -13,7 +13,9 @@ Atoms = tuple[Atom, ...]
 
 
 def atoms_at(symbols: Sequence[str], positions: Sequence[Sequence[float] | Vector]) -> Atoms:
-    return tuple((s, (float(p[0]), float(p[1]), float(p[2]))) for s, p in zip(symbols, positions, strict=True))
+    return tuple(
+        (s, (float(p[0]), float(p[1]), float(p[2]))) for s, p in zip(symbols, positions, strict=True)
+    )
 
 
 def unit(vector: Vector) -> Vector:

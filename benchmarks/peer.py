@@ -15,12 +15,21 @@ def label(symbol: str) -> str:
 
 
 def basis_text(name: str, symbol: str) -> str:
-    text: str = bse.get_basis(EXCHANGE_NAMES.get(name, name), elements=[symbol.lstrip("@")], fmt="nwchem", header=False, optimize_general="cc-p" in name and "FIT" not in name)
+    text: str = bse.get_basis(
+        EXCHANGE_NAMES.get(name, name),
+        elements=[symbol.lstrip("@")],
+        fmt="nwchem",
+        header=False,
+        optimize_general="cc-p" in name and "FIT" not in name,
+    )
     return text
 
 
 def basis(name: str, system: System) -> dict[str, Any]:
-    return {label(symbol): gto.basis.parse(basis_text(name, symbol).split("\nECP")[0]) for symbol in dict(system.atoms)}
+    return {
+        label(symbol): gto.basis.parse(basis_text(name, symbol).split("\nECP")[0])
+        for symbol in dict(system.atoms)
+    }
 
 
 def molecule(system: System) -> Any:
@@ -45,7 +54,12 @@ def mean_field(system: System) -> Any:
         return scf.ROHF(mol)
     if system.method == "hf":
         return scf.UHF(mol) if mol.spin else scf.hf.RHF(mol)
-    return dft.KS(mol, xc=system.method)
+    return dft.KS(mol, xc="lda,vwn" if system.method == "lda" else system.method)
+
+
+def agreement(system: System) -> float:
+    """How close exact Hartree-Fock energies must be. Both programs integrate pseudopotentials numerically."""
+    return 1e-6 if molecule(system).has_ecp() else 1e-9
 
 
 def converged_energy(mf: Any) -> float:

@@ -2,14 +2,20 @@
 
 import argparse
 import sys
+from dataclasses import replace
+
+import numpy as np
 
 from benchmarks import cases, peer
+from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
 
 UP_TO_NEON = {"H", "He", "Li", "Be", "B", "C", "N", "O", "F", "Ne"}
 
 
 def tolerances(system: System) -> list[float]:
+    if len(system.atoms) > 2:
+        return [1e-5, 1e-6, 1e-7] + [1e-8] * (len(system.atoms) <= 5)
     light = all(symbol in UP_TO_NEON for symbol, _ in system.atoms)
     return [1e-4, 1e-6, 1e-8] + [1e-10] * light
 
@@ -29,14 +35,45 @@ def check_fit(system: System, exact: float, tolerance: float) -> tuple[str, list
     if error_size > 1e-11 and estimate < error_size / 2:
         faults.append(f"estimate {estimate:.1e} for an error of {error_size:.1e}")
     mark = "r" if result["refinements"] else " "
-    return f"{share:5.2f} {min(estimate / max(error_size, 1e-16), 999):5.1f} {result['timings']['total']:5.2f}s{mark}", faults
+    return (
+        f"{share:5.2f} {min(estimate / max(error_size, 1e-16), 999):5.1f} {result['timings']['total']:5.2f}s{mark}",
+        faults,
+    )
+
+
+def check_moved(system: System) -> list[str]:
+    """Turning the molecule and shuffling its atoms must move the energy by less than the tolerance."""
+    random = np.random.default_rng(1)
+    turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
+    atoms = [system.atoms[i] for i in random.permutation(len(system.atoms))]
+    moved = replace(system, atoms=atoms_at([s for s, _ in atoms], [turn @ p + 1 for _, p in atoms]))
+    first, second = (run_scf(s, "--tolerance", "1e-5")["energy"]["total"] for s in (system, moved))
+    return [f"moving it changes the energy by {first - second:.1e}"] if abs(first - second) > 1e-7 else []
+
+
+def check_functional(system: System) -> list[str]:
+    """With the fine grid, Kohn-Sham energies must be within 2e-6 Eh per atom of PySCF's converged ones."""
+    mf = peer.mean_field(system)
+    mf.grids.atom_grid, mf.grids.prune = (130, 974), None
+    difference = (run_scf(system, "--grid", "fine")["energy"]["total"] - peer.converged_energy(mf)) / len(
+        system.atoms
+    )
+    print(f"{system.name:14}{system.basis:18}{system.method:8}{difference:9.1e} Eh per atom", flush=True)
+    return (
+        [f"{system.name} {system.method}: off by {difference:.1e} per atom"] if abs(difference) > 2e-6 else []
+    )
 
 
 def check(system: System, with_peer: bool = True) -> list[str]:
     """Print one row of the sweep, and return what is wrong in it."""
     exact = run_scf(system, "--fit", "exact", "--tolerance", "1e-10", "--memory", "8GB")["energy"]["total"]
+    with_peer = with_peer and system.method in ("hf", "rohf")
     difference = exact - peer.converged_energy(peer.mean_field(system)) if with_peer else float("nan")
-    faults = [f"exact differs from PySCF by {difference:.1e}"] if abs(difference) > 1e-9 else []
+    faults = (
+        [f"exact differs from PySCF by {difference:.1e}"] if abs(difference) > peer.agreement(system) else []
+    )
+    if len(system.atoms) > 2:
+        faults += check_moved(system)
     cells = []
     for tolerance in tolerances(system):
         cell, more = check_fit(system, exact, tolerance)
@@ -48,12 +85,19 @@ def check(system: System, with_peer: bool = True) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
+    parser.add_argument("group", choices=["axial", "polyatomic", "functionals"])
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
     arguments = parser.parse_args()
-    print("system, basis, exact - PySCF | per tolerance: error/permitted, estimate/error, time (r: refined)")
-    systems = [system for system in cases.AXIAL if arguments.only in system.name]
-    faults = [fault for system in systems for fault in check(system, not arguments.no_peer)]
+    groups = {"axial": cases.AXIAL, "polyatomic": cases.POLYATOMIC, "functionals": cases.FUNCTIONALS}
+    systems = [system for system in groups[arguments.group] if arguments.only in system.name]
+    if arguments.group == "functionals":
+        faults = [fault for system in systems for fault in check_functional(system)]
+    else:
+        print(
+            "system, basis, exact - PySCF | by tolerance: error/permitted, estimate/error, time (r: refined)"
+        )
+        faults = [fault for system in systems for fault in check(system, not arguments.no_peer)]
     print("\n".join(faults) or f"all {len(systems)} systems pass")
     return 1 if faults or not systems else 0
 

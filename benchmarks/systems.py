@@ -54,4 +54,8 @@ def run_scf(system: System, *options: str) -> dict[str, Any]:
         command += ["--basis", system.basis, "--method", system.method, f"--charge={system.charge}"]
         command += ["--multiplicity", str(system.multiplicity), *(["--cartesian"] * system.cartesian)]
         output, megabytes = run_measured(command)
-        return {**json.loads(result.read_text()), "megabytes": megabytes, "refinements": output.count("is refined")}
+        return {
+            **json.loads(result.read_text()),
+            "megabytes": megabytes,
+            "refinements": output.count("is refined"),
+        }

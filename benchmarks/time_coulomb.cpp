@@ -1,14 +1,13 @@
 // Times the set-up of the fit and J builds, for bench.py.
 //
-//   time_coulomb FILE.xyz BASIS TOLERANCE BUILDS [DENSITY]
+//   time_coulomb FILE.xyz BASIS TOLERANCE BUILDS
 //
-// DENSITY holds the matrix as raw doubles; without it the superposed atoms serve.
+// The density is that of the superposed atoms, made full by a little of S D S, as an SCF density is.
 #include <fmt/core.h>
 
-#include <cstring>
 #include <iostream>
 
-#include "io/text.hpp"
+#include "integrals/libint.hpp"
 #include "orbitals/model_atom.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "orthofit/io/basis_library.hpp"
@@ -20,20 +19,19 @@ namespace orthofit {
 namespace {
 
 void run(const std::vector<std::string>& arguments) {
-  if (arguments.size() < 4) throw InputError("usage: time_coulomb FILE.xyz BASIS TOLERANCE BUILDS [DENSITY]");
+  if (arguments.size() != 4) throw InputError("usage: time_coulomb FILE.xyz BASIS TOLERANCE BUILDS");
   const Basis basis = load_basis(arguments[1], read_xyz(arguments[0]));
   Matrix density = model_density(basis, model_atoms(basis));
-  if (arguments.size() > 4) {
-    const std::string bytes = read_bytes(arguments[4], sizeof(double) * density.size());
-    if (bytes.size() != sizeof(double) * density.size()) throw InputError("the density has the wrong size");
-    std::memcpy(density.data(), bytes.data(), bytes.size());
-  }
+  const Matrix overlap = overlap_matrix(basis);
+  density += 1e-3 * overlap * density * overlap;
   const Stopwatch stopwatch;
   const CoulombFit fit(basis, {.tolerance = std::stod(arguments[2])});
   const double setup = stopwatch.seconds();
   double energy = 0;
-  for (int build = std::stoi(arguments[3]); build > 0; --build) energy = dot(density, fit.coulomb(density)) / 2;
-  fmt::print("{{\"functions\": {}, \"setup\": {}, \"builds\": {}, \"energy\": {}}}\n", basis.size(), setup, stopwatch.seconds() - setup, energy);
+  for (int build = std::stoi(arguments[3]); build > 0; --build)
+    energy = dot(density, fit.coulomb(density)) / 2;
+  fmt::print("{{\"functions\": {}, \"setup\": {}, \"builds\": {}, \"energy\": {}}}\n", basis.size(), setup,
+             stopwatch.seconds() - setup, energy);
 }
 
 }  // namespace

@@ -26,7 +26,9 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{} (see --help)", error.what()));
   }
-  const ExitStatus status = std::find_if(commands.begin(), commands.end(), [](const Command& c) { return c.parser->parsed(); })->run();
+  const ExitStatus status = std::find_if(commands.begin(), commands.end(), [](const Command& c) {
+                              return c.parser->parsed();
+                            })->run();
   if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) throw Error("cannot write to standard output");
   return status;
 }

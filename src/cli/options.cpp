@@ -12,9 +12,13 @@
 namespace orthofit::cli {
 
 void ProblemArguments::add_to(CLI::App& parser) {
-  parser.add_option("--basis", basis, "Bundled set or file; repeat as ELEMENT=NAME for single elements")->required()->allow_extra_args(false);
+  parser.add_option("--basis", basis, "Bundled set or file; repeat as ELEMENT=NAME for single elements")
+      ->required()
+      ->allow_extra_args(false);
   parser.add_flag("--cartesian", cartesian, "Cartesian instead of spherical functions");
-  parser.add_option("--units", units, "Of lengths")->transform(CLI::IsMember({"angstrom", "bohr"}, CLI::ignore_case))->capture_default_str();
+  parser.add_option("--units", units, "Of lengths")
+      ->transform(CLI::IsMember({"angstrom", "bohr"}, CLI::ignore_case))
+      ->capture_default_str();
   parser.add_option("--charge", charge, "Total charge")->capture_default_str();
   parser.add_option("--multiplicity", multiplicity, "2S + 1; the lowest possible by default");
   parser.add_option("--threads", threads, "All cores by default")->check(CLI::Range(1, 1024));
@@ -28,7 +32,8 @@ Basis ProblemArguments::load(const Molecule& molecule) const {
     const auto equals = entry.find('=');
     const int element = equals == std::string::npos ? 0 : find_element(entry.substr(0, equals));
     std::string& slot = element == 0 ? general : choices.by_element[element];
-    if (!slot.empty()) throw InputError(fmt::format("--basis {}: these atoms already have the basis {}", entry, slot));
+    if (!slot.empty())
+      throw InputError(fmt::format("--basis {}: these atoms already have the basis {}", entry, slot));
     slot = element == 0 ? entry : entry.substr(equals + 1);
   }
   return load_basis(general, molecule, choices);
@@ -37,19 +42,26 @@ Basis ProblemArguments::load(const Molecule& molecule) const {
 std::string ProblemArguments::basis_name() const { return fmt::format("{}", fmt::join(basis, " ")); }
 
 CalculationOptions ProblemArguments::options() const {
-  return {.charge = charge, .multiplicity = multiplicity, .fit = {.resources = {threads, parse_memory(memory)}}};
+  return {
+      .charge = charge, .multiplicity = multiplicity, .fit = {.resources = {threads, parse_memory(memory)}}};
 }
 
 void MethodArguments::add_to(CLI::App& parser) {
-  parser.add_option("--method", method, "hf, rohf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")->capture_default_str();
+  parser
+      .add_option("--method", method, "hf, rohf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")
+      ->capture_default_str();
   parser.add_option("--fit", fit, "Orthonormal sets, exact integrals, or standard RI")
       ->transform(CLI::IsMember({"auto", "exact", "ri"}, CLI::ignore_case))
       ->capture_default_str();
   parser.add_option("--aux", aux, "Auxiliary set or file for --fit ri");
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
   parser.add_option("--family", family, "Orthonormal family, instead of the automatic choice");
-  parser.add_option("--grid", grid, "For the functional")->transform(CLI::IsMember({"coarse", "medium", "fine"}, CLI::ignore_case))->capture_default_str();
-  parser.add_option("--max-iterations", max_iterations, "Of the SCF")->check(CLI::Range(1, 100000))->capture_default_str();
+  parser.add_option("--grid", grid, "For the functional")
+      ->transform(CLI::IsMember({"coarse", "medium", "fine"}, CLI::ignore_case))
+      ->capture_default_str();
+  parser.add_option("--max-iterations", max_iterations, "Of the SCF")
+      ->check(CLI::Range(1, 100000))
+      ->capture_default_str();
 }
 
 std::string MethodArguments::auxiliary_name() const {
@@ -61,7 +73,8 @@ std::string MethodArguments::auxiliary_name() const {
 CalculationOptions MethodArguments::options(const ProblemArguments& problem, const Molecule& molecule) const {
   if (!aux.empty() && fit != "ri") throw InputError("--aux needs --fit ri");
   if (!family.empty() && fit != "auto") throw InputError("--family needs --fit auto");
-  if (!(tolerance > 0 && tolerance <= 1e-3)) throw InputError(fmt::format("--tolerance must be positive and at most 1e-3, not {:g}", tolerance));
+  if (!(tolerance > 0 && tolerance <= 1e-3))
+    throw InputError(fmt::format("--tolerance must be positive and at most 1e-3, not {:g}", tolerance));
   CalculationOptions result = problem.options();
   result.method = method;
   result.fit.tolerance = tolerance;
@@ -77,13 +90,15 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
 }
 
 std::size_t parse_memory(const std::string& text) {
-  static const std::map<std::string, double> units = {{"kb", 1e3}, {"mb", 1e6}, {"gb", 1e9}, {"tb", 1e12}, {"k", 1e3}, {"m", 1e6}, {"g", 1e9}, {"t", 1e12},
-                                                      {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
+  static const std::map<std::string, double> units = {
+      {"kb", 1e3}, {"mb", 1e6}, {"gb", 1e9},     {"tb", 1e12},    {"k", 1e3},      {"m", 1e6},
+      {"g", 1e9},  {"t", 1e12}, {"kib", 0x1p10}, {"mib", 0x1p20}, {"gib", 0x1p30}, {"tib", 0x1p40}};
   const std::size_t digits = text.find_last_of("0123456789.") + 1;
   const double amount = parse_number(trim(text.substr(0, digits))).value_or(0);
   const auto unit = units.find(lowercase(trim(text.substr(digits))));
   if (amount <= 0 || unit == units.end() || amount * unit->second > 1e17) {
-    throw InputError(fmt::format("--memory: expected an amount such as 500MB or 2GB, found {}", in_quotes(text)));
+    throw InputError(
+        fmt::format("--memory: expected an amount such as 500MB or 2GB, found {}", in_quotes(text)));
   }
   return static_cast<std::size_t>(amount * unit->second);
 }

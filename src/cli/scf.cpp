@@ -29,8 +29,8 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
     progress.start("");
     const auto [alpha, beta] = system.occupation.electrons;
     const Index dropped = system.basis.size() - system.orthogonalizer.cols();
-    fmt::print("molecule  {}: {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry, system.basis.molecule().size(),
-               alpha + beta, arguments.problem.charge, alpha - beta + 1);
+    fmt::print("molecule  {}: {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
+               system.basis.molecule().size(), alpha + beta, arguments.problem.charge, alpha - beta + 1);
     fmt::print("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
                dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
     fmt::print("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
@@ -39,18 +39,25 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
   const auto on_fit = [&, first = true](const FitSummary& fit) mutable {
     progress.start("iterating");
     const MethodArguments& method = arguments.method;
-    if (!first) fmt::print("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
+    if (!first)
+      fmt::print("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     first = false;
     if (method.fit == "exact") fmt::print("fit       none: exact integrals\n");
-    if (method.fit == "ri") fmt::print("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
-    if (method.fit == "auto") fmt::print("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions, method.tolerance);
-    if (method.fit == "auto" && fit.exchange == "exact") fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
-    if (fit.grid_points > 0) fmt::print("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
+    if (method.fit == "ri")
+      fmt::print("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
+    if (method.fit == "auto")
+      fmt::print("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions,
+                 method.tolerance);
+    if (method.fit == "auto" && fit.exchange == "exact")
+      fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
+    if (fit.grid_points > 0)
+      fmt::print("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
     fmt::print("\n{:>4}  {:>20}  {:>10}  {:>9}  {}\n", "iter", "energy / Eh", "change", "gradient", "solver");
   };
   const auto on_iteration = [&](const IterationReport& report) {
     progress.start("iterating");
-    fmt::print("{:4}  {:20.12f}  {:10.2e}  {:9.2e}  {}\n", report.iteration, report.energy, report.change, report.gradient, report.solver);
+    fmt::print("{:4}  {:20.12f}  {:10.2e}  {:9.2e}  {}\n", report.iteration, report.energy, report.change,
+               report.gradient, report.solver);
     std::fflush(stdout);
   };
   return {on_step, on_system, on_fit, on_iteration};
@@ -65,50 +72,63 @@ void print_result(const CalculationResult& result, double seconds) {
   line("exchange", result.energy.exchange);
   if (result.fit.grid_points > 0) line("exchange-correlation", result.energy.xc);
   line("total energy", result.energy.total());
-  if (!result.fit.family.empty()) fmt::print("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
-  if (result.occupation.reference == Reference::unrestricted) fmt::print("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
-  fmt::print("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds, result.build_seconds, seconds);
+  if (!result.fit.family.empty())
+    fmt::print("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
+  if (result.occupation.reference == Reference::unrestricted)
+    fmt::print("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
+  fmt::print("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds,
+             result.build_seconds, seconds);
 }
 
-Json to_json(const Arguments& arguments, const Basis& basis, const CalculationResult& result, double seconds) {
+Json to_json(const Arguments& arguments, const Basis& basis, const CalculationResult& result,
+             double seconds) {
   const MethodArguments& method = arguments.method;
   const Energy& energy = result.energy;
   const auto [alpha, beta] = result.occupation.electrons;
   const auto text_or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
-  return {{"format_version", json_format_version},
-          {"program_version", ORTHOFIT_VERSION},
-          {"geometry", arguments.geometry},
-          {"basis", arguments.problem.basis_name()},
-          {"method", method.method},
-          {"functional", result.fit.functional},
-{"grid_points", result.fit.grid_points},
-{"reference", reference_name(result.occupation.reference)},
-          {"charge", arguments.problem.charge},
-          {"multiplicity", alpha - beta + 1},
-          {"atoms", basis.molecule().size()},
-          {"basis_functions", basis.size()},
-          {"converged", result.converged},
-          {"iterations", result.iterations},
-          {"spin_squared", result.spin_squared},
-          {"energy", {{"total", energy.total()}, {"nuclear", energy.nuclear}, {"one_electron", energy.one_electron},
-                      {"coulomb", energy.coulomb}, {"exchange", energy.exchange}, {"xc", energy.xc}}},
-          {"fit", {{"kind", method.fit},
-                   {"family", text_or_null(result.fit.family)},
-                   {"auxiliary", text_or_null(method.auxiliary_name())},
-                   {"exchange", text_or_null(result.fit.exchange)},
-{"functions", result.fit.functions},
-                   {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
-                   {"tolerance_met", method.fit == "auto" ? Json(result.tolerance_met) : Json()},
-                   {"error_estimate", result.fit.error_estimate ? Json(*result.fit.error_estimate) : Json()}}},
-          {"timings", {{"fit_setup", result.setup_seconds}, {"jk", result.build_seconds}, {"total", seconds}}}};
+  return {
+      {"format_version", json_format_version},
+      {"program_version", ORTHOFIT_VERSION},
+      {"geometry", arguments.geometry},
+      {"basis", arguments.problem.basis_name()},
+      {"method", method.method},
+      {"functional", result.fit.functional},
+      {"grid_points", result.fit.grid_points},
+      {"reference", reference_name(result.occupation.reference)},
+      {"charge", arguments.problem.charge},
+      {"multiplicity", alpha - beta + 1},
+      {"atoms", basis.molecule().size()},
+      {"basis_functions", basis.size()},
+      {"converged", result.converged},
+      {"iterations", result.iterations},
+      {"spin_squared", result.spin_squared},
+      {"energy",
+       {{"total", energy.total()},
+        {"nuclear", energy.nuclear},
+        {"one_electron", energy.one_electron},
+        {"coulomb", energy.coulomb},
+        {"exchange", energy.exchange},
+        {"xc", energy.xc}}},
+      {"fit",
+       {{"kind", method.fit},
+        {"family", text_or_null(result.fit.family)},
+        {"auxiliary", text_or_null(method.auxiliary_name())},
+        {"exchange", text_or_null(result.fit.exchange)},
+        {"functions", result.fit.functions},
+        {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
+        {"tolerance_met", method.fit == "auto" ? Json(result.tolerance_met) : Json()},
+        {"error_estimate", result.fit.error_estimate ? Json(*result.fit.error_estimate) : Json()}}},
+      {"timings", {{"fit_setup", result.setup_seconds}, {"jk", result.build_seconds}, {"total", seconds}}}};
 }
 
 std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
   std::vector<OrbitalSet> sets;
   for (int set = 0; set < count_of(result.orbitals); ++set) {
-    sets.push_back({result.orbitals[set], result.orbital_energies[set], Vector::Zero(result.orbitals[set].cols())});
+    sets.push_back(
+        {result.orbitals[set], result.orbital_energies[set], Vector::Zero(result.orbitals[set].cols())});
   }
-  for (int spin = 0; spin < 2; ++spin) sets[result.occupation.set_of(spin)].occupations.head(result.occupation.electrons.at(spin)).array() += 1;
+  for (int spin = 0; spin < 2; ++spin)
+    sets[result.occupation.set_of(spin)].occupations.head(result.occupation.electrons.at(spin)).array() += 1;
   return sets;
 }
 
@@ -122,7 +142,8 @@ ExitStatus run(const Arguments& arguments) {
   const Basis basis = arguments.problem.load(molecule);
   if (molden) check_molden_basis(basis);
   ProgressLine progress;
-  const CalculationResult result = run_calculation(basis, arguments.method.options(arguments.problem, molecule), printer(arguments, progress));
+  const CalculationResult result = run_calculation(
+      basis, arguments.method.options(arguments.problem, molecule), printer(arguments, progress));
   progress.start("");
   const double seconds = stopwatch.seconds();
   print_result(result, seconds);
@@ -131,7 +152,8 @@ ExitStatus run(const Arguments& arguments) {
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
   } else if (!result.tolerance_met) {
-    report_error(fmt::format("the tolerance of {:g} Eh per atom was not met; the fit reached {:.1e}", arguments.method.tolerance,
+    report_error(fmt::format("the tolerance of {:g} Eh per atom was not met; the fit reached {:.1e}",
+                             arguments.method.tolerance,
                              result.fit.error_estimate.value_or(0) / count_of(molecule)));
   }
   return result.converged && result.tolerance_met ? success : not_reached;

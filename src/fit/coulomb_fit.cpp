@@ -10,12 +10,15 @@
 
 namespace orthofit {
 
-CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options) : CoulombFit(orbitals, options, {}) {}
+CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
+    : CoulombFit(orbitals, options, {}) {}
 
-CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs) : CoulombBuilder(orbitals.size(), options.resources) {
+CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs)
+    : CoulombBuilder(orbitals.size(), options.resources) {
   check_orbital_l(orbitals);
   if (!(options.tolerance > 0 && options.tolerance <= 1e-3)) {
-    throw InputError(fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", options.tolerance));
+    throw InputError(
+        fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", options.tolerance));
   }
   const ThreadScope scope(options.resources.threads);
   if (orbitals.molecule().size() <= 2) {
@@ -25,7 +28,8 @@ CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const R
   }
 }
 
-std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs) {
+std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options,
+                                            const RouteNeeds& needs) {
   return std::unique_ptr<CoulombFit>(new CoulombFit(orbitals, options, needs));
 }
 
@@ -34,7 +38,9 @@ std::string CoulombFit::family() const { return route_->family(); }
 bool CoulombFit::fits_exchange() const { return route_->fits_exchange(); }
 double CoulombFit::error_estimate() const { return route_->expected_error(); }
 
-void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const { route_->build(coulomb, exchange); }
+void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
+  route_->build(coulomb, exchange);
+}
 
 double CoulombFit::measure_error(const double* density, bool exchange) const {
   check_density(density);

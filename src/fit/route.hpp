@@ -1,7 +1,7 @@
 // What CoulombFit asks of the method that it picks for a geometry.
 #pragma once
 
-#include "grid/molecular_grid.hpp"
+#include "fit/poly/settings.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "support/linalg.hpp"
 
@@ -11,11 +11,14 @@ inline constexpr double finest_polyatomic_tolerance = 1e-8;
 
 /// What our own SCF knows ahead of a polyatomic fit, and a host need not say.
 struct RouteNeeds {
-  GridSizes grid = {};  ///< If given, the fit's grid covers it, so that the passes can be shared.
-  double orbital_threshold = 1;
-  int grid_columns = 0;  ///< The caller's own fields on that grid.
+  /// The caller's own grid, and the tolerance that it is good for. A fit that asks no more adopts it.
+  PolySettings shared = {};
+  double shared_tolerance = 1;
+  int shared_columns = 0;  ///< The caller's fields on that grid.
   bool exchange = true;
   bool refining = false;  ///< Permits a tolerance finer than users may ask for.
+
+  [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }
 };
 
 class Route {
@@ -36,7 +39,8 @@ class Route {
 /// The door into CoulombFit for the rest of the project.
 class FitAccess {
  public:
-  static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
+  static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options,
+                                          const RouteNeeds& needs);
   static const Route& route(const CoulombFit& fit) { return *fit.route_; }
 };
 

@@ -27,7 +27,8 @@ void fill_valleys(std::vector<RowDemand>& demands) {
 
 }  // namespace
 
-AxialGrid::AxialGrid(Coordinates coordinates, double length, int rows, double eta_max, const std::function<RowDemand(double)>& demand) {
+AxialGrid::AxialGrid(Coordinates coordinates, double length, int rows, double eta_max,
+                     const std::function<RowDemand(double)>& demand) {
   const Rule eta = gauss_legendre(rows, 0, eta_max);
   std::vector<RowDemand> demands(rows);
   std::transform(eta.nodes.begin(), eta.nodes.end(), demands.begin(), demand);
@@ -52,7 +53,9 @@ AxialGrid::AxialGrid(Coordinates coordinates, double length, int rows, double et
   heights_.assign(prolate ? 2 : 1, Array(total));
   for (int i = 0; i < rows; ++i) {
     const auto& [u, u_weights] = rules_[rows_[i].rule];
-    const auto row = [&](Array& values) { return values.segment(rows_[i].offset, rules_[rows_[i].rule].nodes.size()); };
+    const auto row = [&](Array& values) {
+      return values.segment(rows_[i].offset, rules_[rows_[i].rule].nodes.size());
+    };
     const Array sine_squared = (1 - u) * (1 + u);
     row(weights_) = std::pow(length, 3) * sinh[i] * eta.weights[i] * u_weights;
     if (prolate) {

@@ -27,7 +27,8 @@ class AxialGrid {
   };
 
   /// `length` is b for prolate coordinates. `demand` is called with eta.
-  AxialGrid(Coordinates coordinates, double length, int rows, double eta_max, const std::function<RowDemand(double)>& demand);
+  AxialGrid(Coordinates coordinates, double length, int rows, double eta_max,
+            const std::function<RowDemand(double)>& demand);
 
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   /// The distinct rules in cos(theta). Each has an even number of points.

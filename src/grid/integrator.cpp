@@ -23,7 +23,8 @@ std::vector<Run> runs_of(const std::vector<int>& functions) {
 
 /// The rows of the functions, in the columns that `column` names.
 template <class Column>
-MatrixView gather(const Matrix& matrix, const std::vector<int>& functions, Index columns, const Column& column, Scratch& scratch) {
+MatrixView gather(const Matrix& matrix, const std::vector<int>& functions, Index columns,
+                  const Column& column, Scratch& scratch) {
   const std::vector<Run> runs = runs_of(functions);
   MatrixView block = scratch.matrix(count_of(functions), columns);
   for (Index j = 0; j < columns; ++j) {
@@ -33,12 +34,14 @@ MatrixView gather(const Matrix& matrix, const std::vector<int>& functions, Index
 }
 
 MatrixView gather_square(const Matrix& matrix, const std::vector<int>& functions, Scratch& scratch) {
-  return gather(matrix, functions, count_of(functions), [&](Index j) { return functions[j]; }, scratch);
+  return gather(
+      matrix, functions, count_of(functions), [&](Index j) { return functions[j]; }, scratch);
 }
 
 /// A symmetric density matrix, and a factor L with D = L L^T if one of few columns exists.
 struct Density {
-  explicit Density(const Matrix& given) : matrix((given + given.transpose()) / 2), factor(thin_cholesky(matrix, given.rows() / 3)) {}
+  explicit Density(const Matrix& given)
+      : matrix((given + given.transpose()) / 2), factor(thin_cholesky(matrix, given.rows() / 3)) {}
 
   Matrix matrix;
   std::optional<Matrix> factor;
@@ -50,7 +53,8 @@ Integrator::Integrator(const Basis& basis, const GridSizes& sizes, double thresh
     : grid_(basis.molecule(), sizes), values_(basis, threshold), selections_(grid_.batches().size()) {
   parallel_for(selections_.size(), [&](int b, int) {
     const auto& batch = grid_.batches()[b];
-    selections_[b] = values_.select(grid_.points().middleRows(batch.first, batch.size), batch.centre, batch.radius);
+    selections_[b] =
+        values_.select(grid_.points().middleRows(batch.first, batch.size), batch.centre, batch.radius);
   });
 }
 
@@ -59,7 +63,8 @@ double Integrator::bytes_needed(const Basis& basis, const GridSizes& sizes, int 
   const double per_point = std::max(104, 56 + 8 * columns);
   const double n = basis.size();
   const double per_thread = 8 * (2 * n * n + 8 * max_batch_points * n);
-  return per_point * static_cast<double>(MolecularGrid::count_points(basis.molecule(), sizes)) + thread_count() * per_thread;
+  return per_point * static_cast<double>(MolecularGrid::count_points(basis.molecule(), sizes)) +
+         thread_count() * per_thread;
 }
 
 void Integrator::fill_cache(double bytes, bool gradients) {
@@ -73,7 +78,8 @@ void Integrator::fill_cache(double bytes, bool gradients) {
   }
   parallel_for(cache_.size(), [&](int b, int) {
     const auto& batch = grid_.batches()[b];
-    values_.radial_parts(selections_[b], grid_.points().middleRows(batch.first, batch.size), gradients, cache_[b].data());
+    values_.radial_parts(selections_[b], grid_.points().middleRows(batch.first, batch.size), gradients,
+                         cache_[b].data());
   });
 }
 
@@ -81,17 +87,20 @@ MatrixView Integrator::orbitals_on(int b, bool gradients, Workspace& workspace) 
   const auto& batch = grid_.batches()[b];
   const auto points = grid_.points().middleRows(batch.first, batch.size);
   if (b < count_of(cache_) && (cached_slopes_ || !gradients)) {
-    return values_.values(selections_[b], points, cache_[b].data(), cached_slopes_, gradients, workspace.values);
+    return values_.values(selections_[b], points, cache_[b].data(), cached_slopes_, gradients,
+                          workspace.values);
   }
   double* radial = workspace.radial.matrix(batch.size, 2 * count_of(selections_[b].shells)).data();
   values_.radial_parts(selections_[b], points, gradients, radial);
   return values_.values(selections_[b], points, radial, gradients, gradients, workspace.values);
 }
 
-std::vector<Matrix> Integrator::densities(const std::vector<Matrix>& matrices, Ingredients ingredients) const {
+std::vector<Matrix> Integrator::densities(const std::vector<Matrix>& matrices,
+                                          Ingredients ingredients) const {
   const std::vector<Density> inputs(matrices.begin(), matrices.end());
   std::vector<Matrix> fields;
-  for (std::size_t k = 0; k < matrices.size(); ++k) fields.emplace_back(grid_.size(), static_cast<Index>(ingredients));
+  for (std::size_t k = 0; k < matrices.size(); ++k)
+    fields.emplace_back(grid_.size(), static_cast<Index>(ingredients));
   auto workspaces = per_thread<Workspace>();
   parallel_for(selections_.size(), [&](int b, int thread) {
     Workspace& workspace = workspaces[thread];
@@ -110,7 +119,8 @@ std::vector<Matrix> Integrator::densities(const std::vector<Matrix>& matrices, I
       MatrixView half = workspace.half.matrix(size, n);
       if (inputs[d].factor && 2 * inputs[d].factor->cols() < n) {
         const Index rank = inputs[d].factor->cols();
-        const MatrixView factor = gather(*inputs[d].factor, functions, rank, std::identity(), workspace.block);
+        const MatrixView factor =
+            gather(*inputs[d].factor, functions, rank, std::identity(), workspace.block);
         MatrixView orbitals = workspace.orbitals.matrix(size, rank);
         orbitals.noalias() = part(0) * factor;
         add(0, 1, orbitals, orbitals);
@@ -173,7 +183,8 @@ std::vector<Matrix> Integrator::matrices(const std::vector<Matrix>& potentials) 
       }
       for (Index j = 0; j < n; ++j) {
         double* column = &sums[thread][d](0, functions[j]);
-        for (const Run& run : runs) Vector::Map(column + run.source, run.length) += block.col(j).segment(run.first, run.length);
+        for (const Run& run : runs)
+          Vector::Map(column + run.source, run.length) += block.col(j).segment(run.first, run.length);
       }
     }
   });
@@ -199,7 +210,8 @@ Matrix Integrator::orbital_gradient(const Matrix& density, const Vector& potenti
     half.noalias() = values.leftCols(n) * gather_square(symmetric, functions, workspaces[thread].block);
     half.array().colwise() *= potential.segment(batch.first, batch.size).array();
     for (int axis = 0; axis < 3; ++axis) {
-      for (Index j = 0; j < n; ++j) sums[thread](functions[j], axis) -= half.col(j).dot(values.col((axis + 1) * n + j));
+      for (Index j = 0; j < n; ++j)
+        sums[thread](functions[j], axis) -= half.col(j).dot(values.col((axis + 1) * n + j));
     }
   });
   return sum_by_atom(basis(), sum_of(std::move(sums)));

@@ -26,7 +26,8 @@ class Integrator {
   [[nodiscard]] const MolecularGrid& grid() const { return grid_; }
 
   /// Points x ingredients, for each density matrix. Only its symmetric part counts.
-  [[nodiscard]] std::vector<Matrix> densities(const std::vector<Matrix>& matrices, Ingredients ingredients) const;
+  [[nodiscard]] std::vector<Matrix> densities(const std::vector<Matrix>& matrices,
+                                              Ingredients ingredients) const;
 
   /// The derivative of the energy by each density matrix.
   [[nodiscard]] std::vector<Matrix> matrices(const std::vector<Matrix>& potentials) const;

@@ -22,7 +22,8 @@ const std::vector<Orbit>& orbits() {
 }  // namespace
 
 int lebedev_degree(double wanted) {
-  const auto found = std::find_if(orbits().begin(), orbits().end(), [&](const Orbit& orbit) { return orbit.degree >= wanted; });
+  const auto found = std::find_if(orbits().begin(), orbits().end(),
+                                  [&](const Orbit& orbit) { return orbit.degree >= wanted; });
   return found == orbits().end() ? max_lebedev_degree : found->degree;
 }
 

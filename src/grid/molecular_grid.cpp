@@ -5,7 +5,6 @@
 
 #include "grid/frame.hpp"
 #include "grid/partition.hpp"
-#include "support/knob.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
@@ -22,14 +21,14 @@ struct Node {
 
 /// Near its nucleus a density holds only low harmonics, so the degree rises with the radius.
 std::vector<MolecularGrid::Zone> prune(const Molecule& molecule, int atom, const AtomGridSize& size) {
-  double full = period_of(molecule[atom].element) < 4 ? knob("PF", 1.2) : knob("PF4", 0.9);
+  double full = period_of(molecule[atom].element) < 4 ? 1.6 : 1.2;
   for (int other = 0; other < count_of(molecule); ++other) {
-    if (other != atom) full = std::min(full, knob("PD", 0.5) * distance(molecule[atom], molecule[other]));
+    if (other != atom) full = std::min(full, 0.7 * distance(molecule[atom], molecule[other]));
   }
   std::vector<MolecularGrid::Zone> zones;
   for (int j = 0; j < size.spheres; ++j) {
     const double r = size.radius((j + 1.0) / (size.spheres + 1));
-    const int degree = lebedev_degree(std::max(knob("PM", 0.2), std::min(1.0, std::pow(r / full, knob("PP", 0.6)))) * size.degree);
+    const int degree = lebedev_degree(std::max(0.2, std::min(1.0, std::pow(r / full, 0.6))) * size.degree);
     if (zones.empty() || zones.back().degree != degree) zones.push_back({degree, j, 0, {}});
     ++zones.back().spheres;
   }
@@ -49,7 +48,8 @@ void split(std::span<Node> nodes, std::vector<std::span<Node>>& parts) {
   Index axis = 0;
   (high - low).maxCoeff(&axis);
   const Index left = pieces / 2 * max_batch_points;
-  std::nth_element(nodes.begin(), nodes.begin() + left, nodes.end(), [&](const Node& a, const Node& b) { return a.position[axis] < b.position[axis]; });
+  std::nth_element(nodes.begin(), nodes.begin() + left, nodes.end(),
+                   [&](const Node& a, const Node& b) { return a.position[axis] < b.position[axis]; });
   std::vector<std::span<Node>> right_parts;
 #pragma omp task shared(right_parts) if (pieces > 64)
   split(nodes.subspan(left), right_parts);
@@ -82,25 +82,24 @@ void apply_partition(const Molecule& molecule, std::vector<Node>& nodes) {
       parts[b][i].share = shares[i];
     }
   });
-  std::erase_if(nodes, [](const Node& node) { return node.weight == 0 && (!node.needed || node.share < 1e-8); });
+  std::erase_if(nodes,
+                [](const Node& node) { return node.weight == 0 && (!node.needed || node.share < 1e-8); });
 }
 
 }  // namespace
-
-AtomGridSize AtomGridSize::covering(const AtomGridSize& other) const {
-  return {std::max(spheres, other.spheres), std::max(degree, other.degree), std::max(scale, other.scale), std::max(share_radius, other.share_radius)};
-}
 
 Index MolecularGrid::count_points(const Molecule& molecule, const GridSizes& sizes) {
   Index count = 0;
   for (int a = 0; a < count_of(molecule); ++a) {
     // A Lebedev rule has about (degree + 1)^2 / 3 points.
-    for (const Zone& zone : prune(molecule, a, sizes[a])) count += zone.spheres * ((zone.degree + 1) * (zone.degree + 1) / 3 + 12);
+    for (const Zone& zone : prune(molecule, a, sizes[a]))
+      count += zone.spheres * ((zone.degree + 1) * (zone.degree + 1) / 3 + 12);
   }
   return count;
 }
 
-MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes) : sizes_(std::move(sizes)), zones_(molecule.size()) {
+MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes)
+    : sizes_(std::move(sizes)), zones_(molecule.size()) {
   const Matrix turn = molecular_frame(molecule).transpose();
   std::vector<Node> nodes;
   nodes.reserve(count_points(molecule, sizes_));
@@ -120,7 +119,8 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes) : sizes_
         const double r = size.radius(x);
         const double weight = r * r * size.slope(x) / (size.spheres + 1);
         for (Index k = 0; k < rule.weights.size(); ++k) {
-          nodes.push_back({position_of(molecule[a]) + r * rule.directions.row(k).transpose(), weight * rule.weights[k], 0, a, r < size.share_radius, index++});
+          nodes.push_back({position_of(molecule[a]) + r * rule.directions.row(k).transpose(),
+                           weight * rule.weights[k], 0, a, r < size.share_radius, index++});
         }
       }
     }

@@ -14,8 +14,6 @@ struct AtomGridSize {
   double scale = 0;         ///< Sphere j lies at r = -scale log(1 - x^3), x = (j + 1)/(spheres + 1).
   double share_radius = 0;  ///< Within it, points are kept for their share even if they weigh nothing.
 
-  /// The larger in every respect.
-  [[nodiscard]] AtomGridSize covering(const AtomGridSize& other) const;
   [[nodiscard]] double radius(double x) const { return -scale * std::log1p(-x * x * x); }
   [[nodiscard]] double slope(double x) const { return 3 * scale * x * x / (1 - x * x * x); }
   [[nodiscard]] double x(double radius) const { return std::cbrt(-std::expm1(-radius / scale)); }

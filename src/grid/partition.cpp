@@ -4,25 +4,29 @@
 #include <numeric>
 
 #include "support/kernels.hpp"
-#include "support/knob.hpp"
 
 namespace orthofit {
 namespace {
 
-constexpr double cell_range = 5;     // bohr
-constexpr double share_range = 12;   // beyond the nearest atom, where a share is below 1e-10
+constexpr double cell_range = 5;    // bohr
+constexpr double share_range = 12;  // beyond the nearest atom, where a share is below 1e-10
 constexpr double negligible = 1e-11;
 
 }  // namespace
 
-int period_of(int element) { return 1 + static_cast<int>(element > 2) + static_cast<int>(element > 10) + static_cast<int>(element > 18); }
+int period_of(int element) {
+  return 1 + static_cast<int>(element > 2) + static_cast<int>(element > 10) + static_cast<int>(element > 18);
+}
 
 Partition::Partition(const Molecule& molecule)
-    : positions_(molecule.size(), 3), sizes_(molecule.size()), strengths_(molecule.size()), inverse_distances_(molecule.size(), molecule.size()) {
+    : positions_(molecule.size(), 3),
+      sizes_(molecule.size()),
+      strengths_(molecule.size()),
+      inverse_distances_(molecule.size(), molecule.size()) {
   for (int a = 0; a < count_of(molecule); ++a) {
     positions_.row(a) = position_of(molecule[a]);
-    sizes_[a] = std::pow(period_of(molecule[a].element), knob("SZ", 0.4));
-    strengths_[a] = period_of(molecule[a].element) == 1 ? knob("SH", 0.3) : std::pow(knob("SP", 1), period_of(molecule[a].element) - 2);
+    sizes_[a] = std::pow(period_of(molecule[a].element), 0.4);
+    strengths_[a] = period_of(molecule[a].element) == 1 ? 0.3 : 1;
     for (int b = 0; b < count_of(molecule); ++b) {
       inverse_distances_(a, b) = a == b ? 0 : 1 / std::min(distance(molecule[a], molecule[b]), cell_range);
     }
@@ -36,7 +40,9 @@ Partition::Weights Partition::weights(const MatrixRef& points, const int* owners
   const Vector to_centre = (positions_.rowwise() - centre).rowwise().norm();
   std::vector<int> near(to_centre.size());
   std::iota(near.begin(), near.end(), 0);
-  std::erase_if(near, [&, limit = to_centre.minCoeff() + 2 * radius + share_range](int a) { return to_centre[a] > limit; });
+  std::erase_if(near, [&, limit = to_centre.minCoeff() + 2 * radius + share_range](int a) {
+    return to_centre[a] > limit;
+  });
   std::sort(near.begin(), near.end(), [&](int a, int b) { return to_centre[a] < to_centre[b]; });
 
   Eigen::ArrayXXd r(size, near.size());
@@ -58,7 +64,7 @@ Partition::Weights Partition::weights(const MatrixRef& points, const int* owners
   for (int k = 0; k < count_of(near); ++k) {
     if (lead[k] > share_range) continue;
     values = r.col(k) - nearest;
-    scaled_exp(-knob("SE", 2), values.data(), size, values.data());
+    scaled_exp(-2, values.data(), size, values.data());
     values *= strengths_[near[k]] / (r.col(k) + 1e-12);
     record(near[k], values, own.shares, all.shares);
 
@@ -69,7 +75,9 @@ Partition::Weights Partition::weights(const MatrixRef& points, const int* owners
       if (j == k || closest[j] >= farthest + cell_range) continue;
       const double ratio = sizes_[near[k]] / sizes_[near[j]];
       const double shift = std::clamp((1 / ratio - ratio) / 4, -0.5, 0.5);
-      if (apply_cell_wall(size, &r(0, k), &r(0, j), inverse_distances_(near[k], near[j]), shift, values.data()) < negligible) break;
+      if (apply_cell_wall(size, &r(0, k), &r(0, j), inverse_distances_(near[k], near[j]), shift,
+                          values.data()) < negligible)
+        break;
     }
     record(near[k], values, own.cells, all.cells);
   }

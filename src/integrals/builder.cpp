@@ -22,7 +22,8 @@ void CoulombBuilder::check_shape(long rows, long columns) const {
 
 void CoulombBuilder::check_density(const double* density) const {
   if (density == nullptr) throw InputError("density: null pointer");
-  if (!ConstMatrixView(density, size_, size_).allFinite()) throw InputError("density: an entry is NaN or infinite");
+  if (!ConstMatrixView(density, size_, size_).allFinite())
+    throw InputError("density: an entry is NaN or infinite");
 }
 
 void CoulombBuilder::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {

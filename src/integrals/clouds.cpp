@@ -12,8 +12,10 @@ namespace {
 
 constexpr double negligible_pair = 1e-15;
 
-/// The Coulomb energy of a unit Gaussian of exponent p and a cloud, and its derivatives by the Gaussian's place.
-void cloud_derivatives(const GaussianCloud& cloud, double p, const Point& offset, int degree, HermiteTensor& result) {
+/// The Coulomb energy of a unit Gaussian of exponent p and a cloud, and its derivatives by the Gaussian's
+/// place.
+void cloud_derivatives(const GaussianCloud& cloud, double p, const Point& offset, int degree,
+                       HermiteTensor& result) {
   const double r_squared = offset.squaredNorm();
   std::array<double, max_hermite + 1> radial{};
   std::array<double, max_hermite + 1> values;
@@ -37,7 +39,10 @@ void cloud_derivatives(const GaussianCloud& cloud, double p, const Point& offset
 /// What the integrals need of each shell.
 struct CartesianShell {
   CartesianShell(const Basis& basis, const Shell& given)
-      : shell(&given), centre(position_of(basis.molecule()[given.atom])), weights(primitive_weights(given)), powers(cartesian_powers(given.l)),
+      : shell(&given),
+        centre(position_of(basis.molecule()[given.atom])),
+        weights(primitive_weights(given)),
+        powers(cartesian_powers(given.l)),
         transform(std::sqrt((2 * given.l + 1) / (4 * pi)) * from_cartesian(given.l, given.spherical)) {}
 
   const Shell* shell;
@@ -71,16 +76,20 @@ struct PrimitivePair {
     }
   }
 
-  [[nodiscard]] double contract(const std::array<int, 3>& a, const std::array<int, 3>& b, const HermiteTensor& tensor) const {
+  [[nodiscard]] double contract(const std::array<int, 3>& a, const std::array<int, 3>& b,
+                                const HermiteTensor& tensor) const {
     double sum = 0;
-    expand(a, b, [&](const auto& tuv, double coefficient) { sum += coefficient * tensor[std::apply(monomial_index, tuv)]; });
+    expand(a, b, [&](const auto& tuv, double coefficient) {
+      sum += coefficient * tensor[std::apply(monomial_index, tuv)];
+    });
     return sum;
   }
 };
 
 /// Calls body for each pair of primitives that matters. `extra` raises the first shell's powers.
 template <class Body>
-void for_each_primitive_pair(const CartesianShell& a, const CartesianShell& b, int extra, PrimitivePair& pair, const Body& body) {
+void for_each_primitive_pair(const CartesianShell& a, const CartesianShell& b, int extra, PrimitivePair& pair,
+                             const Body& body) {
   const double distance_squared = (a.centre - b.centre).squaredNorm();
   for (int i = 0; i < count_of(a.weights); ++i) {
     for (int j = 0; j < count_of(b.weights); ++j) {
@@ -91,10 +100,13 @@ void for_each_primitive_pair(const CartesianShell& a, const CartesianShell& b, i
       if (decay > 70) continue;
       pair.charge = a.weights[i] * b.weights[j] * std::pow(pi / pair.exponent, 1.5) * std::exp(-decay);
       pair.centre = (pair.alpha * a.centre + beta * b.centre) / pair.exponent;
-      const auto spread = [&](const CartesianShell& s) { return std::pow((pair.centre - s.centre).norm() + 1 / std::sqrt(pair.exponent), s.shell->l); };
+      const auto spread = [&](const CartesianShell& s) {
+        return std::pow((pair.centre - s.centre).norm() + 1 / std::sqrt(pair.exponent), s.shell->l);
+      };
       if (std::abs(pair.charge) * spread(a) * spread(b) < negligible_pair) continue;
       for (int axis = 0; axis < 3; ++axis) {
-        pair.axes.at(axis).compute(a.shell->l + extra, b.shell->l, pair.exponent, pair.centre[axis] - a.centre[axis], pair.centre[axis] - b.centre[axis]);
+        pair.axes.at(axis).compute(a.shell->l + extra, b.shell->l, pair.exponent,
+                                   pair.centre[axis] - a.centre[axis], pair.centre[axis] - b.centre[axis]);
       }
       body();
     }
@@ -103,7 +115,8 @@ void for_each_primitive_pair(const CartesianShell& a, const CartesianShell& b, i
 
 /// The derivatives for all clouds together. `each(atom, tensor)` sees those of every single one.
 template <class Each>
-void sum_over_clouds(const Molecule& molecule, const Clouds& clouds, const PrimitivePair& pair, int degree, HermiteTensor& sum, const Each& each) {
+void sum_over_clouds(const Molecule& molecule, const Clouds& clouds, const PrimitivePair& pair, int degree,
+                     HermiteTensor& sum, const Each& each) {
   HermiteTensor one;
   std::fill_n(sum.begin(), monomial_count(degree), 0.0);
   for (int atom = 0; atom < count_of(clouds); ++atom) {
@@ -116,20 +129,22 @@ void sum_over_clouds(const Molecule& molecule, const Clouds& clouds, const Primi
 
 /// Adds the gradient of one pair of primitives with the Cartesian density block. The second shell's share
 /// follows from invariance under translation.
-void add_pair_gradient(const Molecule& molecule, const Clouds& clouds, const CartesianShell& a, const CartesianShell& b, const PrimitivePair& pair,
-                       const Matrix& density, Matrix& gradient) {
+void add_pair_gradient(const Molecule& molecule, const Clouds& clouds, const CartesianShell& a,
+                       const CartesianShell& b, const PrimitivePair& pair, const Matrix& density,
+                       Matrix& gradient) {
   const int degree = a.shell->l + b.shell->l + 1;
   // Dotted with a cloud's derivatives, column `axis` gives the derivative by the pair's centre.
   Eigen::Matrix<double, Eigen::Dynamic, 3, 0, monomial_count(max_hermite), 3> moved;
   moved.setZero(monomial_count(degree), 3);
   for (int f = 0; f < density.size(); ++f) {
-    pair.expand(a.powers[f % density.rows()], b.powers[f / density.rows()], [&](const auto& tuv, double coefficient) {
-      for (int axis = 0; axis < 3; ++axis) {
-        auto raised = tuv;
-        ++raised.at(axis);
-        moved(std::apply(monomial_index, raised), axis) += density(f) * coefficient;
-      }
-    });
+    pair.expand(a.powers[f % density.rows()], b.powers[f / density.rows()],
+                [&](const auto& tuv, double coefficient) {
+                  for (int axis = 0; axis < 3; ++axis) {
+                    auto raised = tuv;
+                    ++raised.at(axis);
+                    moved(std::apply(monomial_index, raised), axis) += density(f) * coefficient;
+                  }
+                });
   }
   HermiteTensor sum;
   sum_over_clouds(molecule, clouds, pair, degree, sum, [&](int atom, const HermiteTensor& one) {
@@ -165,8 +180,10 @@ Matrix cloud_potential_matrix(const Basis& basis, const Clouds& clouds) {
       const CartesianShell& b = shells[t];
       Matrix block = Matrix::Zero(count_of(a.powers), count_of(b.powers));
       for_each_primitive_pair(a, b, 0, pair, [&] {
-        sum_over_clouds(basis.molecule(), clouds, pair, a.shell->l + b.shell->l, sum, [](int, const HermiteTensor&) {});
-        for (int f = 0; f < block.size(); ++f) block(f) += pair.contract(a.powers[f % block.rows()], b.powers[f / block.rows()], sum);
+        sum_over_clouds(basis.molecule(), clouds, pair, a.shell->l + b.shell->l, sum,
+                        [](int, const HermiteTensor&) {});
+        for (int f = 0; f < block.size(); ++f)
+          block(f) += pair.contract(a.powers[f % block.rows()], b.powers[f / block.rows()], sum);
       });
       block = a.transform.transpose().lazyProduct(block.lazyProduct(b.transform).eval()).eval();
       result.block(basis.offset(s), basis.offset(t), block.rows(), block.cols()) = block;
@@ -185,8 +202,12 @@ Matrix cloud_potential_gradient(const Basis& basis, const Clouds& clouds, const 
     for (int t = 0; t <= s; ++t) {
       const CartesianShell& a = shells[s];
       const CartesianShell& b = shells[t];
-      const Matrix block = (s == t ? 0.5 : 1.0) * a.transform * both.block(basis.offset(s), basis.offset(t), a.shell->size(), b.shell->size()) * b.transform.transpose();
-      for_each_primitive_pair(a, b, 1, pair, [&] { add_pair_gradient(basis.molecule(), clouds, a, b, pair, block, sums[thread]); });
+      const Matrix block = (s == t ? 0.5 : 1.0) * a.transform *
+                           both.block(basis.offset(s), basis.offset(t), a.shell->size(), b.shell->size()) *
+                           b.transform.transpose();
+      for_each_primitive_pair(a, b, 1, pair, [&] {
+        add_pair_gradient(basis.molecule(), clouds, a, b, pair, block, sums[thread]);
+      });
     }
   });
   return sum_of(std::move(sums));
@@ -199,7 +220,8 @@ CloudEnergy cloud_energy(const Molecule& molecule, const Clouds& clouds) {
     HermiteTensor tensor;
     for (int k = 0; k < count_of(clouds[a].charges); ++k) {
       for (int b = 0; b < count_of(clouds); ++b) {
-        cloud_derivatives(clouds[b], clouds[a].exponents[k], position_of(molecule[a]) - position_of(molecule[b]), 1, tensor);
+        cloud_derivatives(clouds[b], clouds[a].exponents[k],
+                          position_of(molecule[a]) - position_of(molecule[b]), 1, tensor);
         energies[a] += clouds[a].charges[k] * tensor[0] / 2;
         gradient.row(a) += clouds[a].charges[k] * Eigen::RowVector3d::Map(&tensor[1]);
       }

@@ -1,8 +1,8 @@
 // The potential of spherical Gaussian charge clouds on the atoms, between orbitals.
 //
 // The scheme is McMurchie and Davidson's. The Hermite integrals of a pair of primitives are summed over all
-// clouds before they are turned into orbitals, and a Gaussian that the pair does not overlap counts as a point
-// charge. Three-centre integrals from libint2, cloud by cloud, can do neither.
+// clouds before they are turned into orbitals, and a Gaussian that the pair does not overlap counts as a
+// point charge. Three-centre integrals from libint2, cloud by cloud, can do neither.
 #pragma once
 
 #include "orthofit/orbitals/basis.hpp"

@@ -51,19 +51,22 @@ auto exchange_kernel(Index last) {
 
 template <class M>
 auto shell_block(M&& matrix, const Basis& basis, int row, int column) {
-  return matrix.block(basis.offset(row), basis.offset(column), basis.shells()[row].size(), basis.shells()[column].size());
+  return matrix.block(basis.offset(row), basis.offset(column), basis.shells()[row].size(),
+                      basis.shells()[column].size());
 }
 
 void raise_weights(Matrix& weights, const Basis& basis, const Matrix& density) {
   for (int t = 0; t < weights.cols(); ++t) {
-    for (int s = 0; s < weights.rows(); ++s) weights(s, t) = std::max(weights(s, t), max_abs(shell_block(density, basis, s, t)));
+    for (int s = 0; s < weights.rows(); ++s)
+      weights(s, t) = std::max(weights(s, t), max_abs(shell_block(density, basis, s, t)));
   }
 }
 
 }  // namespace
 
-Digest::Digest(const Basis& basis, const std::vector<ShellPair>& pairs, const std::vector<Index>& pair_offsets,
-               std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange)
+Digest::Digest(const Basis& basis, const std::vector<ShellPair>& pairs,
+               const std::vector<Index>& pair_offsets, std::span<const BuildJob> coulomb,
+               std::span<const BuildJob> exchange)
     : basis_(basis),
       pairs_(pairs),
       pair_offsets_(pair_offsets),
@@ -77,7 +80,8 @@ Digest::Digest(const Basis& basis, const std::vector<ShellPair>& pairs, const st
     Vector packed(pair_offsets.back());
     for (int p = 0; p < count_of(pairs); ++p) {
       const auto block = shell_block(both, basis, pairs[p].second, pairs[p].first);
-      MatrixView(&packed[pair_offsets[p]], block.rows(), block.cols()) = (pairs[p].first == pairs[p].second ? 0.5 : 1.0) * block;
+      MatrixView(&packed[pair_offsets[p]], block.rows(), block.cols()) =
+          (pairs[p].first == pairs[p].second ? 0.5 : 1.0) * block;
     }
     coulomb_.push_back({packed, job.result, per_thread<Vector>(Vector::Zero(packed.size()))});
   }
@@ -97,8 +101,8 @@ Digest::Digest(const Basis& basis, const std::vector<ShellPair>& pairs, const st
 double Digest::weight(int bra, int ket) const {
   const auto [a, b, bra_bound] = pairs_[bra];
   const auto [c, d, ket_bound] = pairs_[ket];
-  return std::max({coulomb_weights_(a, b), coulomb_weights_(c, d), exchange_weights_(c, a), exchange_weights_(d, a),
-                   exchange_weights_(c, b), exchange_weights_(d, b)});
+  return std::max({coulomb_weights_(a, b), coulomb_weights_(c, d), exchange_weights_(c, a),
+                   exchange_weights_(d, a), exchange_weights_(c, b), exchange_weights_(d, b)});
 }
 
 void Digest::add(int bra, int ket, const double* integrals, int thread) {

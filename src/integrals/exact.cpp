@@ -42,7 +42,8 @@ ExactBuilder::ExactBuilder(const Basis& basis, const Resources& resources, doubl
       pair_offsets_{0} {
   const ThreadScope scope(resources.threads);
   for (const ShellPair& pair : pairs_.list()) {
-    pair_offsets_.push_back(pair_offsets_.back() + Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
+    pair_offsets_.push_back(pair_offsets_.back() +
+                            Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
   }
   std::size_t used = thread_count() * pairs_.engine_memory();
   for (int bra = 0; bra < count_of(pairs_.list()); ++bra) {

@@ -34,7 +34,8 @@ void hermite_derivatives(int degree, const double* radial, const Point& offset, 
   // In place: going down the entries, those of lower degree still belong to order n + 1.
   for (int n = degree; n >= 0; --n) {
     for (int k = monomial_count(degree - n) - 1; k > 0; --k) {
-      result[k] = offset[steps[k].axis] * result[steps[k].one_below] + steps[k].factor * result[steps[k].two_below];
+      result[k] =
+          offset[steps[k].axis] * result[steps[k].one_below] + steps[k].factor * result[steps[k].two_below];
     }
     result[0] = radial[n];
   }

@@ -20,7 +20,8 @@ class HermiteExpansion {
     e_[0][0][0] = 1;
     const auto raise = [&](const Row& from, Row& to, int degree, double offset) {
       for (int t = 0; t <= degree + 1; ++t) {
-        to[t] = (t > 0 ? from[t - 1] / (2 * p) : 0) + (t <= degree ? offset * from[t] : 0) + (t < degree ? (t + 1) * from[t + 1] : 0);
+        to[t] = (t > 0 ? from[t - 1] / (2 * p) : 0) + (t <= degree ? offset * from[t] : 0) +
+                (t < degree ? (t + 1) * from[t + 1] : 0);
       }
     };
     for (int i = 0; i <= max_i; ++i) {
@@ -38,7 +39,6 @@ class HermiteExpansion {
 };
 
 /// Entry (t, u, v) is at monomial_index(t, u, v).
-
 
 using HermiteTensor = std::array<double, monomial_count(max_hermite)>;
 

@@ -46,7 +46,8 @@ Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, 
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
   if (kind != Operator::coulomb) return {kind, primitives, l, 0, precision};
-  return {kind, primitives, l, 0, precision, libint2::operator_traits<Operator::coulomb>::default_params(), braket, screening};
+  return {kind,   primitives, l, 0, precision, libint2::operator_traits<Operator::coulomb>::default_params(),
+          braket, screening};
 }
 
 Matrix two_index_matrix(const Basis& basis, Operator kind) {
@@ -56,7 +57,8 @@ Matrix two_index_matrix(const Basis& basis, Operator kind) {
     engines.push_back(make_engine(kind, BraKet::xs_xs, shells.max_primitives, shells.max_l, 0));
     if (kind != Operator::nuclear) continue;
     std::vector<std::pair<double, std::array<double, 3>>> charges;
-    for (int a = 0; a < count_of(basis.molecule()); ++a) charges.emplace_back(basis.nuclear_charge(a), basis.molecule()[a].position);
+    for (int a = 0; a < count_of(basis.molecule()); ++a)
+      charges.emplace_back(basis.nuclear_charge(a), basis.molecule()[a].position);
     engines.back().set_params(charges);
   }
   const auto overlaps = [&](const libint2::Shell& a, const libint2::Shell& b) {
@@ -115,9 +117,11 @@ ShellPairs::ShellPairs(const Basis& basis) : data_(new Data{Shells(basis), {}}) 
     }
   });
   for (const auto& row : rows) list_.insert(list_.end(), row.begin(), row.end());
-  std::stable_sort(list_.begin(), list_.end(), [](const ShellPair& a, const ShellPair& b) { return a.bound > b.bound; });
+  std::stable_sort(list_.begin(), list_.end(),
+                   [](const ShellPair& a, const ShellPair& b) { return a.bound > b.bound; });
   for (const ShellPair& pair : list_) {
-    data_->primitives.emplace_back(shells.list[pair.first], shells.list[pair.second], log_precision, screening);
+    data_->primitives.emplace_back(shells.list[pair.first], shells.list[pair.second], log_precision,
+                                   screening);
   }
 }
 
@@ -136,7 +140,8 @@ struct QuartetEngine::Data {
 
 QuartetEngine::QuartetEngine(const ShellPairs& pairs) {
   const Shells& shells = pairs.data_->shells;
-  data_ = std::make_unique<Data>(Data{pairs, make_engine(Operator::coulomb, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0), 0});
+  data_ = std::make_unique<Data>(
+      Data{pairs, make_engine(Operator::coulomb, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0), 0});
 }
 
 QuartetEngine::~QuartetEngine() = default;
@@ -148,8 +153,9 @@ const double* QuartetEngine::compute(int bra, int ket, double precision) {
   const auto& primitives = data_->pairs.data_->primitives;
   const ShellPair& ab = data_->pairs.list()[bra];
   const ShellPair& cd = data_->pairs.list()[ket];
-  return data_->engine.compute2<Operator::coulomb, BraKet::xx_xx, 0>(shells[ab.first], shells[ab.second], shells[cd.first],
-                                                                    shells[cd.second], &primitives[bra], &primitives[ket])[0];
+  return data_->engine.compute2<Operator::coulomb, BraKet::xx_xx, 0>(shells[ab.first], shells[ab.second],
+                                                                     shells[cd.first], shells[cd.second],
+                                                                     &primitives[bra], &primitives[ket])[0];
 }
 
 struct TripletEngine::Data {
@@ -159,12 +165,14 @@ struct TripletEngine::Data {
   Engine engine;
 };
 
-TripletEngine::TripletEngine(const ShellPairs& pairs, const Basis& auxiliary) : data_(new Data{pairs, Shells(auxiliary), {}, {}}) {
+TripletEngine::TripletEngine(const ShellPairs& pairs, const Basis& auxiliary)
+    : data_(new Data{pairs, Shells(auxiliary), {}, {}}) {
   const Shells& shells = pairs.data_->shells;
   for (const auto& shell : data_->auxiliary.list) {
     data_->primitives.emplace_back(shell, libint2::Shell::unit(), std::log(finest_precision), screening);
   }
-  data_->engine = make_engine(Operator::coulomb, BraKet::xs_xx, std::max(shells.max_primitives, data_->auxiliary.max_primitives),
+  data_->engine = make_engine(Operator::coulomb, BraKet::xs_xx,
+                              std::max(shells.max_primitives, data_->auxiliary.max_primitives),
                               std::max(shells.max_l, data_->auxiliary.max_l), 1e-15);
 }
 

@@ -16,7 +16,7 @@ Matrix nuclear_attraction_matrix(const Basis& basis);
 Matrix coulomb_metric(const Basis& auxiliary);
 
 struct ShellPair {
-  int first;     ///< The shell of higher or equal l.
+  int first;  ///< The shell of higher or equal l.
   int second;
   double bound;  ///< Schwarz factor: the largest sqrt((ab|ab)).
 };

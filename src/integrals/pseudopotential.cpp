@@ -17,11 +17,13 @@ libecpint::ECP convert(const Pseudopotential& potential, const Atom& atom) {
   int local = 0;
   for (const auto& term : potential.terms) local = std::max(local, term.l + 1);
   if (local > LIBECPINT_MAX_L) {
-    throw InputError(fmt::format("the pseudopotential of {} has projectors beyond l = {}", element_symbol(atom.element), LIBECPINT_MAX_L - 1));
+    throw InputError(fmt::format("the pseudopotential of {} has projectors beyond l = {}",
+                                 element_symbol(atom.element), LIBECPINT_MAX_L - 1));
   }
   libecpint::ECP result(atom.position.data());
   result.addPrimitive(2, local, 1, 0);
-  for (const auto& term : potential.terms) result.addPrimitive(term.power, term.l < 0 ? local : term.l, term.exponent, term.coefficient);
+  for (const auto& term : potential.terms)
+    result.addPrimitive(term.power, term.l < 0 ? local : term.l, term.exponent, term.coefficient);
   return result;
 }
 
@@ -45,7 +47,8 @@ Matrix pseudopotential_matrix(const Basis& basis) {
     shells.emplace_back(basis.molecule()[shell.atom].position, shell.l);
     const std::vector<double> weights = primitive_weights(shell);
     for (int p = 0; p < count_of(weights); ++p) shells.back().addPrim(shell.exponents[p], weights[p]);
-    transforms.emplace_back(std::sqrt((2 * shell.l + 1) / (4 * pi)) * from_cartesian(shell.l, shell.spherical));
+    transforms.emplace_back(std::sqrt((2 * shell.l + 1) / (4 * pi)) *
+                            from_cartesian(shell.l, shell.spherical));
   }
   const libecpint::ECPIntegral engine(basis.max_l(), highest);
   parallel_for(shells.size(), [&](int s, int) {
@@ -54,7 +57,8 @@ Matrix pseudopotential_matrix(const Basis& basis) {
       for (const libecpint::ECP& potential : potentials) {
         engine.compute_shell_pair(potential, shells[s], shells[t], values);
         const ConstMatrixView block(values.data.data(), transforms[t].rows(), transforms[s].rows());
-        result.block(basis.offset(t), basis.offset(s), transforms[t].cols(), transforms[s].cols()) += transforms[t].transpose() * block * transforms[s];
+        result.block(basis.offset(t), basis.offset(s), transforms[t].cols(), transforms[s].cols()) +=
+            transforms[t].transpose() * block * transforms[s];
       }
     }
   });

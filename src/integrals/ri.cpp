@@ -32,7 +32,8 @@ Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary) {
       const auto [a, b, bound] = pairs.list()[pair];
       for (int p = auxiliary.offset(shell); p < auxiliary.offset(shell + 1); ++p) {
         for (int i = orbitals.offset(a); i < orbitals.offset(a + 1); ++i) {
-          for (int j = orbitals.offset(b); j < orbitals.offset(b + 1); ++j) integrals(packed_index(i, j), p) = *value++;
+          for (int j = orbitals.offset(b); j < orbitals.offset(b + 1); ++j)
+            integrals(packed_index(i, j), p) = *value++;
         }
       }
     }
@@ -49,7 +50,8 @@ void orthonormalize(Matrix& integrals, const Matrix& metric) {
   factor = regular ? Matrix(factor.transpose()) : canonical_orthogonalizer(metric, singular);
   parallel_for((integrals.rows() + block - 1) / block, [&](Index index, int) {
     auto rows = integrals.middleRows(index * block, std::min(block, integrals.rows() - index * block));
-    rows.leftCols(factor.cols()) = regular ? Matrix(rows * factor.triangularView<Eigen::Upper>()) : Matrix(rows * factor);
+    rows.leftCols(factor.cols()) =
+        regular ? Matrix(rows * factor.triangularView<Eigen::Upper>()) : Matrix(rows * factor);
   });
   integrals.conservativeResize(Eigen::NoChange, factor.cols());
 }
@@ -60,10 +62,12 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
     : CoulombBuilder(orbitals.size(), resources) {
   check_orbital_l(orbitals);
   if (auxiliary.max_l() > max_auxiliary_l) {
-    throw InputError(fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
-                                 auxiliary.max_l(), max_auxiliary_l));
+    throw InputError(
+        fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
+                    auxiliary.max_l(), max_auxiliary_l));
   }
-  require_memory(8.0 * static_cast<double>(triangle(size())) * auxiliary.size(), resources.memory, "standard RI");
+  require_memory(8.0 * static_cast<double>(triangle(size())) * auxiliary.size(), resources.memory,
+                 "standard RI");
   const ThreadScope scope(resources.threads);
   tensor_ = three_centre_integrals(orbitals, auxiliary);
   orthonormalize(tensor_, coulomb_metric(auxiliary));
@@ -83,7 +87,8 @@ void RiBuilder::build_coulomb(const BuildJob& job) const {
   }
   // Each column is used twice while it is in the cache.
   auto sums = per_thread<Vector>(Vector::Zero(packed.size()));
-  parallel_for(tensor_.cols(), [&](int p, int thread) { sums[thread] += tensor_.col(p).dot(packed) * tensor_.col(p); });
+  parallel_for(tensor_.cols(),
+               [&](int p, int thread) { sums[thread] += tensor_.col(p).dot(packed) * tensor_.col(p); });
   Matrix upper(size(), size());
   unpack_upper(sum_of(std::move(sums)).data(), upper);
   MatrixView(job.result, size(), size()) = upper.selfadjointView<Eigen::Upper>();
@@ -119,7 +124,8 @@ void RiBuilder::build_exchange(const BuildJob& job) const {
   MatrixView(job.result, n, n) = positive ? Matrix(sum.selfadjointView<Eigen::Upper>()) : sum;
 }
 
-std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources) {
+std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary,
+                                                const Resources& resources) {
   return std::make_unique<RiBuilder>(orbitals, auxiliary, resources);
 }
 

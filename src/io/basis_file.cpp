@@ -20,7 +20,9 @@ void WordLines::advance() {
   }
 }
 
-std::string WordLines::keyword(std::size_t position) const { return position < words_.size() ? lowercase(words_[position]) : ""; }
+std::string WordLines::keyword(std::size_t position) const {
+  return position < words_.size() ? lowercase(words_[position]) : "";
+}
 
 std::vector<double> WordLines::numbers(std::string_view what) const {
   if (done()) expected(what);
@@ -33,10 +35,13 @@ std::vector<double> WordLines::numbers(std::string_view what) const {
   return values;
 }
 
-std::string add_shells(ElementBasis& element, const std::vector<int>& momenta, const std::vector<std::vector<double>>& rows, bool spherical) {
-  if (rows.empty() || count_of(rows) > limits::primitives) return fmt::format("a shell must have from 1 to {} primitives", limits::primitives);
+std::string add_shells(ElementBasis& element, const std::vector<int>& momenta,
+                       const std::vector<std::vector<double>>& rows, bool spherical) {
+  if (rows.empty() || count_of(rows) > limits::primitives)
+    return fmt::format("a shell must have from 1 to {} primitives", limits::primitives);
   const int columns = count_of(rows[0]) - 1;
-  if (columns < 1 || (momenta.size() > 1 && columns != count_of(momenta))) return "the shell has the wrong number of coefficient columns";
+  if (columns < 1 || (momenta.size() > 1 && columns != count_of(momenta)))
+    return "the shell has the wrong number of coefficient columns";
   for (const auto& row : rows) {
     if (count_of(row) != columns + 1) return "the rows of this shell differ in length";
     if (!(row[0] > 0)) return "an exponent of this shell is not positive";
@@ -64,7 +69,8 @@ std::vector<int> label_momenta(std::string_view label) {
 Pseudopotential::Term read_term(WordLines& lines, int l) {
   constexpr std::string_view what = "a power of r, a positive exponent and a coefficient";
   const std::vector<double> row = lines.numbers(what);
-  if (row.size() != 3 || row[0] != std::round(row[0]) || row[0] < 0 || row[0] > 20 || row[1] <= 0) lines.expected(what);
+  if (row.size() != 3 || row[0] != std::round(row[0]) || row[0] < 0 || row[0] > 20 || row[1] <= 0)
+    lines.expected(what);
   lines.advance();
   return {l, static_cast<int>(row[0]), row[1], row[2]};
 }
@@ -74,9 +80,11 @@ BasisFile parse_basis(const TextFile& file) {
   for (WordLines lines(file); !lines.done(); lines.advance()) {
     const bool element = find_element(lines.words()[0]) > 0 && lines.words().size() == 2;
     if (lines.keyword(0) == "****" || (element && lines.keyword(1) == "0")) return parse_gaussian94(file);
-    if (lines.keyword(1) == "nelec" || (element && !label_momenta(lines.keyword(1)).empty())) return parse_nwchem(file);
+    if (lines.keyword(1) == "nelec" || (element && !label_momenta(lines.keyword(1)).empty()))
+      return parse_nwchem(file);
   }
-  throw InputError(fmt::format("{}: found no basis set in Gaussian94, NWChem or Basis Set Exchange JSON format", file.name()));
+  throw InputError(fmt::format(
+      "{}: found no basis set in Gaussian94, NWChem or Basis Set Exchange JSON format", file.name()));
 }
 
 }  // namespace orthofit

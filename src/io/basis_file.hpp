@@ -48,7 +48,8 @@ class WordLines {
 
 /// Adds a shell for each column of coefficients. A row is an exponent, then its coefficients. `momenta` has
 /// the l of every column, or one l for all. Returns what is wrong with the numbers, or nothing.
-std::string add_shells(ElementBasis& element, const std::vector<int>& momenta, const std::vector<std::vector<double>>& rows, bool spherical);
+std::string add_shells(ElementBasis& element, const std::vector<int>& momenta,
+                       const std::vector<std::vector<double>>& rows, bool spherical);
 
 /// The angular momenta of a shell label in lower case, such as "d" or "sp"; empty if it is none.
 std::vector<int> label_momenta(std::string_view label);

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-
 #include "io/basis_file.hpp"
 #include "io/json.hpp"
 #include "orbitals/elements.hpp"
@@ -11,7 +10,6 @@
 
 namespace orthofit {
 namespace {
-
 
 /// The exchange writes its numbers as strings.
 double number(const Json& value) {
@@ -23,36 +21,45 @@ double number(const Json& value) {
 
 int small_integer(const Json& value) {
   const double x = number(value);
-  if (!(x >= 0 && x <= last_element) || x != static_cast<int>(x)) throw InputError(fmt::format("{} is not a small whole number", x));
+  if (!(x >= 0 && x <= last_element) || x != static_cast<int>(x))
+    throw InputError(fmt::format("{} is not a small whole number", x));
   return static_cast<int>(x);
 }
 
 void read_shell(const Json& shell, ElementBasis& element) {
   const auto type = shell.value("function_type", "gto");
-  if (!type.starts_with("gto")) throw InputError(fmt::format("functions of type {} are not supported", in_quotes(type)));
+  if (!type.starts_with("gto"))
+    throw InputError(fmt::format("functions of type {} are not supported", in_quotes(type)));
   std::vector<int> momenta;
   for (const Json& l : shell.at("angular_momentum")) momenta.push_back(small_integer(l));
   if (momenta.empty()) throw InputError("a shell has no angular momentum");
   std::vector<std::vector<double>> rows;
   for (const Json& exponent : shell.at("exponents")) rows.push_back({number(exponent)});
   for (const Json& column : shell.at("coefficients")) {
-    if (column.size() != rows.size()) throw InputError("a shell's exponents and coefficients differ in number");
+    if (column.size() != rows.size())
+      throw InputError("a shell's exponents and coefficients differ in number");
     for (std::size_t p = 0; p < rows.size(); ++p) rows[p].push_back(number(column.at(p)));
   }
-  if (const std::string fault = add_shells(element, momenta, rows, type != "gto_cartesian"); !fault.empty()) throw InputError(fault);
+  if (const std::string fault = add_shells(element, momenta, rows, type != "gto_cartesian"); !fault.empty())
+    throw InputError(fault);
 }
 
 /// The potential of the highest l is the local one.
 void read_pseudopotential(const Json& entry, Pseudopotential& result) {
   result.core_electrons = small_integer(entry.at("ecp_electrons"));
-  const auto momentum = [](const Json& potential) { return small_integer(potential.at("angular_momentum").at(0)); };
+  const auto momentum = [](const Json& potential) {
+    return small_integer(potential.at("angular_momentum").at(0));
+  };
   int highest = 0;
   for (const Json& potential : entry.at("ecp_potentials")) highest = std::max(highest, momentum(potential));
   for (const Json& potential : entry.at("ecp_potentials")) {
-    if (potential.value("ecp_type", "scalar_ecp") != "scalar_ecp") throw InputError("only scalar pseudopotentials are supported");
+    if (potential.value("ecp_type", "scalar_ecp") != "scalar_ecp")
+      throw InputError("only scalar pseudopotentials are supported");
     for (std::size_t t = 0; t < potential.at("r_exponents").size(); ++t) {
-      result.terms.push_back({momentum(potential) == highest ? -1 : momentum(potential), small_integer(potential.at("r_exponents").at(t)),
-                              number(potential.at("gaussian_exponents").at(t)), number(potential.at("coefficients").at(0).at(t))});
+      result.terms.push_back({momentum(potential) == highest ? -1 : momentum(potential),
+                              small_integer(potential.at("r_exponents").at(t)),
+                              number(potential.at("gaussian_exponents").at(t)),
+                              number(potential.at("coefficients").at(0).at(t))});
     }
   }
 }
@@ -76,12 +83,15 @@ BasisFile parse_bse_json(const TextFile& file) {
     const Json root = Json::parse(file.text(), shallow);
     for (const auto& [key, entry] : root.at("elements").items()) {
       const int element = parse_integer(key).value_or(find_element(key));
-      if (element < 1 || element > last_element) throw InputError(fmt::format("unknown element {}", in_quotes(key)));
+      if (element < 1 || element > last_element)
+        throw InputError(fmt::format("unknown element {}", in_quotes(key)));
       try {
-        for (const Json& shell : entry.value("electron_shells", Json::array())) read_shell(shell, result[element]);
+        for (const Json& shell : entry.value("electron_shells", Json::array()))
+          read_shell(shell, result[element]);
         if (entry.contains("ecp_potentials")) read_pseudopotential(entry, result[element].pseudopotential);
       } catch (const std::exception& error) {
-        result[element].fault = fmt::format("{}: element {}: {}", file.name(), element_symbol(element), cause_of(error));
+        result[element].fault =
+            fmt::format("{}: element {}: {}", file.name(), element_symbol(element), cause_of(error));
       }
     }
   } catch (const std::exception& error) {

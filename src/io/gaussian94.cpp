@@ -24,7 +24,8 @@ class Parser {
       }
       // Between entries stand separators, options and titles. Numbers mean an entry without a header.
       if (lines_.numeric()) lines_.expected("an element and 0 before the first shell");
-      if (lines_.keyword(0) == "cartesian" || lines_.keyword(0) == "spherical") spherical_ = lines_.keyword(0) == "spherical";
+      if (lines_.keyword(0) == "cartesian" || lines_.keyword(0) == "spherical")
+        spherical_ = lines_.keyword(0) == "spherical";
       lines_.advance();
     }
     return std::move(result_);
@@ -37,7 +38,8 @@ class Parser {
     if (words.size() > 1 && words.back() != "0") return {};
     if (words.size() > 1) words.pop_back();
     std::vector<int> elements;
-    for (const std::string_view word : words) elements.push_back(find_element(word.substr(word.starts_with('-') ? 1 : 0)));
+    for (const std::string_view word : words)
+      elements.push_back(find_element(word.substr(word.starts_with('-') ? 1 : 0)));
     return std::count(elements.begin(), elements.end(), 0) > 0 ? std::vector<int>() : elements;
   }
 
@@ -66,7 +68,8 @@ class Parser {
 
   void merge(ElementBasis& target, const ElementBasis& entry, int line) const {
     const bool has_core = !entry.pseudopotential.terms.empty() || entry.pseudopotential.core_electrons > 0;
-    if ((!entry.shells.empty() && !target.shells.empty()) || (has_core && !target.pseudopotential.terms.empty())) {
+    if ((!entry.shells.empty() && !target.shells.empty()) ||
+        (has_core && !target.pseudopotential.terms.empty())) {
       target.fault = fmt::format("{}:{}: a second entry for the same element", file_.name(), line + 1);
     }
     if (!entry.fault.empty()) target.fault = entry.fault;
@@ -87,7 +90,8 @@ class Parser {
     const std::string label = lines_.keyword(0);
     const int count = parse_integer(lines_.keyword(1)).value_or(0);
     const double scale = lines_.words().size() > 2 ? parse_number(lines_.words()[2]).value_or(-1) : 1;
-    if (momenta(label, 2).empty() || count < 1 || scale < 0) lines_.expected("a shell: its letter, number of primitives and scale factor");
+    if (momenta(label, 2).empty() || count < 1 || scale < 0)
+      lines_.expected("a shell: its letter, number of primitives and scale factor");
     std::vector<std::vector<double>> rows;
     for (lines_.advance(); count_of(rows) < count; lines_.advance()) {
       rows.push_back(lines_.numbers("an exponent and its coefficients"));
@@ -102,7 +106,8 @@ class Parser {
   void read_pseudopotential(Pseudopotential& potential) {
     const int highest = parse_integer(lines_.keyword(1)).value_or(-1);
     potential.core_electrons = parse_integer(lines_.keyword(2)).value_or(-1);
-    if (highest < 0 || highest > 10 || potential.core_electrons < 0) lines_.expected("a name, the highest l and the number of core electrons");
+    if (highest < 0 || highest > 10 || potential.core_electrons < 0)
+      lines_.expected("a name, the highest l and the number of core electrons");
     lines_.advance();
     for (int l = -1; l < highest; ++l) {
       if (!lines_.numeric() || lines_.words().size() > 1) lines_.advance();

@@ -23,12 +23,14 @@ fs::path own_file() {
   static const char marker = 0;
   Dl_info info{};
   std::error_code code;
-  const bool shared = dladdr(&marker, &info) != 0 && fs::path(info.dli_fname).filename().string().find(".so") != std::string::npos;
+  const bool shared = dladdr(&marker, &info) != 0 &&
+                      fs::path(info.dli_fname).filename().string().find(".so") != std::string::npos;
   return fs::canonical(shared ? info.dli_fname : "/proc/self/exe", code);
 }
 
 fs::path library_folder() {
-  if (const char* folder = std::getenv("ORTHOFIT_BASIS_LIBRARY")) return folder;  // NOLINT(concurrency-mt-unsafe)
+  if (const char* folder = std::getenv("ORTHOFIT_BASIS_LIBRARY"))
+    return folder;  // NOLINT(concurrency-mt-unsafe)
   fs::path base = own_file();
   for (int up = 0; up < 3; ++up) {
     base = base.parent_path();
@@ -40,8 +42,13 @@ fs::path library_folder() {
 /// As basis_library/generate.py spells it, after the usual other names.
 std::string file_name(const std::string& name) {
   std::string spelled = lowercase(name);
-  for (const auto& [other, ours] : std::initializer_list<std::pair<std::string_view, std::string_view>>{
-           {"(d)", "*"}, {"(d,p)", "**"}, {"-universal-jfit", "-j"}, {"-universal-jkfit", "-jkfit"}, {"/j", "-j"}, {"/jk", "-jkfit"}}) {
+  for (const auto& [other, ours] :
+       std::initializer_list<std::pair<std::string_view, std::string_view>>{{"(d)", "*"},
+                                                                            {"(d,p)", "**"},
+                                                                            {"-universal-jfit", "-j"},
+                                                                            {"-universal-jkfit", "-jkfit"},
+                                                                            {"/j", "-j"},
+                                                                            {"/jk", "-jkfit"}}) {
     if (spelled.ends_with(other)) spelled.replace(spelled.size() - other.size(), other.size(), ours);
   }
   constexpr std::string_view from = "*+(),/";
@@ -62,9 +69,12 @@ Source locate(const std::string& name) {
   std::error_code code;
   if (fs::exists(name, code) && !fs::is_directory(name, code)) return {name, name, false};
   for (const char* kind : {"orbital", "auxiliary"}) {
-    if (fs::path path = library_folder() / kind / file_name(name); fs::exists(path, code)) return {name, path, true};
+    if (fs::path path = library_folder() / kind / file_name(name); fs::exists(path, code))
+      return {name, path, true};
   }
-  throw InputError(fmt::format("unknown basis {}: it is neither a file nor a bundled set (such as cc-pVTZ, def2-SVP or 6-31G*)", in_quotes(name)));
+  throw InputError(fmt::format(
+      "unknown basis {}: it is neither a file nor a bundled set (such as cc-pVTZ, def2-SVP or 6-31G*)",
+      in_quotes(name)));
 }
 
 BasisFile read(const Source& source) {
@@ -77,7 +87,8 @@ BasisFile read(const Source& source) {
     std::vector<std::string> others;
     for (const char* name : {"def2-SVP", "def2-TZVP", "def2-QZVP", "def2-J", "def2-JKFIT"}) {
       const Source other = locate(name);
-      if (other.path.parent_path() == source.path.parent_path() && read(other).contains(element)) others.emplace_back(name);
+      if (other.path.parent_path() == source.path.parent_path() && read(other).contains(element))
+        others.emplace_back(name);
     }
     if (!others.empty()) message += fmt::format("; these bundled sets do: {}", fmt::join(others, ", "));
   }
@@ -93,13 +104,15 @@ Basis load_basis(const std::string& name_or_path, const Molecule& molecule, cons
   std::vector<Pseudopotential> pseudopotentials;
   for (int a = 0; a < count_of(molecule); ++a) {
     const int element = molecule[a].element;
-    const std::string& name = options.by_element.contains(element) ? options.by_element.at(element) : name_or_path;
+    const std::string& name =
+        options.by_element.contains(element) ? options.by_element.at(element) : name_or_path;
     if (name.empty()) throw InputError(fmt::format("no basis is given for {}", element_symbol(element)));
     if (!files.contains(name)) files[name] = read(locate(name));
     ElementBasis& entry = files[name][element];
     if (!entry.fault.empty()) throw InputError(entry.fault);
     if (entry.shells.empty()) refuse_element(locate(name), element);
-    std::stable_sort(entry.shells.begin(), entry.shells.end(), [](const Shell& x, const Shell& y) { return x.l < y.l; });
+    std::stable_sort(entry.shells.begin(), entry.shells.end(),
+                     [](const Shell& x, const Shell& y) { return x.l < y.l; });
     for (Shell shell : entry.shells) {
       shell.atom = a;
       shell.spherical = shell.spherical && !options.cartesian;

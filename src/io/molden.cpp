@@ -13,13 +13,15 @@ namespace orthofit {
 namespace {
 
 bool has_polarization(const Basis& basis, bool spherical) {
-  return std::any_of(basis.shells().begin(), basis.shells().end(), [&](const Shell& shell) { return shell.l >= 2 && shell.spherical == spherical; });
+  return std::any_of(basis.shells().begin(), basis.shells().end(),
+                     [&](const Shell& shell) { return shell.l >= 2 && shell.spherical == spherical; });
 }
 
 }  // namespace
 
 void check_molden_basis(const Basis& basis) {
-  if (basis.max_l() > 4) throw InputError("the Molden format holds functions up to g, and this basis has h functions");
+  if (basis.max_l() > 4)
+    throw InputError("the Molden format holds functions up to g, and this basis has h functions");
   if (has_polarization(basis, true) && has_polarization(basis, false)) {
     throw InputError("a Molden file cannot mix spherical and Cartesian functions as this basis does");
   }
@@ -32,9 +34,10 @@ std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets)
   const Molecule& molecule = basis.molecule();
   std::string cores;
   for (int a = 0; a < count_of(molecule); ++a) {
-    fmt::format_to(out, "{:<2} {:4} {:3} {:18.12f}\n", element_symbol(molecule[a].element), a + 1, molecule[a].ghost ? 0 : molecule[a].element,
-                   fmt::join(molecule[a].position, " "));
-    if (const int core = basis.pseudopotential(a).core_electrons) cores += fmt::format("{} : {}\n", a + 1, core);
+    fmt::format_to(out, "{:<2} {:4} {:3} {:18.12f}\n", element_symbol(molecule[a].element), a + 1,
+                   molecule[a].ghost ? 0 : molecule[a].element, fmt::join(molecule[a].position, " "));
+    if (const int core = basis.pseudopotential(a).core_electrons)
+      cores += fmt::format("{} : {}\n", a + 1, core);
   }
   text += "[GTO]\n";
   for (int s = 0, atom = -1; s < count_of(basis.shells()); ++s) {
@@ -42,7 +45,8 @@ std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets)
     if (shell.atom != atom) fmt::format_to(out, "{}{} 0\n", s > 0 ? "\n" : "", shell.atom + 1);
     atom = shell.atom;
     fmt::format_to(out, " {} {:3} 1.00\n", shell_letters[shell.l], shell.exponents.size());
-    for (int p = 0; p < count_of(shell.exponents); ++p) fmt::format_to(out, "  {:21.14e} {:21.14e}\n", shell.exponents[p], shell.coefficients[p]);
+    for (int p = 0; p < count_of(shell.exponents); ++p)
+      fmt::format_to(out, "  {:21.14e} {:21.14e}\n", shell.exponents[p], shell.coefficients[p]);
   }
   text += has_polarization(basis, false) ? "\n" : "\n[5d]\n[7f]\n[9g]\n";
   if (!cores.empty()) text += "[core]\n" + cores;
@@ -51,8 +55,10 @@ std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets)
   for (int set = 0; set < count_of(sets); ++set) {
     const auto& [coefficients, energies, occupations] = sets[set];
     for (Index i = 0; i < coefficients.cols(); ++i) {
-      fmt::format_to(out, " Sym= A\n Ene= {:.10f}\n Spin= {}\n Occup= {:.1f}\n", energies[i], set == 0 ? "Alpha" : "Beta", occupations[i]);
-      for (int k = 0; k < basis.size(); ++k) fmt::format_to(out, " {:4} {:21.14e}\n", k + 1, coefficients(map.index[k], i) / map.scale[k]);
+      fmt::format_to(out, " Sym= A\n Ene= {:.10f}\n Spin= {}\n Occup= {:.1f}\n", energies[i],
+                     set == 0 ? "Alpha" : "Beta", occupations[i]);
+      for (int k = 0; k < basis.size(); ++k)
+        fmt::format_to(out, " {:4} {:21.14e}\n", k + 1, coefficients(map.index[k], i) / map.scale[k]);
     }
   }
   return text;

@@ -13,7 +13,8 @@ struct OrbitalSet {
   Vector occupations;
 };
 
-/// Refuses a basis that the format cannot hold: beyond g functions, or with spherical and Cartesian ones mixed.
+/// Refuses a basis that the format cannot hold: beyond g functions, or with spherical and Cartesian ones
+/// mixed.
 void check_molden_basis(const Basis& basis);
 
 /// One set of orbitals, or alpha then beta.

@@ -20,7 +20,9 @@ InputError failure(const std::string& name, int code) {
 }
 
 /// Beside the target, since a rename is atomic only within one file system.
-fs::path temporary_for(const fs::path& target) { return target.parent_path() / fmt::format(".orthofit-{}.tmp", getpid()); }
+fs::path temporary_for(const fs::path& target) {
+  return target.parent_path() / fmt::format(".orthofit-{}.tmp", getpid());
+}
 
 /// Zero, or the error number.
 int write_all(const fs::path& path, std::string_view content, bool stream) {
@@ -47,7 +49,8 @@ OutputFile::OutputFile(std::string path) : name_(std::move(path)), target_(name_
   if (fs::is_directory(status) || !target_.has_filename()) throw failure(name_, EISDIR);
   if (code && code != std::errc::no_such_file_or_directory) throw failure(name_, code.value());
   if (fs::exists(status) && access(target_.c_str(), W_OK) != 0) throw failure(name_, errno);
-  stream_ = fs::exists(status) && (!fs::is_regular_file(status) || name_.starts_with("/dev/std") || name_.starts_with("/dev/fd/"));
+  stream_ = fs::exists(status) &&
+            (!fs::is_regular_file(status) || name_.starts_with("/dev/std") || name_.starts_with("/dev/fd/"));
   if (stream_) return;
   // A link keeps pointing at the file.
   while (fs::is_symlink(target_, code)) target_ = target_.parent_path() / fs::read_symlink(target_);

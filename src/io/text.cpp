@@ -19,7 +19,8 @@ namespace {
 using namespace std::string_view_literals;
 
 void append_utf8(std::string& text, char32_t code) {
-  const int extra = static_cast<int>(code >= 0x80) + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
+  const int extra =
+      static_cast<int>(code >= 0x80) + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
   constexpr std::array<char32_t, 4> leads = {0, 0xC0, 0xE0, 0xF0};
   text += static_cast<char>(leads.at(extra) | (code >> (6 * extra)));
   for (int i = extra - 1; i >= 0; --i) text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3F));
@@ -30,7 +31,8 @@ std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian
   std::string text;
   for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
     char32_t code = 0;
-    for (std::size_t i = 0; i < width; ++i) code = code << 8 | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
+    for (std::size_t i = 0; i < width; ++i)
+      code = code << 8 | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
     append_utf8(text, code >= 0xD800 && (code < 0xE000 || code > 0xFFFF) ? 0xFFFD : code);
   }
   if (bytes.size() % width != 0) append_utf8(text, 0xFFFD);
@@ -49,12 +51,16 @@ std::string to_utf8(std::string_view bytes) {
 }  // namespace
 
 std::string read_bytes(const std::string& path, std::size_t limit) {
-  const auto too_large = [&] { return InputError(fmt::format("{}: the file is larger than the limit of {} MB", path, limit / 1'000'000)); };
+  const auto too_large = [&] {
+    return InputError(fmt::format("{}: the file is larger than the limit of {} MB", path, limit / 1'000'000));
+  };
   std::error_code code;
-  if (std::filesystem::is_directory(path, code)) throw InputError(fmt::format("{}: this is a folder, not a file", path));
+  if (std::filesystem::is_directory(path, code))
+    throw InputError(fmt::format("{}: this is a folder, not a file", path));
   if (const auto size = std::filesystem::file_size(path, code); !code && size > limit) throw too_large();
   std::ifstream stream(path, std::ios::binary);
-  if (!stream) throw InputError(fmt::format("{}: cannot open: {}", path, std::generic_category().message(errno)));
+  if (!stream)
+    throw InputError(fmt::format("{}: cannot open: {}", path, std::generic_category().message(errno)));
   std::string bytes;
   std::array<char, 65536> buffer{};
   while (stream.read(buffer.data(), buffer.size()) || stream.gcount() > 0) {
@@ -67,9 +73,19 @@ std::string read_bytes(const std::string& path, std::size_t limit) {
 
 std::string decode_text(std::string_view bytes) {
   static constexpr std::array<std::pair<std::string_view, std::string_view>, 13> replacements = {{
-      {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}, {"\f", " "}, {"\x1A", ""},
-      {"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\u2009", " "}, {"\u202F", " "}, {"\u3000", " "},
-      {"\u2212", "-"}, {"\u2013", "-"},
+      {"\r\r\n", "\n"},
+      {"\r\n", "\n"},
+      {"\r", "\n"},
+      {"\f", " "},
+      {"\x1A", ""},
+      {"\uFEFF", ""},
+      {"\u200B", ""},
+      {"\u00A0", " "},
+      {"\u2009", " "},
+      {"\u202F", " "},
+      {"\u3000", " "},
+      {"\u2212", "-"},
+      {"\u2013", "-"},
   }};
   const std::string raw = to_utf8(bytes);
   std::string text;
@@ -78,7 +94,8 @@ std::string decode_text(std::string_view bytes) {
     const auto code = static_cast<unsigned char>(rest.front());
     const auto* found = (code >= ' ' && code < 0x80) || code == '\n'
                             ? replacements.end()
-                            : std::find_if(replacements.begin(), replacements.end(), [&](const auto& entry) { return rest.starts_with(entry.first); });
+                            : std::find_if(replacements.begin(), replacements.end(),
+                                           [&](const auto& entry) { return rest.starts_with(entry.first); });
     if (found == replacements.end()) {
       text += rest.front();
       rest.remove_prefix(1);
@@ -90,17 +107,21 @@ std::string decode_text(std::string_view bytes) {
   return text;
 }
 
-TextFile::TextFile(std::string name, std::string_view bytes) : name_(std::move(name)), text_(decode_text(bytes)) {
+TextFile::TextFile(std::string name, std::string_view bytes)
+    : name_(std::move(name)), text_(decode_text(bytes)) {
   for (std::string_view rest = text_; !rest.empty();) {
     lines_.push_back(rest.substr(0, rest.find('\n')));
     rest.remove_prefix(std::min(lines_.back().size() + 1, rest.size()));
   }
 }
 
-void TextFile::fail(int index, std::string_view cause) const { throw InputError(fmt::format("{}:{}: {}", name_, index + 1, cause)); }
+void TextFile::fail(int index, std::string_view cause) const {
+  throw InputError(fmt::format("{}:{}: {}", name_, index + 1, cause));
+}
 
 void TextFile::expected(int index, std::string_view what) const {
-  fail(index, fmt::format("expected {}, found {}", what, index < size() ? in_quotes(trim(line(index))) : "the end of the file"));
+  fail(index, fmt::format("expected {}, found {}", what,
+                          index < size() ? in_quotes(trim(line(index))) : "the end of the file"));
 }
 
 Words split(std::string_view text, std::string_view separators) {
@@ -115,7 +136,8 @@ Words split(std::string_view text, std::string_view separators) {
 
 std::string_view trim(std::string_view text) {
   const auto from = text.find_first_not_of(" \t\n");
-  return from == std::string_view::npos ? std::string_view() : text.substr(from, text.find_last_not_of(" \t\n") - from + 1);
+  return from == std::string_view::npos ? std::string_view()
+                                        : text.substr(from, text.find_last_not_of(" \t\n") - from + 1);
 }
 
 std::optional<double> parse_number(std::string_view word) {
@@ -125,7 +147,8 @@ std::optional<double> parse_number(std::string_view word) {
   if (error != std::errc() || !std::isfinite(value)) return {};
   const std::string_view rest = word.substr(end - word.data());
   if (rest.empty()) return value;
-  const std::size_t mark = rest.starts_with("*^") ? 2 : static_cast<std::size_t>(rest[0] == 'D' || rest[0] == 'd');
+  const std::size_t mark =
+      rest.starts_with("*^") ? 2 : static_cast<std::size_t>(rest[0] == 'D' || rest[0] == 'd');
   if (mark == 0 || !parse_integer(rest.substr(mark))) return {};
   return parse_number(fmt::format("{}e{}", word.substr(0, end - word.data()), rest.substr(mark)));
 }

@@ -13,8 +13,8 @@ using Words = std::vector<std::string_view>;
 /// The bytes of a file. Refuses one larger than the limit before reading it.
 std::string read_bytes(const std::string& path, std::size_t limit);
 
-/// UTF-8 with \n for line ends, from UTF-8, UTF-16 or UTF-32 and any line ends. Unicode spaces and minus signs
-/// become their ASCII forms. Bytes that are not UTF-8 stay as they are.
+/// UTF-8 with \n for line ends, from UTF-8, UTF-16 or UTF-32 and any line ends. Unicode spaces and minus
+/// signs become their ASCII forms. Bytes that are not UTF-8 stay as they are.
 std::string decode_text(std::string_view bytes);
 
 /// Decoded text, by lines, with the name that its errors cite.
@@ -28,7 +28,9 @@ class TextFile {
   [[nodiscard]] const std::string& text() const { return text_; }
   [[nodiscard]] int size() const { return static_cast<int>(lines_.size()); }
   /// Counted from zero; empty past the end.
-  [[nodiscard]] std::string_view line(int index) const { return index < size() ? lines_[index] : std::string_view(); }
+  [[nodiscard]] std::string_view line(int index) const {
+    return index < size() ? lines_[index] : std::string_view();
+  }
 
   /// Throws the InputError "name:line: cause".
   [[noreturn]] void fail(int index, std::string_view cause) const;

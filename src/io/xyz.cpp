@@ -49,7 +49,8 @@ std::optional<Atom> parse_row(std::string_view line, Columns columns) {
 std::optional<Columns> declared_columns(const TextFile& file, int index) {
   const std::string comment = lowercase(file.line(index));
   const auto at = comment.find("properties=");
-  const Words words = at == std::string::npos ? Words() : split(std::string_view(comment).substr(at + 11), " \t\"'");
+  const Words words =
+      at == std::string::npos ? Words() : split(std::string_view(comment).substr(at + 11), " \t\"'");
   const Words parts = words.empty() ? Words() : split(words[0], ":");
   if (parts.size() < 3) return {};
   Columns columns{-1, -1};
@@ -58,7 +59,8 @@ std::optional<Columns> declared_columns(const TextFile& file, int index) {
     if (parts[i] == "pos" || parts[i] == "positions") columns.position = column;
     column += std::clamp(parse_integer(parts[i + 2]).value_or(1), 1, 10000);
   }
-  if (columns.element < 0 || columns.position < 0) file.fail(index, "Properties= must name the columns species (or Z) and pos");
+  if (columns.element < 0 || columns.position < 0)
+    file.fail(index, "Properties= must name the columns species (or Z) and pos");
   return columns;
 }
 
@@ -88,7 +90,9 @@ bool is_blank(std::string_view line) { return split(line, " \t,;").empty() || tr
 
 std::optional<int> atom_count(std::string_view line) {
   const Words words = split(line, " \t,;");
-  return words.empty() || parse_row(line, {}) || (words.size() > 1 && parse_number(words[1])) ? std::nullopt : parse_integer(words[0]);
+  return words.empty() || parse_row(line, {}) || (words.size() > 1 && parse_number(words[1]))
+             ? std::nullopt
+             : parse_integer(words[0]);
 }
 
 /// Text may follow the atoms, as in the QM9 files, but no more atoms.
@@ -96,7 +100,8 @@ void check_remainder(const TextFile& file, int from, int count, Columns columns)
   for (int index = from, frame = -1; index < file.size(); ++index) {
     if (atom_count(file.line(index))) frame = index;
     const auto fields = fields_of(file.line(index));
-    const bool damaged_row = fields.size() >= 3 && is_letter(fields[0][0]) && parse_atom_label(fields[0]) && parse_number(fields[1]);
+    const bool damaged_row = fields.size() >= 3 && is_letter(fields[0][0]) && parse_atom_label(fields[0]) &&
+                             parse_number(fields[1]);
     if (!damaged_row && !parse_row(file.line(index), columns)) continue;
     if (frame >= 0) file.fail(frame, "a second frame starts here; give one geometry per file");
     file.fail(index, fmt::format("the first line announces {} atoms, but more rows follow", count));
@@ -115,10 +120,13 @@ std::optional<Atom> parse_atom_label(std::string_view label) {
     atom.ghost = true;
   }
   if (rest.ends_with(':') || rest.ends_with("-bq")) atom.ghost = true;
-  const std::string_view letters = rest.substr(0, std::find_if_not(rest.begin(), rest.end(), is_letter) - rest.begin());
+  const std::string_view letters =
+      rest.substr(0, std::find_if_not(rest.begin(), rest.end(), is_letter) - rest.begin());
   if (letters.empty()) {
     const double number = parse_number(rest).value_or(0);
-    atom.element = number >= 1 && number <= last_element && number == static_cast<int>(number) ? static_cast<int>(number) : 0;
+    atom.element = number >= 1 && number <= last_element && number == static_cast<int>(number)
+                       ? static_cast<int>(number)
+                       : 0;
   } else if (rest.find_first_of(".,") == std::string_view::npos) {
     atom.element = letters == "d" || letters == "t" ? 1 : find_element(letters);
   }
@@ -131,7 +139,8 @@ Molecule parse_xyz(const TextFile& file, LengthUnit unit) {
   if (index == file.size()) throw InputError(fmt::format("{}: the file holds no atoms", file.name()));
   const int header = index;
   const std::optional<int> count = atom_count(file.line(header));
-  if (count && (*count < 1 || *count > limits::atoms)) file.fail(header, fmt::format("the number of atoms must be from 1 to {}", limits::atoms));
+  if (count && (*count < 1 || *count > limits::atoms))
+    file.fail(header, fmt::format("the number of atoms must be from 1 to {}", limits::atoms));
   const std::optional<Columns> declared = count ? declared_columns(file, header + 1) : std::nullopt;
   const Columns columns = declared.value_or(Columns{});
 
@@ -142,18 +151,21 @@ Molecule parse_xyz(const TextFile& file, LengthUnit unit) {
     const auto atom = parse_row(file.line(index), columns);
     if (!atom && count && atom_count(file.line(index))) break;
     if (!atom) refuse_row(file, index, columns);
-    if (count_of(molecule) == limits::atoms) file.fail(index, fmt::format("more atoms than the limit of {}", limits::atoms));
+    if (count_of(molecule) == limits::atoms)
+      file.fail(index, fmt::format("more atoms than the limit of {}", limits::atoms));
     molecule.push_back(*atom);
     rows.push_back(index);
   }
   if (count && count_of(molecule) < *count) {
-    file.fail(header, fmt::format("this line announces {} atoms, but {} follow the comment line", *count, molecule.size()));
+    file.fail(header, fmt::format("this line announces {} atoms, but {} follow the comment line", *count,
+                                  molecule.size()));
   }
   check_remainder(file, index, count_of(molecule), columns);
   if (!declared) refuse_shifted_columns(file, rows, molecule);
 
   for (Atom& atom : molecule) {
-    for (double& coordinate : atom.position) coordinate /= unit == LengthUnit::angstrom ? angstrom_per_bohr : 1;
+    for (double& coordinate : atom.position)
+      coordinate /= unit == LengthUnit::angstrom ? angstrom_per_bohr : 1;
   }
   try {
     check_molecule(molecule);
@@ -163,6 +175,8 @@ Molecule parse_xyz(const TextFile& file, LengthUnit unit) {
   return molecule;
 }
 
-Molecule read_xyz(const std::string& path, LengthUnit unit) { return parse_xyz(TextFile(path, read_bytes(path, limits::text_bytes)), unit); }
+Molecule read_xyz(const std::string& path, LengthUnit unit) {
+  return parse_xyz(TextFile(path, read_bytes(path, limits::text_bytes)), unit);
+}
 
 }  // namespace orthofit

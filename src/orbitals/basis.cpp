@@ -13,13 +13,19 @@ namespace orthofit {
 namespace {
 
 void check_shell(const Shell& shell, int index, int atoms) {
-  const auto refuse = [&](const std::string& cause) { throw InputError(fmt::format("shell {}: {}", index, cause)); };
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(fmt::format("shell {}: {}", index, cause));
+  };
   if (shell.atom < 0 || shell.atom >= atoms) refuse(fmt::format("there is no atom {}", shell.atom));
-  if (shell.l < 0 || shell.l >= count_of(shell_letters)) refuse(fmt::format("unsupported angular momentum {}", shell.l));
-  if (shell.exponents.size() != shell.coefficients.size()) refuse("exponents and coefficients differ in number");
-  if (count_of(shell.exponents) > limits::primitives) refuse(fmt::format("more primitives than the limit of {}", limits::primitives));
+  if (shell.l < 0 || shell.l >= count_of(shell_letters))
+    refuse(fmt::format("unsupported angular momentum {}", shell.l));
+  if (shell.exponents.size() != shell.coefficients.size())
+    refuse("exponents and coefficients differ in number");
+  if (count_of(shell.exponents) > limits::primitives)
+    refuse(fmt::format("more primitives than the limit of {}", limits::primitives));
   for (const double exponent : shell.exponents) {
-    if (!(exponent >= 1e-8 && exponent <= 1e14)) refuse(fmt::format("exponent {} is outside 1e-8 to 1e14", exponent));
+    if (!(exponent >= 1e-8 && exponent <= 1e14))
+      refuse(fmt::format("exponent {} is outside 1e-8 to 1e14", exponent));
   }
   const double norm = radial_overlap(shell, shell);
   if (!std::isfinite(norm)) refuse("a coefficient is NaN or infinite");
@@ -40,10 +46,12 @@ void normalize(Shell& shell) {
 
 void check_pseudopotential(const Pseudopotential& potential, const Atom& atom, int index) {
   if (potential.core_electrons < 0 || potential.core_electrons > atom.element) {
-    throw InputError(fmt::format("atom {}: a core of {} electrons is impossible", index + 1, potential.core_electrons));
+    throw InputError(
+        fmt::format("atom {}: a core of {} electrons is impossible", index + 1, potential.core_electrons));
   }
   for (const auto& term : potential.terms) {
-    if (term.l < -1 || term.power < 0 || !(term.exponent > 0) || !std::isfinite(term.exponent + term.coefficient)) {
+    if (term.l < -1 || term.power < 0 || !(term.exponent > 0) ||
+        !std::isfinite(term.exponent + term.coefficient)) {
       throw InputError(fmt::format("atom {}: a pseudopotential term is out of range", index + 1));
     }
   }
@@ -52,17 +60,22 @@ void check_pseudopotential(const Pseudopotential& potential, const Atom& atom, i
 }  // namespace
 
 Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials)
-    : molecule_(std::move(molecule)), shells_(std::move(shells)), pseudopotentials_(std::move(pseudopotentials)), offsets_{0} {
+    : molecule_(std::move(molecule)),
+      shells_(std::move(shells)),
+      pseudopotentials_(std::move(pseudopotentials)),
+      offsets_{0} {
   check_molecule(molecule_);
   if (shells_.empty()) throw InputError("the basis has no shells");
   for (int s = 0; s < count_of(shells_); ++s) {
     check_shell(shells_[s], s, count_of(molecule_));
     normalize(shells_[s]);
     offsets_.push_back(offsets_.back() + shells_[s].size());
-    if (size() > limits::functions) throw InputError(fmt::format("the basis has more functions than the limit of {}", limits::functions));
+    if (size() > limits::functions)
+      throw InputError(fmt::format("the basis has more functions than the limit of {}", limits::functions));
   }
   if (pseudopotentials_.empty()) pseudopotentials_.resize(molecule_.size());
-  if (pseudopotentials_.size() != molecule_.size()) throw InputError("pseudopotentials: expected one for each atom");
+  if (pseudopotentials_.size() != molecule_.size())
+    throw InputError("pseudopotentials: expected one for each atom");
   for (int a = 0; a < count_of(molecule_); ++a) check_pseudopotential(pseudopotentials_[a], molecule_[a], a);
 }
 

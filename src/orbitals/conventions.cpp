@@ -29,13 +29,18 @@ std::vector<int> cartesian_order(const Shell& shell, Convention convention) {
   static const std::array<std::vector<std::string_view>, 3> names = {{
       {"xx", "yy", "zz", "xy", "xz", "yz"},
       {"xxx", "yyy", "zzz", "xyy", "xxy", "xxz", "xzz", "yzz", "yyz", "xyz"},
-      {"xxxx", "yyyy", "zzzz", "xxxy", "xxxz", "yyyx", "yyyz", "zzzx", "zzzy", "xxyy", "xxzz", "yyzz", "xxyz", "yyxz", "zzxy"},
+      {"xxxx", "yyyy", "zzzz", "xxxy", "xxxz", "yyyx", "yyyz", "zzzx", "zzzy", "xxyy", "xxzz", "yyzz", "xxyz",
+       "yyxz", "zzxy"},
   }};
   const auto powers = cartesian_powers(shell.l);
   std::vector<int> order;
   for (const std::string_view name : names.at(shell.l - 2)) {
-    const auto count = [&](char axis) { return static_cast<int>(std::count(name.begin(), name.end(), axis)); };
-    order.push_back(static_cast<int>(std::find(powers.begin(), powers.end(), std::array{count('x'), count('y'), count('z')}) - powers.begin()));
+    const auto count = [&](char axis) {
+      return static_cast<int>(std::count(name.begin(), name.end(), axis));
+    };
+    order.push_back(static_cast<int>(
+        std::find(powers.begin(), powers.end(), std::array{count('x'), count('y'), count('z')}) -
+        powers.begin()));
   }
   return order;
 }
@@ -56,7 +61,8 @@ double cartesian_scale(int l, int function, Convention convention) {
 FunctionMap::FunctionMap(const Basis& basis, Convention convention) : scale(basis.size()) {
   for (int s = 0; s < count_of(basis.shells()); ++s) {
     const Shell& shell = basis.shells()[s];
-    for (const int function : shell.spherical ? spherical_order(shell, convention) : cartesian_order(shell, convention)) {
+    for (const int function :
+         shell.spherical ? spherical_order(shell, convention) : cartesian_order(shell, convention)) {
       scale[count_of(index)] = shell.spherical ? 1 : cartesian_scale(shell.l, function, convention);
       index.push_back(basis.offset(s) + function);
     }

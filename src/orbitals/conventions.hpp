@@ -1,8 +1,8 @@
 // How other programs order and scale the functions of a shell.
 #pragma once
 
-#include "orthofit/orbitals/convention.hpp"
 #include "orthofit/orbitals/basis.hpp"
+#include "orthofit/orbitals/convention.hpp"
 #include "support/linalg.hpp"
 
 namespace orthofit {

@@ -12,19 +12,22 @@ void check_molecule(const Molecule& molecule) {
   constexpr double closest = 1e-3;  // bohr
   constexpr double farthest = 1e6;
   if (molecule.empty()) throw InputError("the molecule has no atoms");
-  if (count_of(molecule) > limits::atoms) throw InputError(fmt::format("the molecule has more atoms than the limit of {}", limits::atoms));
+  if (count_of(molecule) > limits::atoms)
+    throw InputError(fmt::format("the molecule has more atoms than the limit of {}", limits::atoms));
   for (int a = 0; a < count_of(molecule); ++a) {
     const Atom& atom = molecule[a];
     if (atom.element < 1 || atom.element > last_element) {
       throw InputError(fmt::format("atom {}: there is no element {}", a + 1, atom.element));
     }
     if (!(position_of(atom).norm() < farthest)) {
-      throw InputError(fmt::format("atom {}: the position must be finite and within {:g} bohr of the origin", a + 1, farthest));
+      throw InputError(fmt::format("atom {}: the position must be finite and within {:g} bohr of the origin",
+                                   a + 1, farthest));
     }
     for (int b = 0; b < a; ++b) {
       if (distance(atom, molecule[b]) < closest) {
-        throw InputError(fmt::format("atoms {} ({}) and {} ({}) coincide: they are under {} bohr apart", b + 1,
-                                     element_symbol(molecule[b].element), a + 1, element_symbol(atom.element), closest));
+        throw InputError(fmt::format("atoms {} ({}) and {} ({}) coincide: they are under {} bohr apart",
+                                     b + 1, element_symbol(molecule[b].element), a + 1,
+                                     element_symbol(atom.element), closest));
       }
     }
   }
@@ -44,7 +47,8 @@ double nuclear_repulsion(const Basis& basis) {
 Matrix sum_by_atom(const Basis& basis, const Matrix& by_function) {
   Matrix sums = Matrix::Zero(count_of(basis.molecule()), by_function.cols());
   for (int s = 0; s < count_of(basis.shells()); ++s) {
-    sums.row(basis.shells()[s].atom) += by_function.middleRows(basis.offset(s), basis.shells()[s].size()).colwise().sum();
+    sums.row(basis.shells()[s].atom) +=
+        by_function.middleRows(basis.offset(s), basis.shells()[s].size()).colwise().sum();
   }
   return sums;
 }
@@ -53,7 +57,8 @@ Eigen::Matrix3d frame_along(const Point& axis) {
   Index least = 0;
   axis.cwiseAbs().minCoeff(&least);
   const Point x = (Point::Unit(least) - axis[least] * axis).normalized();
-  const Point y(axis[1] * x[2] - axis[2] * x[1], axis[2] * x[0] - axis[0] * x[2], axis[0] * x[1] - axis[1] * x[0]);
+  const Point y(axis[1] * x[2] - axis[2] * x[1], axis[2] * x[0] - axis[0] * x[2],
+                axis[0] * x[1] - axis[1] * x[0]);
   Eigen::Matrix3d frame;
   frame << x, y, axis;
   return frame;

@@ -16,7 +16,8 @@ std::vector<double> shell_amplitudes(const Basis& basis, const std::vector<Model
     for (const ModelOrbital& orbital : atom) highest = std::max(highest, orbital.l);
     double tightest = 1;
     for (const ModelOrbital& orbital : atom) {
-      if (orbital.l == std::min(shell.l, highest)) tightest = std::max(tightest, orbital.kinetic / (orbital.l + 1.5));
+      if (orbital.l == std::min(shell.l, highest))
+        tightest = std::max(tightest, orbital.kinetic / (orbital.l + 1.5));
     }
     const double valence = shell.l <= std::max(highest, 1) ? 0.7 : 0.3;
     amplitudes.push_back(valence * std::min(1.0, std::pow(tightest / effective_exponent(shell), 1.25)));

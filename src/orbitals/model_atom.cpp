@@ -57,7 +57,8 @@ void prepare(Block& block, const Basis& basis, int atom, const Array& r) {
   }
   block.orthogonalizer = canonical_orthogonalizer(overlap, 1e-6);
   block.kinetic = block.orthogonalizer.transpose() * kinetic * block.orthogonalizer;
-  block.values = r.pow(block.l).matrix().asDiagonal() * (radial_values(shells, r.square()) * block.orthogonalizer);
+  block.values =
+      r.pow(block.l).matrix().asDiagonal() * (radial_values(shells, r.square()) * block.orthogonalizer);
   block.core_potential = -basis.nuclear_charge(atom) / r;
   for (const auto& term : basis.pseudopotential(atom).terms) {
     if (term.l == block.l || term.l < 0) {
@@ -90,7 +91,8 @@ void occupy(const Block& block, const Array& r, const Array& screening, ModelAto
     const double electrons = std::min(capacity, block.electrons - i * capacity);
     const Vector vector = vectors.col(i);
     radial += electrons * (block.values * vector).array().square();
-    orbitals.push_back({block.l, electrons, vector.dot(block.kinetic * vector), block.shells, block.orthogonalizer * vector});
+    orbitals.push_back({block.l, electrons, vector.dot(block.kinetic * vector), block.shells,
+                        block.orthogonalizer * vector});
   }
 }
 
@@ -98,13 +100,15 @@ ModelAtom solve(const Basis& basis, int atom, const std::vector<int>& shells) {
   const int charge = basis.nuclear_charge(atom);
   if (charge == 0) return {};
   const Array r = radial_grid(basis, shells);
-  const auto electrons = electrons_by_l(basis.molecule()[atom].element, basis.pseudopotential(atom).core_electrons);
+  const auto electrons =
+      electrons_by_l(basis.molecule()[atom].element, basis.pseudopotential(atom).core_electrons);
   std::vector<Block> blocks;
   for (int l = 0; l < count_of(electrons); ++l) {
     Block block;
     block.l = l;
     block.electrons = electrons.at(l);
-    std::copy_if(shells.begin(), shells.end(), std::back_inserter(block.shells), [&](int s) { return basis.shells()[s].l == l; });
+    std::copy_if(shells.begin(), shells.end(), std::back_inserter(block.shells),
+                 [&](int s) { return basis.shells()[s].l == l; });
     if (block.electrons == 0 || block.shells.empty()) continue;
     prepare(block, basis, atom, r);
     blocks.push_back(std::move(block));
@@ -130,7 +134,8 @@ bool same_atom(const Basis& basis, int a, int b, const std::vector<std::vector<i
     const Shell& y = basis.shells()[t];
     return x.l == y.l && x.exponents == y.exponents && x.coefficients == y.coefficients;
   };
-  return basis.molecule()[a].element == basis.molecule()[b].element && basis.nuclear_charge(a) == basis.nuclear_charge(b) &&
+  return basis.molecule()[a].element == basis.molecule()[b].element &&
+         basis.nuclear_charge(a) == basis.nuclear_charge(b) &&
          std::equal(shells[a].begin(), shells[a].end(), shells[b].begin(), shells[b].end(), same_shell);
 }
 
@@ -145,7 +150,8 @@ std::vector<ModelAtom> model_atoms(const Basis& basis) {
     while (twin < a && !same_atom(basis, a, twin, shells)) ++twin;
     atoms.push_back(twin < a ? atoms[twin] : solve(basis, a, shells[a]));
     for (ModelOrbital& orbital : atoms.back()) {
-      for (int& s : orbital.shells) s = shells[a][std::find(shells[twin].begin(), shells[twin].end(), s) - shells[twin].begin()];
+      for (int& s : orbital.shells)
+        s = shells[a][std::find(shells[twin].begin(), shells[twin].end(), s) - shells[twin].begin()];
     }
   }
   return atoms;
@@ -156,25 +162,30 @@ Array radial_density(const Basis& basis, const ModelAtom& atom, const Array& r) 
   for (const ModelOrbital& orbital : atom) {
     std::vector<const Shell*> shells;
     for (const int s : orbital.shells) shells.push_back(&basis.shells()[s]);
-    density += orbital.electrons / (4 * pi) * (r.pow(orbital.l) * (radial_values(shells, r.square()) * orbital.coefficients).array()).square();
+    density +=
+        orbital.electrons / (4 * pi) *
+        (r.pow(orbital.l) * (radial_values(shells, r.square()) * orbital.coefficients).array()).square();
   }
   return density;
 }
 
 Matrix model_density(const Basis& basis, const std::vector<ModelAtom>& atoms) {
   Matrix density = Matrix::Zero(basis.size(), basis.size());
-  const std::array harmonics{from_cartesian(0, true), from_cartesian(1, true), from_cartesian(2, true), from_cartesian(3, true)};
+  const std::array harmonics{from_cartesian(0, true), from_cartesian(1, true), from_cartesian(2, true),
+                             from_cartesian(3, true)};
   for (const ModelAtom& atom : atoms) {
     for (const ModelOrbital& orbital : atom) {
       const int width = 2 * orbital.l + 1;
       const auto part = [&](int i) -> Matrix {
         const bool spherical = basis.shells()[orbital.shells[i]].spherical;
-        return orbital.coefficients[i] * (spherical ? Matrix::Identity(width, width) : harmonics.at(orbital.l));
+        return orbital.coefficients[i] *
+               (spherical ? Matrix::Identity(width, width) : harmonics.at(orbital.l));
       };
       for (int i = 0; i < count_of(orbital.shells); ++i) {
         for (int j = 0; j < count_of(orbital.shells); ++j) {
           const Matrix block = orbital.electrons / width * part(i) * part(j).transpose();
-          density.block(basis.offset(orbital.shells[i]), basis.offset(orbital.shells[j]), block.rows(), block.cols()) += block;
+          density.block(basis.offset(orbital.shells[i]), basis.offset(orbital.shells[j]), block.rows(),
+                        block.cols()) += block;
         }
       }
     }

@@ -41,17 +41,20 @@ HWY_INLINE void evaluate(const Polynomial& polynomial, Size points, const double
   const double* source = monomials + (polynomial.empty() ? 0 : polynomial[0].first) * points;
 #pragma omp simd
   for (Size i = 0; i < points; ++i) out[i] = first * source[i];
-  for (std::size_t k = 1; k < polynomial.size(); ++k) axpy(points, polynomial[k].second, monomials + polynomial[k].first * points, out);
+  for (std::size_t k = 1; k < polynomial.size(); ++k)
+    axpy(points, polynomial[k].second, monomials + polynomial[k].first * points, out);
 }
 
-void combine(const ShellGroup& group, Size points, const double* monomials, double* values, Size gradient_stride) {
+void combine(const ShellGroup& group, Size points, const double* monomials, double* values,
+             Size gradient_stride) {
   alignas(64) std::array<std::array<double, most_points>, 4> angular;
   const auto width = static_cast<Size>(group.factors.size());
   const double* x = monomials + points;
   const double* y = x + points;
   const double* z = y + points;
   for (Size f = 0; f < width; ++f) {
-    for (int k = 0; k < (gradient_stride > 0 ? 4 : 1); ++k) evaluate(group.factors[f][k], points, monomials, angular[k].data());
+    for (int k = 0; k < (gradient_stride > 0 ? 4 : 1); ++k)
+      evaluate(group.factors[f][k], points, monomials, angular[k].data());
     for (int s = 0; s < group.shells; ++s) {
       const double* radial = group.radial + s * group.radial_stride;
       double* out = values + (s * width + f) * points;
@@ -92,7 +95,8 @@ void weigh(Size points, Size columns, int terms, const double* a, const double* 
     }
 #pragma omp simd
     for (Size i = 0; i < points; ++i) {
-      out[i] = a[i] * w[i] + a[stride + i] * w[points + i] + a[2 * stride + i] * w[2 * points + i] + a[3 * stride + i] * w[3 * points + i];
+      out[i] = a[i] * w[i] + a[stride + i] * w[points + i] + a[2 * stride + i] * w[2 * points + i] +
+               a[3 * stride + i] * w[3 * points + i];
     }
   }
 }
@@ -109,19 +113,26 @@ HWY_EXPORT(axpy);
 HWY_EXPORT(row_dots);
 HWY_EXPORT(weigh);
 
-void fill_monomials(int degree, std::ptrdiff_t points, double* monomials) { HWY_DYNAMIC_DISPATCH(monomials_up_to)(degree, points, monomials); }
+void fill_monomials(int degree, std::ptrdiff_t points, double* monomials) {
+  HWY_DYNAMIC_DISPATCH(monomials_up_to)(degree, points, monomials);
+}
 
-void combine_shells(const ShellGroup& group, std::ptrdiff_t points, const double* monomials, double* values, std::ptrdiff_t gradient_stride) {
+void combine_shells(const ShellGroup& group, std::ptrdiff_t points, const double* monomials, double* values,
+                    std::ptrdiff_t gradient_stride) {
   HWY_DYNAMIC_DISPATCH(combine)(group, points, monomials, values, gradient_stride);
 }
 
-void add_scaled(std::ptrdiff_t points, double factor, const double* x, double* y) { HWY_DYNAMIC_DISPATCH(axpy)(points, factor, x, y); }
+void add_scaled(std::ptrdiff_t points, double factor, const double* x, double* y) {
+  HWY_DYNAMIC_DISPATCH(axpy)(points, factor, x, y);
+}
 
-void add_row_dots(std::ptrdiff_t points, std::ptrdiff_t columns, double factor, const double* a, const double* b, double* out) {
+void add_row_dots(std::ptrdiff_t points, std::ptrdiff_t columns, double factor, const double* a,
+                  const double* b, double* out) {
   HWY_DYNAMIC_DISPATCH(row_dots)(points, columns, factor, a, b, out);
 }
 
-void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const double* a, const double* weights, double* out) {
+void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const double* a,
+                const double* weights, double* out) {
   HWY_DYNAMIC_DISPATCH(weigh)(points, columns, terms, a, weights, out);
 }
 

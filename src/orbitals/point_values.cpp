@@ -20,7 +20,9 @@ std::vector<AngularFactor> angular_factors(int l, bool spherical) {
       factors[f][0].emplace_back(std::apply(monomial_index, powers[c]), coefficients(c, f));
       for (int axis = 0; axis < 3; ++axis) {
         auto lowered = powers[c];
-        if (lowered.at(axis)-- > 0) factors[f].at(axis + 1).emplace_back(std::apply(monomial_index, lowered), powers[c].at(axis) * coefficients(c, f));
+        if (lowered.at(axis)-- > 0)
+          factors[f].at(axis + 1).emplace_back(std::apply(monomial_index, lowered),
+                                               powers[c].at(axis) * coefficients(c, f));
       }
     }
   }
@@ -46,7 +48,8 @@ using BatchArray = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256, 1>;
 
 }  // namespace
 
-PointValues::PointValues(Basis basis, double threshold) : basis_(std::move(basis)), exponents_(basis_.molecule().size()) {
+PointValues::PointValues(Basis basis, double threshold)
+    : basis_(std::move(basis)), exponents_(basis_.molecule().size()) {
   for (const Shell& shell : basis_.shells()) {
     auto& factors = factors_[{shell.l, shell.spherical}];
     if (factors.empty()) factors = angular_factors(shell.l, shell.spherical);
@@ -66,13 +69,15 @@ PointValues::PointValues(Basis basis, double threshold) : basis_(std::move(basis
   }
 }
 
-PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen::Vector3d& centre, double radius) const {
+PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen::Vector3d& centre,
+                                           double radius) const {
   Selection selection;
   BatchArray r_squared;
   double nearest = 0;
   for (int s = 0, measured = -1; s < count_of(reach_); ++s) {
     const int atom = basis_.shells()[s].atom;
-    if ((position_of(basis_.molecule()[atom]) - centre).squaredNorm() > std::pow(reach_[s] + radius, 2)) continue;
+    if ((position_of(basis_.molecule()[atom]) - centre).squaredNorm() > std::pow(reach_[s] + radius, 2))
+      continue;
     if (atom != measured) {
       squared_distances(points, basis_.molecule()[atom], r_squared);
       nearest = std::sqrt(r_squared.minCoeff());
@@ -85,7 +90,8 @@ PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen:
   return selection;
 }
 
-void PointValues::radial_parts(const Selection& selection, const MatrixRef& points, bool gradients, double* out) const {
+void PointValues::radial_parts(const Selection& selection, const MatrixRef& points, bool gradients,
+                               double* out) const {
   const Index size = points.rows();
   std::fill_n(out, size * count_of(selection.shells) * (gradients ? 2 : 1), 0.0);
   BatchArray r_squared;
@@ -113,7 +119,8 @@ void PointValues::radial_parts(const Selection& selection, const MatrixRef& poin
   }
 }
 
-MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, const double* radial, bool has_slopes, bool gradients, Scratch& scratch) const {
+MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, const double* radial,
+                               bool has_slopes, bool gradients, Scratch& scratch) const {
   const Index size = points.rows();
   const Index functions = count_of(selection.functions);
   const Index columns = functions * (gradients ? 4 : 1);
@@ -128,11 +135,15 @@ MatrixView PointValues::values(const Selection& selection, const MatrixRef& poin
     if (first == 0 || head.atom != shell(first - 1).atom) {
       int degree = 0;
       for (int k = first; k < count && shell(k).atom == head.atom; ++k) degree = std::max(degree, shell(k).l);
-      for (int axis = 0; axis < 3; ++axis) monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[head.atom].position.at(axis);
+      for (int axis = 0; axis < 3; ++axis)
+        monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[head.atom].position.at(axis);
       fill_monomials(degree, size, monomials.data());
     }
-    while (last < count && shell(last).atom == head.atom && shell(last).l == head.l && shell(last).spherical == head.spherical) ++last;
-    const ShellGroup group{factors_.at({head.l, head.spherical}), last - first, radial + first * radial_stride, radial_stride};
+    while (last < count && shell(last).atom == head.atom && shell(last).l == head.l &&
+           shell(last).spherical == head.spherical)
+      ++last;
+    const ShellGroup group{factors_.at({head.l, head.spherical}), last - first,
+                           radial + first * radial_stride, radial_stride};
     combine_shells(group, size, monomials.data(), out, gradients ? size * functions : 0);
     out += size * group.shells * head.size();
   }

@@ -29,7 +29,8 @@ class PointValues {
   void radial_parts(const Selection& selection, const MatrixRef& points, bool gradients, double* out) const;
 
   /// Points x functions; with gradients, three more such matrices follow. `has_slopes` describes `radial`.
-  MatrixView values(const Selection& selection, const MatrixRef& points, const double* radial, bool has_slopes, bool gradients, Scratch& scratch) const;
+  MatrixView values(const Selection& selection, const MatrixRef& points, const double* radial,
+                    bool has_slopes, bool gradients, Scratch& scratch) const;
 
  private:
   struct Primitive {
@@ -39,9 +40,9 @@ class PointValues {
   };
 
   Basis basis_;
-  std::vector<std::vector<double>> exponents_;       ///< By atom.
-  std::vector<std::vector<Primitive>> primitives_;   ///< By shell.
-  std::vector<double> reach_;                        ///< By shell.
+  std::vector<std::vector<double>> exponents_;                          ///< By atom.
+  std::vector<std::vector<Primitive>> primitives_;                      ///< By shell.
+  std::vector<double> reach_;                                           ///< By shell.
   std::map<std::pair<int, bool>, std::vector<AngularFactor>> factors_;  ///< By l and kind.
 };
 

@@ -33,8 +33,9 @@ double contract(const Shell& a, const Shell& b, const Factor& factor) {
 void check_orbital_l(const Basis& basis) {
   for (const Shell& shell : basis.shells()) {
     if (shell.l > max_orbital_l) {
-      throw InputError(fmt::format("angular momentum too high: the basis has l = {} on {}, and orbitals may have l <= {}",
-                                   shell.l, element_symbol(basis.molecule()[shell.atom].element), max_orbital_l));
+      throw InputError(
+          fmt::format("angular momentum too high: the basis has l = {} on {}, and orbitals may have l <= {}",
+                      shell.l, element_symbol(basis.molecule()[shell.atom].element), max_orbital_l));
     }
   }
 }
@@ -53,7 +54,8 @@ double radial_overlap(const Shell& a, const Shell& b) {
 }
 
 double radial_kinetic(const Shell& a, const Shell& b) {
-  return (2 * a.l + 3) * contract(a, b, [](double alpha, double beta) { return alpha * beta / (alpha + beta); });
+  return (2 * a.l + 3) *
+         contract(a, b, [](double alpha, double beta) { return alpha * beta / (alpha + beta); });
 }
 
 Matrix radial_values(const std::vector<const Shell*>& shells, const Array& r_squared) {

@@ -17,21 +17,29 @@ constexpr int max_refinements = 3;
 double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
   const auto [alpha, beta] = occupation.electrons;
   const double spin = (alpha - beta) / 2.0;
-  return spin * (spin + 1) + beta - (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
+  return spin * (spin + 1) + beta -
+         (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
 }
 
 }  // namespace
 
-bool is_hartree_fock(const std::string& method) { return lowercase(method) == "hf" || lowercase(method) == "rohf"; }
+bool is_hartree_fock(const std::string& method) {
+  return lowercase(method) == "hf" || lowercase(method) == "rohf";
+}
 
-CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer) {
+CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
+                                  const CalculationObserver& observer) {
   const ThreadScope scope(options.fit.resources.threads);
   check_orbital_l(basis);
-  const Reference open = lowercase(options.method) == "rohf" ? Reference::restricted_open : Reference::unrestricted;
+  const Reference open =
+      lowercase(options.method) == "rohf" ? Reference::restricted_open : Reference::unrestricted;
   System system(basis, make_occupation(basis, options.charge, options.multiplicity, open));
-  const auto functional = is_hartree_fock(options.method) ? nullptr : std::make_unique<Functional>(options.method, system.occupation.channels());
+  const auto functional = is_hartree_fock(options.method)
+                              ? nullptr
+                              : std::make_unique<Functional>(options.method, system.occupation.channels());
   const double permitted = options.fit.tolerance * count_of(basis.molecule());
-  const Convergence convergence{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient, options.max_iterations};
+  const Convergence convergence{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient,
+                                options.max_iterations};
 
   CalculationResult result;
   result.occupation = system.occupation;

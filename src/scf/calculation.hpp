@@ -29,7 +29,7 @@ struct FitSummary {
   std::string family;  ///< Empty for the baselines.
   long functions = 0;
   std::optional<double> error_estimate = {};  ///< Eh, for the whole molecule. Standard RI has none.
-  std::string exchange = {};  ///< "exact", "fitted", or empty if the method has no K.
+  std::string exchange = {};                  ///< "exact", "fitted", or empty if the method has no K.
   std::vector<std::string> functional = {};
   long grid_points = 0;
 };
@@ -58,6 +58,7 @@ struct CalculationObserver {
 };
 
 /// If the error measured on the converged density exceeds the tolerance, refines the fit and converges again.
-CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer = {});
+CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
+                                  const CalculationObserver& observer = {});
 
 }  // namespace orthofit

@@ -19,7 +19,8 @@ class Extrapolator {
     Entry& newest = history_.back();
     for (const Entry& entry : history_) {
       double product = 0;
-      for (int set = 0; set < count_of(entry.errors); ++set) product += dot(entry.errors[set], newest.errors[set]);
+      for (int set = 0; set < count_of(entry.errors); ++set)
+        product += dot(entry.errors[set], newest.errors[set]);
       newest.products.push_front(product);
     }
     Matrix products(size, size);
@@ -33,7 +34,8 @@ class Extrapolator {
     const Vector weights = scale.cwiseProduct(vectors * solved);
     Matrices mixed(newest.focks.size(), Matrix::Zero(newest.focks[0].rows(), newest.focks[0].cols()));
     for (int i = 0; i < size; ++i) {
-      for (int set = 0; set < count_of(mixed); ++set) mixed[set] += weights[i] / weights.sum() * history_[i].focks[set];
+      for (int set = 0; set < count_of(mixed); ++set)
+        mixed[set] += weights[i] / weights.sum() * history_[i].focks[set];
     }
     return mixed;
   }
@@ -57,7 +59,8 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
   for (int stalled = 0; !evaluate.converged(current); ++stalled) {
     if (stalled == patience || evaluate.exhausted()) return lowest;
     Matrices focks;
-    for (int set = 0; set < count_of(current.orbitals); ++set) focks.push_back(effective_fock(evaluate.occupation(), current, set));
+    for (int set = 0; set < count_of(current.orbitals); ++set)
+      focks.push_back(effective_fock(evaluate.occupation(), current, set));
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
     for (Matrix& matrix : next) matrix = diagonalize(std::move(matrix)).vectors;
     current = evaluate(std::move(next), "DIIS");

@@ -42,7 +42,7 @@ class FockBuilder {
   const KohnSham* kohn_sham_;
   double exchange_share_;
   Matrices densities_;  ///< That the matrices below belong to.
-  Matrices coulomb_;  ///< Empty if the grid gives it.
+  Matrices coulomb_;    ///< Empty if the grid gives it.
   Matrices exchange_;
   int increments_ = 0;
   double seconds_ = 0;

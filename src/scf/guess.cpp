@@ -14,9 +14,12 @@ void check_cores(const Basis& basis, const std::vector<ModelAtom>& atoms) {
   for (int a = 0; a < count_of(atoms); ++a) {
     const int charge = basis.nuclear_charge(a);
     if (charge < 3 || charge != basis.molecule()[a].element) continue;
-    const bool has_core = !atoms[a].empty() && atoms[a][0].l == 0 && atoms[a][0].kinetic > 0.15 * charge * charge;
+    const bool has_core =
+        !atoms[a].empty() && atoms[a][0].l == 0 && atoms[a][0].kinetic > 0.15 * charge * charge;
     if (!has_core) {
-      throw InputError(fmt::format("the basis has no core functions for {}: it needs a pseudopotential, and its file has none", element_symbol(charge)));
+      throw InputError(fmt::format(
+          "the basis has no core functions for {}: it needs a pseudopotential, and its file has none",
+          element_symbol(charge)));
     }
   }
 }
@@ -27,7 +30,8 @@ void split_degenerate(const System& system, EigenSystem& levels) {
   Vector labels(system.basis.size());
   for (int s = 0; s < count_of(system.basis.shells()); ++s) {
     const Shell& shell = system.basis.shells()[s];
-    for (int f = 0; f < shell.size(); ++f) labels[system.basis.offset(s) + f] = shell.spherical ? std::abs(f - shell.l - 0.3) : std::sqrt(f);
+    for (int f = 0; f < shell.size(); ++f)
+      labels[system.basis.offset(s) + f] = shell.spherical ? std::abs(f - shell.l - 0.3) : std::sqrt(f);
   }
   for (Index first = 0, last = 1; first < system.occupation.electrons[0]; first = last++) {
     while (last < levels.values.size() && levels.values[last] - levels.values[last - 1] < 1e-9) ++last;
@@ -44,7 +48,8 @@ Matrices atomic_guess(FockBuilder& builder) {
   const System& system = builder.system();
   const std::vector<ModelAtom> atoms = model_atoms(system.basis);
   check_cores(system.basis, atoms);
-  EigenSystem levels = diagonalize(builder.build({model_density(system.basis, atoms) / 2}).matrices[0]);
+  const Matrices densities(system.occupation.channels(), model_density(system.basis, atoms) / 2);
+  EigenSystem levels = diagonalize(builder.build(densities).matrices[0]);
   split_degenerate(system, levels);
   Matrices orbitals(system.occupation.orbital_sets(), levels.vectors);
   return orbitals;

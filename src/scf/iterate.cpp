@@ -4,7 +4,8 @@
 
 namespace orthofit {
 
-Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer, int iterations)
+Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer,
+                     int iterations)
     : builder_(builder), convergence_(convergence), observer_(std::move(observer)), iterations_(iterations) {}
 
 Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
@@ -18,10 +19,13 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
     const Matrix product = (iterate.fock.matrices[channel] * occupied) * occupied.transpose();
     iterate.commutators[set] += product - product.transpose();
   }
-  for (const Matrix& commutator : iterate.commutators) iterate.gradient = std::hypot(iterate.gradient, commutator.norm());
+  for (const Matrix& commutator : iterate.commutators)
+    iterate.gradient = std::hypot(iterate.gradient, commutator.norm());
   iterate.orbitals = std::move(orbitals);
   ++iterations_;
-  if (observer_) observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()), iterate.gradient, solver});
+  if (observer_)
+    observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()),
+               iterate.gradient, solver});
   last_energy_ = iterate.energy();
   return iterate;
 }
@@ -36,7 +40,9 @@ Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int 
   const auto closed = orbitals.leftCols(beta);
   const auto empty = orbitals.rightCols(orbitals.cols() - alpha);
   const Matrix half_difference = (fock[0] - fock[1]) / 2 * open;
-  const Matrix coupling = (empty * (empty.transpose() * half_difference) - closed * (closed.transpose() * half_difference)) * open.transpose();
+  const Matrix coupling =
+      (empty * (empty.transpose() * half_difference) - closed * (closed.transpose() * half_difference)) *
+      open.transpose();
   return (fock[0] + fock[1]) / 2 + coupling + coupling.transpose();
 }
 
@@ -45,7 +51,8 @@ std::vector<Vector> canonicalize(const Occupation& occupation, Iterate& iterate)
   for (int set = 0; set < occupation.orbital_sets(); ++set) {
     const Matrix fock = effective_fock(occupation, iterate, set);
     Matrix& orbitals = iterate.orbitals[set];
-    const Index lowest = occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : set);
+    const Index lowest =
+        occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : set);
     const std::array<Index, 4> edges{0, lowest, occupation.electrons.at(set), orbitals.cols()};
     Vector& values = energies.emplace_back(orbitals.cols());
     for (int space = 0; space < 3; ++space) {

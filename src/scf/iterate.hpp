@@ -34,14 +34,17 @@ using IterationObserver = std::function<void(const IterationReport&)>;
 /// Builds the Fock matrices of trial orbitals, and counts and reports each build.
 class Evaluator {
  public:
-  Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer, int iterations = 0);
+  Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer,
+            int iterations = 0);
 
   Iterate operator()(Matrices orbitals, const char* solver);
 
   [[nodiscard]] const Occupation& occupation() const { return builder_.system().occupation; }
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] bool exhausted() const { return iterations_ >= convergence_.max_iterations; }
-  [[nodiscard]] bool converged(const Iterate& iterate) const { return iterate.gradient < convergence_.gradient; }
+  [[nodiscard]] bool converged(const Iterate& iterate) const {
+    return iterate.gradient < convergence_.gradient;
+  }
 
  private:
   FockBuilder& builder_;

@@ -18,7 +18,8 @@ Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
   Matrix gradient(n, n * occupation.orbital_sets());
   for (int set = 0; set < occupation.orbital_sets(); ++set) {
-    gradient.middleCols(set * n, n) = occupation.weight() * iterate.orbitals[set].transpose() * iterate.commutators[set] * iterate.orbitals[set];
+    gradient.middleCols(set * n, n) = occupation.weight() * iterate.orbitals[set].transpose() *
+                                      iterate.commutators[set] * iterate.orbitals[set];
   }
   return gradient;
 }
@@ -33,7 +34,8 @@ Matrix preconditioner_of(const Occupation& occupation, const Iterate& iterate) {
     const Vector levels = (iterate.fock.matrices[channel] * orbitals).cwiseProduct(orbitals).colwise().sum();
     for (Index i = 0; i < occupation.electrons.at(channel); ++i) {
       for (Index a = occupation.electrons.at(channel); a < n; ++a) {
-        curvature(i, set * n + a) = curvature(a, set * n + i) += occupation.weight() * std::max(levels[a] - levels[i], 0.15);
+        curvature(i, set * n + a) = curvature(a, set * n + i) +=
+            occupation.weight() * std::max(levels[a] - levels[i], 0.15);
       }
     }
   }
@@ -55,8 +57,11 @@ Matrices rotate(Matrices orbitals, const Matrix& step) {
 Matrix nudge(const Matrix& preconditioner) {
   std::minstd_rand random(1);  // Results must repeat
   const Index n = preconditioner.rows();
-  Matrix step = preconditioner.unaryExpr([&](double weight) { return 2e-3 * weight * weight * (static_cast<double>(random() % 2001) / 1000 - 1); });
-  for (Index first = 0; first < step.cols(); first += n) step.middleCols(first, n) -= Matrix(step.middleCols(first, n).transpose());
+  Matrix step = preconditioner.unaryExpr([&](double weight) {
+    return 2e-3 * weight * weight * (static_cast<double>(random() % 2001) / 1000 - 1);
+  });
+  for (Index first = 0; first < step.cols(); first += n)
+    step.middleCols(first, n) -= Matrix(step.middleCols(first, n).transpose());
   return step;
 }
 
@@ -73,7 +78,8 @@ Matrix descent_direction(const std::deque<Secant>& history, const Matrix& precon
   }
   direction = direction.cwiseProduct(preconditioner);
   for (int i = 0; i < count_of(history); ++i) {
-    direction += (shares[i] - dot(history[i].change, direction) / dot(history[i].step, history[i].change)) * history[i].step;
+    direction += (shares[i] - dot(history[i].change, direction) / dot(history[i].step, history[i].change)) *
+                 history[i].step;
   }
   return -direction;
 }
@@ -83,7 +89,8 @@ Iterate line_search(Evaluator& evaluate, const Iterate& from, const Matrix& grad
   const double rounding = 1e-14 * std::abs(from.energy()) + 1e-12;
   step *= std::min(1.0, largest_rotation / max_abs(step));
   Iterate trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
-  for (int attempt = 0; attempt < 6 && !evaluate.exhausted() && trial.energy() > from.energy() + rounding; ++attempt) {
+  for (int attempt = 0; attempt < 6 && !evaluate.exhausted() && trial.energy() > from.energy() + rounding;
+       ++attempt) {
     const double slope = dot(gradient, step);
     step *= std::clamp(-slope / (2 * (trial.energy() - from.energy() - slope)), 0.1, 0.5);
     trial = evaluate(rotate(from.orbitals, step), "L-BFGS");

@@ -12,16 +12,22 @@ double scf_bytes(const Basis& basis, const Occupation& occupation) {
   return program + 8 * matrices * basis.size() * basis.size();
 }
 
-TwoElectron::TwoElectron(const System& system, const CalculationOptions& options, const Functional* functional, double tolerance)
-    : system_(system), kind_(options.kind), exchange_share_(functional != nullptr ? functional->exact_exchange() : 1) {
+TwoElectron::TwoElectron(const System& system, const CalculationOptions& options,
+                         const Functional* functional, double tolerance)
+    : system_(system),
+      kind_(options.kind),
+      exchange_share_(functional != nullptr ? functional->exact_exchange() : 1) {
   const Basis& basis = system.basis;
-  RouteNeeds needs = functional != nullptr ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid) : RouteNeeds();
+  RouteNeeds needs = functional != nullptr
+                         ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid)
+                         : RouteNeeds();
   needs.refining = tolerance != options.fit.tolerance;
   const bool polyatomic = kind_ == FitKind::orthonormal && basis.molecule().size() > 2;
-  const bool own_grid = functional != nullptr && !polyatomic;
+  const bool own_grid = functional != nullptr && !(polyatomic && needs.shares_grid(tolerance));
 
   const auto cap = static_cast<double>(options.fit.resources.memory);
-  double reserved = scf_bytes(basis, system.occupation) + (own_grid ? Integrator::bytes_needed(basis, needs.grid, needs.grid_columns) : 0);
+  double reserved = scf_bytes(basis, system.occupation) +
+                    (own_grid ? Integrator::bytes_needed(basis, needs.shared.grid, needs.shared_columns) : 0);
   const double cache = own_grid ? std::max(0.1 * (cap - reserved), 0.0) : 0;
   FitOptions fit = options.fit;
   fit.tolerance = tolerance;
@@ -39,7 +45,8 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
       builder_ = std::move(made);
     }
   } catch (const MemoryError& error) {
-    throw MemoryError("this calculation", reserved + error.needed() / (own_grid ? 0.9 : 1), options.fit.resources.memory);
+    throw MemoryError("this calculation", reserved + error.needed() / (own_grid ? 0.9 : 1),
+                      options.fit.resources.memory);
   }
   if (own_grid) {
     kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, needs, cache);
@@ -49,8 +56,10 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
 }
 
 FitSummary TwoElectron::summary() const {
-  FitSummary summary{.family = fit_ != nullptr ? fit_->family() : "", .functions = builder_->auxiliary_size()};
-  if (exchange_share_ != 0) summary.exchange = kind_ == FitKind::exact || polyatomic_ != nullptr ? "exact" : "fitted";
+  FitSummary summary{.family = fit_ != nullptr ? fit_->family() : "",
+                     .functions = builder_->auxiliary_size()};
+  if (exchange_share_ != 0)
+    summary.exchange = kind_ == FitKind::exact || polyatomic_ != nullptr ? "exact" : "fitted";
   if (kohn_sham_) {
     summary.grid_points = kohn_sham_->integrator().grid().size();
     summary.functional = kohn_sham_->functional().parts();

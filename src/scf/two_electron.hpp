@@ -9,7 +9,8 @@ namespace orthofit {
 class TwoElectron {
  public:
   /// `functional` is null for Hartree-Fock. `tolerance` replaces that of the options.
-  TwoElectron(const System& system, const CalculationOptions& options, const Functional* functional, double tolerance);
+  TwoElectron(const System& system, const CalculationOptions& options, const Functional* functional,
+              double tolerance);
 
   [[nodiscard]] FockBuilder fock_builder() const { return {system_, *builder_, kohn_sham_.get()}; }
   [[nodiscard]] FitSummary summary() const;

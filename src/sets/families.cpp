@@ -23,7 +23,9 @@ const std::vector<Family>& families() {
   static const std::vector<Family> table = {
       {"slater", {{"scale", 1}}, [](P p) -> Result { return slater_set(p.at("scale")); }},
       {"gaussian", {{"scale", 1}}, [](P p) -> Result { return gaussian_set(p.at("scale")); }},
-      {"zhao", {{"scale", 1}, {"alpha", 1.5}}, [](P p) -> Result { return zhao_set(p.at("scale"), p.at("alpha")); }},
+      {"zhao",
+       {{"scale", 1}, {"alpha", 1.5}},
+       [](P p) -> Result { return zhao_set(p.at("scale"), p.at("alpha")); }},
       {"hernquist", {{"scale", 1}}, [](P p) -> Result { return zhao_set(p.at("scale"), 1); }},
       {"clutton-brock", {{"scale", 1}}, [](P p) -> Result { return zhao_set(p.at("scale"), 0.5); }},
       {"prolate-plummer", {{"b", 1}}, [](P p) -> Result { return prolate_plummer_set(p.at("b")); }},
@@ -44,14 +46,16 @@ std::shared_ptr<const Set> make_set(const std::string& family, const SetParamete
   const auto found = std::find_if(families().begin(), families().end(),
                                   [&](const Family& entry) { return entry.name == lowercase(family); });
   if (found == families().end()) {
-    throw InputError(fmt::format("unknown family \"{}\"; the families are {}", family, fmt::join(set_families(), ", ")));
+    throw InputError(
+        fmt::format("unknown family \"{}\"; the families are {}", family, fmt::join(set_families(), ", ")));
   }
   SetParameters chosen = found->defaults;
   for (const auto& [name, value] : parameters) {
     if (!chosen.contains(name)) {
       std::vector<std::string> known;
       for (const auto& entry : chosen) known.push_back(entry.first);
-      throw InputError(fmt::format("{} has no parameter \"{}\"; it has {}", found->name, name, fmt::join(known, ", ")));
+      throw InputError(
+          fmt::format("{} has no parameter \"{}\"; it has {}", found->name, name, fmt::join(known, ", ")));
     }
     if (!std::isfinite(value) || value <= 0) {
       throw InputError(fmt::format("parameter {} must be a positive number, not {}", name, value));

@@ -49,10 +49,12 @@ Matrix green_potentials(const RadialDensities& densities, const Array& r) {
     const Array t = from + (to - from) * rule.nodes;
     const Array weights = (to - from) * rule.weights * t;
     const Matrix rho = densities.values(t).transpose();
-    inner.col(k + 1) = std::pow(from / to, l + 1) * inner.col(k) + rho * (weights * (t / to).pow(l + 1)).matrix();
+    inner.col(k + 1) =
+        std::pow(from / to, l + 1) * inner.col(k) + rho * (weights * (t / to).pow(l + 1)).matrix();
     if (k > 0 || l == 0) outer.col(k) = rho * (weights * (from / t).pow(l)).matrix();
   }
-  for (int k = panels - 1; k >= 0; --k) outer.col(k) += std::pow(edges[k] / edges[k + 1], l) * outer.col(k + 1);
+  for (int k = panels - 1; k >= 0; --k)
+    outer.col(k) += std::pow(edges[k] / edges[k + 1], l) * outer.col(k + 1);
 
   Matrix result(r.size(), densities.count);
   for (Index i = 0; i < r.size(); ++i) {

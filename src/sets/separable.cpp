@@ -65,9 +65,11 @@ SetValues SeparableSet::evaluate(int count, int l, int m, std::span<const double
   angular *= legendre_functions(order, l, cosine, sine).col(l - order).array();
 
   SetValues values{std::vector<double>(size * count), std::vector<double>(size * count)};
-  MatrixView(values.potential.data(), size, count) = angular.matrix().asDiagonal() * potentials(count, l, order, q);
+  MatrixView(values.potential.data(), size, count) =
+      angular.matrix().asDiagonal() * potentials(count, l, order, q);
   if (prolate) angular /= q.sinh().square() + sine.square();
-  MatrixView(values.density.data(), size, count) = angular.matrix().asDiagonal() * densities(count, l, order, q);
+  MatrixView(values.density.data(), size, count) =
+      angular.matrix().asDiagonal() * densities(count, l, order, q);
   return values;
 }
 

@@ -35,12 +35,13 @@ class SlaterSet final : public SphericalSet {
 
   [[nodiscard]] Matrix unit_potentials(int count, int l, const Array& r) const override {
     const double turning_point = 2.0 * (count + l + 2);
-    return green_potentials({.count = count,
-                             .l = l,
-                             .reach = 1.5 * turning_point + 2 * l + 60,
-                             .values = [&](const Array& t) { return unit_densities(count, l, t); },
-                             .wavenumber = [&](double t) { return 1 + std::sqrt(turning_point / (t + 1 / turning_point)); }},
-                            r);
+    return green_potentials(
+        {.count = count,
+         .l = l,
+         .reach = 1.5 * turning_point + 2 * l + 60,
+         .values = [&](const Array& t) { return unit_densities(count, l, t); },
+         .wavenumber = [&](double t) { return 1 + std::sqrt(turning_point / (t + 1 / turning_point)); }},
+        r);
   }
 };
 

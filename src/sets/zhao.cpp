@@ -38,8 +38,8 @@ class ZhaoSet final : public SphericalSet {
   [[nodiscard]] Matrix functions(int count, int l, const Array& r, bool density) const {
     const double w = alpha_ * (2 * l + 1);
     const Array u = r.pow(1 / alpha_);
-    const Array log_envelope = log_power(r, density ? l + 1 / alpha_ - 2 : l) - (density ? w + 2 : w) * u.log1p() +
-                               (w + 0.5) * std::numbers::ln2;
+    const Array log_envelope = log_power(r, density ? l + 1 / alpha_ - 2 : l) -
+                               (density ? w + 2 : w) * u.log1p() + (w + 0.5) * std::numbers::ln2;
     Matrix result = jacobi_functions(count, w, w, 1 - 2 / (u + 1), log_envelope);
     for (int n = 0; n < count; ++n) {
       const double k = (n + w) * (n + w + 1) / (4 * pi * alpha_ * alpha_);

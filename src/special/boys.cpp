@@ -40,7 +40,8 @@ void boys(int order, double x, double* values) {
   }
   // Taylor's series about the nearest node, with F_n' = -F_(n+1).
   static const std::vector<Row> table = make_table();
-  const auto node = static_cast<int>(x * nodes_per_unit + 0.5);  // NOLINT(bugprone-incorrect-roundings): x >= 0
+  const auto node =
+      static_cast<int>(x * nodes_per_unit + 0.5);  // NOLINT(bugprone-incorrect-roundings): x >= 0
   const double step = static_cast<double>(node) / nodes_per_unit - x;
   std::array<double, terms> powers{1};
   for (int k = 1; k < terms; ++k) powers[k] = powers[k - 1] * (step * (1.0 / k));

@@ -28,7 +28,8 @@ Matrix recur(int count, const Array& x, const Array& log_first, const Diagonal& 
 
 Matrix jacobi_functions(int count, double alpha, double beta, const Array& x, const Array& log_envelope) {
   const double sum = alpha + beta;
-  const double log_norm = (sum + 1) * std::numbers::ln2 + log_gamma(alpha + 1) + log_gamma(beta + 1) - log_gamma(sum + 2);
+  const double log_norm =
+      (sum + 1) * std::numbers::ln2 + log_gamma(alpha + 1) + log_gamma(beta + 1) - log_gamma(sum + 2);
   const auto diagonal = [&](double n) {
     return n == 0 ? (beta - alpha) / (sum + 2) : (beta - alpha) * sum / ((2 * n + sum) * (2 * n + sum + 2));
   };

@@ -9,7 +9,8 @@ namespace orthofit {
 Rule gauss_legendre(int points, double from, double to) {
   const int half = (points + 1) / 2;
   const double n = points;
-  Array x = (1 - (n - 1) / (8 * n * n * n)) * (pi * (Array::LinSpaced(half, 1, half) - 0.25) / (n + 0.5)).cos();
+  Array x =
+      (1 - (n - 1) / (8 * n * n * n)) * (pi * (Array::LinSpaced(half, 1, half) - 0.25) / (n + 0.5)).cos();
   Array slope(half);
   Array previous(half);
   Array current(half);

@@ -91,7 +91,8 @@ void exponential(double factor, const double* x, Size count, double* out) {
   ORTHOFIT_FOR_LANES(count, {
     const auto argument = hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, x + i));
     const auto floor = hn::Set(tag, -120.0);
-    hn::StoreU(hn::IfThenZeroElse(hn::Lt(argument, floor), hn::Exp(tag, hn::Max(argument, floor))), tag, out + i);
+    hn::StoreU(hn::IfThenZeroElse(hn::Lt(argument, floor), hn::Exp(tag, hn::Max(argument, floor))), tag,
+               out + i);
   })
 }
 
@@ -131,7 +132,8 @@ void scale(Size m, Size n, const double* a, const double* w, double* out) {
   }
 }
 
-double cell_wall(Size count, const double* own, const double* other, double scale, double shift, double* cell) {
+double cell_wall(Size count, const double* own, const double* other, double scale, double shift,
+                 double* cell) {
   ORTHOFIT_FOR_LANES(count, {
     const auto one = hn::Set(tag, 1.0);
     const auto half = hn::Set(tag, 0.5);
@@ -139,7 +141,8 @@ double cell_wall(Size count, const double* own, const double* other, double scal
     mu = hn::Min(hn::Max(mu, hn::Neg(one)), one);
     mu = hn::MulAdd(hn::Set(tag, shift), hn::NegMulAdd(mu, mu, one), mu);
     for (int k = 0; k < 3; ++k) mu = hn::Mul(mu, hn::NegMulAdd(hn::Mul(half, mu), mu, hn::Set(tag, 1.5)));
-    hn::StoreU(hn::Mul(hn::LoadU(tag, cell + i), hn::Max(hn::NegMulAdd(half, mu, half), hn::Zero(tag))), tag, cell + i);
+    hn::StoreU(hn::Mul(hn::LoadU(tag, cell + i), hn::Max(hn::NegMulAdd(half, mu, half), hn::Zero(tag))), tag,
+               cell + i);
   })
   double largest = 0;
 #pragma omp simd reduction(max : largest)
@@ -171,8 +174,9 @@ void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* ou
   HWY_DYNAMIC_DISPATCH(exponential)(factor, x, count, out);
 }
 
-void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda, const double* w,
-                  std::ptrdiff_t w_stride, double* sums, double* differences, std::ptrdiff_t ld_out) {
+void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda,
+                  const double* w, std::ptrdiff_t w_stride, double* sums, double* differences,
+                  std::ptrdiff_t ld_out) {
   HWY_DYNAMIC_DISPATCH(fold)(m, pairs, a, lda, w, w_stride, sums, differences, ld_out);
 }
 
@@ -184,7 +188,8 @@ void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const do
   HWY_DYNAMIC_DISPATCH(scale)(m, n, a, w, out);
 }
 
-double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale, double shift, double* cell) {
+double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale,
+                       double shift, double* cell) {
   return HWY_DYNAMIC_DISPATCH(cell_wall)(count, own, other, scale, shift, cell);
 }
 

@@ -27,8 +27,9 @@ void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* ou
 
 /// For `pairs` pairs of columns (j, mirror of j) of A (m x 2 pairs, leading dimension lda), each column
 /// weighted by its entry of w (stride w_stride): the sums and the differences, leading dimension ld_out.
-void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda, const double* w,
-                  std::ptrdiff_t w_stride, double* sums, double* differences, std::ptrdiff_t ld_out);
+void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda,
+                  const double* w, std::ptrdiff_t w_stride, double* sums, double* differences,
+                  std::ptrdiff_t ld_out);
 
 /// out[j] += sum_i A(i, j) B(i, j) for column-major m x n matrices.
 void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* b, double* out);
@@ -38,6 +39,7 @@ void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const do
 
 /// Multiplies cell[i] by Becke's step function of mu = (own[i] - other[i]) * scale, clamped to [-1, 1] and
 /// then moved by shift * (1 - mu^2). Returns the largest result.
-double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale, double shift, double* cell);
+double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale,
+                       double shift, double* cell);
 
 }  // namespace orthofit

@@ -82,7 +82,8 @@ std::optional<Matrix> thin_cholesky(const Matrix& a, Index max_rank) {
   Index rank = 0;
   for (Index pivot = 0; remaining.maxCoeff(&pivot) > noise; ++rank) {
     if (rank == max_rank || remaining.minCoeff() < -10 * noise) return {};
-    factor.col(rank) = (a.col(pivot) - factor.leftCols(rank) * factor.row(pivot).head(rank).transpose()) / std::sqrt(remaining[pivot]);
+    factor.col(rank) = (a.col(pivot) - factor.leftCols(rank) * factor.row(pivot).head(rank).transpose()) /
+                       std::sqrt(remaining[pivot]);
     remaining -= factor.col(rank).cwiseAbs2();
   }
   factor.conservativeResize(Eigen::NoChange, rank);
@@ -96,7 +97,8 @@ void multiply_by_upper(Eigen::Ref<Matrix> a, const MatrixRef& square) {
   const auto a_stride = static_cast<int>(a.outerStride());
   const auto square_stride = static_cast<int>(square.outerStride());
   const double one = 1;
-  dtrmm_("R", "U", "N", "N", &rows, &columns, &one, square.data(), &square_stride, a.data(), &a_stride);  // as Eigen declares it
+  dtrmm_("R", "U", "N", "N", &rows, &columns, &one, square.data(), &square_stride, a.data(),
+         &a_stride);  // as Eigen declares it
 }
 
 void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen::Ref<Matrix> sum) {

@@ -14,7 +14,8 @@ namespace orthofit {
 class MemoryError : public InputError {
  public:
   MemoryError(std::string_view work, double needed, std::size_t cap)
-      : InputError(fmt::format("{} needs {:.0f} MB of memory, but the cap is {:g} MB", work, std::ceil(needed / 1e6), static_cast<double>(cap) / 1e6)),
+      : InputError(fmt::format("{} needs {:.0f} MB of memory, but the cap is {:g} MB", work,
+                               std::ceil(needed / 1e6), static_cast<double>(cap) / 1e6)),
         needed_(needed) {}
 
   [[nodiscard]] double needed() const { return needed_; }

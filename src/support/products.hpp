@@ -10,8 +10,8 @@ namespace orthofit {
 template <class A, class B, class C>
 void multiply(const A& a, const B& b, C&& c, Store store = Store::replace) {
   if (c.size() == 0) return;
-  small_gemm(c.rows(), c.cols(), a.cols(), a.data(), a.outerStride(), {b.data(), b.rowStride(), b.colStride()}, c.data(),
-             c.outerStride(), store);
+  small_gemm(c.rows(), c.cols(), a.cols(), a.data(), a.outerStride(),
+             {b.data(), b.rowStride(), b.colStride()}, c.data(), c.outerStride(), store);
 }
 
 }  // namespace orthofit

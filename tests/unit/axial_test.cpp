@@ -9,19 +9,23 @@ namespace orthofit {
 namespace {
 
 /// Not symmetric, of full rank, and of unit norm.
-Matrix general_density(const Basis& basis, unsigned seed) { return random_matrix(basis.size(), basis.size(), seed).normalized(); }
+Matrix general_density(const Basis& basis, unsigned seed) {
+  return random_matrix(basis.size(), basis.size(), seed).normalized();
+}
 
 double largest_error(const Basis& basis, const FitOptions& options, const Matrix& density) {
   const CoulombFit fit(basis, options);
   const auto exact = make_exact_builder(basis);
-  return std::max(max_abs(fit.coulomb(density) - exact->coulomb(density)), max_abs(fit.exchange(density) - exact->exchange(density)));
+  return std::max(max_abs(fit.coulomb(density) - exact->coulomb(density)),
+                  max_abs(fit.exchange(density) - exact->exchange(density)));
 }
 
 TEST(AxialFit, MatchesExactMatricesUpToHFunctions) {
   for (const bool spherical : {true, false}) {
     for (const Molecule& molecule : {tilted(3, 7, 2.2), Molecule{{7, {1, 2, 3}}}}) {
       std::vector<Shell> shells;
-      for (int l = 0; l <= 5; ++l) shells.push_back({l % count_of(molecule), l, spherical, {1.4, 0.5}, {0.6, 0.5}});
+      for (int l = 0; l <= 5; ++l)
+        shells.push_back({l % count_of(molecule), l, spherical, {1.4, 0.5}, {0.6, 0.5}});
       const Basis basis(molecule, shells);
       EXPECT_LT(largest_error(basis, {.tolerance = 1e-10}, general_density(basis, 1)), 1e-8);
     }
@@ -32,11 +36,14 @@ TEST(AxialFit, TakesEveryFamilyThatSuits) {
   const Basis atom = load_basis("cc-pVDZ", {{2}});
   for (const char* family : {"slater", "gaussian", "zhao", "hernquist", "clutton-brock"}) {
     EXPECT_EQ(CoulombFit(atom, {.family = family}).family(), family);
-    EXPECT_LT(largest_error(atom, {.tolerance = 1e-8, .family = family}, general_density(atom, 2)), 1e-6) << family;
+    EXPECT_LT(largest_error(atom, {.tolerance = 1e-8, .family = family}, general_density(atom, 2)), 1e-6)
+        << family;
   }
   const Basis diatomic = load_basis("cc-pVDZ", tilted(1, 9, 1.7));
   for (const char* family : {"prolate-plummer", "prolate-isochrone"}) {
-    EXPECT_LT(largest_error(diatomic, {.tolerance = 1e-8, .family = family}, general_density(diatomic, 3)), 1e-6) << family;
+    EXPECT_LT(largest_error(diatomic, {.tolerance = 1e-8, .family = family}, general_density(diatomic, 3)),
+              1e-6)
+        << family;
   }
   EXPECT_THAT([&] { return CoulombFit(diatomic, {.family = "slater"}).size(); }, refuses("prolate"));
   EXPECT_THAT([&] { return CoulombFit(atom, {.family = "prolate-plummer"}).size(); }, refuses("spherical"));
@@ -79,7 +86,8 @@ TEST(AxialFit, MeetsTheToleranceAndKnowsItsErrorOnRandomDiatomics) {
     const int second = *rc::gen::inRange(1, 11);
     const double distance = 0.3 * std::pow(1.04, *rc::gen::inRange(0, 100));
     const double tolerance = std::pow(10.0, -*rc::gen::inRange(3, 10));
-    const Basis basis = load_basis(*rc::gen::element("STO-3G", "6-31+G*", "pc-1"), tilted(first, second, distance));
+    const Basis basis =
+        load_basis(*rc::gen::element("STO-3G", "6-31+G*", "pc-1"), tilted(first, second, distance));
     const Matrix d = model_density(basis, model_atoms(basis));
     const CoulombFit fit(basis, {.tolerance = tolerance});
     const auto exact = make_exact_builder(basis);

@@ -7,7 +7,8 @@
 namespace orthofit {
 namespace {
 
-using Real = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<100>, boost::multiprecision::et_off>;
+using Real =
+    boost::multiprecision::number<boost::multiprecision::cpp_bin_float<100>, boost::multiprecision::et_off>;
 using Reals = std::vector<Real>;
 
 constexpr int count = 41;
@@ -37,13 +38,15 @@ Real lower_gamma(double a, const Real& x, const Real& complete) {
 
 Reals laguerre(double alpha, const Real& x) {
   Reals p{1, 1 + alpha - x};
-  for (int n = 1; n < count; ++n) p.push_back(((2 * n + 1 + alpha - x) * p[n] - (n + alpha) * p[n - 1]) / (n + 1));
+  for (int n = 1; n < count; ++n)
+    p.push_back(((2 * n + 1 + alpha - x) * p[n] - (n + alpha) * p[n - 1]) / (n + 1));
   return p;
 }
 
 Reals slater(int l, const Real& r) {
   const Real tail = 4 * exact_pi() * pow(r, l) * exp(-r) / (2 * l + 1);
-  Reals hat{4 * exact_pi() / (2 * l + 1) * lower_gamma(2 * l + 3, r, factorial(2 * l + 2)) / pow(r, l + 1) + tail * (1 + r)};
+  Reals hat{4 * exact_pi() / (2 * l + 1) * lower_gamma(2 * l + 3, r, factorial(2 * l + 2)) / pow(r, l + 1) +
+            tail * (1 + r)};
   hat.push_back(hat[0] - 2 * tail * (1 + r));
   const Reals p = laguerre(2 * l + 4, 2 * r);
   Reals phi;
@@ -51,8 +54,8 @@ Reals slater(int l, const Real& r) {
     const int sign = n % 2 == 0 ? 1 : -1;
     const Real c = sign * factorial(n) * (2 * n + 2 * l + 5) / ((l + 2) * (2 * l + 3) * rising(2 * l + 5, n));
     hat.push_back(hat[n] - 2 * tail * r * r * c * p[n]);
-    const Real norm = pow(Real(4), l + 2) * half_gamma(n + l) * pow(factorial(n + l + 1), 2) * half_gamma(n + l + 3) /
-                      (factorial(n) * (2 * n + 2 * l + 3) * factorial(n + 2 * l + 2));
+    const Real norm = pow(Real(4), l + 2) * half_gamma(n + l) * pow(factorial(n + l + 1), 2) *
+                      half_gamma(n + l + 3) / (factorial(n) * (2 * n + 2 * l + 3) * factorial(n + 2 * l + 2));
     phi.push_back(sign * rising(l + 0.5, n) * rising(l + 2, n) / factorial(n) * hat[n] / sqrt(norm));
   }
   return phi;
@@ -82,7 +85,8 @@ Reals zhao(int l, const Real& r) {
   Reals phi;
   for (int n = 0; n < count; ++n) {
     c.push_back(((2 * n + 2 * w + 3) * x * c[n + 1] - (n + 2 * w + 1) * c[n]) / (n + 2));
-    const Real norm = exact_pi() * factorial(n + 2 * w) / (pow(Real(4), w) * factorial(n) * (n + w + 0.5) * pow(half_gamma(w), 2));
+    const Real norm = exact_pi() * factorial(n + 2 * w) /
+                      (pow(Real(4), w) * factorial(n) * (n + w + 0.5) * pow(half_gamma(w), 2));
     const Real k = Real((n + w) * (n + w + 1)) / (4 * exact_pi() * Alpha * Alpha);
     phi.push_back(c[n] * pow(r, l) / pow(1 + u, w) * sqrt(pow(Real(2), 2 * w + 1) / (k * Alpha * norm)));
   }
@@ -97,10 +101,12 @@ void expect_eleven_digits(const SeparableSet& set, Reals (*exact)(int, const Rea
     const Matrix computed = set.potentials(count, l, 0, r);
     for (Index i = 0; i < r.size(); ++i) {
       const Reals expected = exact(l, r[i]);
-      const Array values = Array::NullaryExpr(count, [&](Index n) { return static_cast<double>(expected[n]); });
+      const Array values =
+          Array::NullaryExpr(count, [&](Index n) { return static_cast<double>(expected[n]); });
       for (int n = 0; n < count; ++n) {
         const double envelope = values.segment(std::clamp(n - 1, 0, count - 3), 3).abs().maxCoeff();
-        ASSERT_NEAR(computed(i, n), values[n], 1e-11 * envelope) << "n = " << n << ", l = " << l << ", r = " << r[i];
+        ASSERT_NEAR(computed(i, n), values[n], 1e-11 * envelope)
+            << "n = " << n << ", l = " << l << ", r = " << r[i];
       }
     }
   }

@@ -17,7 +17,9 @@ class Separable : public testing::TestWithParam<std::string> {
     prolate_ = set_->coordinates() == Coordinates::prolate;
   }
 
-  [[nodiscard]] std::vector<int> orders(int l) const { return prolate_ ? std::vector{0, l / 3, l} : std::vector{0}; }
+  [[nodiscard]] std::vector<int> orders(int l) const {
+    return prolate_ ? std::vector{0, l / 3, l} : std::vector{0};
+  }
 
   SeparableSetPtr set_;
   bool prolate_ = false;
@@ -32,7 +34,8 @@ TEST_P(Separable, IsOrthonormal) {
   const Vector volume = prolate_ ? Array(step * q * std::pow(0.7, 3) * q.sinh()) : Array(step * q.cube());
   for (int l = 0; l <= 40; ++l) {
     for (const int m : orders(l)) {
-      const Matrix gram = set_->densities(count, l, m, q).transpose() * (volume.asDiagonal() * set_->potentials(count, l, m, q));
+      const Matrix gram = set_->densities(count, l, m, q).transpose() *
+                          (volume.asDiagonal() * set_->potentials(count, l, m, q));
       EXPECT_LT(max_abs(gram - Matrix::Identity(count, count)), 1e-11) << "l = " << l << ", m = " << m;
     }
   }
@@ -43,11 +46,13 @@ TEST_P(Separable, SatisfiesPoissonsEquation) {
   const Array h = 1e-3 * q;
   // Central differences of sixth order.
   const std::array<double, 7> first_weights = {-1 / 60., 3 / 20., -3 / 4., 0, 3 / 4., -3 / 20., 1 / 60.};
-  const std::array<double, 7> second_weights = {1 / 90., -3 / 20., 3 / 2., -49 / 18., 3 / 2., -3 / 20., 1 / 90.};
+  const std::array<double, 7> second_weights = {1 / 90., -3 / 20., 3 / 2., -49 / 18.,
+                                                3 / 2.,  -3 / 20., 1 / 90.};
   for (int l = 0; l <= 40; ++l) {
     for (const int m : orders(l)) {
       const Array slope = prolate_ ? Array(q.tanh().inverse()) : Array(2 / q);
-      const Array barrier = prolate_ ? Array(l * (l + 1) + m * m / q.sinh().square()) : Array(l * (l + 1) / q.square());
+      const Array barrier =
+          prolate_ ? Array(l * (l + 1) + m * m / q.sinh().square()) : Array(l * (l + 1) / q.square());
       Matrix laplacian = -(barrier.matrix().asDiagonal() * set_->potentials(count, l, m, q));
       for (int k = 0; k < 7; ++k) {
         const Vector weights = second_weights.at(k) / h.square() + first_weights.at(k) * slope / h;
@@ -55,13 +60,15 @@ TEST_P(Separable, SatisfiesPoissonsEquation) {
       }
       const Matrix source = 4 * pi * (prolate_ ? 0.49 : 1) * set_->densities(count, l, m, q);
       const auto scale = q.square().matrix().asDiagonal();
-      EXPECT_LT(max_abs(scale * (laplacian + source)), 1e-7 * max_abs(scale * source)) << "l = " << l << ", m = " << m;
+      EXPECT_LT(max_abs(scale * (laplacian + source)), 1e-7 * max_abs(scale * source))
+          << "l = " << l << ", m = " << m;
     }
   }
 }
 
 INSTANTIATE_TEST_SUITE_P(Families, Separable,
-                         testing::Values("slater", "gaussian", "zhao", "hernquist", "clutton-brock", "prolate-plummer", "prolate-isochrone"));
+                         testing::Values("slater", "gaussian", "zhao", "hernquist", "clutton-brock",
+                                         "prolate-plummer", "prolate-isochrone"));
 
 TEST(Sets, RefuseUnknownNamesAndBadArguments) {
   EXPECT_THAT([] { make_set("plumber"); }, refuses("unknown family"));

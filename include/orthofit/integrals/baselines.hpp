@@ -9,10 +9,11 @@
 namespace orthofit {
 
 /// Screened four-centre integrals: kept in memory as far as they fit, and recomputed beyond that.
-ORTHOFIT_API std::unique_ptr<CoulombBuilder> make_exact_builder(const Basis& orbitals, const Resources& resources = {});
+ORTHOFIT_API std::unique_ptr<CoulombBuilder> make_exact_builder(const Basis& orbitals,
+                                                                const Resources& resources = {});
 
 /// Standard density fitting in the Coulomb metric.
 ORTHOFIT_API std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary,
-                                                            const Resources& resources = {});
+                                                             const Resources& resources = {});
 
 }  // namespace orthofit

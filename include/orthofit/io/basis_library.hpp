@@ -8,12 +8,14 @@
 namespace orthofit {
 
 struct BasisOptions {
-  bool cartesian = false;                       ///< Use Cartesian functions, whatever the file says.
-  std::map<int, std::string> by_element = {};  ///< Atomic number -> a name or file that overrides the main one.
+  bool cartesian = false;  ///< Use Cartesian functions, whatever the file says.
+  std::map<int, std::string> by_element =
+      {};  ///< Atomic number -> a name or file that overrides the main one.
 };
 
-/// Puts a bundled set (by name, in any letter case) or a Gaussian94, NWChem or Basis Set Exchange JSON file on
-/// a molecule. Each atom's shells are sorted by l, and otherwise keep the order of the file.
-ORTHOFIT_API Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options = {});
+/// Puts a bundled set (by name, in any letter case) or a Gaussian94, NWChem or Basis Set Exchange JSON file
+/// on a molecule. Each atom's shells are sorted by l, and otherwise keep the order of the file.
+ORTHOFIT_API Basis load_basis(const std::string& name_or_path, const Molecule& molecule,
+                              const BasisOptions& options = {});
 
 }  // namespace orthofit

@@ -1,8 +1,8 @@
 // Orbital basis sets on a molecule.
 //
-// Functions follow the order of the shells. Within a shell they follow libint2: spherical ones run m = -l ... l
-// (so p is y, z, x) with unit norm; Cartesian ones run xx, xy, xz, yy, yz, zz and share the factor that gives
-// x^l unit norm.
+// Functions follow the order of the shells. Within a shell they follow libint2: spherical ones run m = -l ...
+// l (so p is y, z, x) with unit norm; Cartesian ones run xx, xy, xz, yy, yz, zz and share the factor that
+// gives x^l unit norm.
 #pragma once
 
 #include <vector>

@@ -36,7 +36,8 @@ class ORTHOFIT_API Set {
 };
 
 /// A family by name. Parameters left out take their defaults; an unknown one is an InputError.
-ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters = {});
+ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family,
+                                                 const SetParameters& parameters = {});
 
 ORTHOFIT_API std::vector<std::string> set_families();
 

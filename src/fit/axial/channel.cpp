@@ -16,7 +16,8 @@ Index alternate_count(int l, int last) { return std::max(last - l + 1, 0) / 2; }
 
 PolarTransform::PolarTransform(const AxialGrid& grid, Degrees degrees) : grid_(&grid), degrees_(degrees) {
   std::vector<int> highest(grid.rules().size(), 0);
-  for (const auto& row : grid.rows()) highest[row.rule] = std::max(highest[row.rule], std::min(row.degree, degrees.last - 1));
+  for (const auto& row : grid.rows())
+    highest[row.rule] = std::max(highest[row.rule], std::min(row.degree, degrees.last - 1));
   for (int rule = 0; rule < count_of(highest); ++rule) {
     const Array& nodes = grid.rules()[rule].nodes;
     const Array u = nodes.head(nodes.size() / 2);
@@ -24,7 +25,8 @@ PolarTransform::PolarTransform(const AxialGrid& grid, Degrees degrees) : grid_(&
   }
 }
 
-MatrixView PolarTransform::profiles(std::span<const ProductBlock> blocks, Degrees degrees, ProjectionScratch& scratch) const {
+MatrixView PolarTransform::profiles(std::span<const ProductBlock> blocks, Degrees degrees,
+                                    ProjectionScratch& scratch) const {
   const Index rows = count_of(grid_->rows());
   Index width = 0;
   for (const ProductBlock& block : blocks) width += block.left->rows();
@@ -39,14 +41,15 @@ MatrixView PolarTransform::profiles(std::span<const ProductBlock> blocks, Degree
     double* differences = scratch.differences.matrix(width, half).data();
     Index at = 0;
     for (const auto& [left, right, stride] : blocks) {
-      fold_columns(left->rows(), half, left->col(row.offset).data(), left->rows(), right + row.offset * stride, stride,
-                   sums + at, differences + at, width);
+      fold_columns(left->rows(), half, left->col(row.offset).data(), left->rows(),
+                   right + row.offset * stride, stride, sums + at, differences + at, width);
       at += left->rows();
     }
     for (int l = degrees.first; l < std::min(degrees.first + 2, last); ++l) {
       const int column = l - degrees_.first;
       small_gemm(width, alternate_count(l, last), half, column % 2 == 0 ? sums : differences, width,
-                 {&legendre(0, column), 1, 2 * half}, &result(0, (l - degrees.first) * rows + i), 2 * rows * width);
+                 {&legendre(0, column), 1, 2 * half}, &result(0, (l - degrees.first) * rows + i),
+                 2 * rows * width);
     }
   }
   return result;
@@ -64,8 +67,8 @@ Matrix PolarTransform::synthesize(const Matrix& profiles) const {
     const Index half = legendre.rows();
     MatrixView part = scratch.matrix(width, half);
     for (int parity = 0; parity < std::min(2, last - degrees_.first); ++parity) {
-      small_gemm(width, half, alternate_count(degrees_.first + parity, last), &profiles(0, parity * rows + i), 2 * rows * width,
-                 {&legendre(0, parity), 2 * half, 1}, part.data(), width);
+      small_gemm(width, half, alternate_count(degrees_.first + parity, last), &profiles(0, parity * rows + i),
+                 2 * rows * width, {&legendre(0, parity), 2 * half, 1}, part.data(), width);
       values.middleCols(row.offset, half) += part;
       values.middleCols(row.offset + half, half) += (1 - 2 * parity) * part.rowwise().reverse();
     }
@@ -90,7 +93,8 @@ Channel::Channel(const AxialGrid& grid, int order, RadialTables tables)
   }
 }
 
-void Channel::project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients, ProjectionScratch& scratch) const {
+void Channel::project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients,
+                      ProjectionScratch& scratch) const {
   const MatrixView profiles = polar_.profiles(blocks, range, scratch);
   const Index rows = count_of(grid_->rows());
   for (int l = range.first; l < range.last; ++l) {
@@ -113,7 +117,8 @@ Matrix Channel::synthesize(const Matrix& coefficients) const {
   Matrix profiles(coefficients.rows(), rows * count_of(tables_));
   for (int k = 0; k < count_of(tables_); ++k) {
     const Matrix& table = *tables_[k];
-    multiply(coefficients.middleCols(offsets_[k], table.cols()), table.transpose(), profiles.middleCols(k * rows + first_rows_[k], table.rows()));
+    multiply(coefficients.middleCols(offsets_[k], table.cols()), table.transpose(),
+             profiles.middleCols(k * rows + first_rows_[k], table.rows()));
   }
   return polar_.synthesize(profiles);
 }
@@ -141,7 +146,8 @@ std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& se
   });
   std::vector<Channel> channels;
   for (int order = 0; order < count_of(cutoffs); ++order) {
-    if (shared && order > 0) tables[order].assign(tables[0].end() - count_of(cutoffs[order]), tables[0].end());
+    if (shared && order > 0)
+      tables[order].assign(tables[0].end() - count_of(cutoffs[order]), tables[0].end());
     channels.emplace_back(grid, order, tables[order]);
   }
   return channels;

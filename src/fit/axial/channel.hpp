@@ -36,7 +36,8 @@ class PolarTransform {
 
   /// The densities of the blocks (rows) on each row of the grid, for one l after another (columns).
   /// Only the columns of rows_for(l) are written.
-  [[nodiscard]] MatrixView profiles(std::span<const ProductBlock> blocks, Degrees degrees, ProjectionScratch& scratch) const;
+  [[nodiscard]] MatrixView profiles(std::span<const ProductBlock> blocks, Degrees degrees,
+                                    ProjectionScratch& scratch) const;
 
   /// The transpose: from profiles of all degrees to values on the points (columns).
   [[nodiscard]] Matrix synthesize(const Matrix& profiles) const;
@@ -59,11 +60,14 @@ class Channel {
   Channel(const AxialGrid& grid, int order, RadialTables tables);
 
   [[nodiscard]] Degrees degrees() const { return {order_, order_ + count_of(tables_)}; }
-  [[nodiscard]] Index size(Degrees range) const { return offsets_[range.last - order_] - offsets_[range.first - order_]; }
+  [[nodiscard]] Index size(Degrees range) const {
+    return offsets_[range.last - order_] - offsets_[range.first - order_];
+  }
   [[nodiscard]] Index size() const { return offsets_.back(); }
 
   /// Writes the coefficients: densities x functions of the degrees.
-  void project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients, ProjectionScratch& scratch) const;
+  void project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients,
+               ProjectionScratch& scratch) const;
 
   /// The coefficients of densities (rows) given on the points.
   [[nodiscard]] Matrix project(const Matrix& densities) const;

@@ -44,8 +44,9 @@ std::vector<Term> all_terms(int max_m, const std::vector<Channel>& channels) {
 
 }  // namespace
 
-AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& table, const std::vector<Channel>& channels,
-                                  const Matrix& density, double negligible) {
+AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& table,
+                                  const std::vector<Channel>& channels, const Matrix& density,
+                                  double negligible) {
   const Index points = table.front().cols();
   std::vector<std::pair<Term, Matrix>> terms;
   std::vector<Matrix> planes(channels.size());
@@ -85,7 +86,8 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
   std::vector<Matrix> potentials(channels.size());  // points x (cosine, sine), weighted
   parallel_for(channels.size(), [&](int order, int) {
     if (coefficients[order].size() == 0) return;
-    potentials[order] = grid.weights().matrix().asDiagonal() * channels[order].synthesize(coefficients[order]).topRows(2).transpose();
+    potentials[order] = grid.weights().matrix().asDiagonal() *
+                        channels[order].synthesize(coefficients[order]).topRows(2).transpose();
   });
 
   std::vector<Term> terms = all_terms(layout.max_m(), channels);
@@ -103,7 +105,8 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
     for (int k = 0; k < count_of(terms); ++k) {
       const Term& term = terms[k];
       MatrixView scaled = scratch[thread].matrix(layout.size(term.m2), count);
-      scale_columns(scaled.rows(), count, &table[term.m2](0, first), &potentials[term.order](first, term.sine ? 1 : 0), scaled.data());
+      scale_columns(scaled.rows(), count, &table[term.m2](0, first),
+                    &potentials[term.order](first, term.sine ? 1 : 0), scaled.data());
       multiply(scaled, table[term.m1].middleCols(first, count).transpose(), sums[thread][k], Store::add);
     }
   });
@@ -111,7 +114,8 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
   Matrix half = Matrix::Zero(layout.total(), layout.total());
   for (int k = 0; k < count_of(terms); ++k) {
     terms[k].for_each_block([&](int t1, int t2, double coupling) {
-      for (const auto& part : sums) layout.block(half, t2, t1) += (terms[k].m1 == terms[k].m2 ? 0.5 : 1.0) * coupling * part[k];
+      for (const auto& part : sums)
+        layout.block(half, t2, t1) += (terms[k].m1 == terms[k].m2 ? 0.5 : 1.0) * coupling * part[k];
     });
   }
   return half + half.transpose();

@@ -12,8 +12,9 @@ namespace orthofit {
 using AxialCoefficients = std::vector<Matrix>;
 
 /// Blocks of the density that stay below `negligible` are skipped.
-AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& table, const std::vector<Channel>& channels,
-                                  const Matrix& density, double negligible);
+AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& table,
+                                  const std::vector<Channel>& channels, const Matrix& density,
+                                  double negligible);
 
 /// The matrix of the potential that the coefficients describe.
 Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, const AxialGrid& grid,

@@ -19,7 +19,8 @@ BlockLayout layout_of(const PlaneTable& table) {
 }
 
 /// The groups of blocks that entries above the threshold connect.
-std::vector<std::vector<int>> connected_blocks(const BlockLayout& layout, const Matrix& matrix, double threshold) {
+std::vector<std::vector<int>> connected_blocks(const BlockLayout& layout, const Matrix& matrix,
+                                               double threshold) {
   std::vector<int> open;
   for (int t = -layout.max_m(); t <= layout.max_m(); ++t) open.push_back(t);
   std::vector<std::vector<int>> groups;
@@ -28,7 +29,8 @@ std::vector<std::vector<int>> connected_blocks(const BlockLayout& layout, const 
     open.pop_back();
     for (int i = 0; i < count_of(group); ++i) {
       const auto coupled = std::partition(open.begin(), open.end(), [&, t1 = group[i]](int t2) {
-        return std::max(max_abs(layout.block(matrix, t1, t2)), max_abs(layout.block(matrix, t2, t1))) <= threshold;
+        return std::max(max_abs(layout.block(matrix, t1, t2)), max_abs(layout.block(matrix, t2, t1))) <=
+               threshold;
       });
       group.insert(group.end(), coupled, open.end());
       open.erase(coupled, open.end());
@@ -47,7 +49,8 @@ struct Pairs {
         if (order != m1 + m2 && order != std::abs(m1 - m2)) continue;
         first_row[m1][m2] = rows;
         for (Index i = 0; i < ranks.size(m2) && table[m1].rows() > 0; ++i) {
-          if (batches.empty() || rows - batches.back().first + table[m1].rows() > batch_width) batches.push_back({rows, {}});
+          if (batches.empty() || rows - batches.back().first + table[m1].rows() > batch_width)
+            batches.push_back({rows, {}});
           batches.back().second.push_back({&table[m1], &occupied[m2](i, 0), occupied[m2].rows()});
           rows += table[m1].rows();
         }
@@ -63,7 +66,8 @@ struct Pairs {
 /// Sums the projections on one signed order against one component of the density.
 class Contraction {
  public:
-  Contraction(const BlockLayout& layout, const BlockLayout& ranks, const Pairs& pairs, const OccupiedSpace::Component& component, int order)
+  Contraction(const BlockLayout& layout, const BlockLayout& ranks, const Pairs& pairs,
+              const OccupiedSpace::Component& component, int order)
       : layout_(layout), rank_(component.factors.left.cols()), signs_(component.factors.signs) {
     for (int t1 = -layout.max_m(); t1 <= layout.max_m(); ++t1) {
       bool first = true;
@@ -74,10 +78,13 @@ class Contraction {
           blocks_.emplace_back(t1, height_);
           height_ += layout.size(t1);
         }
-        sources_.push_back({pairs.first_row[std::abs(t1)][std::abs(t2)], blocks_.back().second, layout.size(t1),
-                            first ? Store::replace : Store::add,
-                            {coupling * component.factors.left.middleRows(ranks.offset(t2), ranks.size(t2)),
-                             coupling * component.factors.right.middleRows(ranks.offset(t2), ranks.size(t2))}});
+        sources_.push_back(
+            {pairs.first_row[std::abs(t1)][std::abs(t2)],
+             blocks_.back().second,
+             layout.size(t1),
+             first ? Store::replace : Store::add,
+             {coupling * component.factors.left.middleRows(ranks.offset(t2), ranks.size(t2)),
+              coupling * component.factors.right.middleRows(ranks.offset(t2), ranks.size(t2))}});
         first = false;
       }
     }
@@ -100,7 +107,8 @@ class Contraction {
     }
     if (positive) sum.triangularView<Eigen::StrictlyUpper>() = sum.transpose();
     for (const auto& [t1, row] : blocks_) {
-      for (const auto& [t2, column] : blocks_) layout_.block(exchange, t1, t2) += sum.block(row, column, layout_.size(t1), layout_.size(t2));
+      for (const auto& [t2, column] : blocks_)
+        layout_.block(exchange, t1, t2) += sum.block(row, column, layout_.size(t1), layout_.size(t2));
     }
   }
 
@@ -167,7 +175,8 @@ OccupiedSpace::OccupiedSpace(const BlockLayout& layout, const Matrix& density, d
     std::erase_if(blocks, [&](int t) { return layout_.size(t) == 0; });
     Matrix part = Matrix::Zero(layout_.total(), layout_.total());
     for (const int t1 : blocks) {
-      for (const int t2 : blocks) layout_.block(part, t1, t2) = space(t1) * layout.block(density, t1, t2) * space(t2).transpose();
+      for (const int t2 : blocks)
+        layout_.block(part, t1, t2) = space(t1) * layout.block(density, t1, t2) * space(t2).transpose();
     }
     if (symmetric) part = Matrix(part + part.transpose()) / 2;
     density_ += part;
@@ -176,9 +185,10 @@ OccupiedSpace::OccupiedSpace(const BlockLayout& layout, const Matrix& density, d
   }
 }
 
-Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space, const AxialGrid& grid,
-                       const std::vector<Channel>& channels, std::size_t memory) {
-  for (Matrix& block : occupied) scale_columns(block.rows(), block.cols(), block.data(), grid.weights().data(), block.data());
+Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space,
+                       const AxialGrid& grid, const std::vector<Channel>& channels, std::size_t memory) {
+  for (Matrix& block : occupied)
+    scale_columns(block.rows(), block.cols(), block.data(), grid.weights().data(), block.data());
   const BlockLayout layout = layout_of(table);
   auto sums = per_thread<Matrix>(Matrix::Zero(layout.total(), layout.total()));
   auto projection_scratch = per_thread<ProjectionScratch>();
@@ -200,13 +210,15 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
       parallel_for(pairs.batches.size(), [&](int b, int thread) {
         const Index first = pairs.batches[b].first;
         const Index last = b + 1 < count_of(pairs.batches) ? pairs.batches[b + 1].first : pairs.rows;
-        channel.project(pairs.batches[b].second, range, projections.middleRows(first, last - first), projection_scratch[thread]);
+        channel.project(pairs.batches[b].second, range, projections.middleRows(first, last - first),
+                        projection_scratch[thread]);
       });
       const Index parts = thread_count();
       parallel_for(parts, [&](Index part, int thread) {
         const Index first = projections.cols() * part / parts;
         const auto columns = projections.middleCols(first, projections.cols() * (part + 1) / parts - first);
-        for (const Contraction& contraction : contractions) contraction.add(columns, contraction_scratch[thread], sums[thread]);
+        for (const Contraction& contraction : contractions)
+          contraction.add(columns, contraction_scratch[thread], sums[thread]);
       });
     }
   }
@@ -221,7 +233,8 @@ double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, c
   double energy = 0;
   for (int t1 = -layout.max_m(); t1 <= layout.max_m(); ++t1) {
     for (int t2 = -layout.max_m(); t2 <= layout.max_m(); ++t2) {
-      energy += dot(layout.block(space.density(), t1, t2), padded.block(exchange, t1, t2).topLeftCorner(layout.size(t1), layout.size(t2)));
+      energy += dot(layout.block(space.density(), t1, t2),
+                    padded.block(exchange, t1, t2).topLeftCorner(layout.size(t1), layout.size(t2)));
     }
   }
   return energy / 2;

@@ -1,4 +1,5 @@
-// K from the projections of (plane function) x (occupied plane function). Matrices are in the frame of the axis.
+// K from the projections of (plane function) x (occupied plane function). Matrices are in the frame of the
+// axis.
 //
 // "Occupied" is found from D alone: for each m, the combinations of plane functions that its rows and columns
 // span. The cosine and the sine share them, so a pi shell is projected once.
@@ -36,8 +37,8 @@ class OccupiedSpace {
 
 /// K between the functions of `table`, blocked by its row counts. `occupied` tabulates space.combinations().
 /// The projections held at one time take about `memory` bytes at most.
-Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space, const AxialGrid& grid,
-                       const std::vector<Channel>& channels, std::size_t memory);
+Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space,
+                       const AxialGrid& grid, const std::vector<Channel>& channels, std::size_t memory);
 
 /// tr(D K(D^T)) / 2, which needs pairs of occupied functions only.
 double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, const AxialGrid& grid,

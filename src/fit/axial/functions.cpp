@@ -2,8 +2,8 @@
 
 #include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"
-#include "support/products.hpp"
 #include "support/parallel.hpp"
+#include "support/products.hpp"
 
 namespace orthofit {
 namespace {
@@ -45,7 +45,8 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
 
   const Molecule& atoms = basis_.molecule();
   const Eigen::Matrix3d frame =
-      frame_along(atoms.size() == 1 ? Point(Point::UnitZ()) : (position_of(atoms[1]) - position_of(atoms[0])).normalized());
+      frame_along(atoms.size() == 1 ? Point(Point::UnitZ())
+                                    : (position_of(atoms[1]) - position_of(atoms[0])).normalized());
   std::map<std::pair<int, bool>, Matrix> angular;
   for (int t = -layout_.max_m(); t <= layout_.max_m(); ++t) {
     Index in_frame = layout_.offset(t);
@@ -65,7 +66,8 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
 Matrix AxialFunctions::density_to_frame(const MatrixRef& density) const {
   const auto transform = [&](const MatrixRef& a) -> Matrix {
     Matrix result = Matrix::Zero(a.rows(), layout_.total());
-    for (const Entry& entry : expansion_) result.col(entry.in_frame) += entry.coefficient * a.col(entry.orbital);
+    for (const Entry& entry : expansion_)
+      result.col(entry.in_frame) += entry.coefficient * a.col(entry.orbital);
     return result.transpose();
   };
   return transform(transform(density));
@@ -74,7 +76,8 @@ Matrix AxialFunctions::density_to_frame(const MatrixRef& density) const {
 Matrix AxialFunctions::operator_from_frame(const Matrix& matrix) const {
   const auto transform = [&](const Matrix& a) -> Matrix {
     Matrix result = Matrix::Zero(a.rows(), basis_.size());
-    for (const Entry& entry : expansion_) result.col(entry.orbital) += entry.coefficient * a.col(entry.in_frame);
+    for (const Entry& entry : expansion_)
+      result.col(entry.orbital) += entry.coefficient * a.col(entry.in_frame);
     return result.transpose();
   };
   return transform(transform(matrix));
@@ -83,7 +86,8 @@ Matrix AxialFunctions::operator_from_frame(const Matrix& matrix) const {
 void AxialFunctions::evaluate(const AxialGrid& grid, Index first, std::vector<MatrixView>& values) const {
   const Index points = values.front().cols();
   const Array axial = grid.axial().segment(first, points);
-  for (int m = 0; m <= layout_.max_m(); ++m) values[m].bottomRows(layout_.size(m) - count_of(planes_[m])).setZero();
+  for (int m = 0; m <= layout_.max_m(); ++m)
+    values[m].bottomRows(layout_.size(m) - count_of(planes_[m])).setZero();
   for (int atom = 0; atom < count_of(basis_.molecule()); ++atom) {
     std::vector<const Shell*> shells;
     std::vector<int> column(basis_.shells().size(), -1);
@@ -112,7 +116,9 @@ PlaneTable AxialFunctions::tabulate(const AxialGrid& grid) const {
   for (int m = 0; m <= layout_.max_m(); ++m) table.emplace_back(layout_.size(m), grid.size());
   parallel_for((grid.size() + chunk - 1) / chunk, [&](Index index, int) {
     std::vector<MatrixView> values;
-    for (Matrix& block : table) values.emplace_back(&block(0, index * chunk), block.rows(), std::min(chunk, grid.size() - index * chunk));
+    for (Matrix& block : table)
+      values.emplace_back(&block(0, index * chunk), block.rows(),
+                          std::min(chunk, grid.size() - index * chunk));
     evaluate(grid, index * chunk, values);
   });
   return table;
@@ -125,9 +131,11 @@ PlaneTable AxialFunctions::tabulate(const AxialGrid& grid, const std::vector<Mat
   parallel_for((grid.size() + chunk - 1) / chunk, [&](Index index, int thread) {
     const Index points = std::min(chunk, grid.size() - index * chunk);
     std::vector<MatrixView> values;
-    for (int m = 0; m <= layout_.max_m(); ++m) values.push_back(scratch[thread][m].matrix(layout_.size(m), points));
+    for (int m = 0; m <= layout_.max_m(); ++m)
+      values.push_back(scratch[thread][m].matrix(layout_.size(m), points));
     evaluate(grid, index * chunk, values);
-    for (int m = 0; m <= layout_.max_m(); ++m) multiply(combinations[m], values[m], table[m].middleCols(index * chunk, points));
+    for (int m = 0; m <= layout_.max_m(); ++m)
+      multiply(combinations[m], values[m], table[m].middleCols(index * chunk, points));
   });
   return table;
 }

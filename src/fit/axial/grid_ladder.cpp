@@ -16,7 +16,8 @@ constexpr double less_error = 0.3;
 using Amplitudes = std::map<std::pair<int, double>, double>;  // (l, exponent) -> amplitude
 
 void raise(Amplitudes& largest, const Amplitudes& more, double factor) {
-  for (const auto& [key, amplitude] : more) largest[key] = std::max(largest[key], factor * std::abs(amplitude));
+  for (const auto& [key, amplitude] : more)
+    largest[key] = std::max(largest[key], factor * std::abs(amplitude));
 }
 
 void add_shell(Amplitudes& sum, const Shell& shell, double coefficient) {
@@ -26,14 +27,18 @@ void add_shell(Amplitudes& sum, const Shell& shell, double coefficient) {
 
 }  // namespace
 
-GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, double error)
-    : coordinates_(atoms.size() == 1 ? Coordinates::spherical : Coordinates::prolate), error_(error), max_l_(basis.max_l()) {
+GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms,
+                       const std::vector<double>& amplitudes, double error)
+    : coordinates_(atoms.size() == 1 ? Coordinates::spherical : Coordinates::prolate),
+      error_(error),
+      max_l_(basis.max_l()) {
   Amplitudes largest;
   for (int a = 0; a < count_of(atoms); ++a) {
     charge_ = std::max<double>(charge_, basis.nuclear_charge(a));
     for (const ModelOrbital& orbital : atoms[a]) {
       Amplitudes sum;
-      for (int i = 0; i < count_of(orbital.shells); ++i) add_shell(sum, basis.shells()[orbital.shells[i]], orbital.coefficients[i]);
+      for (int i = 0; i < count_of(orbital.shells); ++i)
+        add_shell(sum, basis.shells()[orbital.shells[i]], orbital.coefficients[i]);
       raise(largest, sum, std::sqrt((4 * orbital.l + 2) / (4 * pi)));
     }
   }
@@ -45,7 +50,8 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, 
   double tightest = 0;
   for (const auto& [key, amplitude] : largest) {
     if (amplitude == 0) continue;
-    primitives_.push_back({key.first, key.second, std::log(amplitude), std::log(std::max(key.first, 1) / (2 * key.second)) / 2});
+    primitives_.push_back({key.first, key.second, std::log(amplitude),
+                           std::log(std::max(key.first, 1) / (2 * key.second)) / 2});
     tightest = std::max(tightest, key.second);
   }
   length_ = atoms.size() == 1 ? 1 / charge_ : distance(basis.molecule()[0], basis.molecule()[1]) / 2;
@@ -53,10 +59,13 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, 
   // Only where the ladder starts: the planner climbs it until the results agree.
   const double eta_max = std::acosh(1 + reach(error) / length_);
   const double digits = std::log10(charge_ / error);
-  first_rows_ = digits * (1.2 * eta_max + 0.5 * std::sqrt(eta_max * std::pow(tightest * length_ * length_, 0.25)));
+  first_rows_ =
+      digits * (1.2 * eta_max + 0.5 * std::sqrt(eta_max * std::pow(tightest * length_ * length_, 0.25)));
 }
 
-int GridLadder::rows(int level) const { return static_cast<int>(first_rows_ * std::pow(more_rows, level)) + 4; }
+int GridLadder::rows(int level) const {
+  return static_cast<int>(first_rows_ * std::pow(more_rows, level)) + 4;
+}
 
 /// The radius beyond which the density holds too little charge to matter.
 double GridLadder::reach(double error) const {
@@ -64,7 +73,8 @@ double GridLadder::reach(double error) const {
   for (const auto& [l, exponent, log_amplitude, log_peak_radius] : primitives_) {
     double r = 4 / std::sqrt(exponent);
     for (int iteration = 0; iteration < 3; ++iteration) {
-      const double log_excess = 2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + 2 * l * std::log(r);
+      const double log_excess =
+          2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + 2 * l * std::log(r);
       r = std::sqrt(std::max(log_excess, 10.0) / (2 * exponent));
     }
     radius = std::max(radius, r);
@@ -91,7 +101,8 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
   for (const Primitive& primitive : primitives_) {
     const double a = primitive.exponent * b_squared / (primitive.l + 1);
     const double cap = 1 / (0.5 + std::sqrt(a) + 2 * a * (xi - 1));
-    log_volumes.push_back(std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + cap) * cap));
+    log_volumes.push_back(
+        std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + cap) * cap));
   }
   for (double tau = 3; tau > 1e-3 && tau * integrated > 2; tau /= 1.4) {
     // The point u = cosh(tau + i angle) of the ellipse where the real part of r^2 = b^2 (xi - u)^2 is least.
@@ -106,7 +117,9 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
     const double log_radius = std::log(along + across + b_squared * sinh * sinh * s * s) / 2;
     for (int p = 0; p < count_of(primitives_); ++p) {
       const Primitive& primitive = primitives_[p];
-      const double log_value = primitive.log_amplitude + primitive.l * std::max(log_radius, primitive.log_peak_radius) - primitive.exponent * (along - across);
+      const double log_value = primitive.log_amplitude +
+                               primitive.l * std::max(log_radius, primitive.log_peak_radius) -
+                               primitive.exponent * (along - across);
       log_orbital = std::max(log_orbital, log_value);
       log_filled = std::max(log_filled, log_value + log_volumes[p]);
     }
@@ -124,7 +137,8 @@ AxialGrid GridLadder::grid(int level, int degree) const {
   const double error = error_ * std::pow(less_error, level);
   return {coordinates_, length_, rows(level), std::acosh(1 + reach(error) / length_), [&](double eta) {
             // Around one atom the angular integrals are polynomials, and the rule is exact.
-            return coordinates_ == Coordinates::spherical ? RowDemand{2 * max_l_, 2 * max_l_ + 1} : demand(eta, error, degree);
+            return coordinates_ == Coordinates::spherical ? RowDemand{2 * max_l_, 2 * max_l_ + 1}
+                                                          : demand(eta, error, degree);
           }};
 }
 

@@ -12,7 +12,8 @@ namespace orthofit {
 class GridLadder {
  public:
   /// `error` is the quadrature error that level 0 aims at, in Eh.
-  GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, double error);
+  GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes,
+             double error);
 
   [[nodiscard]] Coordinates coordinates() const { return coordinates_; }
   /// b, or the scale of an atom's radial grid.

@@ -27,14 +27,20 @@ constexpr int max_rows = 1200;
 std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const std::string& family) {
   const bool atom = ladder.coordinates() == Coordinates::spherical;
   std::vector<std::string> families{family};
-  if (family.empty()) families = atom ? std::vector<std::string>{"slater", "hernquist"} : std::vector<std::string>{"prolate-isochrone", "prolate-plummer"};
+  if (family.empty())
+    families = atom ? std::vector<std::string>{"slater", "hernquist"}
+                    : std::vector<std::string>{"prolate-isochrone", "prolate-plummer"};
   std::vector<SeparableSetPtr> sets;
   for (const std::string& name : families) {
     const auto sample = std::dynamic_pointer_cast<const SeparableSet>(make_set(name));
     if (!sample || sample->coordinates() != ladder.coordinates()) {
-      throw InputError(fmt::format("the {} family does not suit {}", name, atom ? "an atom, which needs a spherical one" : "a diatomic, which needs a prolate one"));
+      throw InputError(fmt::format(
+          "the {} family does not suit {}", name,
+          atom ? "an atom, which needs a spherical one" : "a diatomic, which needs a prolate one"));
     }
-    const auto add = [&](const SetParameters& parameters) { sets.push_back(std::dynamic_pointer_cast<const SeparableSet>(make_set(name, parameters))); };
+    const auto add = [&](const SetParameters& parameters) {
+      sets.push_back(std::dynamic_pointer_cast<const SeparableSet>(make_set(name, parameters)));
+    };
     if (atom) {
       for (int k = 0; k < 7; ++k) add({{"scale", 2 * std::pow(0.5, k)}});
     } else {
@@ -51,7 +57,8 @@ struct Survey {
   double unresolved = 0;
 };
 
-Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<SeparableSetPtr>& candidates, double error) {
+Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<SeparableSetPtr>& candidates,
+              double error) {
   const std::vector<Matrix> tables = probes.tabulate(grid);
   const double floor = unresolved_share * error / (2.0 * count_of(tables) * (grid.degree() + 1));
   const auto profiles_of = [&](int order, ProjectionScratch& scratch) {
@@ -75,7 +82,8 @@ Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<Sep
   result.spectra[0] = std::move(trials[best]);
   parallel_for(tables.size() - 1, [&](int index, int thread) {
     const int order = index + 1;
-    result.spectra[order] = measure_spectrum(grid, *result.set, profiles_of(order, scratch[thread]), {order, grid.degree() + 1}, floor);
+    result.spectra[order] = measure_spectrum(grid, *result.set, profiles_of(order, scratch[thread]),
+                                             {order, grid.degree() + 1}, floor);
   });
   for (const Spectrum& spectrum : result.spectra) result.unresolved += spectrum.unresolved;
   return result;
@@ -85,7 +93,8 @@ Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<Sep
 double rounding_error(const Survey& fine) { return 3e-14 * fine.spectra[0].energies[0].head(4).sum(); }
 
 /// How far a coarser grid moves the energies of the probes from those of the survey.
-double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& channels, const Cutoffs& cutoffs, const Probes& probes, const Survey& fine) {
+double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& channels, const Cutoffs& cutoffs,
+                        const Probes& probes, const Survey& fine) {
   const std::vector<Matrix> tables = probes.tabulate(grid);
   auto errors = per_thread(0.0);
   parallel_for(tables.size(), [&](int order, int thread) {
@@ -104,7 +113,8 @@ double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& chann
   return sum_of(std::move(errors));
 }
 
-/// Gives every order its cut-offs. An atom's are those of order 0, which keeps its fit rotationally invariant.
+/// Gives every order its cut-offs. An atom's are those of order 0, which keeps its fit rotationally
+/// invariant.
 Cutoffs complete(Cutoffs cutoffs, int orders) {
   while (count_of(cutoffs) < orders) {
     const std::vector<int> below = cutoffs.back();
@@ -115,7 +125,8 @@ Cutoffs complete(Cutoffs cutoffs, int orders) {
 
 int highest_degree(const Cutoffs& cutoffs) {
   int degree = 0;
-  for (int order = 0; order < count_of(cutoffs); ++order) degree = std::max(degree, order + count_of(cutoffs[order]) - 1);
+  for (int order = 0; order < count_of(cutoffs); ++order)
+    degree = std::max(degree, order + count_of(cutoffs[order]) - 1);
   return degree;
 }
 
@@ -162,8 +173,11 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
     }
   }
   reached *= options.tolerance / error;
-  throw ToleranceError(fmt::format("the {} set cannot reach the tolerance of {:g} Eh per atom in this basis; it reaches about {:.0e}",
-                                   family, options.tolerance, reached), reached);
+  throw ToleranceError(
+      fmt::format(
+          "the {} set cannot reach the tolerance of {:g} Eh per atom in this basis; it reaches about {:.0e}",
+          family, options.tolerance, reached),
+      reached);
 }
 
 }  // namespace orthofit

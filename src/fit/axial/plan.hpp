@@ -1,7 +1,7 @@
 // From a tolerance to a set, its cut-offs and a grid, for an atom or a diatomic.
 //
-// The probes are surveyed on a fine grid, far into the tail of each series. The survey gives the cut-offs, and
-// the reference that the working grid must reproduce. Both grids are refined until it does.
+// The probes are surveyed on a fine grid, far into the tail of each series. The survey gives the cut-offs,
+// and the reference that the working grid must reproduce. Both grids are refined until it does.
 #pragma once
 
 #include "fit/axial/channel.hpp"

@@ -15,7 +15,8 @@ Vector orbital_coefficients(const AxialFunctions& functions, const ModelOrbital&
   for (int f = 0; f < count_of(functions.planes(m)); ++f) {
     const auto [shell, l] = functions.planes(m)[f];
     const auto found = std::find(orbital.shells.begin(), orbital.shells.end(), shell);
-    if (l == orbital.l && found != orbital.shells.end()) coefficients[f] = orbital.coefficients[found - orbital.shells.begin()];
+    if (l == orbital.l && found != orbital.shells.end())
+      coefficients[f] = orbital.coefficients[found - orbital.shells.begin()];
   }
   return coefficients;
 }
@@ -27,7 +28,8 @@ std::vector<double> alternate_signs(const Basis& basis, std::vector<double> ampl
   std::transform(shells.begin(), shells.end(), exponents.begin(), effective_exponent);
   for (int s = 0; s < count_of(shells); ++s) {
     for (int t = 0; t < count_of(shells); ++t) {
-      if (shells[t].atom == shells[s].atom && shells[t].l == shells[s].l && exponents[t] > exponents[s]) amplitudes[s] *= -1;
+      if (shells[t].atom == shells[s].atom && shells[t].l == shells[s].l && exponents[t] > exponents[s])
+        amplitudes[s] *= -1;
     }
   }
   return amplitudes;
@@ -47,7 +49,8 @@ double coupling_weight(int m1, int m2, int order) {
 
 }  // namespace
 
-Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, int orders)
+Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
+               const std::vector<double>& amplitudes, int orders)
     : functions_(functions), probes_(orders) {
   const int max_m = functions.layout().max_m();
   for (int m = 0; m <= max_m; ++m) combinations_.emplace_back(0, functions.layout().size(m));
@@ -60,7 +63,8 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
       const double occupation = std::min(2.0, (orbital.electrons + 2) / (2 * orbital.l + 1));
       for (int m = 0; m <= orbital.l; ++m) {
         occupied.push_back(add_orbital(m, orbital_coefficients(functions, orbital, m)));
-        density.push_back({occupied.back(), occupied.back(), occupation * (m == 0 ? 1 : 2) / std::sqrt(4 * pi)});
+        density.push_back(
+            {occupied.back(), occupied.back(), occupation * (m == 0 ? 1 : 2) / std::sqrt(4 * pi)});
       }
     }
     probes_[0].push_back(density);
@@ -74,11 +78,13 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
         const Shell& shell = functions.basis().shells()[s];
         if (shell.atom == atom) coefficients[f] = signed_amplitudes[s] * (l == shell.l ? 1 : 0.5);
       }
-      if (!coefficients.isZero(0)) mixtures.push_back(add_orbital(m, coefficients / std::max(1.0, coefficients.norm())));
+      if (!coefficients.isZero(0))
+        mixtures.push_back(add_orbital(m, coefficients / std::max(1.0, coefficients.norm())));
     }
     add_products(mixtures);
   }
-  for (Matrix& block : combinations_) block.conservativeResizeLike(Matrix::Zero(round_up(block.rows(), kernel_width), block.cols()));
+  for (Matrix& block : combinations_)
+    block.conservativeResizeLike(Matrix::Zero(round_up(block.rows(), kernel_width), block.cols()));
 }
 
 Probes::Orbital Probes::add_orbital(int m, const Vector& coefficients) {
@@ -108,11 +114,14 @@ std::vector<Matrix> Probes::tabulate(const AxialGrid& grid) const {
     constexpr Index chunk = 128;
     for (Index first = 0; first < grid.size(); first += chunk) {
       const Index count = std::min(chunk, grid.size() - first);
-      const auto values = [&](const Orbital& orbital) { return orbitals[orbital.m].row(orbital.row).segment(first, count); };
+      const auto values = [&](const Orbital& orbital) {
+        return orbitals[orbital.m].row(orbital.row).segment(first, count);
+      };
       table.middleCols(first, count).setZero();
       for (int p = 0; p < count_of(probes_[order]); ++p) {
         for (const Product& product : probes_[order][p]) {
-          table.row(p).segment(first, count) += product.factor * values(product.first).cwiseProduct(values(product.second));
+          table.row(p).segment(first, count) +=
+              product.factor * values(product.first).cwiseProduct(values(product.second));
         }
       }
     }

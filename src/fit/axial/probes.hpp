@@ -16,7 +16,8 @@ namespace orthofit {
 class Probes {
  public:
   /// Only the orders below `orders` get probes.
-  Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms, const std::vector<double>& amplitudes, int orders);
+  Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
+         const std::vector<double>& amplitudes, int orders);
 
   /// For each order: probes (padded to the kernel width) x points.
   [[nodiscard]] std::vector<Matrix> tabulate(const AxialGrid& grid) const;

@@ -22,7 +22,9 @@ AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options)
       table_(functions_.tabulate(*plan_.working.grid)),
       exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {}
 
-double AxialRoute::negligible(const Matrix& density) const { return std::min(1e-11, 1e-3 * options_.tolerance) * max_abs(density); }
+double AxialRoute::negligible(const Matrix& density) const {
+  return std::min(1e-11, 1e-3 * options_.tolerance) * max_abs(density);
+}
 
 PlaneTable AxialRoute::combine(const std::vector<Matrix>& combinations) const {
   PlaneTable result;
@@ -32,7 +34,8 @@ PlaneTable AxialRoute::combine(const std::vector<Matrix>& combinations) const {
   parallel_for(parts, [&](Index part, int) {
     const Index first = points * part / parts;
     const Index count = points * (part + 1) / parts - first;
-    for (int m = 0; m < count_of(result); ++m) multiply(combinations[m], table_[m].middleCols(first, count), result[m].middleCols(first, count));
+    for (int m = 0; m < count_of(result); ++m)
+      multiply(combinations[m], table_[m].middleCols(first, count), result[m].middleCols(first, count));
   });
   return result;
 }
@@ -43,19 +46,23 @@ void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJ
   const AxialGrid& grid = *plan_.working.grid;
   for (const BuildJob& job : coulomb) {
     const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
-    const AxialCoefficients coefficients = project_density(layout, table_, plan_.channels, density, negligible(density));
-    MatrixView(job.result, n, n) = functions_.operator_from_frame(potential_matrix(layout, table_, grid, plan_.channels, coefficients));
+    const AxialCoefficients coefficients =
+        project_density(layout, table_, plan_.channels, density, negligible(density));
+    MatrixView(job.result, n, n) =
+        functions_.operator_from_frame(potential_matrix(layout, table_, grid, plan_.channels, coefficients));
   }
   for (const BuildJob& job : exchange) {
     const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
     const OccupiedSpace space(layout, density, negligible(density));
-    MatrixView(job.result, n, n) =
-        functions_.operator_from_frame(exchange_matrix(table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_));
+    MatrixView(job.result, n, n) = functions_.operator_from_frame(exchange_matrix(
+        table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_));
   }
 }
 
 const std::vector<Channel>& AxialRoute::reference_channels() const {
-  std::call_once(reference_made_, [&] { reference_channels_ = make_channels(*plan_.reference.grid, *plan_.set, plan_.reference.cutoffs); });
+  std::call_once(reference_made_, [&] {
+    reference_channels_ = make_channels(*plan_.reference.grid, *plan_.set, plan_.reference.cutoffs);
+  });
   return reference_channels_;
 }
 
@@ -69,15 +76,18 @@ double AxialRoute::coulomb_error(const MatrixRef& lab_density) const {
   const auto energy = [&](const PlaneTable& table, const std::vector<Channel>& channels) {
     return self_energy(project_density(functions_.layout(), table, channels, density, negligible(density)));
   };
-  return estimate(energy(table_, plan_.channels), energy(functions_.tabulate(*plan_.reference.grid), reference_channels()));
+  return estimate(energy(table_, plan_.channels),
+                  energy(functions_.tabulate(*plan_.reference.grid), reference_channels()));
 }
 
 double AxialRoute::exchange_error(const MatrixRef& lab_density) const {
   const Matrix density = functions_.density_to_frame(lab_density);
   const OccupiedSpace space(functions_.layout(), density, negligible(density));
   const AxialGrid& fine = *plan_.reference.grid;
-  return estimate(exchange_energy(combine(space.combinations()), space, *plan_.working.grid, plan_.channels, exchange_memory_),
-                  exchange_energy(functions_.tabulate(fine, space.combinations()), space, fine, reference_channels(), exchange_memory_));
+  return estimate(exchange_energy(combine(space.combinations()), space, *plan_.working.grid, plan_.channels,
+                                  exchange_memory_),
+                  exchange_energy(functions_.tabulate(fine, space.combinations()), space, fine,
+                                  reference_channels(), exchange_memory_));
 }
 
 }  // namespace orthofit

@@ -13,7 +13,8 @@ double window(const Array& energies, Index count) {
   return energies.segment(count - width, width).sum();
 }
 
-/// The count at which the series looks most converged. Past it, the grid's aliasing makes the terms grow again.
+/// The count at which the series looks most converged. Past it, the grid's aliasing makes the terms grow
+/// again.
 Index best_count(const Array& energies, double floor) {
   Index best = energies.size();
   for (Index count = best; count > energies.size() / 2 && window(energies, best) > floor; --count) {
@@ -49,7 +50,8 @@ Selection select_at_price(const std::vector<Spectrum>& spectra, double price) {
 
 }  // namespace
 
-Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const MatrixRef& profiles, Degrees degrees, double floor) {
+Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const MatrixRef& profiles,
+                          Degrees degrees, double floor) {
   const bool spherical = set.coordinates() == Coordinates::spherical;
   const Index rows = count_of(grid.rows());
   const int limit = std::min(set.max_count(), static_cast<int>(0.7 * static_cast<double>(rows)));
@@ -63,7 +65,8 @@ Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const 
     Index kept = 0;
     for (;; count = std::min(count * 3 / 2 + 1, limit)) {
       coefficients.resize(profiles.rows(), count);
-      multiply(profiles.middleCols((l - degrees.first) * rows + first, used), radial_table(grid, set, count, l, degrees.first), coefficients);
+      multiply(profiles.middleCols((l - degrees.first) * rows + first, used),
+               radial_table(grid, set, count, l, degrees.first), coefficients);
       // An atom is probed in order 0 alone, which stands for all 2l + 1.
       energies = (spherical ? 2 * l + 1 : 1) * coefficients.colwise().squaredNorm().transpose();
       kept = best_count(energies, floor);
@@ -77,7 +80,8 @@ Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const 
     count = std::min(std::max(needed * 3 / 2 + 6, count * 4 / 5), limit);
   }
   if (!spherical && quiet == 0) {  // The series in l was cut short by the grid.
-    for (int k = count_of(spectrum.energies) * 9 / 10; k < count_of(spectrum.energies); ++k) spectrum.unresolved += spectrum.energies[k].sum();
+    for (int k = count_of(spectrum.energies) * 9 / 10; k < count_of(spectrum.energies); ++k)
+      spectrum.unresolved += spectrum.energies[k].sum();
   }
   return spectrum;
 }

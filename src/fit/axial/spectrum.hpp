@@ -9,11 +9,12 @@ namespace orthofit {
 struct Spectrum {
   std::vector<Matrix> coefficients;  ///< For each l from the order on: probes x n.
   std::vector<Array> energies;       ///< Their squares, summed over the probes.
-  double unresolved = 0;             ///< The energy in the last part of each series: a measure of what follows.
+  double unresolved = 0;  ///< The energy in the last part of each series: a measure of what follows.
 };
 
 /// `profiles` are those of PolarTransform for the degrees. A series ends where its terms fall below `floor`.
-Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const MatrixRef& profiles, Degrees degrees, double floor);
+Spectrum measure_spectrum(const AxialGrid& grid, const SeparableSet& set, const MatrixRef& profiles,
+                          Degrees degrees, double floor);
 
 struct Selection {
   Cutoffs cutoffs;

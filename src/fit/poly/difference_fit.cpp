@@ -5,12 +5,17 @@
 namespace orthofit {
 
 DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const PolySettings& settings)
-    : molecule_(std::move(molecule)), grid_(grid), multipole_threshold_(settings.multipole_threshold), mesh_(std::make_unique<RadialMesh>(settings.cutoffs)) {
+    : molecule_(std::move(molecule)),
+      grid_(grid),
+      multipole_threshold_(settings.multipole_threshold),
+      mesh_(std::make_unique<RadialMesh>(settings)) {
   int degree = 0;
   for (int a = 0; a < count_of(molecule_); ++a) {
     int twin = 0;
     while (settings.cutoffs[twin] != settings.cutoffs[a] || grid.sizes()[twin] != grid.sizes()[a]) ++twin;
-    expansions_.push_back(twin < a ? expansions_[twin] : std::make_shared<AtomExpansion>(*mesh_, settings.cutoffs[a], grid.sizes()[a]));
+    expansions_.push_back(
+        twin < a ? expansions_[twin]
+                 : std::make_shared<AtomExpansion>(*mesh_, settings.cutoffs[a], grid.sizes()[a]));
     degree = std::max(degree, settings.cutoffs[a].degree);
   }
   harmonics_ = rule_harmonics(grid, degree);
@@ -25,7 +30,8 @@ long DifferenceFit::size() const {
 std::vector<Matrix> DifferenceFit::coefficients(const Array& density) const {
   const Array shared = grid_.shares() * density;
   std::vector<Matrix> result(molecule_.size());
-  parallel_for(result.size(), [&](int a, int) { result[a] = expansions_[a]->project(grid_.zones(a), harmonics_, shared); });
+  parallel_for(result.size(),
+               [&](int a, int) { result[a] = expansions_[a]->project(grid_.zones(a), harmonics_, shared); });
   return result;
 }
 
@@ -34,7 +40,8 @@ PointField DifferenceFit::field(const std::vector<Matrix>& coefficients, const T
   parallel_for(sums.size(), [&](int part, int) { sums[part].setZero(2, targets.points.rows()); });
   auto evaluators = per_thread(FieldEvaluator(targets, multipole_threshold_));
   parallel_for(molecule_.size(), [&](int a, int thread) {
-    evaluators[thread].add(position_of(molecule_[a]), *expansions_[a], expansions_[a]->field(coefficients[a]), sums[thread]);
+    evaluators[thread].add(position_of(molecule_[a]), *expansions_[a], expansions_[a]->field(coefficients[a]),
+                           sums[thread]);
   });
   return sum_of(std::move(sums));
 }
@@ -53,7 +60,10 @@ double DifferenceFit::energy(const Array& density, Array* derivative) const {
   auto evaluators = per_thread(FieldEvaluator(targets, multipole_threshold_));
   parallel_for(molecule_.size(), [&](int a, int thread) {
     const AtomExpansion& atom = *expansions_[a];
-    atom.project_transposed(grid_.zones(a), harmonics_, atom.field_transposed(evaluators[thread].transposed(position_of(molecule_[a]), atom, values)), shared);
+    atom.project_transposed(
+        grid_.zones(a), harmonics_,
+        atom.field_transposed(evaluators[thread].transposed(position_of(molecule_[a]), atom, values)),
+        shared);
   });
   weighted += grid_.shares() * shared;
   *derivative = std::move(weighted);

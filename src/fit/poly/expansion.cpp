@@ -3,20 +3,19 @@
 #include <cmath>
 
 #include "fit/poly/field_kernels.hpp"
-#include "support/knob.hpp"
 
 namespace orthofit {
 namespace {
 
 /// One well inside the reach, and zero from the reach on.
 double fade(double r, double reach) {
-  const double x = std::clamp((reach - r) / (knob("FW", 0.35) * reach), 0.0, 1.0);
+  const double x = std::clamp((reach - r) / (0.22 * reach), 0.0, 1.0);
   return x * x * x * (10 + x * (6 * x - 15));
 }
 
 /// Damps the last functions. A sharp cut would spread whatever it leaves unresolved over the whole atom, as
 /// ripples too fine for the grid to integrate.
-double filter(double n, double count) { return std::exp(-knob("FA", 12) * std::pow(n / count, knob("FP", 10))); }
+double filter(double n, double count) { return std::exp(-12 * std::pow(n / count, 10)); }
 
 /// Nodes x spheres: the charge around each node of the mesh, from the density on the spheres. Interpolating
 /// first keeps the high functions from seeing the spheres as thin shells of charge.
@@ -50,7 +49,8 @@ auto columns_of(M& matrix, int l) {
 RuleHarmonics rule_harmonics(const MolecularGrid& grid, int degree) {
   RuleHarmonics harmonics;
   for (const auto& [exactness, rule] : grid.rules()) {
-    harmonics[exactness] = rule.weights.matrix().asDiagonal() * spherical_harmonics(std::min(degree, exactness / 2), rule.directions);
+    harmonics[exactness] = rule.weights.matrix().asDiagonal() *
+                           spherical_harmonics(std::min(degree, exactness / 2), rule.directions);
   }
   return harmonics;
 }
@@ -64,8 +64,10 @@ AtomExpansion::AtomExpansion(const RadialMesh& mesh, const AtomCutoffs& cutoffs,
   const Matrix charges = mesh_charges(grid, cutoffs, intervals_ + 3, 1 / intervals_per_root());
   const double edge = std::pow(intervals_ / intervals_per_root(), 2);
   for (int l = 0; l <= cutoffs.degree; ++l) {
-    const Matrix potentials = mesh.potentials(l).topLeftCorner(intervals_ + 3, cutoffs.count - l) / std::sqrt(scale_);
-    const Vector damping = Vector::NullaryExpr(potentials.cols(), [&](Index n) { return filter(n + l, cutoffs.count); });
+    const Matrix potentials =
+        mesh.potentials(l).topLeftCorner(intervals_ + 3, cutoffs.count - l) / std::sqrt(scale_);
+    const Vector damping =
+        Vector::NullaryExpr(potentials.cols(), [&](Index n) { return filter(n + l, cutoffs.count); });
     projectors_.emplace_back(damping.asDiagonal() * (potentials.transpose() * charges));
     moments_.emplace_back(std::pow(edge, l + 1) * potentials.row(intervals_ + 1).transpose());
     for (int m = -l; m <= l; ++m) factors_[harmonic_index(l, m)] = harmonic_factor(l, m);
@@ -78,37 +80,51 @@ long AtomExpansion::size() const {
   return size;
 }
 
-Matrix AtomExpansion::project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics, const Array& shared) const {
+Matrix AtomExpansion::project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
+                              const Array& shared) const {
   Matrix profiles = Matrix::Zero(projectors_[0].cols(), factors_.size());
   for (const auto& zone : zones) {
     const Matrix& y = harmonics.at(zone.degree);
-    const Matrix values = Matrix::NullaryExpr(y.rows(), zone.spheres, [&](Index i) { return zone.points[i] < 0 ? 0 : shared[zone.points[i]]; });
+    const Matrix values = Matrix::NullaryExpr(
+        y.rows(), zone.spheres, [&](Index i) { return zone.points[i] < 0 ? 0 : shared[zone.points[i]]; });
     const Index columns = std::min(y.cols(), profiles.cols());
-    profiles.block(zone.first_sphere, 0, zone.spheres, columns).noalias() = values.transpose() * y.leftCols(columns);
+    profiles.block(zone.first_sphere, 0, zone.spheres, columns).noalias() =
+        values.transpose() * y.leftCols(columns);
   }
   Matrix coefficients = Matrix::Zero(cutoffs_.count, factors_.size());
-  for (int l = 0; l <= cutoffs_.degree; ++l) columns_of(coefficients, l).topRows(projectors_[l].rows()).noalias() = projectors_[l] * columns_of(profiles, l);
+  for (int l = 0; l <= cutoffs_.degree; ++l)
+    columns_of(coefficients, l).topRows(projectors_[l].rows()).noalias() =
+        projectors_[l] * columns_of(profiles, l);
   return coefficients;
 }
 
-void AtomExpansion::project_transposed(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics, const Matrix& coefficients, Array& shared) const {
+void AtomExpansion::project_transposed(const std::vector<MolecularGrid::Zone>& zones,
+                                       const RuleHarmonics& harmonics, const Matrix& coefficients,
+                                       Array& shared) const {
   Matrix profiles(projectors_[0].cols(), factors_.size());
-  for (int l = 0; l <= cutoffs_.degree; ++l) columns_of(profiles, l).noalias() = projectors_[l].transpose() * columns_of(coefficients, l).topRows(projectors_[l].rows());
+  for (int l = 0; l <= cutoffs_.degree; ++l)
+    columns_of(profiles, l).noalias() =
+        projectors_[l].transpose() * columns_of(coefficients, l).topRows(projectors_[l].rows());
   for (const auto& zone : zones) {
     const Matrix& y = harmonics.at(zone.degree);
     const Index columns = std::min(y.cols(), profiles.cols());
-    const Matrix values = y.leftCols(columns) * profiles.block(zone.first_sphere, 0, zone.spheres, columns).transpose();
+    const Matrix values =
+        y.leftCols(columns) * profiles.block(zone.first_sphere, 0, zone.spheres, columns).transpose();
     for (Index i = 0; i < values.size(); ++i) {
       if (zone.points[i] >= 0) shared[zone.points[i]] = values(i);
     }
   }
 }
 
-AtomField AtomExpansion::zero_field() const { return {Matrix::Zero(2 * (intervals_ + 3), factors_.size()), Vector::Zero(factors_.size())}; }
+AtomField AtomExpansion::zero_field() const {
+  return {Matrix::Zero(2 * (intervals_ + 3), factors_.size()), Vector::Zero(factors_.size())};
+}
 
 void AtomExpansion::scale_field(AtomField& field) const {
-  const Vector rows = Eigen::Vector2d(std::pow(scale_, -0.5), std::pow(scale_, -2.5)).replicate(intervals_ + 3, 1);
-  for (Index column = 0; column < factors_.size(); ++column) field.splines.col(column).array() *= factors_[column] * rows.array();
+  const Vector rows =
+      Eigen::Vector2d(std::pow(scale_, -0.5), std::pow(scale_, -2.5)).replicate(intervals_ + 3, 1);
+  for (Index column = 0; column < factors_.size(); ++column)
+    field.splines.col(column).array() *= factors_[column] * rows.array();
   field.moments.array() *= factors_.array();
 }
 
@@ -116,7 +132,8 @@ AtomField AtomExpansion::field(const Matrix& coefficients) const {
   AtomField result = zero_field();
   for (int l = 0; l <= cutoffs_.degree; ++l) {
     const auto block = columns_of(coefficients, l).topRows(moments_[l].size());
-    columns_of(result.splines, l).noalias() = mesh_->splines(l).topLeftCorner(result.splines.rows(), block.rows()) * block;
+    columns_of(result.splines, l).noalias() =
+        mesh_->splines(l).topLeftCorner(result.splines.rows(), block.rows()) * block;
     result.moments.segment(l * l, 2 * l + 1).noalias() = block.transpose() * moments_[l];
   }
   scale_field(result);
@@ -128,7 +145,8 @@ Matrix AtomExpansion::field_transposed(AtomField field) const {
   Matrix coefficients = Matrix::Zero(cutoffs_.count, factors_.size());
   for (int l = 0; l <= cutoffs_.degree; ++l) {
     auto block = columns_of(coefficients, l).topRows(moments_[l].size());
-    block.noalias() = mesh_->splines(l).topLeftCorner(field.splines.rows(), block.rows()).transpose() * columns_of(field.splines, l);
+    block.noalias() = mesh_->splines(l).topLeftCorner(field.splines.rows(), block.rows()).transpose() *
+                      columns_of(field.splines, l);
     block.noalias() += moments_[l] * field.moments.segment(l * l, 2 * l + 1).transpose();
   }
   return coefficients;

@@ -29,9 +29,11 @@ class AtomExpansion {
   [[nodiscard]] double intervals_per_root() const { return 1 / (mesh_->spacing() * std::sqrt(scale_)); }
 
   /// `shared` is the density times the share of each point's own atom.
-  [[nodiscard]] Matrix project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics, const Array& shared) const;
+  [[nodiscard]] Matrix project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
+                               const Array& shared) const;
   /// Writes the entries of the atom's own points.
-  void project_transposed(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics, const Matrix& coefficients, Array& shared) const;
+  void project_transposed(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
+                          const Matrix& coefficients, Array& shared) const;
 
   [[nodiscard]] AtomField field(const Matrix& coefficients) const;
   [[nodiscard]] Matrix field_transposed(AtomField field) const;

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "fit/poly/field_kernels.hpp"
-#include "support/knob.hpp"
 #include "support/products.hpp"
 
 namespace orthofit {
@@ -27,9 +26,9 @@ Eigen::Vector4d spline_weights(double u) {
 
 int FieldEvaluator::multipole_degree(double distance, const AtomCutoffs& cutoffs) const {
   // A share's moment of degree l is of the order of size^l, for the size of the atom's valence.
-  const double size = knob("MA", 0.25) * cutoffs.reach;
+  const double size = 0.25 * cutoffs.reach;
   if (distance <= 2 * size) return cutoffs.degree;
-  const double degree = std::log(knob("MQ", 1e-2) / (threshold_ * distance)) / std::log(distance / size);
+  const double degree = std::log(1e-2 / (threshold_ * distance)) / std::log(distance / size);
   return std::clamp(static_cast<int>(degree), 1, cutoffs.degree);
 }
 
@@ -55,9 +54,12 @@ void FieldEvaluator::sort_points(const Point& centre, const AtomExpansion& expan
   };
   Eigen::Array<double, Eigen::Dynamic, 1, 0, max_batch_points, 1> places;
   for (const auto& batch : targets_.batches) {
-    const auto offset = [&](int axis) { return targets_.points.col(axis).segment(batch.first, batch.size).array() - centre[axis]; };
+    const auto offset = [&](int axis) {
+      return targets_.points.col(axis).segment(batch.first, batch.size).array() - centre[axis];
+    };
     const double gap = (batch.centre - centre).norm() - batch.radius;
-    if (gap < edge) places = per_root * (offset(0).square() + offset(1).square() + offset(2).square()).sqrt().sqrt();
+    if (gap < edge)
+      places = per_root * (offset(0).square() + offset(1).square() + offset(2).square()).sqrt().sqrt();
     const int degree = multipole_degree(std::max(gap, edge), cutoffs);
     Pending& block = pending[degree];
     for (int i = 0; i < batch.size; ++i) {
@@ -69,7 +71,8 @@ void FieldEvaluator::sort_points(const Point& centre, const AtomExpansion& expan
         ++starts_[interval + 2];
         continue;
       }
-      for (int axis = 0; axis < 3; ++axis) block.offsets(block.count, axis) = targets_.points(point, axis) - centre[axis];
+      for (int axis = 0; axis < 3; ++axis)
+        block.offsets(block.count, axis) = targets_.points(point, axis) - centre[axis];
       block.points[block.count++] = point;
       if (block.count == field_block) flush(degree);
     }
@@ -88,14 +91,16 @@ void FieldEvaluator::for_each_block(const Point& centre, int degree, int interva
   for (int first = starts_[interval]; first < starts_[interval + 1]; first += field_block) {
     const int count = std::min<int>(field_block, starts_[interval + 1] - first);
     for (int i = 0; i < count; ++i) {
-      for (int axis = 0; axis < 3; ++axis) offsets(i, axis) = targets_.points(near_[first + i].point, axis) - centre[axis];
+      for (int axis = 0; axis < 3; ++axis)
+        offsets(i, axis) = targets_.points(near_[first + i].point, axis) - centre[axis];
     }
     direction_harmonics(degree, offsets.data(), harmonics_.data());
     body(&near_[first], count);
   }
 }
 
-void FieldEvaluator::add(const Point& centre, const AtomExpansion& expansion, const AtomField& field, PointField& values) {
+void FieldEvaluator::add(const Point& centre, const AtomExpansion& expansion, const AtomField& field,
+                         PointField& values) {
   sort_points(centre, expansion, [&](const int* points, int count, int degree) {
     BlockVector potential = BlockVector::Zero();
     add_multipole_sum(harmonic_count(degree), harmonics_.data(), field.moments.data(), potential.data());
@@ -116,7 +121,8 @@ void FieldEvaluator::add(const Point& centre, const AtomExpansion& expansion, co
   }
 }
 
-AtomField FieldEvaluator::transposed(const Point& centre, const AtomExpansion& expansion, const PointField& values) {
+AtomField FieldEvaluator::transposed(const Point& centre, const AtomExpansion& expansion,
+                                     const PointField& values) {
   AtomField field = expansion.zero_field();
   sort_points(centre, expansion, [&](const int* points, int count, int degree) {
     BlockVector charges = BlockVector::Zero();
@@ -129,7 +135,8 @@ AtomField FieldEvaluator::transposed(const Point& centre, const AtomExpansion& e
     rows.setZero();
     for_each_block(centre, expansion.cutoffs().degree, interval, [&](const Near* points, int count) {
       for (int i = 0; i < count; ++i) {
-        spread.col(i).reshaped(Eigen::fix<2>, Eigen::fix<4>) = values.col(points[i].point) * spline_weights(points[i].fraction).transpose();
+        spread.col(i).reshaped(Eigen::fix<2>, Eigen::fix<4>) =
+            values.col(points[i].point) * spline_weights(points[i].fraction).transpose();
       }
       multiply(spread.leftCols(count), harmonics_.topRows(count), rows, Store::add);
     });

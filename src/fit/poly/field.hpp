@@ -22,11 +22,13 @@ using PointField = Eigen::Matrix<double, 2, Eigen::Dynamic>;
 /// Serves one thread.
 class FieldEvaluator {
  public:
-  FieldEvaluator(const Targets& targets, double multipole_threshold) : targets_(targets), threshold_(multipole_threshold) {}
+  FieldEvaluator(const Targets& targets, double multipole_threshold)
+      : targets_(targets), threshold_(multipole_threshold) {}
 
   void add(const Point& centre, const AtomExpansion& expansion, const AtomField& field, PointField& values);
 
-  [[nodiscard]] AtomField transposed(const Point& centre, const AtomExpansion& expansion, const PointField& values);
+  [[nodiscard]] AtomField transposed(const Point& centre, const AtomExpansion& expansion,
+                                     const PointField& values);
 
  private:
   struct Near {

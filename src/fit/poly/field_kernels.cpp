@@ -22,7 +22,8 @@ using Vec = hn::Vec<Tag>;
 constexpr auto steps = [] {
   std::array<std::array<double, max_field_degree + 1>, max_field_degree + 1> table{};
   for (int m = 0; m <= max_field_degree; ++m) {
-    for (int l = m + 2; l <= max_field_degree; ++l) table[m][l] = ((l - 1.0) * (l - 1) - m * m) / (4.0 * (l - 1) * (l - 1) - 1);
+    for (int l = m + 2; l <= max_field_degree; ++l)
+      table[m][l] = ((l - 1.0) * (l - 1) - m * m) / (4.0 * (l - 1) * (l - 1) - 1);
   }
   return table;
 }();
@@ -40,7 +41,8 @@ HWY_INLINE void harmonics(int degree, const double* offsets, double* out) {
       x[k] = hn::LoadU(tag, at);
       y[k] = hn::LoadU(tag, at + field_block);
       z[k] = hn::Add(hn::LoadU(tag, at + 2 * field_block), hn::Set(tag, 1e-100));
-      r_squared[k] = hn::Div(hn::Set(tag, 1.0), hn::MulAdd(x[k], x[k], hn::MulAdd(y[k], y[k], hn::Mul(z[k], z[k]))));
+      r_squared[k] =
+          hn::Div(hn::Set(tag, 1.0), hn::MulAdd(x[k], x[k], hn::MulAdd(y[k], y[k], hn::Mul(z[k], z[k]))));
       const Vec inverse = hn::Sqrt(r_squared[k]);
       for (Vec* axis : {&x[k], &y[k], &z[k]}) *axis = hn::Mul(*axis, Irregular ? r_squared[k] : inverse);
       real[k] = Irregular ? inverse : hn::Set(tag, 1.0);
@@ -59,7 +61,8 @@ HWY_INLINE void harmonics(int degree, const double* offsets, double* out) {
           // For m = 0 the second store replaces the first.
           hn::StoreU(hn::Mul(current[k], imaginary[k]), tag, centre - m * field_block + k * lanes);
           hn::StoreU(hn::Mul(current[k], real[k]), tag, centre + m * field_block + k * lanes);
-          const Vec next = hn::MulSub(z[k], current[k], hn::Mul(Irregular ? hn::Mul(step, r_squared[k]) : step, previous[k]));
+          const Vec next = hn::MulSub(z[k], current[k],
+                                      hn::Mul(Irregular ? hn::Mul(step, r_squared[k]) : step, previous[k]));
           previous[k] = current[k];
           current[k] = next;
         }
@@ -85,7 +88,8 @@ void multipole_sum(int count, const double* values, const double* moments, doubl
     for (int k = 0; k < width; ++k) sum[k] = hn::LoadU(tag, out + i + k * lanes);
     for (int j = 0; j < count; ++j) {
       const Vec moment = hn::Set(tag, moments[j]);
-      for (int k = 0; k < width; ++k) sum[k] = hn::MulAdd(moment, hn::LoadU(tag, values + j * field_block + i + k * lanes), sum[k]);
+      for (int k = 0; k < width; ++k)
+        sum[k] = hn::MulAdd(moment, hn::LoadU(tag, values + j * field_block + i + k * lanes), sum[k]);
     }
     for (int k = 0; k < width; ++k) hn::StoreU(sum[k], tag, out + i + k * lanes);
   }
@@ -124,9 +128,13 @@ double harmonic_factor(int l, int m) {
   return std::sqrt(square);
 }
 
-void direction_harmonics(int degree, const double* offsets, double* harmonics) { HWY_DYNAMIC_DISPATCH(directions)(degree, offsets, harmonics); }
+void direction_harmonics(int degree, const double* offsets, double* harmonics) {
+  HWY_DYNAMIC_DISPATCH(directions)(degree, offsets, harmonics);
+}
 
-void irregular_harmonics(int degree, const double* offsets, double* harmonics) { HWY_DYNAMIC_DISPATCH(irregular)(degree, offsets, harmonics); }
+void irregular_harmonics(int degree, const double* offsets, double* harmonics) {
+  HWY_DYNAMIC_DISPATCH(irregular)(degree, offsets, harmonics);
+}
 
 void add_multipole_sum(int count, const double* harmonics, const double* moments, double* out) {
   HWY_DYNAMIC_DISPATCH(multipole_sum)(count, harmonics, moments, out);

@@ -5,7 +5,9 @@
 namespace orthofit {
 
 Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms)
-    : clouds(fit_clouds(basis, atoms)), potential(cloud_potential_matrix(basis, clouds)), self(cloud_energy(basis.molecule(), clouds)) {}
+    : clouds(fit_clouds(basis, atoms)),
+      potential(cloud_potential_matrix(basis, clouds)),
+      self(cloud_energy(basis.molecule(), clouds)) {}
 
 PolyLevel::PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings)
     : promolecule_(promolecule),
@@ -42,8 +44,10 @@ double PolyLevel::energy(const MatrixRef& density) const {
 PolyLevel::Terms PolyLevel::terms(const MatrixRef& density, const Eigen::Ref<const Vector>& values) const {
   const double share = (gauge_ * values.array()).sum();
   Array derivative;
-  const double energy = analytic_energy(density, share) + fit_.energy(values.array() - share * promolecule_values_, &derivative);
-  const double by_share = dot(density, promolecule_.potential) - 2 * share * promolecule_.self.energy - (derivative * promolecule_values_).sum();
+  const double energy = analytic_energy(density, share) +
+                        fit_.energy(values.array() - share * promolecule_values_, &derivative);
+  const double by_share = dot(density, promolecule_.potential) - 2 * share * promolecule_.self.energy -
+                          (derivative * promolecule_values_).sum();
   return {energy, share, derivative + by_share * gauge_};
 }
 
@@ -55,8 +59,10 @@ Matrix PolyLevel::gradient(const MatrixRef& density) const {
   Array derivative;
   fit_.energy(difference, &derivative);
   return integrator_.orbital_gradient(density, derivative) +
-         share * (cloud_potential_gradient(basis, promolecule_.clouds, density) - share * promolecule_.self.gradient -
-                  cloud_density_gradient(basis.molecule(), promolecule_.clouds, integrator_.grid(), derivative));
+         share *
+             (cloud_potential_gradient(basis, promolecule_.clouds, density) -
+              share * promolecule_.self.gradient -
+              cloud_density_gradient(basis.molecule(), promolecule_.clouds, integrator_.grid(), derivative));
 }
 
 }  // namespace orthofit

@@ -1,5 +1,5 @@
-// The Coulomb energy of a molecule at one setting of the fit. With p the promolecule and s a linear measure of
-// how much of it the density rho holds,
+// The Coulomb energy of a molecule at one setting of the fit. With p the promolecule and s a linear measure
+// of how much of it the density rho holds,
 //
 //   E = s (rho|p) - s^2 (p|p)/2 + E_fit[rho - s p].
 //

@@ -14,7 +14,8 @@ Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms);
 Array cloud_density(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid);
 
 /// The derivative of sum(potential * cloud_density) by the positions of the atoms (rows), on the fixed grid.
-Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid, const Vector& potential);
+Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
+                              const Vector& potential);
 
 /// Their potential at points (rows).
 Vector cloud_potential(const Molecule& molecule, const Clouds& clouds, const MatrixRef& points);

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "sets/separable.hpp"
-#include "support/knob.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
@@ -17,20 +16,21 @@ constexpr int margin = 2;
 Matrix spline_coefficients(const Matrix& values) {
   const Index rows = values.rows() - 2 * margin;
   const auto shifted = [&](int by) { return values.middleRows(margin + by, rows); };
-  return 181 / 120.0 * shifted(0) - 17 / 60.0 * (shifted(-1) + shifted(1)) + 7 / 240.0 * (shifted(-2) + shifted(2));
+  return 181 / 120.0 * shifted(0) - 17 / 60.0 * (shifted(-1) + shifted(1)) +
+         7 / 240.0 * (shifted(-2) + shifted(2));
 }
 
 }  // namespace
 
-RadialMesh::RadialMesh(const std::vector<AtomCutoffs>& cutoffs) {
+RadialMesh::RadialMesh(const PolySettings& settings) {
   int degree = 0;
   int count = 0;
-  for (const AtomCutoffs& atom : cutoffs) {
+  for (const AtomCutoffs& atom : settings.cutoffs) {
     degree = std::max(degree, atom.degree);
     count = std::max(count, atom.count);
   }
   // The last function's wavenumber in sqrt(r) is 2 sqrt(2 count).
-  spacing_ = knob("MS", 1.0) / (2 * std::sqrt(unit_reach(count)));
+  spacing_ = settings.mesh_phase / (2 * std::sqrt(unit_reach(count)));
   const int nodes = intervals(count) + 3;
   const Array r = (spacing_ * Array::LinSpaced(nodes + 2 * margin, -1 - margin, nodes + margin - 2)).square();
   const SeparableSetPtr set = slater_set(1);
@@ -41,10 +41,13 @@ RadialMesh::RadialMesh(const std::vector<AtomCutoffs>& cutoffs) {
     potentials_[l] = potentials.middleRows(margin, nodes);
     splines_[l].resize(2 * nodes, count - l);
     splines_[l](Eigen::seq(0, Eigen::last, 2), Eigen::all) = spline_coefficients(potentials);
-    splines_[l](Eigen::seq(1, Eigen::last, 2), Eigen::all) = spline_coefficients(set->densities(count - l, l, 0, r));
+    splines_[l](Eigen::seq(1, Eigen::last, 2), Eigen::all) =
+        spline_coefficients(set->densities(count - l, l, 0, r));
   });
 }
 
-int RadialMesh::intervals(int count) const { return static_cast<int>(std::sqrt(unit_reach(count)) / spacing_) + 1; }
+int RadialMesh::intervals(int count) const {
+  return static_cast<int>(std::sqrt(unit_reach(count)) / spacing_) + 1;
+}
 
 }  // namespace orthofit

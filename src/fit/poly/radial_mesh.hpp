@@ -8,8 +8,7 @@ namespace orthofit {
 
 class RadialMesh {
  public:
-  /// Tables for all the cut-offs. The spacing follows the tolerance that set them.
-  explicit RadialMesh(const std::vector<AtomCutoffs>& cutoffs);
+  explicit RadialMesh(const PolySettings& settings);
 
   /// The radius, at unit scale, that an atom's reach maps to. Its last functions turn there.
   static double unit_reach(int count) { return 2.0 * count; }

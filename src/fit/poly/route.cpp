@@ -4,7 +4,6 @@
 
 #include "integrals/exact.hpp"
 #include "orthofit/sets/set.hpp"
-#include "support/knob.hpp"
 #include "support/memory.hpp"
 
 namespace orthofit {
@@ -15,29 +14,40 @@ constexpr double reference_ratio = 0.1;
 
 }  // namespace
 
-PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs) : basis_(basis), options_(options) {
+PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
+    : basis_(basis), options_(options) {
   if (!options.family.empty() && make_set(options.family)->family() != family()) {
-    throw InputError(fmt::format("the {} family does not suit three or more atoms, which take slater", options.family));
+    throw InputError(
+        fmt::format("the {} family does not suit three or more atoms, which take slater", options.family));
   }
   if (options.tolerance < finest_polyatomic_tolerance && !needs.refining) {
-    throw ToleranceError(fmt::format("the tolerance of {:g} Eh per atom is out of reach for three or more atoms; the fit reaches {:g}", options.tolerance,
-                                     finest_polyatomic_tolerance), finest_polyatomic_tolerance);
+    throw ToleranceError(
+        fmt::format(
+            "the tolerance of {:g} Eh per atom is out of reach for three or more atoms; the fit reaches {:g}",
+            options.tolerance, finest_polyatomic_tolerance),
+        finest_polyatomic_tolerance);
   }
   const std::vector<ModelAtom> atoms = model_atoms(basis);
   PolySettings settings = choose_settings(basis, atoms, options.tolerance);
   reference_settings_ = choose_settings(basis, atoms, reference_ratio * options.tolerance);
-  for (int a = 0; a < count_of(needs.grid); ++a) settings.grid[a] = settings.grid[a].covering(needs.grid[a]);
-  settings.orbital_threshold = std::min(settings.orbital_threshold, needs.orbital_threshold);
+  const bool shared = needs.shares_grid(options.tolerance);
+  if (shared) {
+    settings.grid = needs.shared.grid;
+    settings.orbital_threshold = needs.shared.orbital_threshold;
+  }
 
-  const double shared_fields = 8.0 * needs.grid_columns * static_cast<double>(MolecularGrid::count_points(basis.molecule(), settings.grid));
-  const double needed = PolyLevel::bytes_needed(basis, settings) + std::max(shared_fields, PolyLevel::bytes_needed(basis, reference_settings_));
+  const double shared_fields =
+      8.0 * (shared ? needs.shared_columns : 0) *
+      static_cast<double>(MolecularGrid::count_points(basis.molecule(), settings.grid));
+  const double needed = PolyLevel::bytes_needed(basis, settings) +
+                        std::max(shared_fields, PolyLevel::bytes_needed(basis, reference_settings_));
   require_memory(needed, options.resources.memory, "the fit");
   promolecule_ = std::make_unique<Promolecule>(basis, atoms);
   level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings);
   // Stored integrals save far more time for each byte than stored orbital values do.
   spare_memory_ = static_cast<double>(options.resources.memory) - needed;
-  const double cache = knob("CA", 1) * spare_memory_ * (needs.exchange ? 0.15 : 0.7);
-  level_->integrator().fill_cache(cache, needs.grid_columns > 2);
+  const double cache = spare_memory_ * (needs.exchange ? 0.15 : 0.7);
+  level_->integrator().fill_cache(cache, shared && needs.shared_columns > 3);
   spare_memory_ -= cache;
 }
 
@@ -55,13 +65,17 @@ void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJo
   const Index n = basis_.size();
   for (const BuildJob& job : coulomb) {
     const ConstMatrixView density(job.density, n, n);
-    const PolyLevel::Terms terms = level_->terms(density, level_->integrator().densities({density}, density_only)[0]);
-    MatrixView(job.result, n, n) = terms.promolecule_share * promolecule_->potential + level_->integrator().matrices({terms.potential})[0];
+    const PolyLevel::Terms terms =
+        level_->terms(density, level_->integrator().densities({density}, density_only)[0]);
+    MatrixView(job.result, n, n) = terms.promolecule_share * promolecule_->potential +
+                                   level_->integrator().matrices({terms.potential})[0];
   }
   if (!exchange.empty()) exchange_builder().build({}, exchange);
 }
 
-double PolyRoute::coulomb_error(const MatrixRef& density) const { return error_of(density, level_->energy(density)); }
+double PolyRoute::coulomb_error(const MatrixRef& density) const {
+  return error_of(density, level_->energy(density));
+}
 
 double PolyRoute::error_of(const MatrixRef& density, double energy) const {
   const double reference = PolyLevel(basis_, *promolecule_, reference_settings_).energy(density);

@@ -14,16 +14,14 @@ struct AtomCutoffs {
 };
 
 struct PolySettings {
-  std::vector<AtomCutoffs> cutoffs;
-  GridSizes grid;
-  double orbital_threshold;
-  double multipole_threshold;
+  std::vector<AtomCutoffs> cutoffs = {};
+  GridSizes grid = {};
+  double orbital_threshold = 0;
+  double multipole_threshold = 0;
+  double mesh_phase = 0;  ///< Radians of the last radial function from one node of the mesh to the next.
 };
 
 /// The tolerance is in Eh per atom.
 PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance);
-
-/// The radius outside which an atom's functions are expected to hold less than this many electrons.
-std::vector<double> density_reaches(const Basis& basis, const std::vector<ModelAtom>& atoms, double electrons);
 
 }  // namespace orthofit

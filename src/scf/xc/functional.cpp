@@ -22,18 +22,23 @@ Ingredients ingredients_of(const xc_func_type& part) {
 /// What the functional needs that we lack, or null.
 const char* missing_feature(const xc_func_type& part) {
   const int flags = part.info->flags;
-  if ((flags & (XC_FLAGS_HYB_CAM | XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LC | XC_FLAGS_HYB_LCY)) != 0) return "needs range-separated exchange";
+  if ((flags & (XC_FLAGS_HYB_CAM | XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LC | XC_FLAGS_HYB_LCY)) != 0)
+    return "needs range-separated exchange";
   if ((flags & XC_FLAGS_VV10) != 0) return "needs non-local correlation";
   if ((flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) return "needs the Laplacian of the density";
   if ((flags & XC_FLAGS_HAVE_EXC) == 0) return "is a potential without an energy";
-  if ((flags & XC_FLAGS_3D) == 0 || part.info->kind == XC_KINETIC) return "is not an exchange-correlation functional in three dimensions";
+  if ((flags & XC_FLAGS_3D) == 0 || part.info->kind == XC_KINETIC)
+    return "is not an exchange-correlation functional in three dimensions";
   return nullptr;
 }
 
 /// Libxc's arrays: spin components (rows) by points.
 struct Variables {
   Variables(Index channels, Index count)
-      : rho(Matrix::Zero(channels, count)), sigma(Matrix::Zero(2 * channels - 1, count)), laplacian(rho), tau(rho) {}
+      : rho(Matrix::Zero(channels, count)),
+        sigma(Matrix::Zero(2 * channels - 1, count)),
+        laplacian(rho),
+        tau(rho) {}
 
   Matrix rho;
   Matrix sigma;
@@ -46,14 +51,16 @@ struct Variables {
 Functional::Functional(const std::string& name, int channels) : names_(libxc_names(name)) {
   for (const std::string& part_name : names_) {
     auto fresh = std::make_unique<xc_func_type>();
-    if (xc_func_init(fresh.get(), xc_functional_get_number(part_name.c_str()), channels == 1 ? XC_UNPOLARIZED : XC_POLARIZED) != 0) {
+    if (xc_func_init(fresh.get(), xc_functional_get_number(part_name.c_str()),
+                     channels == 1 ? XC_UNPOLARIZED : XC_POLARIZED) != 0) {
       throw Error(fmt::format("Libxc cannot set up {}", part_name));
     }
     xc_func_type& part = *parts_.emplace_back(fresh.release(), [](xc_func_type* p) {
       xc_func_end(p);
       delete p;
     });
-    if (const char* cause = missing_feature(part)) throw InputError(fmt::format("{} is not supported: {} {}", name, part_name, cause));
+    if (const char* cause = missing_feature(part))
+      throw InputError(fmt::format("{} is not supported: {} {}", name, part_name, cause));
     xc_func_set_dens_threshold(&part, std::max(part.dens_threshold, density_threshold));
     ingredients_ = std::max(ingredients_, ingredients_of(part));
     if (part_name.find("hyb_") != std::string::npos) exact_exchange_ += xc_hyb_exx_coef(&part);
@@ -62,12 +69,15 @@ Functional::Functional(const std::string& name, int channels) : names_(libxc_nam
 
 double Functional::evaluate(const Array& weights, std::vector<Matrix>& fields) const {
   Vector energies((weights.size() + block - 1) / block);
-  parallel_for(energies.size(), [&](Index b, int) { energies[b] = evaluate_block(weights, fields, b * block, std::min(block, weights.size() - b * block)); });
+  parallel_for(energies.size(), [&](Index b, int) {
+    energies[b] = evaluate_block(weights, fields, b * block, std::min(block, weights.size() - b * block));
+  });
   if (!energies.allFinite()) throw Error("Libxc returned NaN or infinity for this density");
   return energies.sum();
 }
 
-double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first, Index count) const {
+double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first,
+                                  Index count) const {
   const int channels = count_of(fields);
   // Libxc takes a closed shell's total density, twice that of its one channel.
   const double spins = 2.0 / channels;
@@ -80,7 +90,8 @@ double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fie
     if (ingredients_ == with_tau) in.tau.row(s) = spins * field.col(4).cwiseMax(0);
     if (ingredients_ == density_only) continue;
     gradients.emplace_back(spins * field.middleCols(1, 3));
-    for (int t = 0; t <= s; ++t) in.sigma.row(s + t) = gradients[s].cwiseProduct(gradients[t]).rowwise().sum();
+    for (int t = 0; t <= s; ++t)
+      in.sigma.row(s + t) = gradients[s].cwiseProduct(gradients[t]).rowwise().sum();
   }
 
   Variables sum(channels, count);
@@ -91,10 +102,11 @@ double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fie
     if (ingredients_of(*part) == density_only) {
       xc_lda_exc_vxc(part.get(), count, in.rho.data(), e.data(), out.rho.data());
     } else if (ingredients_of(*part) == with_gradient) {
-      xc_gga_exc_vxc(part.get(), count, in.rho.data(), in.sigma.data(), e.data(), out.rho.data(), out.sigma.data());
+      xc_gga_exc_vxc(part.get(), count, in.rho.data(), in.sigma.data(), e.data(), out.rho.data(),
+                     out.sigma.data());
     } else {
-      xc_mgga_exc_vxc(part.get(), count, in.rho.data(), in.sigma.data(), in.laplacian.data(), in.tau.data(), e.data(), out.rho.data(),
-                      out.sigma.data(), out.laplacian.data(), out.tau.data());
+      xc_mgga_exc_vxc(part.get(), count, in.rho.data(), in.sigma.data(), in.laplacian.data(), in.tau.data(),
+                      e.data(), out.rho.data(), out.sigma.data(), out.laplacian.data(), out.tau.data());
     }
     per_electron += e;
     sum.rho += out.rho;
@@ -104,7 +116,9 @@ double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fie
 
   for (int s = 0; s < channels; ++s) {
     auto potential = fields[s].middleRows(first, count);
-    const auto weighted = [&](const Matrix& values, int row) { return w.cwiseProduct(values.row(row).transpose()); };
+    const auto weighted = [&](const Matrix& values, int row) {
+      return w.cwiseProduct(values.row(row).transpose());
+    };
     potential.col(0) = weighted(sum.rho, s);
     if (ingredients_ == with_tau) potential.col(4) = weighted(sum.tau, s);
     if (ingredients_ == density_only) continue;

@@ -1,5 +1,5 @@
-// The terms of the Fock matrix that come from a grid: exchange-correlation and, where the fit lives on the
-// same grid, Coulomb too. Then both share one pass for the density and one for the matrix.
+// The terms of the Fock matrix that come from a grid: exchange-correlation and, where that grid is fine
+// enough for the fit, Coulomb too. Then both share one pass for the density and one for the matrix.
 #pragma once
 
 #include "fit/poly/route.hpp"
@@ -9,7 +9,8 @@
 namespace orthofit {
 
 /// The grid and the fields that a functional asks for.
-RouteNeeds kohn_sham_needs(const Basis& basis, const Functional& functional, int channels, GridQuality quality);
+RouteNeeds kohn_sham_needs(const Basis& basis, const Functional& functional, int channels,
+                           GridQuality quality);
 
 class KohnSham {
  public:
@@ -20,7 +21,9 @@ class KohnSham {
 
   [[nodiscard]] const Functional& functional() const { return functional_; }
   [[nodiscard]] bool includes_coulomb() const { return route_ != nullptr; }
-  [[nodiscard]] const Integrator& integrator() const { return route_ != nullptr ? route_->level().integrator() : *own_; }
+  [[nodiscard]] const Integrator& integrator() const {
+    return route_ != nullptr ? route_->level().integrator() : *own_;
+  }
 
   struct Terms {
     Matrices matrices;

@@ -36,7 +36,9 @@ const std::map<std::string, Names>& aliases() {
   return table;
 }
 
-bool exists(const std::string& name) { return name.size() < 100 && xc_functional_get_number(name.c_str()) > 0; }
+bool exists(const std::string& name) {
+  return name.size() < 100 && xc_functional_get_number(name.c_str()) > 0;
+}
 
 /// The first family that has a functional of this kind and name, or nothing.
 std::string with_family(std::string_view kind, const std::string& name) {
@@ -56,13 +58,16 @@ std::vector<std::string> libxc_names(const std::string& method) {
   Names listed(words.begin(), words.end());
   if (!listed.empty() && std::all_of(listed.begin(), listed.end(), exists)) return listed;
   for (const char* suffix : {"_d", "_d2", "_d3", "_d3bj", "_d3(bj)", "_d4", "_3c"}) {
-    if (name.ends_with(suffix)) throw InputError(fmt::format("{} needs a dispersion correction, which orthofit lacks", method));
+    if (name.ends_with(suffix))
+      throw InputError(fmt::format("{} needs a dispersion correction, which orthofit lacks", method));
   }
   if (const std::string both = with_family("xc", name); !both.empty()) return {both};
   Names pair{with_family("x", name), with_family("c", name)};
   if (!pair[0].empty() && !pair[1].empty()) return pair;
-  throw InputError(fmt::format("unknown method {}; give hf, rohf, a functional such as pbe, tpss or b3lyp, or Libxc names such as gga_x_b88,gga_c_lyp",
-                               in_quotes(method)));
+  throw InputError(
+      fmt::format("unknown method {}; give hf, rohf, a functional such as pbe, tpss or b3lyp, or Libxc names "
+                  "such as gga_x_b88,gga_c_lyp",
+                  in_quotes(method)));
 }
 
 }  // namespace orthofit

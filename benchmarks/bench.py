@@ -1,0 +1,138 @@
+"""Speed and memory, as ratios to a peer that is measured in the same run with the same threads."""
+
+import argparse
+import json
+import math
+import os
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import threadpoolctl
+
+from benchmarks import peer_timing
+from benchmarks.molecules import BENZENE, CAFFEINE, alkane, water_cluster
+from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
+
+BUILDS = 12
+JKFIT = "cc-pV5Z-JKFIT"
+
+
+def time_coulomb(system: System, tolerance: float, builds: int) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        geometry = Path(folder, "geometry.xyz")
+        geometry.write_text(system.xyz())
+        program = str(BUILD / "benchmarks/time_coulomb")
+        output, megabytes = run_measured([program, str(geometry), system.basis, str(tolerance), str(builds)])
+    result: dict[str, float] = json.loads(output)
+    return {**result, "total": result["setup"] + result["builds"], "megabytes": megabytes}
+
+
+def median(measure: Callable[[], float], repeats: int) -> float:
+    return statistics.median(measure() for _ in range(repeats))
+
+
+def seconds(result: dict[str, Any]) -> float:
+    return float(result["timings"]["total"])
+
+
+def report(name: str, ours: float, other: float) -> None:
+    print(f"  {name:38}{ours:8.3f} s against {other:8.3f} s: {other / ours:6.2f} times faster", flush=True)
+
+
+def diatomic(name: str, repeats: int) -> None:
+    system = System(name, read_atoms(ROOT / f"examples/{name}.xyz"), "cc-pV5Z")
+    tight = ("--tolerance", "1e-8")
+    result, exact = run_scf(system, *tight), run_scf(system, "--fit", "exact")
+    error = result["energy"]["total"] - exact["energy"]["total"]
+    print(f"{name}/cc-pV5Z: error {error:.1e} Eh, peak memory {result['megabytes']:.0f} MB")
+    ours = median(lambda: seconds(run_scf(system, *tight)), repeats)
+    report("RHF, exact integrals", ours, seconds(exact))
+    report(
+        "RHF, our RI", ours, median(lambda: seconds(run_scf(system, "--fit", "ri", "--aux", JKFIT)), repeats)
+    )
+    report(
+        "RHF, PySCF's RI",
+        ours,
+        median(lambda: peer_timing.time_scf(peer_timing.fitted(system, JKFIT)), repeats),
+    )
+    report(
+        "RHF, one thread", ours, median(lambda: seconds(run_scf(system, *tight, "--threads", "1")), repeats)
+    )
+    report(
+        f"J set-up and {BUILDS} builds, PySCF's RI",
+        median(lambda: time_coulomb(system, 1e-8, BUILDS)["total"], repeats),
+        median(lambda: peer_timing.time_coulomb(system, JKFIT, BUILDS), repeats),
+    )
+
+
+def polyatomic(system: System, level: int, details: bool) -> None:
+    """The tolerance is a tenth of def2-J's error; the estimate shows what the fit then achieves."""
+    mf = peer_timing.fitted(system, "def2-J", level)
+    other = peer_timing.time_scf(mf)
+    standard_error, exact_seconds = peer_timing.exact_coulomb(mf)
+    tolerance = standard_error / 10 / len(system.atoms)
+    options = ("--tolerance", str(tolerance))
+    result = run_scf(system, *options)
+    print(
+        f"{system.name}/{system.basis}: def2-J error {standard_error:.1e} Eh, ours at most "
+        f"{result['fit']['error_estimate']:.1e}; {result['megabytes']:.0f} MB; grid points {result['grid_points']} "
+        f"against {mf.grids.size}; iterations {result['iterations']} against {mf.cycles}"
+    )
+    report(f"PBE, PySCF's RI-J at grid level {level}", seconds(result), other)
+    if not details:
+        return
+    converged = mf.e_tot + standard_error + peer_timing.xc_energy(mf, 6) - peer_timing.xc_energy(mf, level)
+    print(
+        f"  PySCF's grid error {peer_timing.grid_error(mf, level):.1e} Eh; our grid and fit together {abs(result['energy']['total'] - converged):.1e}"
+    )
+    report("PBE, one thread", seconds(result), seconds(run_scf(system, *options, "--threads", "1")))
+    ours = time_coulomb(system, tolerance, BUILDS)["total"]
+    report(
+        f"J set-up and {BUILDS} builds, PySCF's RI", ours, peer_timing.time_coulomb(system, "def2-J", BUILDS)
+    )
+    report(f"the same, {BUILDS} times PySCF's exact J", ours, BUILDS * exact_seconds)
+
+
+def scaling() -> None:
+    rows = [time_coulomb(System("alkane", alkane(carbons), "def2-SVP"), 1e-6, 2) for carbons in (8, 26, 83)]
+    for row in rows:
+        print(
+            f"alkane, {row['functions']} functions: {row['builds'] / 2:.2f} s a build, {row['setup']:.1f} s set-up, {row['megabytes']:.0f} MB"
+        )
+    first, last = rows[0], rows[-1]
+    print(
+        f"a build grows as N^{math.log(last['builds'] / first['builds']) / math.log(last['functions'] / first['functions']):.2f}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling"])
+    parser.add_argument("--only", default="", help="run the systems whose name holds this text")
+    parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
+    parser.add_argument("--level", type=int, default=3, help="of PySCF's grid")
+    parser.add_argument("--details", action="store_true", help="add grid errors, one thread, and J alone")
+    arguments = parser.parse_args()
+    kernels = {pool["architecture"] for pool in threadpoolctl.threadpool_info() if "architecture" in pool}
+    print(
+        f"{os.environ.get('OMP_NUM_THREADS', len(os.sched_getaffinity(0)))} threads; PySCF's BLAS kernels: {', '.join(sorted(kernels))}"
+    )
+    if arguments.group == "scaling":
+        scaling()
+    for name in ("n2", "co", "hcl"):
+        if arguments.group == "diatomic" and arguments.only in name:
+            diatomic(name, arguments.repeats)
+    for system in (
+        System("benzene", BENZENE, "def2-TZVP", method="pbe"),
+        System("water20", water_cluster(20), "def2-SVP", method="pbe"),
+        System("caffeine", CAFFEINE, "def2-TZVP", method="pbe"),
+    ):
+        if arguments.group == "polyatomic" and arguments.only in system.name:
+            polyatomic(system, arguments.level, arguments.details)
+
+
+if __name__ == "__main__":
+    main()
