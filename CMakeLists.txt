@@ -1,7 +1,8 @@
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 3.24)
 project(orthofit VERSION 0.1.0 DESCRIPTION "Coulomb matrices from energy-orthonormal sets" LANGUAGES C CXX)
 
 option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)
+option(ORTHOFIT_BUILD_PYTHON "Build the Python module" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -12,6 +13,9 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 
 # What every target of the project compiles with.
@@ -24,6 +28,8 @@ target_link_libraries(orthofit_settings INTERFACE Eigen3::Eigen OpenMP::OpenMP_C
                                                   nlohmann_json::nlohmann_json)
 
 add_subdirectory(src)
+include(cmake/install.cmake)
+set(orthofit_FORTRAN_SOURCE ${PROJECT_SOURCE_DIR}/src/bindings/orthofit.f90 CACHE INTERNAL "")
 
 # The library finds its basis sets beside itself, here as in an installed tree.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/orthofit)

@@ -6,12 +6,15 @@ import math
 import os
 import statistics
 import tempfile
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import threadpoolctl
 
+import orthofit
 from benchmarks import peer_timing
 from benchmarks.molecules import BENZENE, CAFFEINE, alkane, water_cluster
 from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
@@ -108,9 +111,21 @@ def scaling() -> None:
     )
 
 
+def overhead(repeats: int) -> None:
+    """What Python adds to a J build of 110 functions, where the build itself is quickest."""
+    system = System("n2", read_atoms(ROOT / "examples/n2.xyz"), "cc-pVQZ")
+    atoms = [orthofit.Atom(7, np.array(position) / 0.529177210903) for _, position in system.atoms]
+    fit = orthofit.CoulombFit(orthofit.load_basis(system.basis, atoms))
+    density, result = np.eye(fit.size), np.empty((0, fit.size, fit.size))
+    whole = median(lambda: timeit.timeit(lambda: fit.coulomb(density), number=100), repeats)
+    # An empty stack goes through all of the wrapper and does no work.
+    wrapper = median(lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100), repeats)
+    print(f"{fit.size} functions: {10 * whole:.3f} ms a build, of which Python takes {100 * wrapper / whole:.2f}%")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling"])
+    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling", "python"])
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
     parser.add_argument("--level", type=int, default=3, help="of PySCF's grid")
@@ -122,6 +137,8 @@ def main() -> None:
     )
     if arguments.group == "scaling":
         scaling()
+    if arguments.group == "python":
+        overhead(arguments.repeats)
     for name in ("n2", "co", "hcl"):
         if arguments.group == "diatomic" and arguments.only in name:
             diatomic(name, arguments.repeats)

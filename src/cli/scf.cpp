@@ -123,6 +123,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
 
 std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
   std::vector<OrbitalSet> sets;
+  sets.reserve(result.orbitals.size());
   for (int set = 0; set < count_of(result.orbitals); ++set) {
     sets.push_back(
         {result.orbitals[set], result.orbital_energies[set], Vector::Zero(result.orbitals[set].cols())});

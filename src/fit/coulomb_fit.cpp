@@ -4,49 +4,117 @@
 
 #include "fit/axial/route.hpp"
 #include "fit/poly/route.hpp"
+#include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
+namespace {
 
-CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
-    : CoulombFit(orbitals, options, {}) {}
-
-CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs)
-    : CoulombBuilder(orbitals.size(), options.resources) {
+std::unique_ptr<Route> make_route(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs) {
   check_orbital_l(orbitals);
   if (!(options.tolerance > 0 && options.tolerance <= 1e-3)) {
     throw InputError(
         fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", options.tolerance));
   }
   const ThreadScope scope(options.resources.threads);
-  if (orbitals.molecule().size() <= 2) {
-    route_ = std::make_shared<AxialRoute>(orbitals, options);
-  } else {
-    route_ = std::make_shared<PolyRoute>(orbitals, options, needs);
-  }
+  if (orbitals.molecule().size() <= 2) return std::make_unique<AxialRoute>(orbitals, options);
+  return std::make_unique<PolyRoute>(orbitals, options, needs);
 }
+
+std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
+
+}  // namespace
+
+struct CoulombFit::State {
+  FunctionMap map;
+  bool native;  ///< The map is the identity.
+  std::unique_ptr<const Route> route;
+};
+
+CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
+    : CoulombFit(orbitals, options, {}) {}
+
+CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs)
+    : CoulombBuilder(orbitals.size(), options.resources),
+      state_(std::make_shared<State>(State{{orbitals, options.convention},
+                                           options.convention == Convention::libint2,
+                                           make_route(orbitals, options, needs)})) {}
 
 std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options,
                                             const RouteNeeds& needs) {
   return std::unique_ptr<CoulombFit>(new CoulombFit(orbitals, options, needs));
 }
 
-long CoulombFit::auxiliary_size() const { return route_->size(); }
-std::string CoulombFit::family() const { return route_->family(); }
-bool CoulombFit::fits_exchange() const { return route_->fits_exchange(); }
-double CoulombFit::error_estimate() const { return route_->expected_error(); }
+const Route& FitAccess::route(const CoulombFit& fit) { return *fit.state_->route; }
+
+long CoulombFit::auxiliary_size() const { return state_->route->size(); }
+std::string CoulombFit::family() const { return state_->route->family(); }
+bool CoulombFit::fits_exchange() const { return state_->route->fits_exchange(); }
+double CoulombFit::error_estimate() const { return state_->route->expected_error(); }
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  route_->build(coulomb, exchange);
+  if (state_->native) return state_->route->build(coulomb, exchange);
+  std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
+  jobs.insert(jobs.end(), exchange.begin(), exchange.end());
+  std::vector<Matrix> densities;
+  densities.reserve(jobs.size());
+  for (BuildJob& job : jobs)
+    job.density =
+        densities.emplace_back(state_->map.import_density(ConstMatrixView(job.density, size(), size())))
+            .data();
+  state_->route->build(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
+  for (const BuildJob& job : jobs) state_->map.export_operator(MatrixView(job.result, size(), size()));
 }
 
-double CoulombFit::measure_error(const double* density, bool exchange) const {
-  check_density(density);
+template <class Query>
+auto CoulombFit::ask(DensityView density, const Query& query) const {
+  check_shape(density.rows, density.columns);
+  check_density(density.data);
   const ThreadScope scope(resources().threads);
-  const ConstMatrixView view(density, size(), size());
-  return exchange ? route_->exchange_error(view) : route_->coulomb_error(view);
+  return std::invoke(query, *state_->route,
+                     state_->map.import_density(ConstMatrixView(density.data, size(), size())));
+}
+
+double CoulombFit::coulomb_energy(DensityView density) const { return ask(density, &Route::coulomb_energy); }
+double CoulombFit::coulomb_error(DensityView density) const { return ask(density, &Route::coulomb_error); }
+double CoulombFit::exchange_error(DensityView density) const { return ask(density, &Route::exchange_error); }
+
+std::vector<double> CoulombFit::coulomb_gradient(DensityView density) const {
+  return flatten(ask(density, &Route::gradient).transpose());
+}
+
+std::vector<double> CoulombFit::coefficients(DensityView density) const {
+  return ask(density, &Route::coefficients);
+}
+
+std::vector<double> CoulombFit::potential(DensityView density, std::span<const double> points) const {
+  if (points.size() % 3 != 0) throw InputError("points: expected three coordinates for each point");
+  const Matrix rows = ConstMatrixView(points.data(), 3, static_cast<Index>(points.size() / 3)).transpose();
+  if (!rows.allFinite()) throw InputError("points: a coordinate is NaN or infinite");
+  return flatten(ask(density, [&](const Route& route, const Matrix& d) {
+    return points.empty() ? Vector() : route.potential(d, rows);
+  }));
+}
+
+std::vector<double> CoulombFit::tensor(long first, long count) const {
+  const auto* axial = dynamic_cast<const AxialRoute*>(state_->route.get());
+  if (axial == nullptr)
+    throw InputError("tensor: only atoms and diatomics have one, since the sets of several atoms overlap");
+  if (first < 0 || count < 0 || first > auxiliary_size() - count) {
+    throw InputError(fmt::format("first, count: {} functions from {} on are not among the {} of the fit",
+                                 count, first, auxiliary_size()));
+  }
+  const ThreadScope scope(resources().threads);
+  const long entries = static_cast<long>(size()) * size();
+  std::vector<double> result(count * entries);
+  axial->tensor(first, count, result.data());
+  if (!state_->native)
+    parallel_for(count, [&](long a, int) {
+      state_->map.export_operator(MatrixView(&result[a * entries], size(), size()));
+    });
+  return result;
 }
 
 }  // namespace orthofit

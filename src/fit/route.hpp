@@ -32,6 +32,10 @@ class Route {
 
   virtual void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const = 0;
 
+  [[nodiscard]] virtual double coulomb_energy(const MatrixRef& density) const = 0;
+  [[nodiscard]] virtual Matrix gradient(const MatrixRef& density) const = 0;
+  [[nodiscard]] virtual std::vector<double> coefficients(const MatrixRef& density) const = 0;
+  [[nodiscard]] virtual Vector potential(const MatrixRef& density, const Matrix& points) const = 0;
   [[nodiscard]] virtual double coulomb_error(const MatrixRef& density) const = 0;
   [[nodiscard]] virtual double exchange_error(const MatrixRef& density) const = 0;
 };
@@ -41,7 +45,7 @@ class FitAccess {
  public:
   static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options,
                                           const RouteNeeds& needs);
-  static const Route& route(const CoulombFit& fit) { return *fit.route_; }
+  static const Route& route(const CoulombFit& fit);
 };
 
 }  // namespace orthofit

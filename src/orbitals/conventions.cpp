@@ -1,10 +1,13 @@
 #include "orbitals/conventions.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
 
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
+#include "support/strings.hpp"
 
 namespace orthofit {
 namespace {
@@ -67,6 +70,29 @@ FunctionMap::FunctionMap(const Basis& basis, Convention convention) : scale(basi
       index.push_back(basis.offset(s) + function);
     }
   }
+}
+
+Matrix FunctionMap::import_density(const MatrixRef& theirs) const {
+  Matrix ours(theirs.rows(), theirs.cols());
+  for (Index j = 0; j < ours.cols(); ++j) {
+    for (Index i = 0; i < ours.rows(); ++i) ours(index[i], index[j]) = scale[i] * scale[j] * theirs(i, j);
+  }
+  return ours;
+}
+
+void FunctionMap::export_operator(MatrixView matrix) const {
+  const Matrix ours = matrix;
+  for (Index j = 0; j < ours.cols(); ++j) {
+    for (Index i = 0; i < ours.rows(); ++i) matrix(i, j) = scale[i] * scale[j] * ours(index[i], index[j]);
+  }
+}
+
+Convention parse_convention(const std::string& name) {
+  constexpr std::array<std::string_view, 4> names = {"libint2", "pyscf", "psi4", "molden"};
+  const auto* found = std::find(names.begin(), names.end(), lowercase(name));
+  if (found == names.end())
+    throw InputError(fmt::format("convention: \"{}\" is none of libint2, pyscf, psi4 and molden", name));
+  return static_cast<Convention>(found - names.begin());
 }
 
 }  // namespace orthofit

@@ -11,8 +11,14 @@ namespace orthofit {
 struct FunctionMap {
   FunctionMap(const Basis& basis, Convention convention);
 
+  [[nodiscard]] Matrix import_density(const MatrixRef& theirs) const;
+  /// In place, from ours to theirs.
+  void export_operator(MatrixView matrix) const;
+
   std::vector<int> index;
   Vector scale;
 };
+
+Convention parse_convention(const std::string& name);
 
 }  // namespace orthofit

@@ -35,6 +35,22 @@ Position prolate_position(double axial, double z) {
 
 }  // namespace
 
+SeparableSet::Positions SeparableSet::locate(const MatrixRef& xyz) const {
+  const Index size = xyz.cols();
+  Positions result{Array(size), Array(size), Array(size), Array(size)};
+  for (Index i = 0; i < size; ++i) {
+    const double axial = std::hypot(xyz(0, i), xyz(1, i));
+    const Position at = coordinates() == Coordinates::prolate
+                            ? prolate_position(axial / length(), xyz(2, i) / length())
+                            : spherical_position(axial, xyz(2, i));
+    result.q[i] = at.q;
+    result.cosine[i] = at.cosine;
+    result.sine[i] = at.sine;
+    result.phi[i] = std::atan2(xyz(1, i), xyz(0, i));
+  }
+  return result;
+}
+
 SetValues SeparableSet::evaluate(int count, int l, int m, std::span<const double> points) const {
   if (count < 1 || count > max_count()) {
     throw InputError(fmt::format("the {} set has n from 0 to {}", family(), max_count() - 1));
@@ -48,19 +64,8 @@ SetValues SeparableSet::evaluate(int count, int l, int m, std::span<const double
 
   const bool prolate = coordinates() == Coordinates::prolate;
   const Index size = xyz.cols();
-  Array q(size);
-  Array cosine(size);
-  Array sine(size);
-  Array angular(size);
-  for (Index i = 0; i < size; ++i) {
-    const double axial = std::hypot(xyz(0, i), xyz(1, i));
-    const Position at = prolate ? prolate_position(axial / length(), xyz(2, i) / length())
-                                : spherical_position(axial, xyz(2, i));
-    q[i] = at.q;
-    cosine[i] = at.cosine;
-    sine[i] = at.sine;
-    angular[i] = azimuthal(m, std::atan2(xyz(1, i), xyz(0, i)));
-  }
+  const auto [q, cosine, sine, phi] = locate(xyz);
+  Array angular = phi.unaryExpr([m](double angle) { return azimuthal(m, angle); });
   const int order = std::abs(m);
   angular *= legendre_functions(order, l, cosine, sine).col(l - order).array();
 

@@ -26,6 +26,16 @@ class SeparableSet : public Set {
   /// The radial densities. Those of a prolate set are still to be divided by sinh^2 eta + sin^2 theta.
   [[nodiscard]] virtual Matrix densities(int count, int l, int m, const Array& q) const = 0;
 
+  struct Positions {
+    Array q;
+    Array cosine;
+    Array sine;
+    Array phi;
+  };
+
+  /// The coordinates of points (columns).
+  [[nodiscard]] Positions locate(const MatrixRef& xyz) const;
+
   [[nodiscard]] SetValues evaluate(int count, int l, int m, std::span<const double> points) const override;
 
  protected:

@@ -1,12 +1,24 @@
 import json
 import resource
 import signal
+import subprocess
 
 import pytest
 
-from benchmarks.systems import ROOT
+from benchmarks.systems import BUILD, ROOT
 
 N2, WATER, NEON = (ROOT / f"examples/{name}.xyz" for name in ("n2", "water", "ne"))
+
+
+@pytest.fixture
+def orthofit(tmp_path):
+    """Runs the command in an empty folder."""
+
+    def run(*arguments, **options):
+        command = [BUILD / "orthofit", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False, **options)
+
+    return run
 
 
 @pytest.mark.parametrize(

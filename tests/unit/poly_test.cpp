@@ -1,6 +1,7 @@
 // The fit of three and more atoms.
 #include "fit/poly/field_kernels.hpp"
 #include "fit/poly/route.hpp"
+#include "grid/partition.hpp"
 #include "helpers.hpp"
 #include "integrals/libint.hpp"
 #include "orthofit/integrals/baselines.hpp"
@@ -87,9 +88,12 @@ TEST(PolyFit, RefusesWhatItCannotDo) {
 TEST(PolyFit, MeetsTheToleranceAndKnowsItsErrorOnRandomMolecules) {
   const auto property = [] {
     Molecule molecule = water();
-    for (Atom& atom : molecule) {
-      atom.element = *rc::gen::inRange(1, 19);
-      for (double& x : atom.position) x = 1.5 * x + 0.01 * *rc::gen::inRange(-30, 30);
+    for (Atom& atom : molecule) atom.element = *rc::gen::inRange(1, 19);
+    // Bonds of about their natural length for the periods.
+    molecule[0].position = {};
+    for (int a = 1; a < 3; ++a) {
+      const double length = 0.75 * (period_of(molecule[0].element) + period_of(molecule[a].element));
+      for (double& x : molecule[a].position) x = x * length / 1.7 + 0.01 * *rc::gen::inRange(-20, 20);
     }
     molecule[2].ghost = *rc::gen::arbitrary<bool>();
     const double tolerance = std::pow(10.0, -*rc::gen::inRange(3, 8));

@@ -8,9 +8,11 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "orthofit/integrals/builder.hpp"
 #include "orthofit/orbitals/basis.hpp"
+#include "orthofit/orbitals/convention.hpp"
 
 namespace orthofit {
 
@@ -18,6 +20,18 @@ struct FitOptions {
   double tolerance = 1e-6;  ///< Eh per atom, on the total energy.
   std::string family = {};  ///< One of set_families(); empty lets the adaptor choose.
   Resources resources = {};
+  Convention convention = Convention::libint2;  ///< Of every matrix that goes in or comes out.
+};
+
+/// A square density matrix that the caller owns. It is read in column-major order.
+struct DensityView {
+  DensityView(const double* entries, long size) : data(entries), rows(size), columns(size) {}
+  DensityView(const Eigen::MatrixXd& matrix)
+      : data(matrix.data()), rows(matrix.rows()), columns(matrix.cols()) {}
+
+  const double* data;
+  long rows;
+  long columns;
 };
 
 class Route;
@@ -31,32 +45,43 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   [[nodiscard]] long auxiliary_size() const override;
   [[nodiscard]] std::string family() const;
 
-  /// False for three or more atoms: their K comes from screened exact integrals.
+  /// False for three or more atoms: their K comes from screened exact integrals, and they have no tensor.
   [[nodiscard]] bool fits_exchange() const;
   [[nodiscard]] bool prefers_differences() const override { return !fits_exchange(); }
 
+  /// tr(D J(D))/2.
+  [[nodiscard]] double coulomb_energy(DensityView density) const;
+
   /// The error in the total energy that is expected for an SCF density, in Eh for the whole molecule.
   [[nodiscard]] double error_estimate() const;
-
-  /// The error in tr(D J(D))/2 for this very density, measured against a finer fit.
-  [[nodiscard]] double coulomb_error(const Eigen::MatrixXd& density) const {
-    check_shape(density.rows(), density.cols());
-    return measure_error(density.data(), false);
-  }
-
+  /// The error in the Coulomb energy of this very density, measured against a finer fit.
+  [[nodiscard]] double coulomb_error(DensityView density) const;
   /// The same for tr(D^T K(D))/2.
-  [[nodiscard]] double exchange_error(const Eigen::MatrixXd& density) const {
-    check_shape(density.rows(), density.cols());
-    return measure_error(density.data(), true);
-  }
+  [[nodiscard]] double exchange_error(DensityView density) const;
+
+  /// The derivative of the Coulomb energy at fixed D: x, y, z for each atom, in Eh/bohr.
+  [[nodiscard]] std::vector<double> coulomb_gradient(DensityView density) const;
+
+  /// The auxiliary_size() coefficients c_a; docs/embedding.md gives their order.
+  [[nodiscard]] std::vector<double> coefficients(DensityView density) const;
+
+  /// The potential of the fitted density, positive for a positive D. `points` holds x, y, z of each, in bohr.
+  [[nodiscard]] std::vector<double> potential(DensityView density, std::span<const double> points) const;
+
+  /// The symmetric matrices B^a for `count` functions from `first` on, one after another, with
+  /// (ij|kl) = sum_a B^a_ij B^a_kl.
+  [[nodiscard]] std::vector<double> tensor(long first, long count) const;
 
  private:
   friend class FitAccess;
+  struct State;
+
   CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
-  [[nodiscard]] double measure_error(const double* density, bool exchange) const;
+  template <class Query>
+  auto ask(DensityView density, const Query& query) const;
 
-  std::shared_ptr<const Route> route_;
+  std::shared_ptr<const State> state_;
 };
 
 }  // namespace orthofit

@@ -44,16 +44,15 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
   layout_ = BlockLayout(sizes);
 
   const Molecule& atoms = basis_.molecule();
-  const Eigen::Matrix3d frame =
-      frame_along(atoms.size() == 1 ? Point(Point::UnitZ())
-                                    : (position_of(atoms[1]) - position_of(atoms[0])).normalized());
+  frame_ = frame_along(atoms.size() == 1 ? Point(Point::UnitZ())
+                                         : (position_of(atoms[1]) - position_of(atoms[0])).normalized());
   std::map<std::pair<int, bool>, Matrix> angular;
   for (int t = -layout_.max_m(); t <= layout_.max_m(); ++t) {
     Index in_frame = layout_.offset(t);
     for (const auto [s, l] : planes_[std::abs(t)]) {
       const Shell& shell = basis_.shells()[s];
       Matrix& expansion = angular[{shell.l, shell.spherical}];
-      if (expansion.size() == 0) expansion = angular_expansion(shell.l, shell.spherical, frame);
+      if (expansion.size() == 0) expansion = angular_expansion(shell.l, shell.spherical, frame_);
       for (int f = 0; f < shell.size(); ++f) {
         const double coefficient = expansion(f, harmonic_index(l, t));
         if (coefficient != 0) expansion_.push_back({basis_.offset(s) + f, in_frame, coefficient});

@@ -45,6 +45,8 @@ class AxialFunctions {
   explicit AxialFunctions(Basis basis);
 
   [[nodiscard]] const Basis& basis() const { return basis_; }
+  /// Columns: the axes of the frame.
+  [[nodiscard]] const Eigen::Matrix3d& frame() const { return frame_; }
   [[nodiscard]] const BlockLayout& layout() const { return layout_; }
   [[nodiscard]] const std::vector<Plane>& planes(int m) const { return planes_[m]; }
 
@@ -67,6 +69,7 @@ class AxialFunctions {
   void evaluate(const AxialGrid& grid, Index first, std::vector<MatrixView>& values) const;
 
   Basis basis_;
+  Eigen::Matrix3d frame_;
   std::vector<std::vector<Plane>> planes_;
   BlockLayout layout_;
   std::vector<Entry> expansion_;

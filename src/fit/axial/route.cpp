@@ -1,6 +1,8 @@
 #include "fit/axial/route.hpp"
 
 #include "fit/axial/exchange.hpp"
+#include "fit/axial/tensor.hpp"
+#include "fit/poly/route.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
@@ -45,9 +47,7 @@ void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJ
   const BlockLayout& layout = functions_.layout();
   const AxialGrid& grid = *plan_.working.grid;
   for (const BuildJob& job : coulomb) {
-    const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
-    const AxialCoefficients coefficients =
-        project_density(layout, table_, plan_.channels, density, negligible(density));
+    const AxialCoefficients coefficients = project(ConstMatrixView(job.density, n, n));
     MatrixView(job.result, n, n) =
         functions_.operator_from_frame(potential_matrix(layout, table_, grid, plan_.channels, coefficients));
   }
@@ -57,6 +57,47 @@ void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJ
     MatrixView(job.result, n, n) = functions_.operator_from_frame(exchange_matrix(
         table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_));
   }
+}
+
+AxialCoefficients AxialRoute::project(const MatrixRef& density) const {
+  const Matrix in_frame = functions_.density_to_frame(density);
+  return project_density(functions_.layout(), table_, plan_.channels, in_frame, negligible(in_frame));
+}
+
+double AxialRoute::coulomb_energy(const MatrixRef& density) const { return self_energy(project(density)); }
+
+std::vector<double> AxialRoute::coefficients(const MatrixRef& density) const {
+  const AxialCoefficients by_order = project(density);
+  std::vector<double> result;
+  for (int order = 0; order < count_of(by_order); ++order) {
+    for (int row = 0; row < (order == 0 ? 1 : 2); ++row) {
+      for (Index a = 0; a < plan_.channels[order].size(); ++a)
+        result.push_back(by_order[order].size() == 0 ? 0 : by_order[order](row, a));
+    }
+  }
+  return result;
+}
+
+Vector AxialRoute::potential(const MatrixRef& density, const Matrix& points) const {
+  const Molecule& atoms = functions_.basis().molecule();
+  const Point centre = (position_of(atoms.front()) + position_of(atoms.back())) / 2;
+  return sum_potentials(plan_, project(density),
+                        (points.rowwise() - centre.transpose()) * functions_.frame());
+}
+
+void AxialRoute::tensor(long first, long count, double* out) const {
+  write_tensor(functions_, table_, plan_, first, count, out);
+}
+
+// Moving an orbital changes its m, so the gradient is taken with the atom-centred sets, which need no
+// symmetry.
+Matrix AxialRoute::gradient(const MatrixRef& density) const {
+  const Basis& basis = functions_.basis();
+  if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
+  const std::vector<ModelAtom> atoms = model_atoms(basis);
+  const Promolecule promolecule(basis, atoms);
+  const double tolerance = 0.1 * std::max(options_.tolerance, finest_polyatomic_tolerance);
+  return PolyLevel(basis, promolecule, choose_settings(basis, atoms, tolerance)).gradient(density);
 }
 
 const std::vector<Channel>& AxialRoute::reference_channels() const {

@@ -20,10 +20,17 @@ class AxialRoute final : public Route {
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
 
+  [[nodiscard]] double coulomb_energy(const MatrixRef& density) const override;
+  [[nodiscard]] Matrix gradient(const MatrixRef& density) const override;
+  [[nodiscard]] std::vector<double> coefficients(const MatrixRef& density) const override;
+  [[nodiscard]] Vector potential(const MatrixRef& density, const Matrix& points) const override;
   [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
   [[nodiscard]] double exchange_error(const MatrixRef& density) const override;
 
+  void tensor(long first, long count, double* out) const;
+
  private:
+  [[nodiscard]] AxialCoefficients project(const MatrixRef& density) const;
   /// The size of entries that are taken for rounding noise in the density.
   [[nodiscard]] double negligible(const Matrix& density) const;
   [[nodiscard]] PlaneTable combine(const std::vector<Matrix>& combinations) const;

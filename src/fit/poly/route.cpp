@@ -73,6 +73,39 @@ void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJo
   if (!exchange.empty()) exchange_builder().build({}, exchange);
 }
 
+double PolyRoute::coulomb_energy(const MatrixRef& density) const { return level_->energy(density); }
+
+// The derivative of a density is sharper than the density, so it takes the finer settings.
+Matrix PolyRoute::gradient(const MatrixRef& density) const {
+  return PolyLevel(basis_, *promolecule_, reference_settings_).gradient(density);
+}
+
+std::vector<double> PolyRoute::coefficients(const MatrixRef& density) const {
+  std::vector<double> result;
+  for (const Matrix& atom : level_->fit().coefficients(level_->split(density).second)) {
+    for (Index column = 0; column < atom.cols(); ++column) {
+      const auto l = static_cast<Index>(std::sqrt(column));
+      result.insert(result.end(), atom.col(column).begin(), atom.col(column).end() - l);
+    }
+  }
+  return result;
+}
+
+Vector PolyRoute::potential(const MatrixRef& density, const Matrix& points) const {
+  const auto [share, difference] = level_->split(density);
+  // Nothing is known of how the points lie, so every batch counts as near every atom.
+  std::vector<MolecularGrid::Batch> batches;
+  for (Index first = 0; first < points.rows(); first += max_batch_points) {
+    batches.push_back({first, std::min(max_batch_points, points.rows() - first), Point::Zero(), 1e30});
+  }
+  const Array all = Array::Ones(points.rows());
+  return share * cloud_potential(basis_.molecule(), promolecule_->clouds, points) +
+         level_->fit()
+             .field(level_->fit().coefficients(difference), {points, batches, all})
+             .row(0)
+             .transpose();
+}
+
 double PolyRoute::coulomb_error(const MatrixRef& density) const {
   return error_of(density, level_->energy(density));
 }

@@ -19,6 +19,10 @@ class PolyRoute final : public Route {
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
 
+  [[nodiscard]] double coulomb_energy(const MatrixRef& density) const override;
+  [[nodiscard]] Matrix gradient(const MatrixRef& density) const override;
+  [[nodiscard]] std::vector<double> coefficients(const MatrixRef& density) const override;
+  [[nodiscard]] Vector potential(const MatrixRef& density, const Matrix& points) const override;
   [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
   [[nodiscard]] double exchange_error(const MatrixRef& /*density*/) const override { return 0; }
 

@@ -1,0 +1,81 @@
+/* The C interface. docs/embedding.md explains the quantities; units are bohr and Eh.
+ *
+ * A function that can fail returns null, or an error that the caller must free. Nothing prints, exits or
+ * keeps global state. A failed call changes nothing, so its handle stays usable. Handles may be used from any
+ * thread, and a fit from several at once. Matrices are n x n, in row-major or column-major order alike. */
+#ifndef ORTHOFIT_H
+#define ORTHOFIT_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+typedef struct orthofit_error orthofit_error;
+typedef struct orthofit_input orthofit_input;
+typedef struct orthofit_fit orthofit_fit;
+
+const char* orthofit_version(void);
+
+enum { ORTHOFIT_FAILURE = 1, ORTHOFIT_BAD_INPUT = 2, ORTHOFIT_TOLERANCE_NOT_REACHED = 3 };
+int orthofit_error_code(const orthofit_error* error);
+const char* orthofit_error_message(const orthofit_error* error);
+void orthofit_error_free(orthofit_error* error);
+
+/* The input of a fit. Arrays are copied. `elements` holds atomic numbers, negated for ghost atoms. */
+orthofit_error* orthofit_input_new(int atoms, const int* elements, const double* positions,
+                                   orthofit_input** input);
+void orthofit_input_free(orthofit_input* input);
+
+enum { ORTHOFIT_CARTESIAN = 1, ORTHOFIT_BARE_PRIMITIVES = 2 };
+/* Appends shells, laid out as in orbitals/shell_arrays.hpp. Atoms count from zero. `contractions` may be
+ * null. */
+orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, const int* atoms,
+                                          const int* momenta, const int* primitives, const int* contractions,
+                                          const double* exponents, const double* coefficients, int flags);
+/* Terms are coefficient * r^(power - 2) exp(-exponent r^2), acting on one l or, for -1, on all. */
+orthofit_error* orthofit_input_set_pseudopotential(orthofit_input* input, int atom, int core_electrons,
+                                                   int terms, const int* momenta, const int* powers,
+                                                   const double* exponents, const double* coefficients);
+/* "libint2" (the default), "pyscf", "psi4" or "molden". */
+orthofit_error* orthofit_input_set_convention(orthofit_input* input, const char* convention);
+orthofit_error* orthofit_input_set_family(orthofit_input* input, const char* family);
+/* Zero keeps the default of either: the caller's OpenMP setting, and 2 GB. */
+orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads, int64_t bytes);
+/* Called on the thread that makes the fit, with one line at a time. */
+typedef void (*orthofit_log)(const char* message, void* context);
+orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context);
+
+/* The tolerance is in Eh per atom. The input may be freed afterwards. */
+orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, orthofit_fit** fit);
+void orthofit_fit_free(orthofit_fit* fit);
+
+/* Any of the results may be null. */
+orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* auxiliary_size,
+                                      int* fits_exchange, double* error_estimate);
+
+orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb);
+orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange);
+orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
+                                        double* energy);
+orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const double* density,
+                                       double* estimate);
+orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const double* density,
+                                        double* estimate);
+/* x, y, z for each atom. */
+orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
+                                          double* gradient);
+orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
+                                      int64_t auxiliary_size, double* coefficients);
+orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double* density, int64_t count,
+                                   const double* points, double* potential);
+/* `count` matrices, one after another. */
+orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count, double* tensor);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,10 @@
+// Everything that a C++ host needs.
+#pragma once
+
+#include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/integrals/baselines.hpp"
+#include "orthofit/io/basis_library.hpp"
+#include "orthofit/io/xyz.hpp"
+#include "orthofit/orbitals/shell_arrays.hpp"
+#include "orthofit/sets/set.hpp"
+#include "orthofit/support/error.hpp"

@@ -1,0 +1,269 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "orbitals/conventions.hpp"
+#include "orbitals/geometry.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/orthofit.h"
+#include "orthofit/orthofit.hpp"
+#include "support/limits.hpp"
+
+using orthofit::count_of;
+using orthofit::InputError;
+
+struct orthofit_error {
+  int code;
+  std::string message;
+};
+
+struct __attribute__((visibility("hidden"))) orthofit_input {
+  orthofit::Molecule molecule;
+  std::vector<orthofit::Shell> shells;
+  std::vector<orthofit::Pseudopotential> pseudopotentials;
+  orthofit::FitOptions options;
+  orthofit_log log = nullptr;
+  void* context = nullptr;
+};
+
+struct orthofit_fit {
+  orthofit::CoulombFit fit;
+  int atoms;
+};
+
+namespace {
+
+/// Stands in when there is no memory for an error. It is never written or freed.
+orthofit_error out_of_memory{ORTHOFIT_FAILURE, "out of memory"};
+
+template <class Body>
+orthofit_error* guarded(const Body& body) noexcept {
+  try {
+    try {
+      body();
+      return nullptr;
+    } catch (const InputError& error) {
+      return new orthofit_error{ORTHOFIT_BAD_INPUT, error.what()};
+    } catch (const orthofit::ToleranceError& error) {
+      return new orthofit_error{ORTHOFIT_TOLERANCE_NOT_REACHED, error.what()};
+    } catch (const std::bad_alloc&) {
+      return &out_of_memory;
+    } catch (const std::exception& error) {
+      return new orthofit_error{ORTHOFIT_FAILURE, error.what()};
+    }
+  } catch (...) {
+    return &out_of_memory;
+  }
+}
+
+template <class T>
+T* required(T* pointer, const char* name) {
+  if (pointer == nullptr) throw InputError(fmt::format("{}: null pointer", name));
+  return pointer;
+}
+
+template <class T>
+std::span<T> array(T* pointer, int64_t size, const char* name) {
+  if (size < 0) throw InputError(fmt::format("{}: a negative number of entries", name));
+  return {size > 0 ? required(pointer, name) : pointer, static_cast<std::size_t>(size)};
+}
+
+void expect(const char* name, int64_t found, int64_t expected) {
+  if (found != expected) throw InputError(fmt::format("{}: expected {}, found {}", name, expected, found));
+}
+
+const orthofit::CoulombFit& sized(const orthofit_fit* fit, int n) {
+  expect("n", n, required(fit, "fit")->fit.size());
+  return fit->fit;
+}
+
+void store(const std::vector<double>& values, double* out) { std::copy(values.begin(), values.end(), out); }
+
+}  // namespace
+
+const char* orthofit_version() { return ORTHOFIT_VERSION; }
+
+int orthofit_error_code(const orthofit_error* error) { return error != nullptr ? error->code : 0; }
+const char* orthofit_error_message(const orthofit_error* error) {
+  return error != nullptr ? error->message.c_str() : "";
+}
+
+void orthofit_error_free(orthofit_error* error) {
+  if (error != &out_of_memory) delete error;
+}
+
+orthofit_error* orthofit_input_new(int atoms, const int* elements, const double* positions,
+                                   orthofit_input** input) {
+  return guarded([&] {
+    *required(input, "input") = nullptr;
+    auto made = std::make_unique<orthofit_input>();
+    const double* xyz = required(positions, "positions");
+    for (const int element : array(elements, atoms, "elements")) {
+      made->molecule.push_back({std::abs(std::max(element, -1000)), {xyz[0], xyz[1], xyz[2]}, element < 0});
+      xyz += 3;
+    }
+    orthofit::check_molecule(made->molecule);
+    made->pseudopotentials.resize(atoms);
+    *input = made.release();
+  });
+}
+
+void orthofit_input_free(orthofit_input* input) { delete input; }
+
+orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, const int* atoms,
+                                          const int* momenta, const int* primitives, const int* contractions,
+                                          const double* exponents, const double* coefficients, int flags) {
+  return guarded([&] {
+    if ((flags & ~(ORTHOFIT_CARTESIAN | ORTHOFIT_BARE_PRIMITIVES)) != 0)
+      throw InputError(fmt::format("flags: {} is unknown", flags));
+    orthofit::ShellArrays arrays{
+        .atoms = array(atoms, shells, "atoms"),
+        .momenta = array(momenta, shells, "momenta"),
+        .primitives = array(primitives, shells, "primitives"),
+        .contractions = array(contractions, contractions != nullptr ? shells : 0, "contractions"),
+        .spherical = (flags & ORTHOFIT_CARTESIAN) == 0,
+        .bare_primitives = (flags & ORTHOFIT_BARE_PRIMITIVES) != 0};
+    int64_t exponent_count = 0;
+    int64_t coefficient_count = 0;
+    for (int s = 0; s < shells; ++s) {  // make_shells refuses the counts that are clamped here.
+      const auto bounded = [](int count) { return std::clamp(count, 0, orthofit::limits::primitives); };
+      exponent_count += bounded(primitives[s]);
+      coefficient_count += bounded(primitives[s]) * (contractions != nullptr ? bounded(contractions[s]) : 1);
+    }
+    arrays.exponents = array(exponents, exponent_count, "exponents");
+    arrays.coefficients = array(coefficients, coefficient_count, "coefficients");
+    const orthofit::Basis checked(required(input, "input")->molecule, make_shells(arrays));
+    check_orbital_l(checked);
+    input->shells.insert(input->shells.end(), checked.shells().begin(), checked.shells().end());
+  });
+}
+
+orthofit_error* orthofit_input_set_pseudopotential(orthofit_input* input, int atom, int core_electrons,
+                                                   int terms, const int* momenta, const int* powers,
+                                                   const double* exponents, const double* coefficients) {
+  return guarded([&] {
+    if (atom < 0 || atom >= count_of(required(input, "input")->molecule))
+      throw InputError(fmt::format("atom: there is no atom {}", atom));
+    orthofit::Pseudopotential potential{core_electrons};
+    for (int t = 0; t < count_of(array(momenta, terms, "momenta")); ++t) {
+      potential.terms.push_back({momenta[t], required(powers, "powers")[t],
+                                 required(exponents, "exponents")[t],
+                                 required(coefficients, "coefficients")[t]});
+    }
+    input->pseudopotentials[atom] = potential;
+  });
+}
+
+orthofit_error* orthofit_input_set_convention(orthofit_input* input, const char* convention) {
+  return guarded([&] {
+    required(input, "input")->options.convention =
+        orthofit::parse_convention(required(convention, "convention"));
+  });
+}
+
+orthofit_error* orthofit_input_set_family(orthofit_input* input, const char* family) {
+  return guarded([&] {
+    required(input, "input")->options.family =
+        *required(family, "family") == 0 ? "" : orthofit::make_set(family)->family();
+  });
+}
+
+orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads, int64_t bytes) {
+  return guarded([&] {
+    if (threads < 0 || bytes < 0) throw InputError("threads, bytes: must not be negative");
+    required(input, "input")->options.resources = {
+        threads, bytes > 0 ? static_cast<std::size_t>(bytes) : orthofit::Resources().memory};
+  });
+}
+
+orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context) {
+  return guarded([&] {
+    required(input, "input")->log = log;
+    input->context = context;
+  });
+}
+
+orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, orthofit_fit** fit) {
+  return guarded([&] {
+    *required(fit, "fit") = nullptr;
+    orthofit::FitOptions options = required(input, "input")->options;
+    options.tolerance = tolerance;
+    auto made = std::make_unique<orthofit_fit>(
+        orthofit_fit{orthofit::CoulombFit({input->molecule, input->shells, input->pseudopotentials}, options),
+                     count_of(input->molecule)});
+    if (input->log != nullptr) {
+      input->log(fmt::format("{}: {} functions, expected error {:.1e} Eh", made->fit.family(),
+                             made->fit.auxiliary_size(), made->fit.error_estimate())
+                     .c_str(),
+                 input->context);
+      if (!made->fit.fits_exchange())
+        input->log("only J is fitted; K comes from exact integrals", input->context);
+    }
+    *fit = made.release();
+  });
+}
+
+void orthofit_fit_free(orthofit_fit* fit) { delete fit; }
+
+orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* auxiliary_size,
+                                      int* fits_exchange, double* error_estimate) {
+  return guarded([&] {
+    const orthofit::CoulombFit& own = required(fit, "fit")->fit;
+    if (n != nullptr) *n = own.size();
+    if (auxiliary_size != nullptr) *auxiliary_size = own.auxiliary_size();
+    if (fits_exchange != nullptr) *fits_exchange = static_cast<int>(own.fits_exchange());
+    if (error_estimate != nullptr) *error_estimate = own.error_estimate();
+  });
+}
+
+orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb) {
+  return guarded([&] { sized(fit, n).build({{{density, required(coulomb, "coulomb")}}}, {}); });
+}
+
+orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange) {
+  return guarded([&] { sized(fit, n).build({}, {{{density, required(exchange, "exchange")}}}); });
+}
+
+orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
+                                        double* energy) {
+  return guarded([&] { *required(energy, "energy") = sized(fit, n).coulomb_energy({density, n}); });
+}
+
+orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const double* density,
+                                       double* estimate) {
+  return guarded([&] { *required(estimate, "estimate") = sized(fit, n).coulomb_error({density, n}); });
+}
+
+orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const double* density,
+                                        double* estimate) {
+  return guarded([&] { *required(estimate, "estimate") = sized(fit, n).exchange_error({density, n}); });
+}
+
+orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
+                                          double* gradient) {
+  return guarded([&] {
+    expect("atoms", atoms, required(fit, "fit")->atoms);
+    store(sized(fit, n).coulomb_gradient({density, n}), required(gradient, "gradient"));
+  });
+}
+
+orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
+                                      int64_t auxiliary_size, double* coefficients) {
+  return guarded([&] {
+    expect("auxiliary_size", auxiliary_size, sized(fit, n).auxiliary_size());
+    store(fit->fit.coefficients({density, n}), required(coefficients, "coefficients"));
+  });
+}
+
+orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double* density, int64_t count,
+                                   const double* points, double* potential) {
+  return guarded([&] {
+    store(sized(fit, n).potential({density, n}, array(points, 3 * count, "points")),
+          array(potential, count, "potential").data());
+  });
+}
+
+orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count,
+                                double* tensor) {
+  return guarded([&] { store(sized(fit, n).tensor(first, count), array(tensor, count, "tensor").data()); });
+}

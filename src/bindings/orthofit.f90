@@ -1,0 +1,209 @@
+! The C interface (orthofit.h) for Fortran 2018. Compile this file with the host, since module files are tied
+! to one compiler. Handles and errors are type(c_ptr); a call has failed if c_associated(error).
+! Indices count from zero, and strings passed in end with c_null_char.
+module orthofit
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int), parameter :: orthofit_failure = 1, orthofit_bad_input = 2, orthofit_tolerance_not_reached = 3
+  integer(c_int), parameter :: orthofit_cartesian = 1, orthofit_bare_primitives = 2
+  private :: c_version, c_message, c_length, from_c
+
+  interface
+    type(c_ptr) function orthofit_input_new(atoms, elements, positions, input) bind(c)
+      import
+      integer(c_int), value :: atoms
+      integer(c_int), intent(in) :: elements(*)
+      real(c_double), intent(in) :: positions(*)
+      type(c_ptr), intent(out) :: input
+    end function
+
+    type(c_ptr) function orthofit_input_add_shells(input, shells, atoms, momenta, primitives, &
+        contractions, exponents, coefficients, flags) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: shells, flags
+      integer(c_int), intent(in) :: atoms(*), momenta(*), primitives(*)
+      integer(c_int), intent(in), optional :: contractions(*)
+      real(c_double), intent(in) :: exponents(*), coefficients(*)
+    end function
+
+    type(c_ptr) function orthofit_input_set_pseudopotential(input, atom, core_electrons, terms, &
+        momenta, powers, exponents, coefficients) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: atom, core_electrons, terms
+      integer(c_int), intent(in) :: momenta(*), powers(*)
+      real(c_double), intent(in) :: exponents(*), coefficients(*)
+    end function
+
+    type(c_ptr) function orthofit_input_set_convention(input, convention) bind(c)
+      import
+      type(c_ptr), value :: input
+      character(kind=c_char), intent(in) :: convention(*)
+    end function
+
+    type(c_ptr) function orthofit_input_set_family(input, family) bind(c)
+      import
+      type(c_ptr), value :: input
+      character(kind=c_char), intent(in) :: family(*)
+    end function
+
+    type(c_ptr) function orthofit_input_set_resources(input, threads, bytes) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: threads
+      integer(c_int64_t), value :: bytes
+    end function
+
+    type(c_ptr) function orthofit_input_set_log(input, log, context) bind(c)
+      import
+      type(c_ptr), value :: input, context
+      type(c_funptr), value :: log
+    end function
+
+    type(c_ptr) function orthofit_fit_new(input, tolerance, fit) bind(c)
+      import
+      type(c_ptr), value :: input
+      real(c_double), value :: tolerance
+      type(c_ptr), intent(out) :: fit
+    end function
+
+    type(c_ptr) function orthofit_fit_describe(fit, n, auxiliary_size, fits_exchange, error_estimate) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), intent(out), optional :: n, fits_exchange
+      integer(c_int64_t), intent(out), optional :: auxiliary_size
+      real(c_double), intent(out), optional :: error_estimate
+    end function
+
+    type(c_ptr) function orthofit_coulomb(fit, n, density, coulomb) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: coulomb(*)
+    end function
+
+    type(c_ptr) function orthofit_exchange(fit, n, density, exchange) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: exchange(*)
+    end function
+
+    type(c_ptr) function orthofit_coulomb_energy(fit, n, density, energy) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: energy
+    end function
+
+    type(c_ptr) function orthofit_coulomb_error(fit, n, density, estimate) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: estimate
+    end function
+
+    type(c_ptr) function orthofit_exchange_error(fit, n, density, estimate) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: estimate
+    end function
+
+    type(c_ptr) function orthofit_coulomb_gradient(fit, n, density, atoms, gradient) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n, atoms
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: gradient(*)
+    end function
+
+    type(c_ptr) function orthofit_coefficients(fit, n, density, auxiliary_size, coefficients) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      integer(c_int64_t), value :: auxiliary_size
+      real(c_double), intent(out) :: coefficients(*)
+    end function
+
+    type(c_ptr) function orthofit_potential(fit, n, density, count, points, potential) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*), points(*)
+      integer(c_int64_t), value :: count
+      real(c_double), intent(out) :: potential(*)
+    end function
+
+    type(c_ptr) function orthofit_tensor(fit, n, first, count, tensor) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      integer(c_int64_t), value :: first, count
+      real(c_double), intent(out) :: tensor(*)
+    end function
+
+    subroutine orthofit_input_free(input) bind(c)
+      import
+      type(c_ptr), value :: input
+    end subroutine
+
+    subroutine orthofit_fit_free(fit) bind(c)
+      import
+      type(c_ptr), value :: fit
+    end subroutine
+
+    subroutine orthofit_error_free(error) bind(c)
+      import
+      type(c_ptr), value :: error
+    end subroutine
+
+    integer(c_int) function orthofit_error_code(error) bind(c)
+      import
+      type(c_ptr), value :: error
+    end function
+
+    type(c_ptr) function c_version() bind(c, name="orthofit_version")
+      import
+    end function
+
+    type(c_ptr) function c_message(error) bind(c, name="orthofit_error_message")
+      import
+      type(c_ptr), value :: error
+    end function
+
+    integer(c_size_t) function c_length(string) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: string
+    end function
+  end interface
+
+contains
+
+  function orthofit_version() result(text)
+    character(:), allocatable :: text
+    text = from_c(c_version())
+  end function
+
+  function orthofit_error_message(error) result(text)
+    type(c_ptr), intent(in) :: error
+    character(:), allocatable :: text
+    text = from_c(c_message(error))
+  end function
+
+  function from_c(string) result(text)
+    type(c_ptr), intent(in) :: string
+    character(:), allocatable :: text
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(string, letters, [c_length(string)])
+    text = transfer(letters, repeat(" ", size(letters)))
+  end function
+end module

@@ -1,0 +1,119 @@
+// The extension module. The package around it checks shapes and types, and gives it C-ordered arrays.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "orbitals/conventions.hpp"
+#include "orthofit/orthofit.hpp"
+
+namespace nb = nanobind;
+
+namespace orthofit {
+namespace {
+
+using Input = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+using Output = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
+using AtomTuple = std::tuple<int, std::array<double, 3>, bool>;
+using ShellTuple = std::tuple<int, int, bool, std::vector<double>, std::vector<double>>;
+using CoreTuple = std::tuple<int, std::vector<std::tuple<int, int, double, double>>>;
+
+Molecule to_molecule(const std::vector<AtomTuple>& atoms) {
+  Molecule molecule;
+  for (const auto& [element, position, ghost] : atoms) molecule.push_back({element, position, ghost});
+  return molecule;
+}
+
+Basis to_basis(const std::vector<AtomTuple>& atoms, const std::vector<ShellTuple>& shells,
+               const std::vector<CoreTuple>& cores) {
+  std::vector<Shell> list;
+  list.reserve(shells.size());
+  for (const auto& [atom, l, spherical, exponents, coefficients] : shells)
+    list.push_back({atom, l, spherical, exponents, coefficients});
+  std::vector<Pseudopotential> potentials;
+  for (const auto& [electrons, terms] : cores) {
+    potentials.push_back({electrons});
+    for (const auto& [l, power, exponent, coefficient] : terms)
+      potentials.back().terms.push_back({l, power, exponent, coefficient});
+  }
+  return {to_molecule(atoms), list, potentials};
+}
+
+/// Runs the work without the GIL, and hands its numbers to NumPy.
+template <class Work>
+auto to_array(const Work& work) {
+  auto values = std::make_unique<std::vector<double>>();
+  {
+    const nb::gil_scoped_release release;
+    *values = work();
+  }
+  const nb::capsule owner(values.get(),
+                          [](void* p) noexcept { delete static_cast<std::vector<double>*>(p); });
+  std::vector<double>& kept = *values.release();
+  return nb::ndarray<nb::numpy, double>(kept.data(), {kept.size()}, owner);
+}
+
+void build(const CoulombFit& fit, const Input& densities, const Output& results, bool exchange) {
+  const std::size_t entries = static_cast<std::size_t>(fit.size()) * fit.size();
+  std::vector<BuildJob> jobs;
+  for (std::size_t at = 0; at + entries <= std::min(densities.size(), results.size()); at += entries)
+    jobs.push_back({densities.data() + at, results.data() + at});
+  const nb::gil_scoped_release release;
+  fit.build(std::span(jobs).first(exchange ? 0 : jobs.size()),
+            std::span(jobs).first(exchange ? jobs.size() : 0));
+}
+
+DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
+
+template <double (CoulombFit::*Member)(DensityView) const>
+double number(const CoulombFit& fit, const Input& density) {
+  const nb::gil_scoped_release release;
+  return (fit.*Member)(view(density));
+}
+
+void define(nb::module_& module) {
+  module.attr("version") = ORTHOFIT_VERSION;
+  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
+  module.def("make_basis", &to_basis);
+  module.def("load_basis", [](const std::string& name, const std::vector<AtomTuple>& atoms, bool cartesian) {
+    return load_basis(name, to_molecule(atoms), {.cartesian = cartesian});
+  });
+  nb::class_<Basis>(module, "Basis").def_prop_ro("size", &Basis::size);
+  nb::class_<CoulombFit>(module, "Fit")
+      .def("__init__",
+           [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
+              const std::string& family, int threads, std::size_t memory) {
+             const nb::gil_scoped_release release;
+             new (self)
+                 CoulombFit(basis, {tolerance, family, {threads, memory}, parse_convention(convention)});
+           })
+      .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
+      .def_prop_ro("family", &CoulombFit::family)
+      .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)
+      .def_prop_ro("error_estimate", &CoulombFit::error_estimate)
+      .def("build", &build)
+      .def("coulomb_energy", &number<&CoulombFit::coulomb_energy>)
+      .def("coulomb_error", &number<&CoulombFit::coulomb_error>)
+      .def("exchange_error", &number<&CoulombFit::exchange_error>)
+      .def("coulomb_gradient",
+           [](const CoulombFit& fit, const Input& d) {
+             return to_array([&] { return fit.coulomb_gradient(view(d)); });
+           })
+      .def("coefficients", [](const CoulombFit& fit,
+                              const Input& d) { return to_array([&] { return fit.coefficients(view(d)); }); })
+      .def("potential",
+           [](const CoulombFit& fit, const Input& d, const Input& points) {
+             return to_array([&] { return fit.potential(view(d), {points.data(), points.size()}); });
+           })
+      .def("tensor", [](const CoulombFit& fit, long first, long count) {
+        return to_array([&] { return fit.tensor(first, count); });
+      });
+}
+
+}  // namespace
+}  // namespace orthofit
+
+NB_MODULE(_core, module) { orthofit::define(module); }  // NOLINT(performance-unnecessary-value-param)

@@ -1,0 +1,90 @@
+"""The adaptor, with NumPy arrays in and out."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orthofit import _core
+from orthofit._basis import Basis
+
+Real = NDArray[np.float64]
+
+
+class CoulombFit:
+    """J and K of one orbital basis, to a tolerance in Eh per atom. Every call releases the GIL."""
+
+    def __init__(
+        self,
+        basis: Basis,
+        tolerance: float = 1e-6,
+        *,
+        convention: str = "libint2",
+        family: str = "",
+        threads: int = 0,
+        memory: float = 2e9,
+    ) -> None:
+        """`convention` is libint2, pyscf, psi4 or molden; zero threads means OpenMP's; `memory` is in bytes."""
+        if not 0 < memory < 1e18:
+            raise _core.InputError("memory: expected a positive number of bytes")
+        self._handle = _core.Fit(basis._handle, float(tolerance), convention, family, threads, int(memory))
+        self.size: int = basis.size
+        self.auxiliary_size: int = self._handle.auxiliary_size
+        self.family: str = self._handle.family
+        self.fits_exchange: bool = self._handle.fits_exchange
+        self.error_estimate: float = self._handle.error_estimate
+
+    def coulomb(self, density: ArrayLike) -> NDArray[Any]:
+        """J_kl = (ij|kl) D_ji. The density may be stacked, complex or not symmetric."""
+        return self._build(np.asarray(density), exchange=False)
+
+    def exchange(self, density: ArrayLike) -> NDArray[Any]:
+        """K_il = (ij|kl) D_jk; from exact integrals unless `fits_exchange`."""
+        return self._build(np.asarray(density), exchange=True)
+
+    def coulomb_energy(self, density: ArrayLike) -> float:
+        return float(self._handle.coulomb_energy(self._one(density)))
+
+    def coulomb_error(self, density: ArrayLike) -> float:
+        """The error in the Coulomb energy of this density, measured against a finer fit."""
+        return float(self._handle.coulomb_error(self._one(density)))
+
+    def exchange_error(self, density: ArrayLike) -> float:
+        """The same for tr(D^T K(D))/2."""
+        return float(self._handle.exchange_error(self._one(density)))
+
+    def coulomb_gradient(self, density: ArrayLike) -> Real:
+        """The derivative of the Coulomb energy at fixed D: atoms x 3, in Eh/bohr."""
+        return np.reshape(self._handle.coulomb_gradient(self._one(density)), (-1, 3))
+
+    def coefficients(self, density: ArrayLike) -> Real:
+        return np.asarray(self._handle.coefficients(self._one(density)))
+
+    def potential(self, density: ArrayLike, points: ArrayLike) -> Real:
+        """The potential of the fitted density at points (..., 3) in bohr; positive for a positive D."""
+        places = np.ascontiguousarray(points, dtype=float)
+        if places.shape[-1] != 3:
+            raise _core.InputError(f"points: expected shape (..., 3), found {places.shape}")
+        return np.reshape(self._handle.potential(self._one(density), places), places.shape[:-1])
+
+    def tensor(self, first: int = 0, count: int | None = None) -> Real:
+        """B[a, i, j] for a block of the functions of an atom or diatomic, with (ij|kl) = sum_a B[a, i, j] B[a, k, l]."""
+        count = self.auxiliary_size - first if count is None else count
+        return np.reshape(self._handle.tensor(first, count), (count, self.size, self.size))
+
+    def _one(self, density: ArrayLike) -> Real:
+        if np.iscomplexobj(density) or np.shape(density) != (self.size, self.size):
+            raise _core.InputError(f"density: expected a real matrix of shape {(self.size, self.size)}")
+        return np.ascontiguousarray(density, dtype=float)
+
+    def _build(self, density: NDArray[Any], exchange: bool) -> NDArray[Any]:
+        if density.shape[-2:] != (self.size, self.size):
+            raise _core.InputError(
+                f"density: expected shape (..., {self.size}, {self.size}), found {density.shape}"
+            )
+        if np.iscomplexobj(density):
+            real, imaginary = self._build(np.stack([density.real, density.imag]), exchange)
+            return np.asarray(real + 1j * imaginary)
+        result = np.empty(density.shape)
+        self._handle.build(np.ascontiguousarray(density, dtype=float), result, exchange)
+        return result

@@ -1,0 +1,69 @@
+"""The example hosts and the command, from an installed copy and outside the source tree."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from pyscf import gto
+
+from benchmarks.systems import BUILD, ROOT
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def energy_in(output):
+    return float(output.split("energy")[-1].split()[0])
+
+
+def exact(atoms, basis):
+    return gto.M(atom=atoms, basis=basis, unit="bohr", verbose=0).RHF().run(conv_tol=1e-12).e_tot
+
+
+H2 = ("H 0 0 0; H 0 0 1.4", [[0, [0.12 * 4**k, 1]] for k in range(4)])
+LITHIUM = [[0, [16.1, 0.15], [2.94, 0.54], [0.79, 0.44]], [0, [0.08, 1]], [1, [0.64, 0.2], [0.15, 0.9]]]
+HOSTS = {
+    "scf_c": H2,
+    "scf_fortran": ("He", [[0, [0.1 * 2.6**k, 1]] for k in range(12)]),
+    "scf_cpp": ("Li 0 0 0; H 1 2 2", {"Li": LITHIUM, "H": [[0, [3.43, 0.15], [0.62, 0.54], [0.17, 0.44]]]}),
+}
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    run("cmake", "--install", BUILD, "--prefix", folder)
+    shutil.copytree(ROOT / "examples/hosts", folder / "hosts")
+    return folder
+
+
+def test_examples_build_with_cmake_and_match_pyscf(prefix):
+    run("cmake", "-S", prefix / "hosts", "-B", prefix / "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", prefix / "build")
+    for name, system in HOSTS.items():
+        assert energy_in(run(prefix / "build" / name)) == pytest.approx(exact(*system), abs=2e-8), name
+
+
+def test_c_example_builds_with_pkg_config(prefix):
+    library = next(prefix.glob("lib*/**/liborthofit.so")).parent
+    flags = run("pkg-config", "--cflags", "--libs", "orthofit", env={**os.environ, "PKG_CONFIG_PATH": str(library / "pkgconfig")})
+    run("cc", prefix / "hosts/scf.c", *flags.split(), "-llapack", "-lm", f"-Wl,-rpath,{library}", "-o", prefix / "plain")
+    output = run(prefix / "plain")
+    assert "orthofit: prolate" in output
+    assert energy_in(output) == pytest.approx(exact(*H2), abs=2e-8)
+
+
+def test_installed_command_finds_its_basis_sets(prefix):
+    (prefix / "he.xyz").write_text("He 0 0 0\n")
+    output = run(prefix / "bin/orthofit", "scf", "he.xyz", "--basis", "cc-pVDZ", cwd=prefix)
+    assert energy_in(output) == pytest.approx(exact("He", "cc-pVDZ"), abs=1e-6)
+
+
+def test_python_example(prefix):
+    output = run(sys.executable, prefix / "hosts/scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
+    assert energy_in(output) == pytest.approx(exact("H 0 0 0; F 0 0 1.738548034", "cc-pVDZ"), abs=2e-8)
