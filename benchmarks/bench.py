@@ -80,17 +80,17 @@ def polyatomic(system: System, level: int, details: bool) -> None:
     options = ("--tolerance", str(tolerance))
     result = run_scf(system, *options)
     print(
-        f"{system.name}/{system.basis}: def2-J error {standard_error:.1e} Eh, ours at most "
-        f"{result['fit']['error_estimate']:.1e}; {result['megabytes']:.0f} MB; grid points {result['grid_points']} "
-        f"against {mf.grids.size}; iterations {result['iterations']} against {mf.cycles}"
+        f"{system.name}/{system.basis}: def2-J error {standard_error:.1e} Eh, ours about "
+        f"{result['fit']['error_estimate']:.1e}; {result['megabytes']:.0f} MB; "
+        f"grid points {result['grid_points']} against {mf.grids.size}; "
+        f"iterations {result['iterations']} against {mf.cycles}"
     )
     report(f"PBE, PySCF's RI-J at grid level {level}", seconds(result), other)
+    grid_error = peer_timing.grid_error(mf)
+    ours = result["energy"]["total"] - (mf.e_tot + standard_error - grid_error)
+    print(f"  error of PySCF's grid {grid_error:.1e} Eh; of our grid and fit together {ours:.1e}", flush=True)
     if not details:
         return
-    converged = mf.e_tot + standard_error + peer_timing.xc_energy(mf, 6) - peer_timing.xc_energy(mf, level)
-    print(
-        f"  PySCF's grid error {peer_timing.grid_error(mf, level):.1e} Eh; our grid and fit together {abs(result['energy']['total'] - converged):.1e}"
-    )
     report("PBE, one thread", seconds(result), seconds(run_scf(system, *options, "--threads", "1")))
     ours = time_coulomb(system, tolerance, BUILDS)["total"]
     report(
@@ -102,13 +102,10 @@ def polyatomic(system: System, level: int, details: bool) -> None:
 def scaling() -> None:
     rows = [time_coulomb(System("alkane", alkane(carbons), "def2-SVP"), 1e-6, 2) for carbons in (8, 26, 83)]
     for row in rows:
-        print(
-            f"alkane, {row['functions']} functions: {row['builds'] / 2:.2f} s a build, {row['setup']:.1f} s set-up, {row['megabytes']:.0f} MB"
-        )
-    first, last = rows[0], rows[-1]
-    print(
-        f"a build grows as N^{math.log(last['builds'] / first['builds']) / math.log(last['functions'] / first['functions']):.2f}"
-    )
+        times = f"{row['builds'] / 2:.2f} s a build, {row['setup']:.1f} s set-up"
+        print(f"alkane, {row['functions']} functions: {times}, {row['megabytes']:.0f} MB")
+    time, size = (math.log(rows[-1][key] / rows[0][key]) for key in ("builds", "functions"))
+    print(f"a build grows as N^{time / size:.2f}")
 
 
 def overhead(repeats: int) -> None:
@@ -119,8 +116,10 @@ def overhead(repeats: int) -> None:
     density, result = np.eye(fit.size), np.empty((0, fit.size, fit.size))
     whole = median(lambda: timeit.timeit(lambda: fit.coulomb(density), number=100), repeats)
     # An empty stack goes through all of the wrapper and does no work.
-    wrapper = median(lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100), repeats)
-    print(f"{fit.size} functions: {10 * whole:.3f} ms a build, of which Python takes {100 * wrapper / whole:.2f}%")
+    wrapper = median(
+        lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100), repeats
+    )
+    print(f"{fit.size} functions: {10 * whole:.3f} ms a build, {100 * wrapper / whole:.2f}% of it in Python")
 
 
 def main() -> None:
@@ -129,12 +128,11 @@ def main() -> None:
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
     parser.add_argument("--level", type=int, default=3, help="of PySCF's grid")
-    parser.add_argument("--details", action="store_true", help="add grid errors, one thread, and J alone")
+    parser.add_argument("--details", action="store_true", help="add one thread, and J alone")
     arguments = parser.parse_args()
     kernels = {pool["architecture"] for pool in threadpoolctl.threadpool_info() if "architecture" in pool}
-    print(
-        f"{os.environ.get('OMP_NUM_THREADS', len(os.sched_getaffinity(0)))} threads; PySCF's BLAS kernels: {', '.join(sorted(kernels))}"
-    )
+    threads = os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0)))
+    print(f"{threads} threads; PySCF's BLAS kernels: {', '.join(sorted(kernels))}")
     if arguments.group == "scaling":
         scaling()
     if arguments.group == "python":

@@ -53,12 +53,9 @@ def exact_coulomb(mf: Any) -> tuple[float, float]:
     return float(((exact - mf.get_j(mf.mol, density)) * density).sum() / 2), seconds
 
 
-def grid_error(mf: Any, level: int) -> float:
-    """The error of a grid level in the exchange-correlation energy of a converged density."""
-    return abs(xc_energy(mf, level) - xc_energy(mf, 6))
-
-
-def xc_energy(mf: Any, level: int) -> float:
+def grid_error(mf: Any) -> float:
+    """The error of a converged calculation's grid in the exchange-correlation energy, against level 5."""
     grids = mf.grids.copy().reset()
-    grids.level = level
-    return float(mf._numint.nr_rks(mf.mol, grids.build(with_non0tab=True), mf.xc, mf.make_rdm1())[1])
+    grids.level = 5
+    finer = mf._numint.nr_rks(mf.mol, grids.build(with_non0tab=True), mf.xc, mf.make_rdm1())[1]
+    return float(mf.scf_summary["exc"] - finer)

@@ -34,15 +34,16 @@ def check_fit(system: System, exact: float, tolerance: float) -> tuple[str, list
         faults.append(f"error {error_size:.1e} at tolerance {tolerance:g}")
     if error_size > 1e-11 and estimate < error_size / 2:
         faults.append(f"estimate {estimate:.1e} for an error of {error_size:.1e}")
+    caution = min(estimate / max(error_size, 1e-16), 999)
     mark = "r" if result["refinements"] else " "
     return (
-        f"{share:5.2f} {min(estimate / max(error_size, 1e-16), 999):5.1f} {result['timings']['total']:5.2f}s{mark}",
+        f"{share:5.2f} {caution:5.1f} {result['timings']['total']:5.2f}s{mark}",
         faults,
     )
 
 
 def check_moved(system: System) -> list[str]:
-    """Turning the molecule and shuffling its atoms must move the energy by less than the tolerance."""
+    """Turning the molecule and shuffling its atoms must move the energy by far less than the tolerance."""
     random = np.random.default_rng(1)
     turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
     atoms = [system.atoms[i] for i in random.permutation(len(system.atoms))]
@@ -52,9 +53,9 @@ def check_moved(system: System) -> list[str]:
 
 
 def check_functional(system: System) -> list[str]:
-    """With the fine grid, Kohn-Sham energies must be within 2e-6 Eh per atom of PySCF's converged ones."""
+    """On the fine grid, Kohn-Sham energies must be within 2e-6 Eh per atom of PySCF's."""
     mf = peer.mean_field(system)
-    mf.grids.atom_grid, mf.grids.prune = (130, 974), None
+    mf.grids.atom_grid = (130, 974)
     difference = (run_scf(system, "--grid", "fine")["energy"]["total"] - peer.converged_energy(mf)) / len(
         system.atoms
     )
@@ -68,7 +69,7 @@ def check(system: System, with_peer: bool = True) -> list[str]:
     """Print one row of the sweep, and return what is wrong in it."""
     exact = run_scf(system, "--fit", "exact", "--tolerance", "1e-10", "--memory", "8GB")["energy"]["total"]
     with_peer = with_peer and system.method in ("hf", "rohf")
-    difference = exact - peer.converged_energy(peer.mean_field(system)) if with_peer else float("nan")
+    difference = exact - peer.converged_energy(peer.mean_field(system)) if with_peer else 0.0
     faults = (
         [f"exact differs from PySCF by {difference:.1e}"] if abs(difference) > peer.agreement(system) else []
     )
@@ -79,7 +80,8 @@ def check(system: System, with_peer: bool = True) -> list[str]:
         cell, more = check_fit(system, exact, tolerance)
         cells.append(cell)
         faults += more
-    print(f"{system.name:14}{system.basis:18}{difference:8.0e} | {' | '.join(cells)}", flush=True)
+    versus = f"{difference:8.0e}" if with_peer else " " * 8
+    print(f"{system.name:14}{system.basis:18}{versus} | {' | '.join(cells)}", flush=True)
     return [f"{system.name} {system.basis}: {fault}" for fault in faults]
 
 

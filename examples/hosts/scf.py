@@ -1,4 +1,4 @@
-"""Hartree-Fock for HF. The host is this loop, with one-electron integrals from PySCF; orthofit gives J and K."""
+"""Hartree-Fock for HF. PySCF gives the one-electron integrals, and orthofit J and K."""
 
 import numpy as np
 from pyscf import gto

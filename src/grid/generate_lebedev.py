@@ -9,8 +9,8 @@ DEGREES = [5, 7, 9, 11, 15, 17, 19, 21, 23, 29, 31, 35, 41, 47, 53, 59, 65, 71, 
 
 HEADER = """\
 // Written by generate_lebedev.py. One point of each octahedral orbit: degree, x >= y >= z >= 0, weight.
-// The rules are those of Lebedev and Laikov, "A quadrature formula for the sphere of the 131st algebraic order
-// of accuracy" (1999), as SciPy gives them.
+// The rules are those of Lebedev and Laikov, "A quadrature formula for the sphere of the 131st
+// algebraic order of accuracy" (1999), as SciPy gives them.
 """
 
 

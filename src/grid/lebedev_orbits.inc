@@ -1,6 +1,6 @@
 // Written by generate_lebedev.py. One point of each octahedral orbit: degree, x >= y >= z >= 0, weight.
-// The rules are those of Lebedev and Laikov, "A quadrature formula for the sphere of the 131st algebraic order
-// of accuracy" (1999), as SciPy gives them.
+// The rules are those of Lebedev and Laikov, "A quadrature formula for the sphere of the 131st
+// algebraic order of accuracy" (1999), as SciPy gives them.
 {5, {1.0, 0.0, 0.0}, 0.8377580409572781},
 {5, {0.5773502691896257, 0.5773502691896257, 0.5773502691896257}, 0.9424777960769379},
 {7, {1.0, 0.0, 0.0}, 0.5983986006837702},

@@ -35,7 +35,7 @@ def test_fit_meets_its_tolerance_and_exact_matches_pyscf(system):
     assert sweep.check(system) == []
 
 
-@pytest.mark.parametrize("system", cases.FUNCTIONALS[0:30:4], ids=label)
+@pytest.mark.parametrize("system", cases.FUNCTIONALS[::7], ids=label)
 def test_functionals_match_pyscf(system):
     assert sweep.check_functional(system) == []
 

@@ -43,7 +43,16 @@ def prefix(tmp_path_factory):
 
 
 def test_examples_build_with_cmake_and_match_pyscf(prefix):
-    run("cmake", "-S", prefix / "hosts", "-B", prefix / "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}")
+    run(
+        "cmake",
+        "-S",
+        prefix / "hosts",
+        "-B",
+        prefix / "build",
+        "-G",
+        "Ninja",
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+    )
     run("cmake", "--build", prefix / "build")
     for name, system in HOSTS.items():
         assert energy_in(run(prefix / "build" / name)) == pytest.approx(exact(*system), abs=2e-8), name
@@ -51,8 +60,23 @@ def test_examples_build_with_cmake_and_match_pyscf(prefix):
 
 def test_c_example_builds_with_pkg_config(prefix):
     library = next(prefix.glob("lib*/**/liborthofit.so")).parent
-    flags = run("pkg-config", "--cflags", "--libs", "orthofit", env={**os.environ, "PKG_CONFIG_PATH": str(library / "pkgconfig")})
-    run("cc", prefix / "hosts/scf.c", *flags.split(), "-llapack", "-lm", f"-Wl,-rpath,{library}", "-o", prefix / "plain")
+    flags = run(
+        "pkg-config",
+        "--cflags",
+        "--libs",
+        "orthofit",
+        env={**os.environ, "PKG_CONFIG_PATH": str(library / "pkgconfig")},
+    )
+    run(
+        "cc",
+        prefix / "hosts/scf.c",
+        *flags.split(),
+        "-llapack",
+        "-lm",
+        f"-Wl,-rpath,{library}",
+        "-o",
+        prefix / "plain",
+    )
     output = run(prefix / "plain")
     assert "orthofit: prolate" in output
     assert energy_in(output) == pytest.approx(exact(*H2), abs=2e-8)
@@ -65,5 +89,7 @@ def test_installed_command_finds_its_basis_sets(prefix):
 
 
 def test_python_example(prefix):
-    output = run(sys.executable, prefix / "hosts/scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
+    output = run(
+        sys.executable, prefix / "hosts/scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")}
+    )
     assert energy_in(output) == pytest.approx(exact("H 0 0 0; F 0 0 1.738548034", "cc-pVDZ"), abs=2e-8)

@@ -38,7 +38,9 @@ def test_other_conventions_are_reorderings(convention):
         for x in mol.search_ao_label("px"):
             order[x : x + 3] = x + 2, x, x + 1
     other = orthofit.CoulombFit(basis_of(mol), convention=convention)
-    assert other.exchange(density[np.ix_(order, order)]) == pytest.approx(fit.exchange(density)[np.ix_(order, order)], abs=1e-11)
+    assert other.exchange(density[np.ix_(order, order)]) == pytest.approx(
+        fit.exchange(density)[np.ix_(order, order)], abs=1e-11
+    )
 
 
 def test_errors_name_the_argument_and_leave_the_fit_usable():
@@ -62,7 +64,9 @@ def test_fits_are_made_and_used_from_several_threads():
     bases = [basis_of(mol) for mol, _, _ in prepared]
 
     def build(k):
-        return orthofit.CoulombFit(bases[k % 3], 1e-4, convention="pyscf", threads=1).coulomb(prepared[k % 3][1])
+        return orthofit.CoulombFit(bases[k % 3], 1e-4, convention="pyscf", threads=1).coulomb(
+            prepared[k % 3][1]
+        )
 
     with ThreadPoolExecutor(3) as pool:
         for k, coulomb in enumerate(pool.map(build, range(6))):

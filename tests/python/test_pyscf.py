@@ -52,7 +52,9 @@ def test_excitation_energies(atom):
     exact = dft.RKS(molecule(atom), xc="pbe0")
     exact.grids.level = 1
     fitted = orthofit.pyscf.fit(exact)
-    assert fitted.run().TDDFT().run(nstates=3).e == pytest.approx(exact.run().TDDFT().run(nstates=3).e, abs=1e-5)
+    assert fitted.run().TDDFT().run(nstates=3).e == pytest.approx(
+        exact.run().TDDFT().run(nstates=3).e, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("atom", [HF, WATER])
@@ -87,7 +89,9 @@ def test_mp2_from_the_tensor():
     mol = molecule("N 0 0 0; N 0.6 0.7 0.6", "cc-pVTZ")
     mf = scf.RHF(mol).run(conv_tol=1e-12)
     fit = orthofit.CoulombFit(orthofit.pyscf.basis_of(mol), 1e-8, convention="pyscf")
-    blocks = (fit.tensor(first, min(700, fit.auxiliary_size - first)) for first in range(0, fit.auxiliary_size, 700))
+    blocks = (
+        fit.tensor(first, min(700, fit.auxiliary_size - first)) for first in range(0, fit.auxiliary_size, 700)
+    )
     b = np.concatenate([mf.mo_coeff[:, :7].T @ block @ mf.mo_coeff[:, 7:] for block in blocks])
     iajb = np.tensordot(b, b, (0, 0))
     gaps = mf.mo_energy[:7, None] - mf.mo_energy[7:]

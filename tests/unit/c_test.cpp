@@ -28,8 +28,10 @@ TEST(CInterface, NamesBadArgumentsAndKeepsItsHandlesAndTheThreadCount) {
   orthofit_fit* fit = nullptr;
   EXPECT_THAT(message_of(orthofit_input_new(1, &one, nullptr, &input)), StartsWith("positions"));
   ASSERT_EQ(message_of(orthofit_input_new(1, &one, origin.data(), &input)), "");
-  EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &six, &one, nullptr, &unit, &unit, 0)), StartsWith("angular momentum"));
-  EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &zero, &one, nullptr, nullptr, &unit, 0)), StartsWith("exponents"));
+  EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &six, &one, nullptr, &unit, &unit, 0)),
+              StartsWith("angular momentum"));
+  EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &zero, &one, nullptr, nullptr, &unit, 0)),
+              StartsWith("exponents"));
   ASSERT_EQ(message_of(orthofit_input_add_shells(input, 1, &zero, &zero, &one, &one, &unit, &unit, 0)), "");
   ASSERT_EQ(message_of(orthofit_input_set_resources(input, threads + 1, 0)), "");
   orthofit_error* error = orthofit_fit_new(input, 1e-20, &fit);

@@ -10,7 +10,6 @@
 #include "fit/axial/spectrum.hpp"
 #include "orbitals/importance.hpp"
 #include "orthofit/support/error.hpp"
-#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {

@@ -20,7 +20,7 @@ class Atom:
 
 @dataclass(frozen=True)
 class Shell:
-    """Coefficients are those of normalised primitives; a general contraction has one column for each function."""
+    """Coefficients multiply normalised primitives; a general contraction has several columns."""
 
     atom: int
     momentum: int
@@ -31,7 +31,7 @@ class Shell:
 
 @dataclass(frozen=True)
 class Pseudopotential:
-    """Terms are (l or -1 for all, power, exponent, coefficient): coefficient r^(power - 2) exp(-exponent r^2)."""
+    """A term (l, n, a, c) is c r^(n - 2) exp(-a r^2), acting on that l or, for -1, on all."""
 
     core_electrons: int
     terms: Sequence[tuple[int, int, float, float]]

@@ -24,7 +24,7 @@ class CoulombFit:
         threads: int = 0,
         memory: float = 2e9,
     ) -> None:
-        """`convention` is libint2, pyscf, psi4 or molden; zero threads means OpenMP's; `memory` is in bytes."""
+        """Conventions: libint2, pyscf, psi4, molden. Zero threads means OpenMP's; memory is in bytes."""
         if not 0 < memory < 1e18:
             raise _core.InputError("memory: expected a positive number of bytes")
         self._handle = _core.Fit(basis._handle, float(tolerance), convention, family, threads, int(memory))
@@ -68,7 +68,7 @@ class CoulombFit:
         return np.reshape(self._handle.potential(self._one(density), places), places.shape[:-1])
 
     def tensor(self, first: int = 0, count: int | None = None) -> Real:
-        """B[a, i, j] for a block of the functions of an atom or diatomic, with (ij|kl) = sum_a B[a, i, j] B[a, k, l]."""
+        """A block of B, with (ij|kl) = sum_a B[a, i, j] B[a, k, l]. Atoms and diatomics only."""
         count = self.auxiliary_size - first if count is None else count
         return np.reshape(self._handle.tensor(first, count), (count, self.size, self.size))
 

@@ -11,7 +11,7 @@ __all__ = ["basis_of", "fit"]
 
 
 def fit(mf: Any, tolerance: float = 1e-6) -> Any:
-    """Return a copy of `mf` whose J, and K for atoms and diatomics, is fitted to `tolerance` in Eh per atom."""
+    """Return a copy of `mf` with J, and K for up to two atoms, fitted to `tolerance` Eh per atom."""
     if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or hasattr(mf.mol, "lattice_vectors"):
         raise InputError(
             f"mf: expected a molecular RHF, UHF, ROHF, RKS, ROKS or UKS object, found {type(mf).__name__}"
@@ -53,7 +53,7 @@ def basis_of(mol: Any) -> Basis:
 
 
 class _Cache:
-    """The fit of the last molecule seen. Copies of a mean-field object may share it, since it checks each time."""
+    """The fit of the last molecule seen. It checks each time, so mean-field objects may share it."""
 
     def __init__(self, tolerance: float) -> None:
         self.tolerance = tolerance
@@ -142,8 +142,10 @@ class _Fitted:
 
 
 class _FittedGradients:
-    """PySCF asks for derivative J matrices, where the fit gives the finished Coulomb term of the gradient. So J
-    is zero while grad_elec runs; other methods that borrow this object get the exact matrices."""
+    """PySCF asks for derivative J matrices, where the fit gives the finished Coulomb term.
+
+    So J is zero while grad_elec runs; other methods that borrow this object get the exact matrices.
+    """
 
     __name_mixin__ = "Orthofit"
     _without_coulomb = False
