@@ -38,7 +38,14 @@ Eigen::Matrix3d molecular_frame(const Molecule& molecule) {
   const double angle = std::atan2(second.dot(frame.col(1)), second.dot(frame.col(0)));
   Eigen::Matrix3d turn;
   turn << std::cos(angle), -std::sin(angle), 0, std::sin(angle), std::cos(angle), 0, 0, 0, 1;
-  return frame * turn;
+  Eigen::Matrix3d result = frame * turn;
+  // The molecule picks the hand too, or two choices that a mirror relates would give different frames.
+  const Point third = best([&](const Point& arm) {
+    return std::abs(arm.dot(result.col(1))) *
+           (1 + 0.2 * std::tanh(arm.dot(z)) + 0.13 * std::tanh(arm.dot(result.col(0))));
+  });
+  if (third.dot(result.col(1)) < 0) result.col(1) *= -1;
+  return result;
 }
 
 }  // namespace orthofit

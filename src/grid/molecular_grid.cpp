@@ -35,40 +35,56 @@ std::vector<MolecularGrid::Zone> prune(const Molecule& molecule, int atom, const
   return zones;
 }
 
-/// Splits the nodes across their widest extent until the parts are small enough, and appends those.
-void split(std::span<Node> nodes, std::vector<std::span<Node>>& parts) {
-  const Index pieces = (count_of(nodes) + max_batch_points - 1) / max_batch_points;
-  if (pieces <= 1) return parts.push_back(nodes);
-  Point low = nodes[0].position;
+/// The axes (rows) along which batches are cut. They turn with the molecule, since the batches decide what is
+/// screened out; and they lie askew in it, so that symmetric points do not tie.
+using CutAxes = Eigen::Matrix3d;
+
+CutAxes cut_axes(const Eigen::Matrix3d& frame) {
+  return (frame * frame_along(Point(0.31, 0.53, 0.79).normalized())).transpose();
+}
+
+/// The corners of the box around the nodes, along those axes.
+std::pair<Point, Point> box_of(std::span<const Node> nodes, const CutAxes& axes) {
+  Point low = axes * nodes[0].position;
   Point high = low;
   for (const Node& node : nodes) {
-    low = low.cwiseMin(node.position);
-    high = high.cwiseMax(node.position);
+    const Point along = axes * node.position;
+    low = low.cwiseMin(along);
+    high = high.cwiseMax(along);
   }
+  return {low, high};
+}
+
+/// Splits the nodes across their widest extent until the parts are small enough, and appends those.
+void split(std::span<Node> nodes, const CutAxes& axes, std::vector<std::span<Node>>& parts) {
+  const Index pieces = (count_of(nodes) + max_batch_points - 1) / max_batch_points;
+  if (pieces <= 1) return parts.push_back(nodes);
+  const auto [low, high] = box_of(nodes, axes);
   Index axis = 0;
   (high - low).maxCoeff(&axis);
   const Index left = pieces / 2 * max_batch_points;
-  std::nth_element(nodes.begin(), nodes.begin() + left, nodes.end(),
-                   [&](const Node& a, const Node& b) { return a.position[axis] < b.position[axis]; });
+  std::nth_element(nodes.begin(), nodes.begin() + left, nodes.end(), [&](const Node& a, const Node& b) {
+    return axes.row(axis).dot(a.position) < axes.row(axis).dot(b.position);
+  });
   std::vector<std::span<Node>> right_parts;
-#pragma omp task shared(right_parts) if (pieces > 64)
-  split(nodes.subspan(left), right_parts);
-  split(nodes.first(left), parts);
+#pragma omp task shared(right_parts, axes) if (pieces > 64)
+  split(nodes.subspan(left), axes, right_parts);
+  split(nodes.first(left), axes, parts);
 #pragma omp taskwait
   parts.insert(parts.end(), right_parts.begin(), right_parts.end());
 }
 
-std::vector<std::span<Node>> make_batches(std::vector<Node>& nodes) {
+std::vector<std::span<Node>> make_batches(std::vector<Node>& nodes, const CutAxes& axes) {
   std::vector<std::span<Node>> parts;
 #pragma omp parallel
 #pragma omp single
-  split(nodes, parts);
+  split(nodes, axes, parts);
   return parts;
 }
 
-void apply_partition(const Molecule& molecule, std::vector<Node>& nodes) {
+void apply_partition(const Molecule& molecule, const CutAxes& axes, std::vector<Node>& nodes) {
   const Partition partition(molecule);
-  const auto parts = make_batches(nodes);
+  const auto parts = make_batches(nodes, axes);
   parallel_for(parts.size(), [&](int b, int) {
     Matrix points(parts[b].size(), 3);
     std::vector<int> owners;
@@ -100,7 +116,9 @@ Index MolecularGrid::count_points(const Molecule& molecule, const GridSizes& siz
 
 MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes)
     : sizes_(std::move(sizes)), zones_(molecule.size()) {
-  const Matrix turn = molecular_frame(molecule).transpose();
+  const Eigen::Matrix3d frame = molecular_frame(molecule);
+  const CutAxes axes = cut_axes(frame);
+  const Matrix turn = frame.transpose();
   std::vector<Node> nodes;
   nodes.reserve(count_points(molecule, sizes_));
   for (int a = 0; a < count_of(molecule); ++a) {
@@ -125,9 +143,9 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes)
       }
     }
   }
-  apply_partition(molecule, nodes);
+  apply_partition(molecule, axes, nodes);
 
-  const auto parts = make_batches(nodes);
+  const auto parts = make_batches(nodes, axes);
   points_.resize(count_of(nodes), 3);
   weights_.resize(count_of(nodes));
   shares_.resize(count_of(nodes));
@@ -141,7 +159,8 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes)
       *nodes[i].index = static_cast<int>(i);
     }
     const auto block = points_.middleRows(first, count_of(parts[b]));
-    const Eigen::RowVector3d centre = (block.colwise().minCoeff() + block.colwise().maxCoeff()) / 2;
+    const auto [low, high] = box_of(parts[b], axes);
+    const Eigen::RowVector3d centre = (low + high).transpose() * axes / 2;
     batches_[b] = {first, block.rows(), centre, (block.rowwise() - centre).rowwise().norm().maxCoeff()};
   });
 }
