@@ -11,11 +11,12 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
-#pragma GCC visibility push(default)
 
 typedef struct orthofit_error orthofit_error;
 typedef struct orthofit_input orthofit_input;
 typedef struct orthofit_fit orthofit_fit;
+
+#pragma GCC visibility push(default)
 
 const char* orthofit_version(void);
 

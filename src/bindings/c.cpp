@@ -17,7 +17,7 @@ struct orthofit_error {
   std::string message;
 };
 
-struct __attribute__((visibility("hidden"))) orthofit_input {
+struct orthofit_input {
   orthofit::Molecule molecule;
   std::vector<orthofit::Shell> shells;
   std::vector<orthofit::Pseudopotential> pseudopotentials;

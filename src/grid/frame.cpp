@@ -33,7 +33,7 @@ Eigen::Matrix3d molecular_frame(const Molecule& molecule) {
   const auto across = [&](const Point& arm) -> Point { return arm - arm.dot(z) * z; };
   const Point second =
       across(best([&](const Point& arm) { return across(arm).norm() * (1 + 0.2 * std::tanh(arm.dot(z))); }));
-  const Eigen::Matrix3d frame = frame_along(z);
+  Eigen::Matrix3d frame = frame_along(z);
   if (second.norm() < 1e-8) return frame;
   const double angle = std::atan2(second.dot(frame.col(1)), second.dot(frame.col(0)));
   Eigen::Matrix3d turn;

@@ -57,6 +57,7 @@ Matrix two_index_matrix(const Basis& basis, Operator kind) {
     engines.push_back(make_engine(kind, BraKet::xs_xs, shells.max_primitives, shells.max_l, 0));
     if (kind != Operator::nuclear) continue;
     std::vector<std::pair<double, std::array<double, 3>>> charges;
+    charges.reserve(basis.molecule().size());
     for (int a = 0; a < count_of(basis.molecule()); ++a)
       charges.emplace_back(basis.nuclear_charge(a), basis.molecule()[a].position);
     engines.back().set_params(charges);

@@ -12,6 +12,7 @@ std::string widen(const std::string& text, bool big_endian) {
   return bytes;
 }
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): the formatter splits the long literals
 TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
   const std::string clean = "2\nhydrogen chloride\nH 0 0 -0.001\nCl 0.5 0 2\n";
   for (const std::string& text : std::vector<std::string>{
@@ -30,6 +31,7 @@ TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
     EXPECT_THAT(molecule[1].position, testing::ElementsAre(0.5, 0, 2)) << text;
   }
 }
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 TEST(Xyz, KnowsGhosts) {
   for (const std::string label : {"@O", "Gh(O)", "ghost-O", "X-O", "O:"}) {
