@@ -74,8 +74,6 @@ def diatomic(name: str, repeats: int) -> None:
 def polyatomic(system: System, level: int, details: bool) -> None:
     """The tolerance is a tenth of def2-J's error; the estimate shows what the fit then achieves."""
     mf = peer_timing.fitted(system, "def2-J", level)
-    # Ten times looser than our own test, which PySCF is slow to meet for the water cluster.
-    mf.conv_tol, mf.conv_tol_grad = 1e-7, 10 * mf.conv_tol_grad
     other = peer_timing.time_scf(mf)
     standard_error, exact_seconds = peer_timing.exact_coulomb(mf)
     tolerance = standard_error / 10 / len(system.atoms)
