@@ -64,7 +64,10 @@ def alkane(carbons: int) -> Atoms:
 
 
 def water_cluster(count: int) -> Atoms:
-    """A compact piece of proton-ordered cubic ice."""
+    """A compact piece of cubic ice. Its protons lie so that the dipoles of successive layers cancel.
+
+    With all dipoles parallel, the field across the cluster would close its Kohn-Sham gap.
+    """
     sites = [
         (np.array([i, j, k]) + second, second)
         for i in range(-12, 13, 2)
@@ -76,7 +79,9 @@ def water_cluster(count: int) -> Atoms:
     sites.sort(key=lambda site: float(np.linalg.norm(site[0] - np.array([0.9, 0.8, 0.75]))))
     positions: list[Vector] = []
     for site, second in sites[:count]:
-        bonds = [(1, -1, 1), (-1, 1, 1)] if second else [(1, 1, 1), (-1, -1, 1)]
+        # Each oxygen lies on two zigzag chains, one above and one below it, and gives a proton to each.
+        up, down = (1 - 2 * ((site[2] - below) // 2 % 2) for below in (0, 1))
+        bonds = [(up, -up, 1), (down, down, -1)] if second else [(up, up, 1), (down, -down, -1)]
         oxygen = site * 2.76 / math.sqrt(3)
         positions += [oxygen, *(oxygen + 0.97 * unit(np.array(bond, dtype=float)) for bond in bonds)]
     return atoms_at(["O", "H", "H"] * count, positions)

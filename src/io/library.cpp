@@ -29,8 +29,8 @@ fs::path own_file() {
 }
 
 fs::path library_folder() {
-  if (const char* folder = std::getenv("ORTHOFIT_BASIS_LIBRARY"))
-    return folder;  // NOLINT(concurrency-mt-unsafe)
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): safe unless the host changes its environment meanwhile
+  if (const char* folder = std::getenv("ORTHOFIT_BASIS_LIBRARY")) return folder;
   fs::path base = own_file();
   for (int up = 0; up < 3; ++up) {
     base = base.parent_path();
