@@ -10,12 +10,12 @@ orthofit_sources(core support special sets orbitals grid integrals fit io)
 list(FILTER core EXCLUDE REGEX "integrals/pseudopotential")
 add_library(orthofit_core STATIC ${core})
 target_link_libraries(orthofit_core PUBLIC orthofit_settings
-                      PRIVATE PkgConfig::LIBINT2 PkgConfig::HIGHWAY ${CMAKE_DL_LIBS})
+                      PRIVATE PkgConfig::LIBINT2 PkgConfig::HIGHWAY PkgConfig::MPFR ${CMAKE_DL_LIBS})
 # GCC misreads the small vectors that libint2 takes from Boost.
 set_source_files_properties(integrals/libint.cpp PROPERTIES COMPILE_OPTIONS
                             $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
 
-orthofit_sources(scf scf)
+orthofit_sources(scf scf study)
 add_library(orthofit_scf STATIC ${scf} integrals/pseudopotential.cpp)
 target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC ECPINT::ecpint)
 

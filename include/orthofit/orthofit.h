@@ -36,6 +36,11 @@ enum { ORTHOFIT_CARTESIAN = 1, ORTHOFIT_BARE_PRIMITIVES = 2 };
 orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, const int* atoms,
                                           const int* momenta, const int* primitives, const int* contractions,
                                           const double* exponents, const double* coefficients, int flags);
+/* Appends Slater shells r^(n-1) exp(-zeta r), for up to two atoms. Of the flags, ORTHOFIT_CARTESIAN applies. */
+orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shells, const int* atoms,
+                                                 const int* momenta, const int* principal,
+                                                 const double* exponents, int flags);
+
 /* Terms are coefficient * r^(power - 2) exp(-exponent r^2), acting on one l or, for -1, on all. */
 orthofit_error* orthofit_input_set_pseudopotential(orthofit_input* input, int atom, int core_electrons,
                                                    int terms, const int* momenta, const int* powers,
@@ -48,6 +53,10 @@ orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads,
 /* Called on the thread that makes the fit, with one line at a time. */
 typedef void (*orthofit_log)(const char* message, void* context);
 orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context);
+
+/* Overlap, kinetic energy and nuclear attraction, for hosts that have no Slater integrals. */
+orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double* overlap, double* kinetic,
+                                      double* nuclear);
 
 /* The tolerance is in Eh per atom. The input may be freed afterwards. */
 orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, orthofit_fit** fit);

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/one_electron.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "orthofit/io/basis_library.hpp"
+#include "orthofit/io/expansion_file.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/orbitals/shell_arrays.hpp"
-#include "orthofit/sets/set.hpp"
+#include "orthofit/sets/expansion.hpp"
 #include "orthofit/support/error.hpp"

@@ -8,6 +8,7 @@
 #include "orthofit/orthofit.h"
 #include "orthofit/orthofit.hpp"
 #include "support/limits.hpp"
+#include "support/parallel.hpp"
 
 using orthofit::count_of;
 using orthofit::InputError;
@@ -138,6 +139,22 @@ orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, con
   });
 }
 
+orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shells, const int* atoms,
+                                                 const int* momenta, const int* principal,
+                                                 const double* exponents, int flags) {
+  return guarded([&] {
+    if ((flags & ~ORTHOFIT_CARTESIAN) != 0) throw InputError(fmt::format("flags: {} is unknown", flags));
+    std::vector<orthofit::Shell> list = required(input, "input")->shells;
+    for (int s = 0; s < count_of(array(atoms, shells, "atoms")); ++s) {
+      if (required(principal, "principal")[s] < 1) throw InputError("principal: n must be positive");
+      list.push_back({atoms[s], required(momenta, "momenta")[s], flags == 0,
+                      {required(exponents, "exponents")[s]}, {1}, principal[s]});
+    }
+    check_orbital_l(orthofit::Basis(input->molecule, list));
+    input->shells = list;
+  });
+}
+
 orthofit_error* orthofit_input_set_pseudopotential(orthofit_input* input, int atom, int core_electrons,
                                                    int terms, const int* momenta, const int* powers,
                                                    const double* exponents, const double* coefficients) {
@@ -180,6 +197,21 @@ orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, 
   return guarded([&] {
     required(input, "input")->log = log;
     input->context = context;
+  });
+}
+
+orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double* overlap, double* kinetic,
+                                      double* nuclear) {
+  return guarded([&] {
+    required(input, "input");
+    const orthofit::Basis basis(input->molecule, input->shells, input->pseudopotentials);
+    expect("n", n, basis.size());
+    const std::array results{required(overlap, "overlap"), required(kinetic, "kinetic"), required(nuclear, "nuclear")};
+    const orthofit::ThreadScope scope(input->options.resources.threads);
+    const auto integrals = orthofit::one_electron_integrals(basis, input->options.convention);
+    store(integrals.overlap, results[0]);
+    store(integrals.kinetic, results[1]);
+    store(integrals.nuclear, results[2]);
   });
 }
 

@@ -28,6 +28,22 @@ module orthofit
       real(c_double), intent(in) :: exponents(*), coefficients(*)
     end function
 
+    type(c_ptr) function orthofit_input_add_slater_shells(input, shells, atoms, momenta, principal, &
+        exponents, flags) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: shells, flags
+      integer(c_int), intent(in) :: atoms(*), momenta(*), principal(*)
+      real(c_double), intent(in) :: exponents(*)
+    end function
+
+    type(c_ptr) function orthofit_one_electron(input, n, overlap, kinetic, nuclear) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: n
+      real(c_double), intent(out) :: overlap(*), kinetic(*), nuclear(*)
+    end function
+
     type(c_ptr) function orthofit_input_set_pseudopotential(input, atom, core_electrons, terms, &
         momenta, powers, exponents, coefficients) bind(c)
       import

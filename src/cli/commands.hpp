@@ -16,6 +16,11 @@ struct Command {
 };
 
 Command add_scf(CLI::App& app);
+Command add_compare(CLI::App& app);
+Command add_scan(CLI::App& app);
+Command add_sets(CLI::App& app);
+Command add_plot(CLI::App& app);
+Command add_expand(CLI::App& app);
 
 /// Prints the one line of an error.
 void report_error(std::string_view message);

@@ -55,7 +55,8 @@ void MethodArguments::add_to(CLI::App& parser) {
       ->capture_default_str();
   parser.add_option("--aux", aux, "Auxiliary set or file for --fit ri");
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
-  parser.add_option("--family", family, "Orthonormal family, instead of the automatic choice");
+  parser.add_option("--family", set.family, "Orthonormal family, instead of the automatic choice");
+  set.add_to(parser);
   parser.add_option("--grid", grid, "For the functional")
       ->transform(CLI::IsMember({"coarse", "medium", "fine"}, CLI::ignore_case))
       ->capture_default_str();
@@ -72,13 +73,15 @@ std::string MethodArguments::auxiliary_name() const {
 
 CalculationOptions MethodArguments::options(const ProblemArguments& problem, const Molecule& molecule) const {
   if (!aux.empty() && fit != "ri") throw InputError("--aux needs --fit ri");
-  if (!family.empty() && fit != "auto") throw InputError("--family needs --fit auto");
-  if (!(tolerance > 0 && tolerance <= 1e-3))
-    throw InputError(fmt::format("--tolerance must be positive and at most 1e-3, not {:g}", tolerance));
+  if (!set.family.empty() && fit != "auto") throw InputError("--family needs --fit auto");
+  check_tolerance(tolerance);
   CalculationOptions result = problem.options();
   result.method = method;
   result.fit.tolerance = tolerance;
-  result.fit.family = family;
+  result.fit.set = set.make();
+  for (const char* length : {"scale", "b"}) {
+    if (set.parsed_parameters().contains(length)) throw InputError(fmt::format("--param {}: the fit chooses this length itself", length));
+  }
   result.max_iterations = max_iterations;
   if (grid != "medium") result.grid = grid == "fine" ? GridQuality::fine : GridQuality::coarse;
   if (fit == "exact") result.kind = FitKind::exact;
@@ -103,15 +106,9 @@ std::size_t parse_memory(const std::string& text) {
   return static_cast<std::size_t>(amount * unit->second);
 }
 
-std::optional<OutputFile> open_output(const std::string& path, const std::vector<std::string>& inputs) {
-  if (path.empty()) return {};
-  for (const std::string& input : inputs) {
-    std::error_code code;
-    if (std::filesystem::is_regular_file(path, code) && std::filesystem::equivalent(path, input, code)) {
-      throw InputError(fmt::format("{}: this is an input file, and will not be overwritten", path));
-    }
-  }
-  return OutputFile(path);
+void check_tolerance(double tolerance) {
+  if (!(tolerance > 0 && tolerance <= 1e-3))
+    throw InputError(fmt::format("--tolerance must be positive and at most 1e-3, not {:g}", tolerance));
 }
 
 }  // namespace orthofit::cli

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/commands.hpp"
-#include "io/output_file.hpp"
+#include "cli/set_options.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "scf/calculation.hpp"
 
@@ -31,7 +31,7 @@ struct MethodArguments {
   std::string fit = "auto";
   std::string aux;
   double tolerance = FitOptions().tolerance;
-  std::string family;
+  SetArguments set;
   std::string grid = "medium";
   int max_iterations = Convergence().max_iterations;
 
@@ -44,7 +44,6 @@ struct MethodArguments {
 /// Bytes from "500MB", "2GB" or "1.5GiB".
 std::size_t parse_memory(const std::string& text);
 
-/// Nothing for an empty path. Refuses to overwrite one of the inputs.
-std::optional<OutputFile> open_output(const std::string& path, const std::vector<std::string>& inputs);
+void check_tolerance(double tolerance);
 
 }  // namespace orthofit::cli

@@ -3,6 +3,7 @@
 
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
+#include "cli/reports.hpp"
 #include "io/json.hpp"
 #include "io/molden.hpp"
 #include "support/stopwatch.hpp"
@@ -137,6 +138,7 @@ ExitStatus run(const Arguments& arguments) {
   const Stopwatch stopwatch;
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
+  check_distinct({arguments.json, arguments.molden});
   const auto json = open_output(arguments.json, inputs);
   const auto molden = open_output(arguments.molden, inputs);
   const Molecule molecule = read_xyz(arguments.geometry, arguments.problem.unit());

@@ -19,13 +19,27 @@ std::unique_ptr<Route> make_route(const Basis& orbitals, const FitOptions& optio
         fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", options.tolerance));
   }
   const ThreadScope scope(options.resources.threads);
-  if (orbitals.molecule().size() <= 2) return std::make_unique<AxialRoute>(orbitals, options);
+  if (orbitals.molecule().size() <= 2) return std::make_unique<AxialRoute>(orbitals, options, needs);
   return std::make_unique<PolyRoute>(orbitals, options, needs);
 }
 
 std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
 
 }  // namespace
+
+std::shared_ptr<const Set> chosen_set(const FitOptions& options) {
+  if (options.set && !options.family.empty()) throw InputError("family, set: give one of them only");
+  return options.family.empty() ? options.set : make_set(options.family);
+}
+
+void check_family(const Set& set, int atoms) {
+  const auto refuse = [&](const char* what) { throw InputError(fmt::format("the {} family does not suit {}", set.family(), what)); };
+  const auto* separable = dynamic_cast<const SeparableSet*>(&set);
+  const auto is = [&](Coordinates kind) { return separable != nullptr && separable->coordinates() == kind; };
+  if (atoms == 1 && !is(Coordinates::spherical)) refuse("an atom, which needs a spherical one");
+  if (atoms == 2 && !is(Coordinates::prolate)) refuse("a diatomic, which needs a prolate one");
+  if (atoms > 2 && set.family() != "slater") refuse("three or more atoms, which take slater");
+}
 
 struct CoulombFit::State {
   FunctionMap map;

@@ -9,7 +9,15 @@ namespace orthofit {
 
 inline constexpr double finest_polyatomic_tolerance = 1e-8;
 
-/// What our own SCF knows ahead of a polyatomic fit, and a host need not say.
+/// The set or family that the options name; null if the adaptor is to choose.
+std::shared_ptr<const Set> chosen_set(const FitOptions& options);
+
+/// Refuses a set that does not suit that many atoms.
+void check_family(const Set& set, int atoms);
+
+class SharedPlan;
+
+/// What our own SCF knows ahead of a fit, and a host need not say.
 struct RouteNeeds {
   /// The caller's own grid, and the tolerance that it is good for. A fit that asks no more adopts it.
   PolySettings shared = {};
@@ -17,6 +25,7 @@ struct RouteNeeds {
   int shared_columns = 0;  ///< The caller's fields on that grid.
   bool exchange = true;
   bool refining = false;  ///< Permits a tolerance finer than users may ask for.
+  const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
 
   [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }
 };

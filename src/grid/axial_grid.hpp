@@ -7,7 +7,7 @@
 
 #include <functional>
 
-#include "sets/separable.hpp"
+#include "sets/radial.hpp"
 #include "special/quadrature.hpp"
 
 namespace orthofit {

@@ -13,6 +13,7 @@ namespace {
 
 ShellPairs checked_pairs(const Basis& basis, int threads) {
   check_orbital_l(basis);
+  check_gaussian(basis, "the exact builder");
   const ThreadScope scope(threads);
   return ShellPairs(basis);
 }

@@ -18,6 +18,15 @@ void unpack_upper(const double* packed, Eigen::Ref<Matrix> matrix) {
   for (Index j = 0; j < matrix.cols(); ++j) std::copy_n(packed + triangle(j), j + 1, matrix.col(j).data());
 }
 
+Vector pack_density(const MatrixRef& density) {
+  Vector packed(triangle(density.rows()));
+  for (Index j = 0; j < density.rows(); ++j) {
+    packed.segment(triangle(j), j + 1) = density.col(j).head(j + 1) + density.row(j).head(j + 1).transpose();
+    packed[packed_index(j, j)] /= 2;
+  }
+  return packed;
+}
+
 Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary) {
   const ShellPairs pairs(orbitals);
   std::vector<std::unique_ptr<TripletEngine>> engines(thread_count());
@@ -41,8 +50,8 @@ Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary) {
   return integrals;
 }
 
-/// Multiplies by the inverse square root of the metric, in place.
-void orthonormalize(Matrix& integrals, const Matrix& metric) {
+/// Multiplies by the inverse square root of the metric, in place, and returns that root.
+Matrix orthonormalize(Matrix& integrals, const Matrix& metric) {
   constexpr double singular = 1e-12;
   constexpr Index block = 512;
   Matrix factor = metric;
@@ -54,6 +63,7 @@ void orthonormalize(Matrix& integrals, const Matrix& metric) {
         regular ? Matrix(rows * factor.triangularView<Eigen::Upper>()) : Matrix(rows * factor);
   });
   integrals.conservativeResize(Eigen::NoChange, factor.cols());
+  return factor;
 }
 
 }  // namespace
@@ -61,16 +71,21 @@ void orthonormalize(Matrix& integrals, const Matrix& metric) {
 RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources)
     : CoulombBuilder(orbitals.size(), resources) {
   check_orbital_l(orbitals);
+  for (const Basis* basis : {&orbitals, &auxiliary}) check_gaussian(*basis, "standard RI");
   if (auxiliary.max_l() > max_auxiliary_l) {
     throw InputError(
         fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
                     auxiliary.max_l(), max_auxiliary_l));
   }
-  require_memory(8.0 * static_cast<double>(triangle(size())) * auxiliary.size(), resources.memory,
+  require_memory(8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size(), resources.memory,
                  "standard RI");
   const ThreadScope scope(resources.threads);
   tensor_ = three_centre_integrals(orbitals, auxiliary);
-  orthonormalize(tensor_, coulomb_metric(auxiliary));
+  factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));
+}
+
+Vector RiBuilder::coefficients(const Matrix& density) const {
+  return factor_ * (tensor_.transpose() * pack_density(density));
 }
 
 void RiBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
@@ -79,12 +94,7 @@ void RiBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob>
 }
 
 void RiBuilder::build_coulomb(const BuildJob& job) const {
-  const ConstMatrixView density(job.density, size(), size());
-  Vector packed(tensor_.rows());
-  for (Index j = 0; j < size(); ++j) {
-    packed.segment(triangle(j), j + 1) = density.col(j).head(j + 1) + density.row(j).head(j + 1).transpose();
-    packed[packed_index(j, j)] /= 2;
-  }
+  const Vector packed = pack_density(ConstMatrixView(job.density, size(), size()));
   // Each column is used twice while it is in the cache.
   auto sums = per_thread<Vector>(Vector::Zero(packed.size()));
   parallel_for(tensor_.cols(),

@@ -77,6 +77,7 @@ Pseudopotential::Term read_term(WordLines& lines, int l) {
 
 BasisFile parse_basis(const TextFile& file) {
   if (trim(file.text()).starts_with('{')) return parse_bse_json(file);
+  if (is_adf(file)) return parse_adf(file);
   for (WordLines lines(file); !lines.done(); lines.advance()) {
     const bool element = find_element(lines.words()[0]) > 0 && lines.words().size() == 2;
     if (lines.keyword(0) == "****" || (element && lines.keyword(1) == "0")) return parse_gaussian94(file);
@@ -84,7 +85,7 @@ BasisFile parse_basis(const TextFile& file) {
       return parse_nwchem(file);
   }
   throw InputError(fmt::format(
-      "{}: found no basis set in Gaussian94, NWChem or Basis Set Exchange JSON format", file.name()));
+      "{}: found no basis set in Gaussian94, NWChem, ADF or Basis Set Exchange JSON format", file.name()));
 }
 
 }  // namespace orthofit

@@ -15,6 +15,9 @@ struct ElementBasis {
   std::string fault;
 };
 
+/// The key of an entry whose file does not say which element it is for.
+inline constexpr int unnamed_element = 0;
+
 using BasisFile = std::map<int, ElementBasis>;
 
 /// Tells the format from the content.
@@ -23,6 +26,11 @@ BasisFile parse_basis(const TextFile& file);
 BasisFile parse_gaussian94(const TextFile& file);
 BasisFile parse_nwchem(const TextFile& file);
 BasisFile parse_bse_json(const TextFile& file);
+bool is_adf(const TextFile& file);
+BasisFile parse_adf(const TextFile& file);
+
+/// Whether a bundled set has functions for every atom.
+bool bundled_set_covers(const std::string& name, const Molecule& molecule);
 
 /// The words of the lines that are not empty once comments are cut off.
 class WordLines {

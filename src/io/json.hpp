@@ -15,4 +15,15 @@ inline std::string to_text(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
+/// Null unless the bytes are JSON of modest depth.
+inline Json parse_json_or_null(const std::string& bytes) {
+  bool too_deep = false;
+  const auto shallow = [&](int depth, Json::parse_event_t, const Json&) {
+    too_deep = too_deep || depth > 32;
+    return !too_deep;
+  };
+  Json json = Json::parse(bytes, shallow, false);
+  return too_deep || json.is_discarded() ? Json() : json;
+}
+
 }  // namespace orthofit

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "io/basis_file.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/geometry.hpp"
+#include "orbitals/slater_sets.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
@@ -65,13 +67,15 @@ struct Source {
   bool bundled;
 };
 
-Source locate(const std::string& name) {
+Source locate(const std::string& name, int element) {
   std::error_code code;
   if (fs::exists(name, code) && !fs::is_directory(name, code)) return {name, name, false};
   for (const char* kind : {"orbital", "auxiliary"}) {
     if (fs::path path = library_folder() / kind / file_name(name); fs::exists(path, code))
       return {name, path, true};
   }
+  if (fs::is_directory(name, code))
+    throw InputError(fmt::format("{}: this folder has no basis file named {}", name, element_symbol(element)));
   throw InputError(fmt::format(
       "unknown basis {}: it is neither a file nor a bundled set (such as cc-pVTZ, def2-SVP or 6-31G*)",
       in_quotes(name)));
@@ -86,7 +90,7 @@ BasisFile read(const Source& source) {
   if (source.bundled) {
     std::vector<std::string> others;
     for (const char* name : {"def2-SVP", "def2-TZVP", "def2-QZVP", "def2-J", "def2-JKFIT"}) {
-      const Source other = locate(name);
+      const Source other = locate(name, element);
       if (other.path.parent_path() == source.path.parent_path() && read(other).contains(element))
         others.emplace_back(name);
     }
@@ -95,22 +99,67 @@ BasisFile read(const Source& source) {
   throw InputError(message);
 }
 
+/// In a folder, as ADF ships them, the file of an element bears its symbol.
+std::optional<Source> locate_in_folder(const std::string& folder, int element) {
+  std::error_code code;
+  for (const std::string& stem : {std::string(element_symbol(element)), lowercase(element_symbol(element))}) {
+    for (const char* extension : {"", ".adf"}) {
+      const fs::path path = fs::path(folder) / (stem + extension);
+      if (fs::is_regular_file(path, code)) return Source{path.string(), path, false};
+    }
+  }
+  return {};
+}
+
+/// Reads each file once.
+class Loader {
+ public:
+  /// `alone` says that no other element takes this basis.
+  ElementBasis load(const std::string& name, int element, bool alone) {
+    std::error_code code;
+    const std::optional<Source> in_folder = locate_in_folder(name, element);
+    if (!in_folder && !fs::is_regular_file(name, code) && is_slater_set(lowercase(name))) {
+      if (element > last_slater_element) refuse_element({name, {}, false}, element);
+      return {slater_shells(lowercase(name), element), {}, {}};
+    }
+    const Source source = in_folder ? *in_folder : locate(name, element);
+    if (!files_.contains(source.name)) files_[source.name] = read(source);
+    BasisFile& file = files_[source.name];
+    if (file.contains(unnamed_element) && !alone) {
+      throw InputError(fmt::format("{}: the file does not say which element it is for; give it as ELEMENT=FILE",
+                                   source.name));
+    }
+    const ElementBasis& entry = file[file.contains(unnamed_element) ? unnamed_element : element];
+    if (!entry.fault.empty()) throw InputError(entry.fault);
+    if (entry.shells.empty()) refuse_element(source, element);
+    return entry;
+  }
+
+ private:
+  std::map<std::string, BasisFile> files_;
+};
+
 }  // namespace
+
+bool bundled_set_covers(const std::string& name, const Molecule& molecule) {
+  const BasisFile file = read(locate(name, molecule.at(0).element));
+  return std::all_of(molecule.begin(), molecule.end(), [&](const Atom& atom) { return file.contains(atom.element); });
+}
 
 Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options) {
   check_molecule(molecule);
-  std::map<std::string, BasisFile> files;
+  std::set<int> sharing;
+  for (const Atom& atom : molecule) {
+    if (!options.by_element.contains(atom.element)) sharing.insert(atom.element);
+  }
+  Loader loader;
   std::vector<Shell> shells;
   std::vector<Pseudopotential> pseudopotentials;
   for (int a = 0; a < count_of(molecule); ++a) {
     const int element = molecule[a].element;
-    const std::string& name =
-        options.by_element.contains(element) ? options.by_element.at(element) : name_or_path;
+    const std::string& name = sharing.contains(element) ? name_or_path : options.by_element.at(element);
     if (name.empty()) throw InputError(fmt::format("no basis is given for {}", element_symbol(element)));
-    if (!files.contains(name)) files[name] = read(locate(name));
-    ElementBasis& entry = files[name][element];
-    if (!entry.fault.empty()) throw InputError(entry.fault);
-    if (entry.shells.empty()) refuse_element(locate(name), element);
+    ElementBasis entry = loader.load(name, element, !sharing.contains(element) || sharing.size() == 1);
     std::stable_sort(entry.shells.begin(), entry.shells.end(),
                      [](const Shell& x, const Shell& y) { return x.l < y.l; });
     for (Shell shell : entry.shells) {

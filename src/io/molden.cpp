@@ -20,6 +20,7 @@ bool has_polarization(const Basis& basis, bool spherical) {
 }  // namespace
 
 void check_molden_basis(const Basis& basis) {
+  check_gaussian(basis, "Molden output");
   if (basis.max_l() > 4)
     throw InputError("the Molden format holds functions up to g, and this basis has h functions");
   if (has_polarization(basis, true) && has_polarization(basis, false)) {

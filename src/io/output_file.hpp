@@ -15,6 +15,8 @@ class OutputFile {
   /// May be called again, with newer content.
   void write(std::string_view content) const;
 
+  [[nodiscard]] bool is_stream() const { return stream_; }
+
  private:
   std::string name_;
   std::filesystem::path target_;

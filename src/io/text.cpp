@@ -10,57 +10,28 @@
 #include <filesystem>
 #include <fstream>
 
+#include "io/encoding.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit {
-namespace {
 
-using namespace std::string_view_literals;
-
-void append_utf8(std::string& text, char32_t code) {
-  const int extra =
-      static_cast<int>(code >= 0x80) + static_cast<int>(code >= 0x800) + static_cast<int>(code >= 0x10000);
-  constexpr std::array<char32_t, 4> leads = {0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(leads.at(extra) | (code >> (6 * extra)));
-  for (int i = extra - 1; i >= 0; --i) text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3F));
+std::ifstream open_input(const std::string& path) {
+  if (std::error_code code; std::filesystem::is_directory(path, code))
+    throw InputError(fmt::format("{}: this is a folder, not a file", path));
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream)
+    throw InputError(fmt::format("{}: cannot open: {}", path, std::generic_category().message(errno)));
+  return stream;
 }
-
-/// Our formats use no character beyond the basic plane outside comments, so those all become U+FFFD.
-std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
-  std::string text;
-  for (std::size_t at = 0; at + width <= bytes.size(); at += width) {
-    char32_t code = 0;
-    for (std::size_t i = 0; i < width; ++i)
-      code = code << 8 | static_cast<unsigned char>(bytes[at + (big_endian ? i : width - 1 - i)]);
-    append_utf8(text, code >= 0xD800 && (code < 0xE000 || code > 0xFFFF) ? 0xFFFD : code);
-  }
-  if (bytes.size() % width != 0) append_utf8(text, 0xFFFD);
-  return text;
-}
-
-std::string to_utf8(std::string_view bytes) {
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return from_wide(bytes, 4, false);
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return from_wide(bytes, 4, true);
-  // Without a mark, UTF-16 shows in the zero half of its first character.
-  if (bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == 0)) return from_wide(bytes, 2, false);
-  if (bytes.starts_with("\xFE\xFF") || bytes.starts_with('\0')) return from_wide(bytes, 2, true);
-  return std::string(bytes);
-}
-
-}  // namespace
 
 std::string read_bytes(const std::string& path, std::size_t limit) {
   const auto too_large = [&] {
     return InputError(fmt::format("{}: the file is larger than the limit of {} MB", path, limit / 1'000'000));
   };
   std::error_code code;
-  if (std::filesystem::is_directory(path, code))
-    throw InputError(fmt::format("{}: this is a folder, not a file", path));
   if (const auto size = std::filesystem::file_size(path, code); !code && size > limit) throw too_large();
-  std::ifstream stream(path, std::ios::binary);
-  if (!stream)
-    throw InputError(fmt::format("{}: cannot open: {}", path, std::generic_category().message(errno)));
+  std::ifstream stream = open_input(path);
   std::string bytes;
   std::array<char, 65536> buffer{};
   while (stream.read(buffer.data(), buffer.size()) || stream.gcount() > 0) {
@@ -71,44 +42,8 @@ std::string read_bytes(const std::string& path, std::size_t limit) {
   return bytes;
 }
 
-std::string decode_text(std::string_view bytes) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 13> replacements = {{
-      {"\r\r\n", "\n"},
-      {"\r\n", "\n"},
-      {"\r", "\n"},
-      {"\f", " "},
-      {"\x1A", ""},
-      {"\uFEFF", ""},
-      {"\u200B", ""},
-      {"\u00A0", " "},
-      {"\u2009", " "},
-      {"\u202F", " "},
-      {"\u3000", " "},
-      {"\u2212", "-"},
-      {"\u2013", "-"},
-  }};
-  const std::string raw = to_utf8(bytes);
-  std::string text;
-  text.reserve(raw.size());
-  for (std::string_view rest = raw; !rest.empty();) {
-    const auto code = static_cast<unsigned char>(rest.front());
-    const auto* found = (code >= ' ' && code < 0x80) || code == '\n'
-                            ? replacements.end()
-                            : std::find_if(replacements.begin(), replacements.end(),
-                                           [&](const auto& entry) { return rest.starts_with(entry.first); });
-    if (found == replacements.end()) {
-      text += rest.front();
-      rest.remove_prefix(1);
-    } else {
-      text += found->second;
-      rest.remove_prefix(found->first.size());
-    }
-  }
-  return text;
-}
-
 TextFile::TextFile(std::string name, std::string_view bytes)
-    : name_(std::move(name)), text_(decode_text(bytes)) {
+    : name_(std::move(name)), text_(normalize_text(to_utf8(bytes, detect_encoding(bytes)))) {
   for (std::string_view rest = text_; !rest.empty();) {
     lines_.push_back(rest.substr(0, rest.find('\n')));
     rest.remove_prefix(std::min(lines_.back().size() + 1, rest.size()));

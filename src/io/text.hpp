@@ -1,6 +1,7 @@
-// The one place where the user's text is decoded and numbers are read. Nothing here depends on the locale.
+// The user's text as lines, words and numbers. Nothing here depends on the locale.
 #pragma once
 
+#include <iosfwd>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,12 +11,10 @@ namespace orthofit {
 
 using Words = std::vector<std::string_view>;
 
+std::ifstream open_input(const std::string& path);
+
 /// The bytes of a file. Refuses one larger than the limit before reading it.
 std::string read_bytes(const std::string& path, std::size_t limit);
-
-/// UTF-8 with \n for line ends, from UTF-8, UTF-16 or UTF-32 and any line ends. Unicode spaces and minus
-/// signs become their ASCII forms. Bytes that are not UTF-8 stay as they are.
-std::string decode_text(std::string_view bytes);
 
 /// Decoded text, by lines, with the name that its errors cite.
 class TextFile {

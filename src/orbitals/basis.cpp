@@ -27,6 +27,10 @@ void check_shell(const Shell& shell, int index, int atoms) {
     if (!(exponent >= 1e-8 && exponent <= 1e14))
       refuse(fmt::format("exponent {} is outside 1e-8 to 1e14", exponent));
   }
+  if (shell.slater_n != 0 && (shell.slater_n <= shell.l || shell.slater_n > limits::slater_n))
+    refuse(fmt::format("a Slater shell needs l < n <= {}, not n = {}", limits::slater_n, shell.slater_n));
+  if (shell.slater_n != 0 && (shell.exponents.size() != 1 || shell.exponents[0] > 1e6))
+    refuse("a Slater shell needs one exponent, of at most 1e6");
   const double norm = radial_overlap(shell, shell);
   if (!std::isfinite(norm)) refuse("a coefficient is NaN or infinite");
   if (norm <= 0) refuse("its coefficients give a function that is zero");
@@ -57,6 +61,19 @@ void check_pseudopotential(const Pseudopotential& potential, const Atom& atom, i
   }
 }
 
+void check_slater(const Basis& basis) {
+  for (const Shell& shell : basis.shells()) {
+    if ((shell.slater_n != 0) != is_slater(basis))
+      throw InputError("a basis cannot mix Slater and Gaussian orbitals");
+    if (is_slater(basis) && (basis.pseudopotential(shell.atom).core_electrons > 0 || !basis.pseudopotential(shell.atom).terms.empty()))
+      throw InputError("Slater orbitals cannot be used with a pseudopotential");
+  }
+  if (is_slater(basis) && basis.molecule().size() > 2) {
+    throw InputError(fmt::format("Slater orbitals work for atoms and diatomics only, and this molecule has {} atoms",
+                                 basis.molecule().size()));
+  }
+}
+
 }  // namespace
 
 Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials)
@@ -77,6 +94,7 @@ Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopot
   if (pseudopotentials_.size() != molecule_.size())
     throw InputError("pseudopotentials: expected one for each atom");
   for (int a = 0; a < count_of(molecule_); ++a) check_pseudopotential(pseudopotentials_[a], molecule_[a], a);
+  check_slater(*this);
 }
 
 int Basis::max_l() const {

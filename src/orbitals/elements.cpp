@@ -40,6 +40,22 @@ int find_element(std::string_view symbol) {
   return 0;
 }
 
+int find_element_name(std::string_view name) {
+  static constexpr std::array<std::string_view, 54> names = {"hydrogen", "helium", "lithium", "beryllium", "boron", "carbon", "nitrogen", "oxygen", "fluorine", "neon", "sodium", "magnesium", "aluminium", "silicon", "phosphorus", "sulfur", "chlorine", "argon", "potassium", "calcium", "scandium", "titanium", "vanadium", "chromium", "manganese", "iron", "cobalt", "nickel", "copper", "zinc", "gallium", "germanium", "arsenic", "selenium", "bromine", "krypton", "rubidium", "strontium", "yttrium", "zirconium", "niobium", "molybdenum", "technetium", "ruthenium", "rhodium", "palladium", "silver", "cadmium", "indium", "tin", "antimony", "tellurium", "iodine", "xenon"};
+  const std::string wanted = lowercase(name);
+  if (wanted == "aluminum") return 13;
+  if (wanted == "sulphur") return 16;
+  const auto* found = std::find(names.begin(), names.end(), wanted);
+  return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
+}
+
+double isotope_mass(int element) {
+  static constexpr std::array<double, last_element> masses = {
+#include "orbitals/isotope_masses.inc"
+  };
+  return masses.at(element - 1);
+}
+
 std::array<int, 4> electrons_by_l(int element, int core_electrons) {
   constexpr std::string_view madelung = "0010102102103210321";
   constexpr std::string_view by_shell = "001012012301230120";

@@ -35,8 +35,10 @@ Array radial_grid(const Basis& basis, const std::vector<int>& shells) {
   double widest = 1;
   for (const int s : shells) {
     for (const double exponent : basis.shells()[s].exponents) {
-      tightest = std::max(tightest, exponent);
-      widest = std::min(widest, exponent);
+      // A Slater function counts as the Gaussians that vary as fast as its cusp and reach as far as its tail.
+      const int n = basis.shells()[s].slater_n;
+      tightest = std::max(tightest, n == 0 ? exponent : 25 * exponent * exponent);
+      widest = std::min(widest, n == 0 ? exponent : 15 * std::pow(exponent / (15 + 2 * n), 2));
     }
   }
   const double first = std::log(0.005 / std::sqrt(tightest));
@@ -132,7 +134,7 @@ bool same_atom(const Basis& basis, int a, int b, const std::vector<std::vector<i
   const auto same_shell = [&](int s, int t) {
     const Shell& x = basis.shells()[s];
     const Shell& y = basis.shells()[t];
-    return x.l == y.l && x.exponents == y.exponents && x.coefficients == y.coefficients;
+    return x.l == y.l && x.slater_n == y.slater_n && x.exponents == y.exponents && x.coefficients == y.coefficients;
   };
   return basis.molecule()[a].element == basis.molecule()[b].element &&
          basis.nuclear_charge(a) == basis.nuclear_charge(b) &&

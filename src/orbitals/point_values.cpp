@@ -38,6 +38,15 @@ double reach_squared(int l, double exponent, double weight, double threshold) {
   return x;
 }
 
+/// The same for |weight| r^(n-1) exp(-zeta r).
+double slater_reach_squared(const Shell& shell, double weight, double threshold) {
+  const double zeta = shell.exponents[0];
+  double r = 30 / zeta;
+  for (int iteration = 0; iteration < 5; ++iteration)
+    r = std::max(std::log(std::abs(weight) / threshold) + (shell.slater_n - 1) * std::log(r), 1.0 * shell.slater_n) / zeta;
+  return r * r;
+}
+
 template <class Out>
 void squared_distances(const MatrixRef& points, const Atom& atom, Out&& out) {
   const auto offset = [&](int axis) { return points.col(axis).array() - atom.position.at(axis); };
@@ -62,6 +71,10 @@ PointValues::PointValues(Basis basis, double threshold)
       const auto index = static_cast<int>(std::find(known.begin(), known.end(), exponent) - known.begin());
       if (index == count_of(known)) known.push_back(exponent);
       const double size = weights[p] * std::sqrt((2 * shell.l + 1) / (4 * pi));
+      if (shell.slater_n != 0) {
+        reach = std::sqrt(slater_reach_squared(shell, size, threshold));
+        continue;
+      }
       // Tight primitives are cut off where the density is large, and so are followed much farther down.
       primitives.push_back({index, weights[p], reach_squared(shell.l, exponent, size, 1e-3 * threshold)});
       reach = std::max(reach, std::sqrt(reach_squared(shell.l, exponent, size, threshold)));
@@ -105,6 +118,14 @@ void PointValues::radial_parts(const Selection& selection, const MatrixRef& poin
       squared_distances(points, basis_.molecule()[atom], r_squared);
       nearest = r_squared.minCoeff();
       ready.assign(exponents_[atom].size(), false);
+    }
+    if (const Shell& shell = basis_.shells()[s]; shell.slater_n != 0) {
+      const Array values = radial_values({&shell}, r_squared);
+      Array::Map(out, size) = values;
+      if (gradients) {
+        Array::Map(out + size, size) =
+            values * ((shell.slater_n - shell.l - 1) / r_squared - shell.exponents[0] * r_squared.rsqrt());
+      }
     }
     MatrixView exponentials = scratch.matrix(size, count_of(ready));
     for (const auto& [index, weight, reach] : primitives_[s]) {

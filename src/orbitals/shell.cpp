@@ -28,7 +28,30 @@ double contract(const Shell& a, const Shell& b, const Factor& factor) {
   return sum;
 }
 
+/// The integral of the radial parts of two Slater shells and r^power.
+double slater_moment(const Shell& a, const Shell& b, int power) {
+  const int degree = a.slater_n + b.slater_n + power;
+  return primitive_weights(a).at(0) * primitive_weights(b).at(0) * std::tgamma(degree + 1) /
+         std::pow(a.exponents[0] + b.exponents[0], degree + 1);
+}
+
+Matrix slater_values(const std::vector<const Shell*>& shells, const Array& r) {
+  Matrix result(r.size(), count_of(shells));
+  for (int s = 0; s < count_of(shells); ++s) {
+    const Shell& shell = *shells[s];
+    scaled_exp(-shell.exponents[0], r.data(), r.size(), result.col(s).data());
+    result.col(s) *= primitive_weights(shell)[0];
+    for (int k = shell.l + 1; k < shell.slater_n; ++k) result.col(s).array() *= r;
+  }
+  return result;
+}
+
 }  // namespace
+
+void check_gaussian(const Basis& basis, std::string_view work) {
+  if (is_slater(basis))
+    throw InputError(fmt::format("{} needs Gaussian orbitals, and this basis has Slater orbitals", work));
+}
 
 void check_orbital_l(const Basis& basis) {
   for (const Shell& shell : basis.shells()) {
@@ -42,6 +65,8 @@ void check_orbital_l(const Basis& basis) {
 
 std::vector<double> primitive_weights(const Shell& shell) {
   std::vector<double> weights = shell.coefficients;
+  if (const int n = shell.slater_n)
+    return {weights[0] * std::pow(2 * shell.exponents[0], n + 0.5) / std::sqrt(std::tgamma(2 * n + 1))};
   const double power = shell.l + 1.5;
   for (int p = 0; p < count_of(weights); ++p) {
     weights[p] *= std::sqrt(2 * std::pow(2 * shell.exponents[p], power) / std::tgamma(power));
@@ -50,15 +75,22 @@ std::vector<double> primitive_weights(const Shell& shell) {
 }
 
 double radial_overlap(const Shell& a, const Shell& b) {
+  if (a.slater_n != 0) return slater_moment(a, b, 0);
   return contract(a, b, [](double, double) { return 1.0; });
 }
 
 double radial_kinetic(const Shell& a, const Shell& b) {
+  if (const int n = b.slater_n) {
+    const double zeta = b.exponents[0];
+    return n * zeta * slater_moment(a, b, -1) -
+           (zeta * zeta * slater_moment(a, b, 0) + (n * (n - 1) - b.l * (b.l + 1)) * slater_moment(a, b, -2)) / 2;
+  }
   return (2 * a.l + 3) *
          contract(a, b, [](double alpha, double beta) { return alpha * beta / (alpha + beta); });
 }
 
 Matrix radial_values(const std::vector<const Shell*>& shells, const Array& r_squared) {
+  if (!shells.empty() && shells[0]->slater_n != 0) return slater_values(shells, r_squared.sqrt());
   Matrix result = Matrix::Zero(r_squared.size(), count_of(shells));
   if (r_squared.size() == 0) return result;
   std::map<double, std::vector<std::pair<int, double>>> users;  // exponent -> (shell, weight)

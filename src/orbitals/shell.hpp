@@ -1,5 +1,5 @@
 // The functions of a shell, as a radial part R(r) = r^l sum_p d_p exp(-alpha_p r^2) of unit norm times an
-// angular part.
+// angular part. A Slater shell has R(r) = d r^(n-1) exp(-zeta r).
 #pragma once
 
 #include <array>
@@ -17,6 +17,11 @@ inline constexpr std::string_view shell_letters = "spdfghiklmn";
 
 /// Refuses a basis with functions beyond max_orbital_l.
 void check_orbital_l(const Basis& basis);
+
+inline bool is_slater(const Basis& basis) { return basis.shells().front().slater_n != 0; }
+
+/// Refuses Slater orbitals, for work that needs Gaussian integrals.
+void check_gaussian(const Basis& basis, std::string_view work);
 
 /// The d_p.
 std::vector<double> primitive_weights(const Shell& shell);

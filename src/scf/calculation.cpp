@@ -61,7 +61,7 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
     if (refinement == 0) {
       observer.on_step("one-electron integrals and guess");
       system.compute_integrals();
-      point.orbitals = atomic_guess(fock);
+      point.orbitals = options.start.empty() ? atomic_guess(fock) : carried_guess(system, options.start);
       observer.on_system(system);
     }
     observer.on_fit(result.fit);
@@ -78,7 +78,7 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
     result.fit.error_estimate = terms->error(result.densities, point.fock.energy);
     const double error = result.fit.error_estimate.value_or(0);
     result.tolerance_met = error <= permitted;
-    if (result.tolerance_met || !result.converged || refinement == max_refinements) break;
+    if (result.tolerance_met || !result.converged || options.plan || refinement == max_refinements) break;
     tolerance *= std::max(0.3 * permitted / error, 0.03);
   }
   result.energy = point.fock.energy;

@@ -8,6 +8,8 @@
 
 namespace orthofit {
 
+class SharedPlan;
+
 enum class FitKind { orthonormal, exact, ri };
 
 enum class GridQuality { coarse, medium, fine };
@@ -23,6 +25,8 @@ struct CalculationOptions {
   std::optional<Basis> auxiliary = {};  ///< For FitKind::ri.
   GridQuality grid = GridQuality::medium;
   int max_iterations = Convergence().max_iterations;
+  std::shared_ptr<const SharedPlan> plan = {};  ///< A fit setting that is fixed, and so is never refined.
+  Matrices start = {};  ///< In place of the guess: the occupied orbitals of each set, at a nearby geometry.
 };
 
 struct FitSummary {

@@ -2,21 +2,23 @@
 
 #include <fmt/core.h>
 
-#include "integrals/libint.hpp"
 #include "integrals/pseudopotential.hpp"
 #include "orbitals/geometry.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/fit/one_electron.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit {
 namespace {
 
-constexpr double dependence_threshold = 1e-7;
+/// An even-tempered Slater basis reaches the limit only through its nearly dependent combinations.
+double dependence_threshold(const Basis& basis) { return is_slater(basis) ? 1e-10 : 1e-7; }
 
 /// Canonical orthogonalisation of the functions scaled to unit norm, which Cartesian ones lack.
-Matrix make_orthogonalizer(const Matrix& overlap) {
+Matrix make_orthogonalizer(const Matrix& overlap, double threshold) {
   const Vector scale = overlap.diagonal().cwiseSqrt().cwiseInverse();
   return scale.asDiagonal() *
-         canonical_orthogonalizer(scale.asDiagonal() * overlap * scale.asDiagonal(), dependence_threshold);
+         canonical_orthogonalizer(scale.asDiagonal() * overlap * scale.asDiagonal(), threshold);
 }
 
 }  // namespace
@@ -40,9 +42,13 @@ System::System(Basis orbitals, const Occupation& electrons)
     : basis(std::move(orbitals)), occupation(electrons), nuclear_energy(nuclear_repulsion(basis)) {}
 
 void System::compute_integrals() {
-  overlap = overlap_matrix(basis);
-  core = kinetic_matrix(basis) + nuclear_attraction_matrix(basis) + pseudopotential_matrix(basis);
-  orthogonalizer = make_orthogonalizer(overlap);
+  const OneElectronIntegrals integrals = one_electron_integrals(basis);
+  const auto view = [&](const std::vector<double>& entries) {
+    return ConstMatrixView(entries.data(), basis.size(), basis.size());
+  };
+  overlap = view(integrals.overlap);
+  core = view(integrals.kinetic) + view(integrals.nuclear) + pseudopotential_matrix(basis);
+  orthogonalizer = make_orthogonalizer(overlap, dependence_threshold(basis));
   if (occupation.electrons[0] > orthogonalizer.cols()) {
     throw InputError(fmt::format("{} electrons of one spin do not fit in {} independent basis functions",
                                  occupation.electrons[0], orthogonalizer.cols()));

@@ -22,6 +22,7 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
                          ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid)
                          : RouteNeeds();
   needs.refining = tolerance != options.fit.tolerance;
+  needs.plan = options.plan.get();
   const bool polyatomic = kind_ == FitKind::orthonormal && basis.molecule().size() > 2;
   const bool own_grid = functional != nullptr && !(polyatomic && needs.shares_grid(tolerance));
 

@@ -5,64 +5,115 @@
 #include <cmath>
 
 #include "orthofit/support/error.hpp"
+#include "sets/general/tabulated.hpp"
 #include "sets/separable.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit {
 namespace {
 
-struct Family {
+struct Parameter {
   std::string name;
-  SetParameters defaults;
-  std::shared_ptr<const Set> (*make)(const SetParameters&);
+  double usual;
+  double low;
+  double high;
 };
 
-const std::vector<Family>& families() {
+/// Radial functions, which the plain sets and the conformal maps are made of.
+struct Radial {
+  std::string_view name;
+  std::vector<Parameter> shape;
+  RadialPtr (*make)(const SetParameters& shape);  ///< Null if the user gives the zeroth order.
+
+  [[nodiscard]] Coordinates coordinates() const { return name.starts_with("prolate") ? Coordinates::prolate : Coordinates::spherical; }
+};
+
+RadialPtr power_family(const SetParameters& shape) {
+  const double a = shape.at("a");
+  if (a != 0 && a != 1) throw InputError(fmt::format("parameter a of the power laws must be 0 or 1, not {}", a));
+  return general_family(Coordinates::prolate, {.density = a == 0 ? "xi^-(l+m+3+2*q)" : "(1+xi)^-(l+m+2+q)"}, {{"q", shape.at("q")}});
+}
+
+const Radial* find_radial(const std::string& name) {
   using P = const SetParameters&;
-  using Result = std::shared_ptr<const Set>;
-  static const std::vector<Family> table = {
-      {"slater", {{"scale", 1}}, [](P p) -> Result { return slater_set(p.at("scale")); }},
-      {"gaussian", {{"scale", 1}}, [](P p) -> Result { return gaussian_set(p.at("scale")); }},
-      {"zhao",
-       {{"scale", 1}, {"alpha", 1.5}},
-       [](P p) -> Result { return zhao_set(p.at("scale"), p.at("alpha")); }},
-      {"hernquist", {{"scale", 1}}, [](P p) -> Result { return zhao_set(p.at("scale"), 1); }},
-      {"clutton-brock", {{"scale", 1}}, [](P p) -> Result { return zhao_set(p.at("scale"), 0.5); }},
-      {"prolate-plummer", {{"b", 1}}, [](P p) -> Result { return prolate_plummer_set(p.at("b")); }},
-      {"prolate-isochrone", {{"b", 1}}, [](P p) -> Result { return prolate_isochrone_set(p.at("b")); }},
+  static const std::vector<Radial> table = {
+      {"slater", {}, [](P) { return slater_family(); }},
+      {"gaussian", {}, [](P) { return gaussian_family(); }},
+      {"zhao", {{"alpha", 1.5, 0.1, 10}}, [](P p) { return zhao_family(p.at("alpha")); }},
+      {"hernquist", {}, [](P) { return zhao_family(1); }},
+      {"clutton-brock", {}, [](P) { return zhao_family(0.5); }},
+      {"spherical-custom", {}, nullptr},
+      {"prolate-plummer", {}, [](P) { return plummer_family(); }},
+      {"prolate-isochrone", {}, [](P) { return isochrone_family(); }},
+      {"prolate-general", {{"a", 0.5, -0.999, 1e6}},
+       [](P p) { return general_family(Coordinates::prolate, {.potential = "(a+xi)^-(l+m+1)"}, p); }},
+      {"prolate-power", {{"a", 0, 0, 1}, {"q", 1, 0, 100}}, power_family},
+      {"prolate-exponential", {{"p", 1, 1e-4, 1e4}},
+       [](P p) { return general_family(Coordinates::prolate, {.density = "exp(-p*xi)"}, p); }},
+      {"prolate-custom", {}, nullptr},
   };
-  return table;
+  const auto found = std::find_if(table.begin(), table.end(), [&](const Radial& entry) { return entry.name == name; });
+  return found == table.end() ? nullptr : &*found;
+}
+
+/// The radial functions of a family; null if it is not made of any.
+const Radial* radial_of(const std::string& family) {
+  const std::string rest = family.substr(family.find('-') + 1);
+  if (family.starts_with("toroidal-")) return find_radial("prolate-" + rest);
+  if (!family.starts_with("bispherical-")) return find_radial(family);
+  if (rest == "plummer" || rest == "custom") return find_radial(rest == "custom" ? "spherical-custom" : "clutton-brock");
+  return rest.starts_with("prolate") ? nullptr : find_radial(rest);
+}
+
+/// The defaults, overridden by those that are given. `open` admits others too.
+SetParameters choose(const std::string& family, const std::vector<Parameter>& known, SetParameters given, bool open) {
+  std::vector<std::string> names;
+  for (const auto& [name, usual, low, high] : known) {
+    const double value = given.emplace(name, usual).first->second;
+    if (!(value >= low && value <= high))
+      throw InputError(fmt::format("parameter {} must be from {:g} to {:g}, not {}", name, low, high, value));
+    names.push_back(name);
+  }
+  for (const auto& entry : given) {
+    if (!open && std::count(names.begin(), names.end(), entry.first) == 0)
+      throw InputError(fmt::format("{} has no parameter \"{}\"; it has {}", family, entry.first, fmt::join(names, ", ")));
+  }
+  return given;
 }
 
 }  // namespace
 
 std::vector<std::string> set_families() {
-  std::vector<std::string> names;
-  for (const Family& family : families()) names.push_back(family.name);
-  return names;
+  return {"slater", "gaussian", "zhao", "hernquist", "clutton-brock", "prolate-plummer", "prolate-isochrone",
+          "prolate-general", "prolate-power", "prolate-exponential", "cylindrical-hernquist", "bispherical-hernquist",
+          "bispherical-plummer", "toroidal-plummer", "toroidal-isochrone", "oblate"};
 }
 
-std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters) {
-  const auto found = std::find_if(families().begin(), families().end(),
-                                  [&](const Family& entry) { return entry.name == lowercase(family); });
-  if (found == families().end()) {
-    throw InputError(
-        fmt::format("unknown family \"{}\"; the families are {}", family, fmt::join(set_families(), ", ")));
+std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters, const ZerothOrder& zeroth_order) {
+  const std::string name = lowercase(family);
+  const Radial* radial = radial_of(name);
+  if (radial == nullptr && name != "oblate" && name != "cylindrical-hernquist") {
+    throw InputError(fmt::format("unknown family \"{}\"; the families are {}, and spherical-custom or prolate-custom with a zeroth order", family,
+                                 fmt::join(set_families(), ", ")));
   }
-  SetParameters chosen = found->defaults;
-  for (const auto& [name, value] : parameters) {
-    if (!chosen.contains(name)) {
-      std::vector<std::string> known;
-      for (const auto& entry : chosen) known.push_back(entry.first);
-      throw InputError(
-          fmt::format("{} has no parameter \"{}\"; it has {}", found->name, name, fmt::join(known, ", ")));
-    }
-    if (!std::isfinite(value) || value <= 0) {
-      throw InputError(fmt::format("parameter {} must be a positive number, not {}", name, value));
-    }
-    chosen[name] = value;
-  }
-  return found->make(chosen);
+  const bool custom = radial != nullptr && radial->make == nullptr;
+  if (!custom && !(zeroth_order.density + zeroth_order.potential).empty())
+    throw InputError(fmt::format("{} has its own zeroth order; spherical-custom and prolate-custom take a formula", name));
+  const bool bispherical = name.starts_with("bispherical");
+  const bool spherical = radial != nullptr && radial->coordinates() == Coordinates::spherical && !bispherical;
+  std::vector<Parameter> geometry{{spherical ? "scale" : "b", 1, 1e-30, 1e30}};
+  if (bispherical) geometry.push_back({"a", 1, 1e-6, 1e6});
+  std::vector<Parameter> known = geometry;
+  if (radial != nullptr) known.insert(known.end(), radial->shape.begin(), radial->shape.end());
+  const SetIdentity identity{name, choose(name, known, parameters, custom), zeroth_order};
+  if (radial == nullptr) return name == "oblate" ? oblate_set(identity) : cylindrical_set(identity);
+
+  SetParameters shape = identity.parameters;
+  for (const Parameter& parameter : geometry) shape.erase(parameter.name);
+  const RadialPtr functions = custom ? general_family(radial->coordinates(), zeroth_order, shape) : radial->make(shape);
+  if (bispherical) return bispherical_set(identity, functions);
+  if (name.starts_with("toroidal")) return toroidal_set(identity, functions);
+  return std::make_shared<SeparableSet>(identity, radial->coordinates(), functions);
 }
 
 }  // namespace orthofit

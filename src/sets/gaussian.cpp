@@ -5,21 +5,30 @@
 #include <cmath>
 
 #include "sets/green.hpp"
-#include "sets/separable.hpp"
 #include "special/polynomials.hpp"
 
 namespace orthofit {
 namespace {
 
-class GaussianSet final : public SphericalSet {
+class Gaussian final : public RadialFamily {
  public:
-  explicit GaussianSet(double scale) : SphericalSet(scale) {}
-
-  [[nodiscard]] std::string family() const override { return "gaussian"; }
   [[nodiscard]] int max_count() const override { return 300; }
 
+  [[nodiscard]] Matrix values(const RadialRequest& request) const override {
+const int count = request.count;
+const auto l = static_cast<int>(request.l);
+if (request.part == Part::density) return unit_densities(count, l, request.q);
+    const double turning_point = std::sqrt(2.0 * count + l + 2);
+    return green_potentials({.count = count,
+                             .l = l,
+                             .reach = turning_point + std::sqrt(l / 2.0) + 6,
+                             .values = [&](const Array& t) { return unit_densities(count, l, t); },
+                             .wavenumber = [&](double t) { return 2 * std::max(turning_point, t) + 4; }},
+                            request);
+  }
+
  private:
-  [[nodiscard]] Matrix unit_densities(int count, int l, const Array& r) const override {
+  static Matrix unit_densities(int count, int l, const Array& r) {
     const Array x = 2 * r.square();
     Matrix rho = laguerre_functions(count, l + 0.5, x, log_power(x, l / 2.0) - x / 2);
     for (int n = count - 1; n >= 0; --n) {
@@ -29,20 +38,10 @@ class GaussianSet final : public SphericalSet {
     }
     return rho * std::sqrt(std::sqrt(8.0) / pi);
   }
-
-  [[nodiscard]] Matrix unit_potentials(int count, int l, const Array& r) const override {
-    const double turning_point = std::sqrt(2.0 * count + l + 2);
-    return green_potentials({.count = count,
-                             .l = l,
-                             .reach = turning_point + std::sqrt(l / 2.0) + 6,
-                             .values = [&](const Array& t) { return unit_densities(count, l, t); },
-                             .wavenumber = [&](double t) { return 2 * std::max(turning_point, t) + 4; }},
-                            r);
-  }
 };
 
 }  // namespace
 
-SeparableSetPtr gaussian_set(double scale) { return std::make_shared<GaussianSet>(scale); }
+RadialPtr gaussian_family() { return std::make_shared<Gaussian>(); }
 
 }  // namespace orthofit

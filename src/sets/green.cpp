@@ -31,7 +31,8 @@ std::vector<double> panel_edges(const RadialDensities& densities, const Array& r
 
 }  // namespace
 
-Matrix green_potentials(const RadialDensities& densities, const Array& r) {
+Matrix green_potentials(const RadialDensities& densities, const RadialRequest& request) {
+  const Array& r = request.q;
   const int l = densities.l;
   const std::vector<double> edges = panel_edges(densities, r);
   const int panels = count_of(edges) - 1;
@@ -58,11 +59,14 @@ Matrix green_potentials(const RadialDensities& densities, const Array& r) {
 
   Matrix result(r.size(), densities.count);
   for (Index i = 0; i < r.size(); ++i) {
+    const bool slope = request.part == Part::slope;
+    const double of_inner = slope ? (request.shift[i] - l - 1) / r[i] : 1;
+    const double of_outer = slope ? (request.shift[i] + l) / r[i] : 1;
     if (r[i] >= densities.reach) {
-      result.row(i) = std::pow(densities.reach / r[i], l + 1) * inner.col(panels);
+      result.row(i) = of_inner * std::pow(densities.reach / r[i], l + 1) * inner.col(panels);
     } else {
       const auto k = std::lower_bound(edges.begin(), edges.end(), r[i]) - edges.begin();
-      result.row(i) = inner.col(k) + outer.col(k);
+      result.row(i) = of_inner * inner.col(k) + of_outer * outer.col(k);
     }
   }
   return 4 * pi / (2 * l + 1) * result;

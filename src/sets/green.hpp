@@ -8,7 +8,7 @@
 
 #include <functional>
 
-#include "support/linalg.hpp"
+#include "sets/radial.hpp"
 
 namespace orthofit {
 
@@ -23,6 +23,7 @@ struct RadialDensities {
   std::function<double(double)> wavenumber;
 };
 
-Matrix green_potentials(const RadialDensities& densities, const Array& r);
+/// Or their slopes, if the request is for those.
+Matrix green_potentials(const RadialDensities& densities, const RadialRequest& request);
 
 }  // namespace orthofit

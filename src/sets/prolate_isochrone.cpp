@@ -7,40 +7,39 @@
 // One orthonormal Jacobi polynomial, so the forward recurrence is stable for every n.
 #include <cmath>
 
-#include "sets/separable.hpp"
+#include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
 namespace orthofit {
 namespace {
 
-class ProlateIsochroneSet final : public ProlateSet {
+class Isochrone final : public RadialFamily {
  public:
-  explicit ProlateIsochroneSet(double b) : ProlateSet(b) {}
-
-  [[nodiscard]] std::string family() const override { return "prolate-isochrone"; }
-
-  [[nodiscard]] Matrix potentials(int count, int l, int m, const Array& eta) const override {
+  [[nodiscard]] Matrix values(const RadialRequest& request) const override {
+    const auto& [part, count, l, m, eta, shift] = request;
     const Array s = (eta / 2).sinh().square();  // (xi - 1)/2
+    const Array z = 1 - 2 / (s + 1);
     const Array log_envelope =
-        log_power(s, m / 2.0) - (l + 1 + m / 2.0) * s.log1p() + (2 * l + m + 1) / 2.0 * std::numbers::ln2;
-    Matrix phi = jacobi_functions(count, 2 * l + 1, m, 1 - 2 / (s + 1), log_envelope);
-    for (int n = 0; n < count; ++n) phi.col(n) *= std::sqrt(4 * pi / (length() * eigenvalue(n, l, m)));
-    return phi;
+        log_power(s, m / 2.0) - (l + 1 + m / 2.0) * s.log1p() + (2 * l + m + 1) / 2 * std::numbers::ln2;
+    Matrix result;
+    if (part == Part::slope) {
+      const Array tanh = (s / (s + 1)).sqrt();  // of eta/2
+      result = jacobi_slopes(count, 2 * l + 1, m, z, log_envelope,
+                             tanh * (m / (2 * s) + (shift - l - 1) + shift / (2 * s + 1)), 2 * tanh / (s + 1));
+    } else {
+      result = jacobi_functions(count, 2 * l + 1, m, z, log_envelope);
+    }
+    for (int n = 0; n < count; ++n) {
+      const double k = (n + l + 1) * (n + l + m + 1);
+      result.col(n) *= std::sqrt(4 * pi / k) * (part == Part::density ? k / (4 * pi) : 1);
+    }
+    if (part == Part::density) result.array().colwise() /= s + 1;
+    return result;
   }
-
-  [[nodiscard]] Matrix densities(int count, int l, int m, const Array& eta) const override {
-    Matrix rho = potentials(count, l, m, eta);
-    const Array factor = 1 / (2 * pi * length() * length() * (1 + eta.cosh()));
-    for (int n = 0; n < count; ++n) rho.col(n).array() *= eigenvalue(n, l, m) * factor;
-    return rho;
-  }
-
- private:
-  static double eigenvalue(double n, int l, int m) { return (n + l + 1) * (n + l + m + 1); }
 };
 
 }  // namespace
 
-SeparableSetPtr prolate_isochrone_set(double b) { return std::make_shared<ProlateIsochroneSet>(b); }
+RadialPtr isochrone_family() { return std::make_shared<Isochrone>(); }
 
 }  // namespace orthofit

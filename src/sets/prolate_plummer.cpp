@@ -7,40 +7,38 @@
 // The paper prints pi/b^2 for the density's 1/(4 pi b^2); Poisson's equation needs the latter.
 #include <cmath>
 
-#include "sets/separable.hpp"
+#include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
 namespace orthofit {
 namespace {
 
-class ProlatePlummerSet final : public ProlateSet {
+class Plummer final : public RadialFamily {
  public:
-  explicit ProlatePlummerSet(double b) : ProlateSet(b) {}
-
-  [[nodiscard]] std::string family() const override { return "prolate-plummer"; }
-
-  [[nodiscard]] Matrix potentials(int count, int l, int m, const Array& eta) const override {
+  [[nodiscard]] Matrix values(const RadialRequest& request) const override {
+    const auto& [part, count, l, m, eta, shift] = request;
     const Array s = eta.sinh().square();  // xi^2 - 1
+    const Array z = 1 - 2 / (s + 1);
     const Array log_envelope =
-        log_power(s, m / 2.0) - (l + 1 + m) / 2.0 * s.log1p() + (l + m + 2.5) / 2 * std::numbers::ln2;
-    Matrix phi = jacobi_functions(count, l + 0.5, m, 1 - 2 / (s + 1), log_envelope);
-    for (int n = 0; n < count; ++n) phi.col(n) *= std::sqrt(4 * pi / (length() * eigenvalue(n, l, m)));
-    return phi;
+        log_power(s, m / 2.0) - (l + 1 + m) / 2 * s.log1p() + (l + m + 2.5) / 2 * std::numbers::ln2;
+    Matrix result;
+    if (part == Part::slope) {
+      const Array tanh = (s / (s + 1)).sqrt();
+      result = jacobi_slopes(count, l + 0.5, m, z, log_envelope, tanh * (m / s + (shift - l - 1)), 4 * tanh / (s + 1));
+    } else {
+      result = jacobi_functions(count, l + 0.5, m, z, log_envelope);
+    }
+    for (int n = 0; n < count; ++n) {
+      const double k = (2 * n + l + m + 1) * (2 * n + l + m + 2);
+      result.col(n) *= std::sqrt(4 * pi / k) * (part == Part::density ? k / (4 * pi) : 1);
+    }
+    if (part == Part::density) result.array().colwise() /= s + 1;
+    return result;
   }
-
-  [[nodiscard]] Matrix densities(int count, int l, int m, const Array& eta) const override {
-    Matrix rho = potentials(count, l, m, eta);
-    const Array factor = 1 / (4 * pi * (length() * eta.cosh()).square());
-    for (int n = 0; n < count; ++n) rho.col(n).array() *= eigenvalue(n, l, m) * factor;
-    return rho;
-  }
-
- private:
-  static double eigenvalue(double n, int l, int m) { return (2 * n + l + m + 1) * (2 * n + l + m + 2); }
 };
 
 }  // namespace
 
-SeparableSetPtr prolate_plummer_set(double b) { return std::make_shared<ProlatePlummerSet>(b); }
+RadialPtr plummer_family() { return std::make_shared<Plummer>(); }
 
 }  // namespace orthofit

@@ -1,89 +1,79 @@
 #include "sets/separable.hpp"
 
-#include <fmt/core.h>
-
+#include <array>
 #include <cmath>
-
-#include "orthofit/support/error.hpp"
-#include "special/harmonics.hpp"
 
 namespace orthofit {
 namespace {
 
-constexpr int max_degree = 1000;
-
-struct Position {
-  double q;
-  double cosine;
-  double sine;
-};
-
-Position spherical_position(double axial, double z) {
-  const double r = std::hypot(axial, z);
-  return r == 0 ? Position{0, 1, 0} : Position{r, z / r, axial / r};
+PlaneMap spherical_map(const Array& axial, const Array& z) {
+  PlaneMap at(z.size());
+  at.q = (axial.square() + z.square()).sqrt();
+  at.cosine = z / at.q;
+  at.sine = axial / at.q;
+  at.q_gradient << at.sine, at.cosine;
+  at.theta_gradient << at.cosine / at.q, -at.sine / at.q;
+  return at;
 }
 
-/// In units of b. sinh^2 eta and -sin^2 theta are the roots of t^2 - (r^2 - 1) t - axial^2; the smaller one
-/// comes from their product, which keeps its digits near the axis.
-Position prolate_position(double axial, double z) {
-  const double half_sum = (axial * axial + (z - 1) * (z + 1)) / 2;
-  const double larger = std::sqrt(std::abs(half_sum) + std::hypot(half_sum, axial));
-  const double smaller = larger == 0 ? 0 : axial / larger;
-  const double sinh_eta = half_sum >= 0 ? larger : smaller;
-  return {std::asinh(sinh_eta), z / std::hypot(1.0, sinh_eta), half_sum >= 0 ? smaller : larger};
+PlaneMap prolate_map(const Array& axial, const Array& z) {
+  PlaneMap at(z.size());
+  for (Index i = 0; i < z.size(); ++i) {
+    const auto [sinh, sine] = elliptic_position(z[i], axial[i]);
+    const double cosh = std::sqrt(1 + sinh * sinh);
+    at.q[i] = std::asinh(sinh);
+    at.cosine[i] = z[i] / cosh;
+    at.sine[i] = sine;
+    const double factor = at.density_factor[i] = 1 / (sinh * sinh + sine * sine);
+    at.q_gradient.row(i) << factor * cosh * sine, factor * sinh * at.cosine[i];
+    at.theta_gradient.row(i) << at.q_gradient(i, 1), -at.q_gradient(i, 0);
+  }
+  return at;
 }
 
 }  // namespace
 
-SeparableSet::Positions SeparableSet::locate(const MatrixRef& xyz) const {
-  const Index size = xyz.cols();
-  Positions result{Array(size), Array(size), Array(size), Array(size)};
-  for (Index i = 0; i < size; ++i) {
-    const double axial = std::hypot(xyz(0, i), xyz(1, i));
-    const Position at = coordinates() == Coordinates::prolate
-                            ? prolate_position(axial / length(), xyz(2, i) / length())
-                            : spherical_position(axial, xyz(2, i));
-    result.q[i] = at.q;
-    result.cosine[i] = at.cosine;
-    result.sine[i] = at.sine;
-    result.phi[i] = std::atan2(xyz(1, i), xyz(0, i));
-  }
-  return result;
+SeparableSetPtr SeparableSet::with_length(double length) const {
+  SetIdentity identity{family(), parameters(), zeroth_order()};
+  identity.parameters[coordinates_ == Coordinates::prolate ? "b" : "scale"] = length;
+  return std::make_shared<SeparableSet>(identity, coordinates_, radial_);
 }
 
-SetValues SeparableSet::evaluate(int count, int l, int m, std::span<const double> points) const {
-  if (count < 1 || count > max_count()) {
-    throw InputError(fmt::format("the {} set has n from 0 to {}", family(), max_count() - 1));
-  }
-  if (l < 0 || l > max_degree || m < -l || m > l) {
-    throw InputError(fmt::format("l = {}, m = {}: need |m| <= l <= {}", l, m, max_degree));
-  }
-  if (points.size() % 3 != 0) throw InputError("points: expected three coordinates for each point");
-  const ConstMatrixView xyz(points.data(), 3, static_cast<Index>(points.size() / 3));
-  if (!xyz.allFinite()) throw InputError("points: a coordinate is NaN or infinite");
-
-  const bool prolate = coordinates() == Coordinates::prolate;
-  const Index size = xyz.cols();
-  const auto [q, cosine, sine, phi] = locate(xyz);
-  Array angular = phi.unaryExpr([m](double angle) { return azimuthal(m, angle); });
-  const int order = std::abs(m);
-  angular *= legendre_functions(order, l, cosine, sine).col(l - order).array();
-
-  SetValues values{std::vector<double>(size * count), std::vector<double>(size * count)};
-  MatrixView(values.potential.data(), size, count) =
-      angular.matrix().asDiagonal() * potentials(count, l, order, q);
-  if (prolate) angular /= q.sinh().square() + sine.square();
-  MatrixView(values.density.data(), size, count) =
-      angular.matrix().asDiagonal() * densities(count, l, order, q);
+Matrix SeparableSet::scaled(Part part, int count, int l, int m, const Array& q) const {
+  const Array unit = q / (coordinates_ == Coordinates::spherical ? length() : 1);
+  Matrix values = radial_->values({part, count, 1.0 * l, profile_key({l, m}).second, unit, {}});
+  values *= std::pow(length(), part == Part::density ? -2.5 : -0.5);
   return values;
 }
 
-Matrix SphericalSet::potentials(int count, int l, int /*m*/, const Array& r) const {
-  return unit_potentials(count, l, r / length()) / std::sqrt(length());
+Matrix SeparableSet::potentials(int count, int l, int m, const Array& q) const { return scaled(Part::potential, count, l, m, q); }
+
+Matrix SeparableSet::densities(int count, int l, int m, const Array& q) const { return scaled(Part::density, count, l, m, q); }
+
+PlaneMap SeparableSet::map(const Array& axial, const Array& z) const {
+  return coordinates_ == Coordinates::spherical ? spherical_map(axial, z) : prolate_map(axial, z);
 }
 
-Matrix SphericalSet::densities(int count, int l, int /*m*/, const Array& r) const {
-  return unit_densities(count, l, r / length()) / std::pow(length(), 2.5);
+Matrix SeparableSet::profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const {
+  return radial_->values({part, count, 1.0 * harmonic.l, profile_key(harmonic).second, at.q, at.shift});
+}
+
+std::pair<int, int> SeparableSet::profile_key(Harmonic harmonic) const {
+  return {harmonic.l, coordinates_ == Coordinates::spherical ? 0 : std::abs(harmonic.m)};
+}
+
+// r, or (cosh eta - 1)/2, is v^2.
+PlaneRule SeparableSet::plane_rule(int radial, int polar) const {
+  return product_rule(half_line_rule(radial), gauss_legendre(polar), [&](double v, double u) {
+    const double sine = std::sqrt((1 - u) * (1 + u));
+    if (coordinates_ == Coordinates::spherical) return std::array{v * v * sine, v * v * u, 2 * std::pow(v, 5)};
+    const double sinh = 2 * v * std::sqrt(1 + v * v);
+    return std::array{sinh * sine, (1 + 2 * v * v) * u, 4 * v * (sinh * sinh + sine * sine)};
+  });
+}
+
+SeparableSetPtr separable_set(const std::string& family, double length) {
+  return dynamic_cast<const SeparableSet&>(*make_set(family)).with_length(length);
 }
 
 }  // namespace orthofit

@@ -1,79 +1,40 @@
-// Sets of the form (radial function) * Y_lm(theta, phi), in spherical or prolate spheroidal coordinates.
+// Sets of the form (radial function) * Y_lm, in spherical or prolate coordinates: those that the adaptor takes.
 #pragma once
 
-#include "orthofit/sets/set.hpp"
-#include "support/linalg.hpp"
+#include "sets/rotational.hpp"
 
 namespace orthofit {
 
-enum class Coordinates { spherical, prolate };
-
-/// The radial coordinate q is r for a spherical set. For a prolate set, with foci at z = +-b, it is eta:
-/// the distances to the foci are b (cosh eta -+ cos theta).
-class SeparableSet : public Set {
- public:
-  [[nodiscard]] virtual Coordinates coordinates() const = 0;
-
-  /// The scale of a spherical set, or b.
-  [[nodiscard]] double length() const { return length_; }
-
-  /// How many radial functions the evaluation is good for.
-  [[nodiscard]] virtual int max_count() const { return 2000; }
-
-  /// The radial potentials, one column for each n below count; m >= 0.
-  [[nodiscard]] virtual Matrix potentials(int count, int l, int m, const Array& q) const = 0;
-
-  /// The radial densities. Those of a prolate set are still to be divided by sinh^2 eta + sin^2 theta.
-  [[nodiscard]] virtual Matrix densities(int count, int l, int m, const Array& q) const = 0;
-
-  struct Positions {
-    Array q;
-    Array cosine;
-    Array sine;
-    Array phi;
-  };
-
-  /// The coordinates of points (columns).
-  [[nodiscard]] Positions locate(const MatrixRef& xyz) const;
-
-  [[nodiscard]] SetValues evaluate(int count, int l, int m, std::span<const double> points) const override;
-
- protected:
-  explicit SeparableSet(double length) : length_(length) {}
-
- private:
-  double length_;
-};
-
-/// At scale s the functions are phi(r/s)/s^(1/2) and rho(r/s)/s^(5/2); a family gives those of unit scale.
-class SphericalSet : public SeparableSet {
- public:
-  [[nodiscard]] Coordinates coordinates() const final { return Coordinates::spherical; }
-  [[nodiscard]] SetParameters parameters() const override { return {{"scale", length()}}; }
-  [[nodiscard]] Matrix potentials(int count, int l, int m, const Array& r) const final;
-  [[nodiscard]] Matrix densities(int count, int l, int m, const Array& r) const final;
-
- protected:
-  using SeparableSet::SeparableSet;
-  [[nodiscard]] virtual Matrix unit_potentials(int count, int l, const Array& r) const = 0;
-  [[nodiscard]] virtual Matrix unit_densities(int count, int l, const Array& r) const = 0;
-};
-
-class ProlateSet : public SeparableSet {
- public:
-  [[nodiscard]] Coordinates coordinates() const final { return Coordinates::prolate; }
-  [[nodiscard]] SetParameters parameters() const override { return {{"b", length()}}; }
-
- protected:
-  using SeparableSet::SeparableSet;
-};
-
+class SeparableSet;
 using SeparableSetPtr = std::shared_ptr<const SeparableSet>;
 
-SeparableSetPtr slater_set(double scale);
-SeparableSetPtr gaussian_set(double scale);
-SeparableSetPtr zhao_set(double scale, double alpha);
-SeparableSetPtr prolate_plummer_set(double b);
-SeparableSetPtr prolate_isochrone_set(double b);
+class SeparableSet final : public RotationalSet {
+ public:
+  SeparableSet(SetIdentity identity, Coordinates coordinates, RadialPtr radial)
+      : RotationalSet(std::move(identity)), coordinates_(coordinates), radial_(std::move(radial)) {}
+
+  [[nodiscard]] Coordinates coordinates() const { return coordinates_; }
+  [[nodiscard]] int max_count() const override { return radial_->max_count(); }
+  [[nodiscard]] SeparableSetPtr with_length(double length) const;
+
+  /// The radial functions at this set's length, one column for each n; q is r or eta, and m >= 0.
+  [[nodiscard]] Matrix potentials(int count, int l, int m, const Array& q) const;
+  /// Those of a prolate set are still to be divided by sinh^2 eta + sin^2 theta.
+  [[nodiscard]] Matrix densities(int count, int l, int m, const Array& q) const;
+
+  [[nodiscard]] PlaneMap map(const Array& axial, const Array& z) const override;
+  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override;
+  [[nodiscard]] std::pair<int, int> profile_key(Harmonic harmonic) const override;
+  [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override;
+
+ private:
+  [[nodiscard]] Matrix scaled(Part part, int count, int l, int m, const Array& q) const;
+
+  Coordinates coordinates_;
+  RadialPtr radial_;
+};
+
+/// A spherical or prolate family with its default shape.
+SeparableSetPtr separable_set(const std::string& family, double length);
 
 }  // namespace orthofit

@@ -8,21 +8,31 @@
 #include <cmath>
 
 #include "sets/green.hpp"
-#include "sets/separable.hpp"
 #include "special/polynomials.hpp"
 
 namespace orthofit {
 namespace {
 
-class SlaterSet final : public SphericalSet {
+class Slater final : public RadialFamily {
  public:
-  explicit SlaterSet(double scale) : SphericalSet(scale) {}
-
-  [[nodiscard]] std::string family() const override { return "slater"; }
   [[nodiscard]] int max_count() const override { return 300; }
 
+  [[nodiscard]] Matrix values(const RadialRequest& request) const override {
+const int count = request.count;
+const auto l = static_cast<int>(request.l);
+if (request.part == Part::density) return unit_densities(count, l, request.q);
+    const double turning_point = 2.0 * (count + l + 2);
+    return green_potentials(
+        {.count = count,
+         .l = l,
+         .reach = 1.5 * turning_point + 2 * l + 60,
+         .values = [&](const Array& t) { return unit_densities(count, l, t); },
+         .wavenumber = [&](double t) { return 1 + std::sqrt(turning_point / (t + 1 / turning_point)); }},
+        request);
+  }
+
  private:
-  [[nodiscard]] Matrix unit_densities(int count, int l, const Array& r) const override {
+  static Matrix unit_densities(int count, int l, const Array& r) {
     Matrix rho = laguerre_functions(count, 2 * l + 4, 2 * r, log_power(2 * r, l) - r);
     for (int n = count - 1; n >= 0; --n) {
       const double k = 2.0 * (n + l);
@@ -32,21 +42,10 @@ class SlaterSet final : public SphericalSet {
     }
     return rho;
   }
-
-  [[nodiscard]] Matrix unit_potentials(int count, int l, const Array& r) const override {
-    const double turning_point = 2.0 * (count + l + 2);
-    return green_potentials(
-        {.count = count,
-         .l = l,
-         .reach = 1.5 * turning_point + 2 * l + 60,
-         .values = [&](const Array& t) { return unit_densities(count, l, t); },
-         .wavenumber = [&](double t) { return 1 + std::sqrt(turning_point / (t + 1 / turning_point)); }},
-        r);
-  }
 };
 
 }  // namespace
 
-SeparableSetPtr slater_set(double scale) { return std::make_shared<SlaterSet>(scale); }
+RadialPtr slater_family() { return std::make_shared<Slater>(); }
 
 }  // namespace orthofit

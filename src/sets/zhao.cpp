@@ -6,41 +6,31 @@
 // p_n is the orthonormal Jacobi polynomial, so the forward recurrence is stable for every n.
 #include <cmath>
 
-#include "sets/separable.hpp"
+#include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
 namespace orthofit {
 namespace {
 
-class ZhaoSet final : public SphericalSet {
+class Zhao final : public RadialFamily {
  public:
-  ZhaoSet(double scale, double alpha) : SphericalSet(scale), alpha_(alpha) {}
+  explicit Zhao(double alpha) : alpha_(alpha) {}
 
-  [[nodiscard]] std::string family() const override {
-    if (alpha_ == 1) return "hernquist";
-    return alpha_ == 0.5 ? "clutton-brock" : "zhao";
-  }
-
-  [[nodiscard]] SetParameters parameters() const override {
-    if (family() != "zhao") return SphericalSet::parameters();
-    return {{"scale", length()}, {"alpha", alpha_}};
-  }
-
- private:
-  [[nodiscard]] Matrix unit_potentials(int count, int l, const Array& r) const override {
-    return functions(count, l, r, false);
-  }
-
-  [[nodiscard]] Matrix unit_densities(int count, int l, const Array& r) const override {
-    return functions(count, l, r, true);
-  }
-
-  [[nodiscard]] Matrix functions(int count, int l, const Array& r, bool density) const {
+  [[nodiscard]] Matrix values(const RadialRequest& request) const override {
+    const auto& [part, count, l, m, r, shift] = request;
+    const bool density = part == Part::density;
     const double w = alpha_ * (2 * l + 1);
-    const Array u = r.pow(1 / alpha_);
-    const Array log_envelope = log_power(r, density ? l + 1 / alpha_ - 2 : l) -
-                               (density ? w + 2 : w) * u.log1p() + (w + 0.5) * std::numbers::ln2;
-    Matrix result = jacobi_functions(count, w, w, 1 - 2 / (u + 1), log_envelope);
+    // Through the smaller of u and 1/u, which cannot overflow.
+    const Array log_r = r.log();
+    const Array small = alpha_ == 1 ? Array(r.min(r.inverse())) : Array((-log_r.abs() / alpha_).exp());
+    const Array inner = (r < 1).select(1.0, small) / (1 + small);  // 1/(1+u)
+    const Array outer = (r < 1).select(small, 1.0) / (1 + small);  // u/(1+u)
+    Array log_envelope = (w + 0.5) * std::numbers::ln2 - (density ? w + 2 : w) * (log_r.max(0) / alpha_ + (1 + small).log());
+    if (const double power = density ? l + 1 / alpha_ - 2 : l; power != 0) log_envelope += power * log_r;
+    Matrix result = part == Part::slope
+                        ? jacobi_slopes(count, w, w, outer - inner, log_envelope,
+                                        ((shift + l) * inner + (shift - l - 1) * outer) / r, 2 / alpha_ * inner * outer / r)
+                        : jacobi_functions(count, w, w, outer - inner, log_envelope);
     for (int n = 0; n < count; ++n) {
       const double k = (n + w) * (n + w + 1) / (4 * pi * alpha_ * alpha_);
       result.col(n) *= (density ? k : 1) / std::sqrt(k * alpha_);
@@ -48,11 +38,12 @@ class ZhaoSet final : public SphericalSet {
     return result;
   }
 
+ private:
   double alpha_;
 };
 
 }  // namespace
 
-SeparableSetPtr zhao_set(double scale, double alpha) { return std::make_shared<ZhaoSet>(scale, alpha); }
+RadialPtr zhao_family(double alpha) { return std::make_shared<Zhao>(alpha); }
 
 }  // namespace orthofit

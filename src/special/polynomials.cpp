@@ -40,6 +40,16 @@ Matrix jacobi_functions(int count, double alpha, double beta, const Array& x, co
   return recur(count, x, log_envelope - log_norm / 2, diagonal, off_diagonal);
 }
 
+Matrix jacobi_slopes(int count, double alpha, double beta, const Array& x, const Array& log_envelope,
+                     const Array& log_slope, const Array& x_slope) {
+  Matrix slopes = jacobi_functions(count, alpha, beta, x, log_envelope);
+  slopes.array().colwise() *= log_slope;
+  const Matrix lowered = jacobi_functions(count - 1, alpha + 1, beta + 1, x, log_envelope);
+  for (int n = 1; n < count; ++n)
+    slopes.col(n).array() += std::sqrt(n * (n + alpha + beta + 1)) * x_slope * lowered.col(n - 1).array();
+  return slopes;
+}
+
 Matrix laguerre_functions(int count, double alpha, const Array& x, const Array& log_envelope) {
   return recur(
       count, x, log_envelope - log_gamma(alpha + 1) / 2, [&](double n) { return 2 * n + alpha + 1; },

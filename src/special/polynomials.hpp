@@ -11,6 +11,10 @@ namespace orthofit {
 /// exp(log_envelope) p_n(x), with p_n orthonormal for the weight (1-x)^alpha (1+x)^beta on [-1, 1].
 Matrix jacobi_functions(int count, double alpha, double beta, const Array& x, const Array& log_envelope);
 
+/// The derivatives of those functions, from the derivatives of the envelope's logarithm and of x.
+Matrix jacobi_slopes(int count, double alpha, double beta, const Array& x, const Array& log_envelope,
+                     const Array& log_slope, const Array& x_slope);
+
 /// exp(log_envelope) (-1)^n L_n(x) / h_n, with h_n^2 = Gamma(n+alpha+1)/n! the norm for x^alpha exp(-x).
 Matrix laguerre_functions(int count, double alpha, const Array& x, const Array& log_envelope);
 

@@ -9,5 +9,9 @@ inline constexpr std::size_t text_bytes = 50'000'000;
 inline constexpr int atoms = 2000;
 inline constexpr int functions = 20000;
 inline constexpr int primitives = 60;
+inline constexpr int slater_n = 20;
+inline constexpr int set_degree = 1000;
+inline constexpr int expansion_degree = 100;
+inline constexpr long coefficients = 1'000'000;
 
 }  // namespace orthofit::limits

@@ -13,6 +13,7 @@
 #include "orthofit/integrals/builder.hpp"
 #include "orthofit/orbitals/basis.hpp"
 #include "orthofit/orbitals/convention.hpp"
+#include "orthofit/sets/set.hpp"
 
 namespace orthofit {
 
@@ -21,6 +22,8 @@ struct FitOptions {
   std::string family = {};  ///< One of set_families(); empty lets the adaptor choose.
   Resources resources = {};
   Convention convention = Convention::libint2;  ///< Of every matrix that goes in or comes out.
+  /// In place of `family`, a set with parameters or a zeroth order of its own. The adaptor chooses its length.
+  std::shared_ptr<const Set> set = {};
 };
 
 /// A square density matrix that the caller owns. It is read in column-major order.

@@ -12,13 +12,15 @@
 
 namespace orthofit {
 
-/// A contracted Gaussian shell.
+/// A contracted Gaussian shell or, with `slater_n` above l, a Slater shell r^(n-1) exp(-zeta r) of one
+/// exponent. A basis holds one kind only, and Slater shells on at most two atoms.
 struct Shell {
   int atom = 0;  ///< Index into the molecule.
   int l = 0;
   bool spherical = true;
   std::vector<double> exponents = {};
   std::vector<double> coefficients = {};  ///< Of normalised primitives, as basis files list them.
+  int slater_n = 0;
 
   [[nodiscard]] int size() const { return spherical ? 2 * l + 1 : (l + 1) * (l + 2) / 2; }
 };

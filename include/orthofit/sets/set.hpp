@@ -2,7 +2,7 @@
 //
 //   laplacian(phi_a) = -4 pi rho_a,   integral(rho_a phi_b) = delta_ab.
 //
-// docs/theory.md defines the families.
+// docs/sets.md defines the families.
 #pragma once
 
 #include <map>
@@ -17,28 +17,55 @@ namespace orthofit {
 
 using SetParameters = std::map<std::string, double>;
 
+/// For the custom families: a formula for one of the two.
+struct ZerothOrder {
+  std::string density = {};
+  std::string potential = {};
+};
+
+/// m > 0 is the cosine in the azimuth and m < 0 the sine. In a toroidal set the sign of l works likewise.
+struct Harmonic {
+  int l = 0;
+  int m = 0;
+};
+
 /// Values of the functions n = 0 ... count - 1 of one (l, m): entry [n * points + point].
 struct SetValues {
   std::vector<double> potential;
   std::vector<double> density;
+  std::vector<double> gradient;  ///< Of the potential: x, y and z for each entry.
 };
 
+/// A set may be used from several threads at once.
 class ORTHOFIT_API Set {
  public:
   virtual ~Set() = default;
 
-  [[nodiscard]] virtual std::string family() const = 0;
-  [[nodiscard]] virtual SetParameters parameters() const = 0;
+  [[nodiscard]] const std::string& family() const { return family_; }
+  [[nodiscard]] const SetParameters& parameters() const { return parameters_; }
+  [[nodiscard]] const ZerothOrder& zeroth_order() const { return zeroth_order_; }
 
-  /// `points` holds x, y, z for each point. m > 0 is the cosine in the azimuth, m < 0 the sine.
-  /// A density is not finite at a point where it is singular.
+  /// Those with |l| and |m| up to l_max, by l and then m.
+  [[nodiscard]] virtual std::vector<Harmonic> harmonics(int l_max) const = 0;
+
+  /// `points` holds x, y, z for each point. A density is infinite at a point where it is singular. Where a value
+  /// depends on the direction of approach, it is the mean over two opposite ones.
   [[nodiscard]] virtual SetValues evaluate(int count, int l, int m, std::span<const double> points) const = 0;
+
+ private:
+  friend class RotationalSet;
+  Set() = default;
+
+  std::string family_;
+  SetParameters parameters_;
+  ZerothOrder zeroth_order_;
 };
 
 /// A family by name. Parameters left out take their defaults; an unknown one is an InputError.
-ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family,
-                                                 const SetParameters& parameters = {});
+ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters = {},
+                                                 const ZerothOrder& zeroth_order = {});
 
+/// The families that need no zeroth order.
 ORTHOFIT_API std::vector<std::string> set_families();
 
 }  // namespace orthofit

@@ -1,23 +1,18 @@
 // The extension module. The package around it checks shapes and types, and gives it C-ordered arrays.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "bindings/python/arrays.hpp"
 #include "orbitals/conventions.hpp"
 #include "orthofit/orthofit.hpp"
-
-namespace nb = nanobind;
 
 namespace orthofit {
 namespace {
 
-using Input = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
-using Output = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
 using AtomTuple = std::tuple<int, std::array<double, 3>, bool>;
-using ShellTuple = std::tuple<int, int, bool, std::vector<double>, std::vector<double>>;
+using ShellTuple = std::tuple<int, int, bool, std::vector<double>, std::vector<double>, int>;
 using CoreTuple = std::tuple<int, std::vector<std::tuple<int, int, double, double>>>;
 
 Molecule to_molecule(const std::vector<AtomTuple>& atoms) {
@@ -30,8 +25,8 @@ Basis to_basis(const std::vector<AtomTuple>& atoms, const std::vector<ShellTuple
                const std::vector<CoreTuple>& cores) {
   std::vector<Shell> list;
   list.reserve(shells.size());
-  for (const auto& [atom, l, spherical, exponents, coefficients] : shells)
-    list.push_back({atom, l, spherical, exponents, coefficients});
+  for (const auto& [atom, l, spherical, exponents, coefficients, n] : shells)
+    list.push_back({atom, l, spherical, exponents, coefficients, n});
   std::vector<Pseudopotential> potentials;
   for (const auto& [electrons, terms] : cores) {
     potentials.push_back({electrons});
@@ -41,24 +36,10 @@ Basis to_basis(const std::vector<AtomTuple>& atoms, const std::vector<ShellTuple
   return {to_molecule(atoms), list, potentials};
 }
 
-/// Runs the work without the GIL, and hands its numbers to NumPy.
-template <class Work>
-auto to_array(const Work& work) {
-  auto values = std::make_unique<std::vector<double>>();
-  {
-    const nb::gil_scoped_release release;
-    *values = work();
-  }
-  const nb::capsule owner(values.get(),
-                          [](void* p) noexcept { delete static_cast<std::vector<double>*>(p); });
-  std::vector<double>& kept = *values.release();
-  return nb::ndarray<nb::numpy, double>(kept.data(), {kept.size()}, owner);
-}
-
 void build(const CoulombFit& fit, const Input& densities, const Output& results, bool exchange) {
-  const std::size_t entries = static_cast<std::size_t>(fit.size()) * fit.size();
+  const std::size_t size = static_cast<std::size_t>(fit.size()) * fit.size();
   std::vector<BuildJob> jobs;
-  for (std::size_t at = 0; at + entries <= std::min(densities.size(), results.size()); at += entries)
+  for (std::size_t at = 0; at + size <= std::min(densities.size(), results.size()); at += size)
     jobs.push_back({densities.data() + at, results.data() + at});
   const nb::gil_scoped_release release;
   fit.build(std::span(jobs).first(exchange ? 0 : jobs.size()),
@@ -77,19 +58,29 @@ void define(nb::module_& module) {
   module.attr("version") = ORTHOFIT_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
+  define_sets(module);
   module.def("make_basis", &to_basis);
   module.def("load_basis", [](const std::string& name, const std::vector<AtomTuple>& atoms, bool cartesian) {
     return load_basis(name, to_molecule(atoms), {.cartesian = cartesian});
+  });
+  module.def("one_electron", [](const Basis& basis, const std::string& convention) {
+    return to_array([&] {
+      OneElectronIntegrals all = one_electron_integrals(basis, parse_convention(convention));
+      for (const auto* more : {&all.kinetic, &all.nuclear})
+        all.overlap.insert(all.overlap.end(), more->begin(), more->end());
+      return all.overlap;
+    });
   });
   nb::class_<Basis>(module, "Basis").def_prop_ro("size", &Basis::size);
   nb::class_<CoulombFit>(module, "Fit")
       .def("__init__",
            [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
-              const std::string& family, int threads, std::size_t memory) {
+              const std::string& family, const Set* set, int threads, std::size_t memory) {
              const nb::gil_scoped_release release;
              new (self)
-                 CoulombFit(basis, {tolerance, family, {threads, memory}, parse_convention(convention)});
-           })
+                 CoulombFit(basis, {tolerance, family, {threads, memory}, parse_convention(convention),
+ set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr});
+           }, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
       .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
       .def_prop_ro("family", &CoulombFit::family)
       .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)
@@ -106,7 +97,7 @@ void define(nb::module_& module) {
                               const Input& d) { return to_array([&] { return fit.coefficients(view(d)); }); })
       .def("potential",
            [](const CoulombFit& fit, const Input& d, const Input& points) {
-             return to_array([&] { return fit.potential(view(d), {points.data(), points.size()}); });
+             return to_array([&] { return fit.potential(view(d), entries(points)); });
            })
       .def("tensor", [](const CoulombFit& fit, long first, long count) {
         return to_array([&] { return fit.tensor(first, count); });

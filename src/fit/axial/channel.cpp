@@ -131,6 +131,13 @@ long function_count(const Cutoffs& cutoffs) {
   return count;
 }
 
+int highest_degree(const Cutoffs& cutoffs) {
+  int degree = 0;
+  for (int order = 0; order < count_of(cutoffs); ++order)
+    degree = std::max(degree, order + count_of(cutoffs[order]) - 1);
+  return degree;
+}
+
 std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs) {
   // A spherical set has the same radial functions, and the same cut-offs, for every M.
   const bool shared = set.coordinates() == Coordinates::spherical;

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "grid/axial_grid.hpp"
+#include "sets/separable.hpp"
 
 namespace orthofit {
 
@@ -89,6 +90,8 @@ using Cutoffs = std::vector<std::vector<int>>;
 
 /// The number of functions, cosines and sines both counted.
 long function_count(const Cutoffs& cutoffs);
+
+int highest_degree(const Cutoffs& cutoffs);
 
 /// The channels keep a pointer to the grid.
 std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs);

@@ -62,6 +62,12 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
   }
 }
 
+Vector AxialFunctions::vector_to_frame(const Vector& coefficients) const {
+  Vector result = Vector::Zero(layout_.total());
+  for (const Entry& entry : expansion_) result[entry.in_frame] += entry.coefficient * coefficients[entry.orbital];
+  return result;
+}
+
 Matrix AxialFunctions::density_to_frame(const MatrixRef& density) const {
   const auto transform = [&](const MatrixRef& a) -> Matrix {
     Matrix result = Matrix::Zero(a.rows(), layout_.total());

@@ -5,6 +5,8 @@
 // Matrices "in the frame" have one block of rows and columns for each t = -max_m ... max_m.
 #pragma once
 
+#include <map>
+
 #include "grid/axial_grid.hpp"
 #include "orbitals/geometry.hpp"
 
@@ -50,6 +52,7 @@ class AxialFunctions {
   [[nodiscard]] const BlockLayout& layout() const { return layout_; }
   [[nodiscard]] const std::vector<Plane>& planes(int m) const { return planes_[m]; }
 
+  [[nodiscard]] Vector vector_to_frame(const Vector& coefficients) const;
   [[nodiscard]] Matrix density_to_frame(const MatrixRef& density) const;
   [[nodiscard]] Matrix operator_from_frame(const Matrix& matrix) const;
 

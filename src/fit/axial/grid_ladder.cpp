@@ -22,7 +22,7 @@ void raise(Amplitudes& largest, const Amplitudes& more, double factor) {
 
 void add_shell(Amplitudes& sum, const Shell& shell, double coefficient) {
   const std::vector<double> weights = primitive_weights(shell);
-  for (int p = 0; p < count_of(weights); ++p) sum[{shell.l, shell.exponents[p]}] += coefficient * weights[p];
+  for (int p = 0; p < count_of(weights); ++p) sum[{std::max(shell.l, shell.slater_n - 1), shell.exponents[p]}] += coefficient * weights[p];
 }
 
 }  // namespace
@@ -31,7 +31,8 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms,
                        const std::vector<double>& amplitudes, double error)
     : coordinates_(atoms.size() == 1 ? Coordinates::spherical : Coordinates::prolate),
       error_(error),
-      max_l_(basis.max_l()) {
+      max_l_(basis.max_l()),
+      slater_(is_slater(basis)) {
   Amplitudes largest;
   for (int a = 0; a < count_of(atoms); ++a) {
     charge_ = std::max<double>(charge_, basis.nuclear_charge(a));
@@ -50,9 +51,10 @@ GridLadder::GridLadder(const Basis& basis, const std::vector<ModelAtom>& atoms,
   double tightest = 0;
   for (const auto& [key, amplitude] : largest) {
     if (amplitude == 0) continue;
-    primitives_.push_back({key.first, key.second, std::log(amplitude),
-                           std::log(std::max(key.first, 1) / (2 * key.second)) / 2});
-    tightest = std::max(tightest, key.second);
+    const double peak = std::max(key.first, 1) / key.second;
+    primitives_.push_back(
+        {key.first, key.second, std::log(amplitude), slater_ ? std::log(peak) : std::log(peak / 2) / 2});
+    tightest = std::max(tightest, slater_ ? key.second * key.second : key.second);
   }
   length_ = atoms.size() == 1 ? 1 / charge_ : distance(basis.molecule()[0], basis.molecule()[1]) / 2;
 
@@ -67,15 +69,17 @@ int GridLadder::rows(int level) const {
   return static_cast<int>(first_rows_ * std::pow(more_rows, level)) + 4;
 }
 
-/// The radius beyond which the density holds too little charge to matter.
+double GridLadder::error(int level) const { return error_ * std::pow(less_error, level); }
+
 double GridLadder::reach(double error) const {
   double radius = 0;
   for (const auto& [l, exponent, log_amplitude, log_peak_radius] : primitives_) {
-    double r = 4 / std::sqrt(exponent);
-    for (int iteration = 0; iteration < 3; ++iteration) {
-      const double log_excess =
-          2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + 2 * l * std::log(r);
-      r = std::sqrt(std::max(log_excess, 10.0) / (2 * exponent));
+    const double power = slater_ ? 1 : 2;
+    double r = std::pow(16 / exponent, 1 / power);
+    for (int iteration = 0; iteration < (slater_ ? 6 : 3); ++iteration) {
+      const double log_excess = 2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) +
+                                (2 * l + 2 - power) * std::log(r);
+      r = std::pow(std::max(log_excess, 10.0) / (2 * exponent), 1 / power);
     }
     radius = std::max(radius, r);
   }
@@ -99,8 +103,8 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
   // The volume that each primitive fills near this row: a tight one covers a small cap around the pole.
   std::vector<double> log_volumes;
   for (const Primitive& primitive : primitives_) {
-    const double a = primitive.exponent * b_squared / (primitive.l + 1);
-    const double cap = 1 / (0.5 + std::sqrt(a) + 2 * a * (xi - 1));
+    const double a = primitive.exponent * (slater_ ? length_ : b_squared) / (primitive.l + 1);
+    const double cap = 1 / (0.5 + (slater_ ? a : std::sqrt(a) + 2 * a * (xi - 1)));
     log_volumes.push_back(
         std::log(b_squared * length_ * std::min(eta, 0.5) * sinh * (sinh * sinh + cap) * cap));
   }
@@ -108,7 +112,8 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
     // The point u = cosh(tau + i angle) of the ellipse where the real part of r^2 = b^2 (xi - u)^2 is least.
     const double c = std::cosh(tau);
     const double s = std::sinh(tau);
-    const double cosine = std::min(1.0, xi * c / (c * c + s * s));
+    // That of r itself, which a Slater function sees, is least at the end of the ellipse.
+    const double cosine = slater_ ? 1 : std::min(1.0, xi * c / (c * c + s * s));
     const double along = b_squared * std::pow(xi - c * cosine, 2);
     const double across = b_squared * s * s * (1 - cosine * cosine);
     double log_orbital = -1e300;
@@ -119,7 +124,7 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
       const Primitive& primitive = primitives_[p];
       const double log_value = primitive.log_amplitude +
                                primitive.l * std::max(log_radius, primitive.log_peak_radius) -
-                               primitive.exponent * (along - across);
+                               primitive.exponent * (slater_ ? length_ * (xi - c) : along - across);
       log_orbital = std::max(log_orbital, log_value);
       log_filled = std::max(log_filled, log_value + log_volumes[p]);
     }
@@ -134,11 +139,18 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
 }
 
 AxialGrid GridLadder::grid(int level, int degree) const {
-  const double error = error_ * std::pow(less_error, level);
+  const double error = this->error(level);
   return {coordinates_, length_, rows(level), std::acosh(1 + reach(error) / length_), [&](double eta) {
             // Around one atom the angular integrals are polynomials, and the rule is exact.
             return coordinates_ == Coordinates::spherical ? RowDemand{2 * max_l_, 2 * max_l_ + 1}
                                                           : demand(eta, error, degree);
+          }};
+}
+
+AxialGrid GridLadder::integration_grid(int rows) const {
+  return {coordinates_, length_, rows, std::acosh(1 + reach(error_) / length_), [&](double eta) {
+            if (coordinates_ == Coordinates::spherical) return RowDemand{0, 2 * max_l_ + 1};
+            return RowDemand{0, demand(eta, error_, 0).points + rows / 10};
           }};
 }
 

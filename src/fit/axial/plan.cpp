@@ -8,6 +8,7 @@
 #include "fit/axial/grid_ladder.hpp"
 #include "fit/axial/probes.hpp"
 #include "fit/axial/spectrum.hpp"
+#include "fit/route.hpp"
 #include "orbitals/importance.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
@@ -23,28 +24,18 @@ constexpr double reference_share = 0.01;
 
 constexpr int max_rows = 1200;
 
-std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const std::string& family) {
-  const bool atom = ladder.coordinates() == Coordinates::spherical;
-  std::vector<std::string> families{family};
-  if (family.empty())
-    families = atom ? std::vector<std::string>{"slater", "hernquist"}
-                    : std::vector<std::string>{"prolate-isochrone", "prolate-plummer"};
+std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const FitOptions& options) {
+  const int atoms = ladder.coordinates() == Coordinates::spherical ? 1 : 2;
+  std::vector<std::shared_ptr<const Set>> families{chosen_set(options)};
+  if (!families[0]) {
+    families.clear();
+    for (const std::string& name : automatic_families(atoms)) families.push_back(make_set(name));
+  }
   std::vector<SeparableSetPtr> sets;
-  for (const std::string& name : families) {
-    const auto sample = std::dynamic_pointer_cast<const SeparableSet>(make_set(name));
-    if (!sample || sample->coordinates() != ladder.coordinates()) {
-      throw InputError(fmt::format(
-          "the {} family does not suit {}", name,
-          atom ? "an atom, which needs a spherical one" : "a diatomic, which needs a prolate one"));
-    }
-    const auto add = [&](const SetParameters& parameters) {
-      sets.push_back(std::dynamic_pointer_cast<const SeparableSet>(make_set(name, parameters)));
-    };
-    if (atom) {
-      for (int k = 0; k < 7; ++k) add({{"scale", 2 * std::pow(0.5, k)}});
-    } else {
-      add({{"b", ladder.length()}});
-    }
+  for (const auto& family : families) {
+    check_family(*family, atoms);
+    for (int k = 0; k < (atoms == 1 ? 7 : 1); ++k)
+      sets.push_back(dynamic_cast<const SeparableSet&>(*family).with_length(atoms == 1 ? 2 * std::pow(0.5, k) : ladder.length()));
   }
   return sets;
 }
@@ -122,21 +113,19 @@ Cutoffs complete(Cutoffs cutoffs, int orders) {
   return cutoffs;
 }
 
-int highest_degree(const Cutoffs& cutoffs) {
-  int degree = 0;
-  for (int order = 0; order < count_of(cutoffs); ++order)
-    degree = std::max(degree, order + count_of(cutoffs[order]) - 1);
-  return degree;
-}
-
 }  // namespace
+
+std::vector<std::string> automatic_families(int atoms) {
+  if (atoms == 1) return {"slater", "hernquist"};
+  return {"prolate-isochrone", "prolate-plummer"};
+}
 
 AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options) {
   const Basis& basis = functions.basis();
   const std::vector<ModelAtom> atoms = model_atoms(basis);
   const std::vector<double> amplitudes = shell_amplitudes(basis, atoms);
   const GridLadder ladder(basis, atoms, amplitudes, quadrature_share * std::max(error, 1e-13));
-  const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, options.family);
+  const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, options);
   const int orders = 2 * basis.max_l() + 1;
   const Probes probes(functions, atoms, amplitudes, atoms.size() == 1 ? 1 : orders);
 
@@ -168,7 +157,8 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .channels = std::move(channels),
               .reference = {fine_grid, complete(reference.cutoffs, orders)},
               .expected_error = selection.omitted + quadrature + fine.unresolved,
-              .reference_error = reference.omitted + fine.unresolved};
+              .reference_error = reference.omitted + fine.unresolved,
+.grid_error = ladder.error(coarse)};
     }
   }
   reached *= options.tolerance / error;

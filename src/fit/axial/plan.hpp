@@ -23,7 +23,11 @@ struct AxialPlan {
   Discretization reference;       ///< Finer in every way: errors are estimated against it.
   double expected_error = 0;      ///< Eh, of the working discretisation on the probes.
   double reference_error = 0;
+  double grid_error = 0;  ///< That the working grid was laid out for.
 };
+
+/// Those that the adaptor tries for one or two atoms.
+std::vector<std::string> automatic_families(int atoms);
 
 /// `error` is in Eh, for the whole molecule.
 AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options);

@@ -1,8 +1,10 @@
 #include "fit/axial/route.hpp"
 
 #include "fit/axial/exchange.hpp"
+#include "fit/axial/shared_plan.hpp"
 #include "fit/axial/tensor.hpp"
 #include "fit/poly/route.hpp"
+#include "orbitals/shell.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
@@ -17,10 +19,10 @@ double self_energy(const AxialCoefficients& coefficients) {
 
 }  // namespace
 
-AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options)
+AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
     : options_(options),
       functions_(basis),
-      plan_(plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
+      plan_(needs.plan != nullptr ? needs.plan->at(functions_, options) : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
       table_(functions_.tabulate(*plan_.working.grid)),
       exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {}
 
@@ -94,6 +96,7 @@ void AxialRoute::tensor(long first, long count, double* out) const {
 Matrix AxialRoute::gradient(const MatrixRef& density) const {
   const Basis& basis = functions_.basis();
   if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
+  check_gaussian(basis, "the nuclear gradient");
   const std::vector<ModelAtom> atoms = model_atoms(basis);
   const Promolecule promolecule(basis, atoms);
   const double tolerance = 0.1 * std::max(options_.tolerance, finest_polyatomic_tolerance);

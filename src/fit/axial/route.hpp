@@ -11,7 +11,7 @@ namespace orthofit {
 
 class AxialRoute final : public Route {
  public:
-  AxialRoute(const Basis& basis, const FitOptions& options);
+  AxialRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs);
 
   [[nodiscard]] std::string family() const override { return plan_.set->family(); }
   [[nodiscard]] long size() const override { return function_count(plan_.working.cutoffs); }

@@ -1,5 +1,6 @@
 #include "fit/axial/tensor.hpp"
 
+#include "sets/point_block.hpp"
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
 
@@ -68,21 +69,22 @@ Vector sum_potentials(const AxialPlan& plan, const AxialCoefficients& coefficien
   Vector sum = Vector::Zero(points.rows());
   parallel_for((points.rows() + chunk - 1) / chunk, [&](Index index, int) {
     const Index size = std::min(chunk, points.rows() - index * chunk);
-    const SeparableSet::Positions at = plan.set->locate(points.middleRows(index * chunk, size).transpose());
+    const PointBlock block(*plan.set, points.middleRows(index * chunk, size).transpose(), count_of(coefficients) - 1);
+    const PlaneMap& at = block.map();
+    Array total = Array::Zero(at.q.size());
     for (int order = 0; order < count_of(coefficients); ++order) {
       if (coefficients[order].size() == 0) continue;
       const std::vector<int>& counts = plan.working.cutoffs[order];
       const Matrix polar = legendre_functions(order, order + count_of(counts) - 1, at.cosine, at.sine);
-      Matrix plane = Matrix::Zero(size, 2);
+      Matrix plane = Matrix::Zero(at.q.size(), 2);
       for (int k = 0, first = 0; k < count_of(counts); first += counts[k++]) {
         if (counts[k] == 0) continue;
-        plane += polar.col(k).asDiagonal() * (plan.set->potentials(counts[k], order + k, order, at.q) *
+        plane += polar.col(k).asDiagonal() * (plan.set->profile(Part::potential, counts[k], {order + k, order}, at) *
                                               coefficients[order].block(0, first, 2, counts[k]).transpose());
       }
-      for (Index i = 0; i < size; ++i)
-        sum[index * chunk + i] +=
-            plane(i, 0) * azimuthal(order, at.phi[i]) + plane(i, 1) * azimuthal(-order, at.phi[i]);
+      total += plane.col(0).array() * block.azimuthal(order) + plane.col(1).array() * block.azimuthal(-order);
     }
+    sum.segment(index * chunk, size) = block.potential(total);
   });
   return sum;
 }

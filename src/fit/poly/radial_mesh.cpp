@@ -33,7 +33,7 @@ RadialMesh::RadialMesh(const PolySettings& settings) {
   spacing_ = settings.mesh_phase / (2 * std::sqrt(unit_reach(count)));
   const int nodes = intervals(count) + 3;
   const Array r = (spacing_ * Array::LinSpaced(nodes + 2 * margin, -1 - margin, nodes + margin - 2)).square();
-  const SeparableSetPtr set = slater_set(1);
+  const SeparableSetPtr set = separable_set("slater", 1);
   potentials_.resize(degree + 1);
   splines_.resize(degree + 1);
   parallel_for(degree + 1, [&](int l, int) {

@@ -16,10 +16,7 @@ constexpr double reference_ratio = 0.1;
 
 PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
     : basis_(basis), options_(options) {
-  if (!options.family.empty() && make_set(options.family)->family() != family()) {
-    throw InputError(
-        fmt::format("the {} family does not suit three or more atoms, which take slater", options.family));
-  }
+  if (const auto set = chosen_set(options)) check_family(*set, count_of(basis.molecule()));
   if (options.tolerance < finest_polyatomic_tolerance && !needs.refining) {
     throw ToleranceError(
         fmt::format(

@@ -3,21 +3,27 @@
 import importlib
 from types import ModuleType
 
-from orthofit._basis import Atom, Basis, Pseudopotential, Shell, load_basis
+from orthofit._basis import Atom, Basis, Pseudopotential, Shell, SlaterShell, load_basis
 from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__
 from orthofit._fit import CoulombFit
+from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
     "Atom",
     "Basis",
     "CoulombFit",
+    "Expansion",
     "InputError",
     "Pseudopotential",
+    "Set",
+    "SetValues",
     "Shell",
+    "SlaterShell",
     "ToleranceError",
     "__version__",
     "load_basis",
+    "set_families",
 ]
 
 

@@ -9,3 +9,8 @@ Basis: Any
 Fit: Any
 make_basis: Any
 load_basis: Any
+one_electron: Any
+set_families: Any
+make_set: Any
+make_expansion: Any
+load_expansion: Any

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from orthofit import _core
 from orthofit._basis import Basis
+from orthofit._sets import Set
 
 Real = NDArray[np.float64]
 
@@ -20,14 +21,15 @@ class CoulombFit:
         tolerance: float = 1e-6,
         *,
         convention: str = "libint2",
-        family: str = "",
+        family: str | Set = "",
         threads: int = 0,
         memory: float = 2e9,
     ) -> None:
         """Conventions: libint2, pyscf, psi4, molden. Zero threads means OpenMP's; memory is in bytes."""
         if not 0 < memory < 1e18:
             raise _core.InputError("memory: expected a positive number of bytes")
-        self._handle = _core.Fit(basis._handle, float(tolerance), convention, family, threads, int(memory))
+        named = ("", family._handle) if isinstance(family, Set) else (family, None)
+        self._handle = _core.Fit(basis._handle, float(tolerance), convention, *named, threads, int(memory))
         self.size: int = basis.size
         self.auxiliary_size: int = self._handle.auxiliary_size
         self.family: str = self._handle.family

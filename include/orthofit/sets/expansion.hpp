@@ -1,0 +1,64 @@
+// A distribution of charge or mass as a sum over a set, and its field:
+//
+//   orthofit::Expansion halo(orthofit::make_set("hernquist"), 12, 6, {.gravity = true});
+//   halo.add_charges(positions, masses);
+//   const std::vector<double> force = halo.force(points);
+//
+// Points are x, y, z of one after another. The constant of Coulomb or Newton is one.
+#pragma once
+
+#include <functional>
+
+#include "orthofit/sets/set.hpp"
+
+namespace orthofit {
+
+struct ExpansionOptions {
+  bool gravity = false;  ///< Like attracts like: the potential, the force and the energy change sign.
+  int threads = 0;       ///< 0 takes the caller's OpenMP setting.
+};
+
+/// Writes the density at each of the points. It is called on the thread that called add_density.
+using DensityFunction = std::function<void(std::span<const double> points, std::span<double> density)>;
+
+/// A call that throws changes nothing. The const ones may run side by side.
+class ORTHOFIT_API Expansion {
+ public:
+  /// Of nothing so far, in the functions n <= n_max of set->harmonics(l_max).
+  Expansion(std::shared_ptr<const Set> set, int n_max, int l_max, const ExpansionOptions& options = {});
+
+  [[nodiscard]] const std::shared_ptr<const Set>& set() const { return set_; }
+  [[nodiscard]] int n_max() const { return n_max_; }
+  [[nodiscard]] int l_max() const { return l_max_; }
+  [[nodiscard]] const ExpansionOptions& options() const { return options_; }
+
+  /// c = integral(rho phi), at [harmonic * (n_max + 1) + n].
+  [[nodiscard]] const std::vector<double>& coefficients() const { return coefficients_; }
+  void set_coefficients(std::span<const double> coefficients);
+
+  /// Nothing of the points is kept, so any number may pass through in batches.
+  void add_charges(std::span<const double> points, std::span<const double> charges);
+
+  /// Refines a quadrature until the coefficients change by less than the tolerance times their norm, and throws a
+  /// ToleranceError if they do not settle.
+  void add_density(const DensityFunction& density, double tolerance = 1e-8);
+
+  [[nodiscard]] std::vector<double> potential(std::span<const double> points) const;
+  /// On a unit charge or mass: x, y, z for each point.
+  [[nodiscard]] std::vector<double> force(std::span<const double> points) const;
+  [[nodiscard]] std::vector<double> density(std::span<const double> points) const;
+
+  /// Half the integral of the density times the potential.
+  [[nodiscard]] double energy() const;
+
+ private:
+  void add_coefficients(const double* more);
+
+  std::shared_ptr<const Set> set_;
+  int n_max_;
+  int l_max_;
+  ExpansionOptions options_;
+  std::vector<double> coefficients_;
+};
+
+}  // namespace orthofit

@@ -1,0 +1,129 @@
+// orthofit compare
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "cli/options.hpp"
+#include "cli/progress.hpp"
+#include "cli/reports.hpp"
+#include "fit/route.hpp"
+#include "io/basis_file.hpp"
+#include "io/csv.hpp"
+#include "orthofit/io/basis_library.hpp"
+#include "orthofit/support/error.hpp"
+#include "study/comparison_report.hpp"
+#include "support/strings.hpp"
+
+namespace orthofit::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Arguments {
+  std::string geometry;
+  ProblemArguments problem;
+  std::string method = "hf";
+  std::vector<std::string> auxiliaries;
+  std::vector<std::string> families;
+  std::vector<double> tolerances;
+  ReportArguments reports;
+};
+
+struct Job {
+  std::string name;
+  Basis basis;
+  ComparisonRequest request;
+};
+
+std::vector<std::string> geometry_files(const std::string& path) {
+  std::error_code code;
+  if (!fs::is_directory(path, code)) return {path};
+  std::vector<std::string> files;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path, code)) {
+    const std::string name = lowercase(entry.path().filename().string());
+    if (name.ends_with(".xyz") && !name.starts_with('.')) files.push_back(entry.path().string());
+  }
+  if (files.empty()) throw InputError(fmt::format("{}: {}", path, code ? code.message() : "this folder holds no .xyz files"));
+  std::sort(files.begin(), files.end());
+  return files;
+}
+
+/// Everything that can be refused is, before the first calculation starts.
+Job prepare(const Arguments& arguments, const std::string& file) {
+  const Molecule molecule = read_xyz(file, arguments.problem.unit());
+  try {
+    Job job{fs::path(file).stem().string(), arguments.problem.load(molecule), {arguments.problem.options()}};
+    make_occupation(job.basis, arguments.problem.charge, arguments.problem.multiplicity, Reference::unrestricted);
+    job.request.calculation.method = arguments.method;
+    job.request.tolerances = arguments.tolerances;
+    for (const std::string& name : arguments.auxiliaries) job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
+    for (const char* name : {"def2-J", "def2-JKFIT", "cc-pVTZ-JKFIT", "cc-pVQZ-JKFIT", "cc-pV5Z-JKFIT"}) {
+      if (arguments.auxiliaries.empty() && bundled_set_covers(name, molecule))
+        job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
+    }
+    for (const std::string& family : arguments.families) {
+      check_family(*make_set(family), count_of(molecule));
+      job.request.families.push_back(make_set(family)->family());
+    }
+    return job;
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", file, error.what()));
+  }
+}
+
+ExitStatus run(const Arguments& arguments) {
+  for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
+  const std::vector<std::string> files = geometry_files(arguments.geometry);
+  std::vector<std::string> inputs = files;
+  for (const auto* more : {&arguments.problem.basis, &arguments.auxiliaries}) inputs.insert(inputs.end(), more->begin(), more->end());
+  const Reports reports = arguments.reports.open(inputs);
+  std::vector<Job> jobs;
+  jobs.reserve(files.size());
+  for (const std::string& file : files) jobs.push_back(prepare(arguments, file));
+
+  std::vector<ComparedMolecule> results;
+  Json unconverged = Json::array();
+  const auto write = [&](bool complete) {
+    Json json = {{"format_version", json_format_version}, {"program_version", ORTHOFIT_VERSION},
+                 {"basis", arguments.problem.basis_name()}, {"method", arguments.method},
+                 {"complete", complete}, {"unconverged", unconverged}};
+    json.update(comparison_json(results));
+    const std::string subject = results.size() == 1 ? results[0].name : fmt::format("{} molecules", results.size());
+    reports.write(json, to_csv(json["rows"]), comparison_svg(subject + ", " + arguments.problem.basis_name(), results), complete);
+  };
+  ProgressLine progress;
+  for (const Job& job : jobs) {
+    try {
+      results.push_back({job.name, count_of(job.basis.molecule()), job.basis.size(),
+                         run_comparison(job.basis, job.request, [&](const std::string& step) { progress.start(job.name + ": " + step); })});
+      progress.start("");
+      fmt::print("{}", comparison_text(results.back(), jobs.size() == 1));
+      std::fflush(stdout);
+    } catch (const ToleranceError& error) {
+      progress.start("");
+      report_error(fmt::format("{}: {}", job.name, error.what()));
+      unconverged.push_back(job.name);
+    }
+    if (!results.empty()) write(&job == &jobs.back());
+  }
+  if (jobs.size() > 1) fmt::print("{}", summary_text(results));
+  return unconverged.empty() ? success : not_reached;
+}
+
+}  // namespace
+
+Command add_compare(CLI::App& app) {
+  const auto arguments = std::make_shared<Arguments>();
+  CLI::App* parser = app.add_subcommand("compare", "Set standard RI and the orthonormal sets beside exact integrals");
+  parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
+  arguments->problem.add_to(*parser);
+  parser->add_option("--method", arguments->method, "Of the SCF that gives the density")->capture_default_str();
+  parser->add_option("--aux", arguments->auxiliaries, "Standard set or file; repeat for more. All bundled ones by default")
+      ->allow_extra_args(false);
+  parser->add_option("--family", arguments->families, "Orthonormal family; repeat for more")->allow_extra_args(false);
+  parser->add_option("--tolerance", arguments->tolerances, "Eh per atom; repeat for a ladder")->allow_extra_args(false)->delimiter(',');
+  arguments->reports.add_to(*parser);
+  return {parser, [arguments] { return run(*arguments); }};
+}
+
+}  // namespace orthofit::cli

@@ -1,0 +1,93 @@
+// orthofit plot
+#include <fmt/core.h>
+
+#include "cli/set_options.hpp"
+#include "io/contours.hpp"
+#include "io/output_file.hpp"
+#include "orthofit/support/error.hpp"
+#include "sets/rotational.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit::cli {
+namespace {
+
+/// Even, so that no point lies on the axis.
+constexpr int resolution = 120;
+
+struct Arguments {
+  SetArguments set;
+  int n = 2;
+  std::optional<int> l;
+  int m = 0;
+  std::optional<double> extent;
+  std::string plane = "xz";
+  std::string show = "both";
+  std::string file;
+};
+
+/// The columns: l up to the highest at one m or, in a set that has no l, the orders up to that.
+std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const RotationalSet& set) {
+  const int order = std::abs(arguments.m);
+  const int highest = arguments.l.value_or(order + 2);
+  set.check_indices(arguments.n + 1, {order, arguments.m});
+  const bool cylindrical = set.family() == "cylindrical-hernquist";
+  if (!cylindrical) set.check_indices(1, {highest, arguments.m});
+  const int top = std::max(std::abs(highest), order);
+  std::vector<Harmonic> list = set.harmonics(top);
+  std::erase_if(list, [&](Harmonic h) {
+    return cylindrical ? h.m != (arguments.m < 0 ? -h.l : h.l) || h.l < order : h.m != arguments.m || std::abs(h.l) > std::abs(highest);
+  });
+  if (list.size() * (arguments.n + 1) > 200) throw InputError("a plot holds at most 200 functions; lower --n or --l");
+  return list;
+}
+
+ExitStatus run(const Arguments& arguments) {
+  const auto made = arguments.set.make();
+  if (!made) throw InputError("a family is required");
+  const RotationalSet& set = rotational(*made);
+  const std::vector<Harmonic> harmonics = choose_harmonics(arguments, set);
+  const double extent = arguments.extent.value_or(3 * set.length());
+  if (!(extent > 0)) throw InputError("--extent must be positive");
+  const OutputFile output(arguments.file.empty() ? "/dev/stdout" : arguments.file);
+
+  const Array line = Array::LinSpaced(resolution, -extent, extent);
+  Matrix points = Matrix::Zero(3, resolution * resolution);
+  points.row(arguments.plane[0] - 'x') = line.replicate(resolution, 1).transpose();
+  points.row(arguments.plane[1] - 'x') = line.transpose().replicate(resolution, 1).reshaped().transpose();
+  std::vector<SetValues> values(harmonics.size());
+  parallel_for(harmonics.size(), [&](int h, int) {
+    values[h] = set.evaluate(arguments.n + 1, harmonics[h].l, harmonics[h].m, {points.data(), static_cast<std::size_t>(points.size())});
+  });
+  const auto label = [&](int k) { return fmt::format("{}, in the units of {}", arguments.plane[k], set.parameters().contains("b") ? "b" : "scale"); };
+  ContourFigure figure{describe(set), {label(0), label(1)}, extent / set.length(), count_of(harmonics)};
+  for (const bool density : {true, false}) {
+    if (arguments.show == (density ? "potential" : "density")) continue;
+    for (int n = 0; n <= arguments.n; ++n) {
+      for (int h = 0; h < count_of(harmonics); ++h) {
+        figure.panels.push_back({fmt::format("{}: n {}, l {}, m {}", density ? "ρ" : "φ", n, harmonics[h].l, harmonics[h].m),
+                                 ConstMatrixView(&(density ? values[h].density : values[h].potential)[n * points.cols()], resolution, resolution)});
+      }
+    }
+  }
+  output.write(contours_svg(figure));
+  return success;
+}
+
+}  // namespace
+
+Command add_plot(CLI::App& app) {
+  const auto arguments = std::make_shared<Arguments>();
+  CLI::App* parser = app.add_subcommand("plot", "Draw cross-sections of the functions of a family");
+  parser->add_option("family", arguments->set.family, "As listed by orthofit sets")->required();
+  arguments->set.add_to(*parser);
+  parser->add_option("--n", arguments->n, "The highest n")->check(CLI::Range(0, 199))->capture_default_str();
+  parser->add_option("--l", arguments->l, "The highest l; |m| + 2 by default")->check(CLI::Range(-1000, 1000));
+  parser->add_option("--m", arguments->m, "Order; negative for the sine")->check(CLI::Range(-998, 998))->capture_default_str();
+  parser->add_option("--extent", arguments->extent, "Half the width of a panel; three times the set's length by default");
+  parser->add_option("--plane", arguments->plane, "Of the section")->check(CLI::IsMember({"xz", "yz", "xy"}))->capture_default_str();
+  parser->add_option("--show", arguments->show, "Which part")->check(CLI::IsMember({"both", "density", "potential"}))->capture_default_str();
+  parser->add_option("--plot,--output,-o", arguments->file, "The SVG file; standard output by default");
+  return {parser, [arguments] { return run(*arguments); }};
+}
+
+}  // namespace orthofit::cli

@@ -1,0 +1,12 @@
+// The coefficient file as text.
+#pragma once
+
+#include "orthofit/sets/expansion.hpp"
+
+namespace orthofit {
+
+std::string expansion_text(const Expansion& expansion);
+
+Expansion parse_expansion(const std::string& name, std::string_view bytes, int threads);
+
+}  // namespace orthofit

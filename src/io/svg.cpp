@@ -1,0 +1,58 @@
+#include "io/svg.hpp"
+
+#include <fmt/core.h>
+
+#include "io/encoding.hpp"
+
+namespace orthofit {
+namespace {
+
+std::string escape(std::string_view content) {
+  std::string text;
+  for (const char c : valid_utf8(content)) {
+    if (c == '<' || c == '>' || c == '&') {
+      text += fmt::format("&#{};", static_cast<int>(c));
+    } else {
+      text += static_cast<unsigned char>(c) < ' ' ? ' ' : c;  // XML has no control characters.
+    }
+  }
+  return text;
+}
+
+}  // namespace
+
+Svg::Svg(double width, double height)
+    : text_(fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{0:.0f}" height="{1:.0f}" )"
+                        R"(viewBox="0 0 {0:.0f} {1:.0f}" font-family="sans-serif" stroke-linejoin="round">)"
+                        "\n"
+                        R"(<rect width="{0:.0f}" height="{1:.0f}" fill="white"/>)"
+                        "\n",
+                        width, height)) {}
+
+void Svg::text(Pixel at, std::string_view content, const Font& font) {
+  constexpr std::array anchors = {"start", "middle", "end"};
+  text_ += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" text-anchor="{}"{}>{}</text>)"
+                       "\n",
+                       at[0], at[1], font.size, anchors.at(static_cast<int>(font.anchor)),
+                       font.upright ? "" : fmt::format(" transform=\"rotate(-90 {:.1f} {:.1f})\"", at[0], at[1]),
+                       escape(content));
+}
+
+void Svg::line(const std::vector<Pixel>& points, const Stroke& stroke) {
+  std::string commands;
+  for (const auto& [x, y] : points) commands += fmt::format("{}{:.1f} {:.1f}", commands.empty() ? 'M' : ' ', x, y);
+  path(commands, stroke);
+}
+
+void Svg::path(std::string_view commands, const Stroke& stroke, std::string_view fill) {
+  if (commands.empty()) return;
+  text_ += fmt::format(R"(<path d="{}" fill="{}" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>)"
+                       "\n",
+                       commands, fill, stroke.colour, stroke.width, stroke.dashes);
+}
+
+void Svg::frame(Pixel corner, double width, double height) {
+  path(fmt::format("M{:.1f} {:.1f}h{}v{}h{}z", corner[0], corner[1], width, height, -width), {});
+}
+
+}  // namespace orthofit

@@ -1,0 +1,54 @@
+// Exact integrals, standard auxiliary sets and orthonormal families, all on one converged density.
+#pragma once
+
+#include "fit/axial/residual.hpp"
+#include "scf/calculation.hpp"
+#include "study/gram_schmidt.hpp"
+
+namespace orthofit {
+
+struct ComparisonRequest {
+  CalculationOptions calculation;  ///< Of the SCF, which uses exact integrals.
+  std::vector<std::pair<std::string, Basis>> auxiliaries = {};
+  std::vector<std::string> families = {};  ///< Empty for those that suit the geometry.
+  std::vector<double> tolerances = {};     ///< Empty for the usual ladder.
+};
+
+/// Errors are magnitudes, in Eh. Those of K are missing where K is not fitted.
+struct ComparisonRow {
+  FitKind kind;
+  std::string name;
+  std::optional<double> tolerance = {};
+  long functions = 0;
+  double coulomb_error = 0;
+  double coulomb_element_error = 0;
+  std::optional<double> exchange_error = {};
+  std::optional<double> exchange_element_error = {};
+  std::optional<double> condition = {};  ///< Of the metric; missing if there is none, or it is singular.
+  long dropped = 0;                      ///< Combinations that a singular metric cannot tell apart.
+  double setup_seconds = 0;
+  double coulomb_seconds = 0;
+  std::optional<double> exchange_seconds = {};
+  double megabytes = 0;  ///< That the builder holds.
+  std::vector<ChannelError> channels = {};
+
+  [[nodiscard]] double seconds() const { return setup_seconds + coulomb_seconds; }
+};
+
+struct SkippedRow {
+  std::string name;
+  std::string cause;
+};
+
+struct Comparison {
+  Energy energy;
+  std::vector<ComparisonRow> rows = {};
+  std::vector<SkippedRow> skipped = {};  ///< Tolerances out of reach, and builders beyond the memory cap.
+  GramSchmidtStudy gram_schmidt = {};
+};
+
+/// Throws a ToleranceError if the SCF does not converge. `on_step` names the work at hand.
+Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
+                          const std::function<void(const std::string&)>& on_step);
+
+}  // namespace orthofit

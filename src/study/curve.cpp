@@ -1,0 +1,139 @@
+#include "study/curve.hpp"
+
+#include <fmt/core.h>
+
+#include "fit/axial/shared_plan.hpp"
+#include "orbitals/elements.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/support/error.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+// CODATA 2018.
+constexpr double electron_masses_per_dalton = 1822.888486209;
+constexpr double wavenumbers_per_hartree = 219474.6313632;
+
+Basis stretched(const Basis& basis, double distance) {
+  Molecule molecule = basis.molecule();
+  molecule[0].position = {0, 0, 0};
+  molecule[1].position = {0, 0, distance};
+  return {molecule, basis.shells(), {basis.pseudopotential(0), basis.pseudopotential(1)}};
+}
+
+/// The quartic through five energies at x = -2 ... 2, by rising power.
+std::array<double, 5> quartic(const std::array<double, 5>& e) {
+  const double near_odd = (e[3] - e[1]) / 2;
+  const double far_odd = (e[4] - e[0]) / 2;
+  const double near_even = (e[3] + e[1]) / 2 - e[2];
+  const double far_even = (e[4] + e[0]) / 2 - e[2];
+  return {e[2], (8 * near_odd - far_odd) / 6, (16 * near_even - far_even) / 12, (far_odd - 2 * near_odd) / 6,
+          (far_even - 4 * near_even) / 12};
+}
+
+}  // namespace
+
+Curve::Curve(Basis basis, CalculationOptions options, double shortest, double longest)
+    : basis_(std::move(basis)), options_(std::move(options)) {
+  check_orbital_l(basis_);
+  make_occupation(basis_, options_.charge, options_.multiplicity, Reference::unrestricted);
+  if (options_.kind != FitKind::orthonormal) return;
+  const ThreadScope scope(options_.fit.resources.threads);
+  const int steps = static_cast<int>(std::ceil(std::log(longest / shortest) / 0.3));
+  std::vector<Basis> samples;
+  for (int k = 0; k <= steps; ++k)
+    samples.push_back(stretched(basis_, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
+  options_.plan = std::make_shared<SharedPlan>(samples, options_.fit);
+}
+
+std::string Curve::family() const { return options_.plan ? options_.plan->family() : ""; }
+
+long Curve::functions() const {
+  if (options_.plan) return options_.plan->size();
+  return options_.auxiliary ? options_.auxiliary->size() : 0;
+}
+
+CurvePoint Curve::point(double distance, const Matrices& start) const {
+  CalculationOptions options = options_;
+  options.start = start;
+  if (options.auxiliary) options.auxiliary = stretched(*options.auxiliary, distance);
+  const CalculationResult result = run_calculation(stretched(basis_, distance), options);
+  CurvePoint point{distance, result.energy.total(), result.converged, result.iterations, result.fit.error_estimate, result.tolerance_met};
+  for (int set = 0; set < count_of(result.orbitals); ++set)
+    point.orbitals.emplace_back(result.orbitals[set].leftCols(result.occupation.electrons.at(set)));
+  return point;
+}
+
+Minimum Curve::minimum(const std::array<CurvePoint, 3>& bracket) const {
+  const auto& [a, b, c] = bracket;
+  const double left = (b.energy - a.energy) / (b.distance - a.distance);
+  const double right = (c.energy - b.energy) / (c.distance - b.distance);
+  double centre = (a.distance + b.distance - left * (c.distance - a.distance) / (right - left)) / 2;
+  const auto [low, high] = std::minmax(a.distance, c.distance);
+  for (int round = 0; round < 12; ++round) {
+    // Wide enough to stand clear of the noise of convergence, and narrow enough for a quartic.
+    const double step = 0.01 * centre;
+    std::array<double, 5> energies{};
+    Matrices start = b.orbitals;
+    for (int k = 0; k < 5; ++k) {
+      CurvePoint extra = point(centre + (k - 2) * step, start);
+      if (!extra.converged) throw ToleranceError("an SCF near the minimum did not converge", HUGE_VAL);
+      energies.at(k) = extra.energy;
+      start = std::move(extra.orbitals);
+    }
+    const std::array<double, 5> p = quartic(energies);
+    const auto slope = [&](double x) { return p[1] + x * (2 * p[2] + x * (3 * p[3] + x * 4 * p[4])); };
+    const auto bend = [&](double x) { return 2 * p[2] + x * (6 * p[3] + x * 12 * p[4]); };
+    double x = 0;
+    for (int k = 0; k < 20; ++k) x = std::clamp(bend(x) > 0 ? x - slope(x) / bend(x) : x - std::copysign(1, slope(x)), -12.0, 12.0);
+    if (std::abs(x) < 0.5 && bend(x) > 0)
+      return {centre + x * step, p[0] + x * (p[1] + x * (p[2] + x * (p[3] + x * p[4]))), bend(x) / (step * step)};
+    centre = std::clamp(centre + x * step, low, high);
+  }
+  throw ToleranceError("the curve is not smooth enough near its lowest point to locate a minimum", HUGE_VAL);
+}
+
+std::optional<double> Curve::free_atoms() const {
+  if (options_.charge != 0) return {};
+  double energy = 0;
+  for (int a = 0; a < 2; ++a) {
+    const Atom& atom = basis_.molecule()[a];
+    const auto [s, p, d, f] = electrons_by_l(atom.element);
+    const bool transition = d % 10 != 0 || f % 14 != 0;
+    if (transition || atom.ghost) return {};
+    const auto alone = [&](const Basis& basis) -> Basis {
+      std::vector<Shell> shells = basis.shells();
+      std::erase_if(shells, [&](const Shell& shell) { return shell.atom != a; });
+      for (Shell& shell : shells) shell.atom = 0;
+      return {{atom}, shells, {basis.pseudopotential(a)}};
+    };
+    CalculationOptions options = options_;
+    options.plan = nullptr;
+    options.fit = {.tolerance = options_.fit.tolerance, .resources = options_.fit.resources};
+    options.multiplicity = 1 + s % 2 + std::min(p % 6, 6 - p % 6);
+    if (options.auxiliary) options.auxiliary = alone(*options.auxiliary);
+    const CalculationResult result = run_calculation(alone(basis_), options);
+    if (!result.converged || !result.tolerance_met) return {};
+    energy += result.energy.total();
+  }
+  return energy;
+}
+
+std::optional<int> lowest_well(const std::vector<CurvePoint>& points) {
+  constexpr double noise = 1e-9;
+  std::optional<int> lowest;
+  for (int i = 1; i + 1 < count_of(points); ++i) {
+    const double energy = points[i].energy;
+    const auto [lower, higher] = std::minmax(points[i - 1].energy, points[i + 1].energy);
+    if (!points[i].converged || energy >= lower || energy > higher - noise) continue;
+    if (!lowest || energy < points[*lowest].energy) lowest = i;
+  }
+  return lowest;
+}
+
+double harmonic_wavenumber(double curvature, double first_mass, double second_mass) {
+  return wavenumbers_per_hartree * std::sqrt(curvature * (1 / first_mass + 1 / second_mass) / electron_masses_per_dalton);
+}
+
+}  // namespace orthofit
