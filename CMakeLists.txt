@@ -3,6 +3,7 @@ project(orthofit VERSION 0.1.0 DESCRIPTION "Coulomb matrices from energy-orthono
 
 option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)
 option(ORTHOFIT_BUILD_PYTHON "Build the Python module" OFF)
+option(ORTHOFIT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -26,6 +27,13 @@ target_compile_definitions(orthofit_settings INTERFACE EIGEN_USE_BLAS EIGEN_DONT
 target_compile_options(orthofit_settings INTERFACE -Wall -Wextra -fno-math-errno)
 target_link_libraries(orthofit_settings INTERFACE Eigen3::Eigen OpenMP::OpenMP_CXX fmt::fmt ${ORTHOFIT_OPENBLAS}
                                                   nlohmann_json::nlohmann_json)
+
+if(ORTHOFIT_SANITIZE)
+  # Eigen's templates make the checks of null pointers and alignment too slow to compile; the first fault anyway.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize=null,alignment,vptr -fno-sanitize-recover=all)
+  target_compile_options(orthofit_settings INTERFACE ${sanitizers} -O1 -g1 -DNDEBUG -D_GLIBCXX_ASSERTIONS)
+  target_link_options(orthofit_settings INTERFACE ${sanitizers})
+endif()
 
 add_subdirectory(src)
 include(cmake/install.cmake)

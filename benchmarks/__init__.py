@@ -1,1 +1,1 @@
-"""Accuracy sweeps and speed benchmarks: ./dev sweep and ./dev bench."""
+"""Accuracy sweeps, speed benchmarks and figures: ./dev sweep, ./dev bench and ./dev figures."""

@@ -8,6 +8,7 @@ import statistics
 import tempfile
 import timeit
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,9 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import peer_timing
+from benchmarks import limits, particles, peer_timing
 from benchmarks.molecules import BENZENE, CAFFEINE, alkane, water_cluster
-from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
+from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atoms, run_measured, run_scf
 
 BUILDS = 12
 JKFIT = "cc-pV5Z-JKFIT"
@@ -99,6 +100,14 @@ def polyatomic(system: System, level: int, details: bool) -> None:
     report(f"the same, {BUILDS} times PySCF's exact J", ours, BUILDS * exact_seconds)
 
 
+def slater() -> None:
+    system = next(s for s in limits.LIMITS if s.name.startswith("N-N"))
+    ours, exact = run_scf(system, "--tolerance", "1e-8"), run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact")
+    excess = [result["energy"]["total"] - limits.LIMITS[system] for result in (ours, exact)]
+    print(f"N2 above its limit: {excess[0]:.1e} Eh in slater-large, {excess[1]:.1e} Eh in cc-pV5Z")
+    report("slater-large, exact cc-pV5Z", seconds(ours), seconds(exact))
+
+
 def scaling() -> None:
     rows = [time_coulomb(System("alkane", alkane(carbons), "def2-SVP"), 1e-6, 2) for carbons in (8, 26, 83)]
     for row in rows:
@@ -111,7 +120,7 @@ def scaling() -> None:
 def overhead(repeats: int) -> None:
     """What Python adds to a J build of 110 functions, where the build itself is quickest."""
     system = System("n2", read_atoms(ROOT / "examples/n2.xyz"), "cc-pVQZ")
-    atoms = [orthofit.Atom(7, np.array(position) / 0.529177210903) for _, position in system.atoms]
+    atoms = [orthofit.Atom(7, np.array(position) / ANGSTROM_PER_BOHR) for _, position in system.atoms]
     fit = orthofit.CoulombFit(orthofit.load_basis(system.basis, atoms))
     density, result = np.eye(fit.size), np.empty((0, fit.size, fit.size))
     whole = median(lambda: timeit.timeit(lambda: fit.coulomb(density), number=100), repeats)
@@ -124,7 +133,7 @@ def overhead(repeats: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling", "python"])
+    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles"])
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
     parser.add_argument("--level", type=int, default=3, help="of PySCF's grid")
@@ -135,6 +144,10 @@ def main() -> None:
     print(f"{threads} threads; PySCF's BLAS kernels: {', '.join(sorted(kernels))}")
     if arguments.group == "scaling":
         scaling()
+    if arguments.group == "slater":
+        slater()
+    if arguments.group == "particles":
+        particles.run()
     if arguments.group == "python":
         overhead(arguments.repeats)
     for name in ("n2", "co", "hcl"):

@@ -5,7 +5,7 @@ from typing import Any
 import basis_set_exchange as bse
 from pyscf import dft, gto, scf
 
-from benchmarks.systems import System
+from benchmarks.systems import ANGSTROM_PER_BOHR, System
 
 EXCHANGE_NAMES = {"def2-J": "def2-universal-JFIT", "def2-JKFIT": "def2-universal-JKFIT"}
 
@@ -36,7 +36,7 @@ def molecule(system: System) -> Any:
     texts = {symbol: basis_text(system.basis, symbol) for symbol in dict(system.atoms) if symbol[0] != "@"}
     ecp = {s: gto.basis.parse_ecp(text.split("\nECP")[1]) for s, text in texts.items() if "\nECP" in text}
     return gto.M(
-        atom=[(label(symbol), [x / 0.529177210903 for x in position]) for symbol, position in system.atoms],
+        atom=[(label(symbol), [x / ANGSTROM_PER_BOHR for x in position]) for symbol, position in system.atoms],
         unit="bohr",
         basis=basis(system.basis, system),
         ecp=ecp,

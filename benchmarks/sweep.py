@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, peer
+from benchmarks import cases, limits, peer
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
 
@@ -87,14 +87,15 @@ def check(system: System, with_peer: bool = True) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
-    parser.add_argument("group", choices=["axial", "polyatomic", "functionals"])
+    parser.add_argument("group", choices=["axial", "polyatomic", "functionals", "limits"])
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
     arguments = parser.parse_args()
-    groups = {"axial": cases.AXIAL, "polyatomic": cases.POLYATOMIC, "functionals": cases.FUNCTIONALS}
+    groups = {"axial": cases.AXIAL, "polyatomic": cases.POLYATOMIC, "functionals": cases.FUNCTIONALS, "limits": list(limits.LIMITS)}
     systems = [system for system in groups[arguments.group] if arguments.only in system.name]
-    if arguments.group == "functionals":
-        faults = [fault for system in systems for fault in check_functional(system)]
+    if arguments.group in ("functionals", "limits"):
+        check_one = limits.check if arguments.group == "limits" else check_functional
+        faults = [fault for system in systems for fault in check_one(system)]
     else:
         print(
             "system, basis, exact - PySCF | by tolerance: error/permitted, estimate/error, time (r: refined)"

@@ -11,6 +11,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ.get("ORTHOFIT_BUILD", ROOT / "build"))
 
+ANGSTROM_PER_BOHR = 0.529177210903
+
 Atom = tuple[str, tuple[float, float, float]]
 
 

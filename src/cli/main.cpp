@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <csignal>
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "io/output_file.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit::cli {
@@ -14,7 +16,16 @@ void report_error(std::string_view message) {
 
 namespace {
 
+extern "C" void end_by_signal(int number) {
+  discard_unfinished_output();
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
 int run(int argc, char** argv) {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    if (std::signal(number, end_by_signal) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
   CLI::App app("Coulomb matrices from energy-orthonormal sets", "orthofit");
   app.set_version_flag("--version", ORTHOFIT_VERSION);
   app.require_subcommand(1);

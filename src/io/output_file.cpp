@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
 #include <cstdio>
 
@@ -19,10 +20,28 @@ InputError failure(const std::string& name, int code) {
   return InputError{fmt::format("{}: cannot write: {}", name, std::generic_category().message(code))};
 }
 
-/// Beside the target, since a rename is atomic only within one file system.
-fs::path temporary_for(const fs::path& target) {
-  return target.parent_path() / fmt::format(".orthofit-{}.tmp", getpid());
-}
+std::atomic<const char*> unfinished = nullptr;
+
+/// A name beside the target, since a rename is atomic only within one file system.
+class Temporary {
+ public:
+  explicit Temporary(const fs::path& target) {
+    static std::atomic<unsigned> serial = 0;
+    path_ = target.parent_path() / fmt::format(".orthofit-{}-{}.tmp", getpid(), serial++);
+    unfinished = path_.c_str();
+  }
+  ~Temporary() {
+    unlink(path_.c_str());
+    unfinished = nullptr;
+  }
+  Temporary(const Temporary&) = delete;
+  Temporary& operator=(const Temporary&) = delete;
+
+  [[nodiscard]] const char* path() const { return path_.c_str(); }
+
+ private:
+  fs::path path_;
+};
 
 /// Zero, or the error number.
 int write_all(const fs::path& path, std::string_view content, bool stream) {
@@ -54,9 +73,7 @@ OutputFile::OutputFile(std::string path) : name_(std::move(path)), target_(name_
   if (stream_) return;
   // A link keeps pointing at the file.
   while (fs::is_symlink(target_, code)) target_ = target_.parent_path() / fs::read_symlink(target_);
-  const int result = write_all(temporary_for(target_), "\n", false);
-  unlink(temporary_for(target_).c_str());
-  if (result != 0) throw failure(name_, result);
+  if (const int result = write_all(Temporary(target_).path(), "\n", false)) throw failure(name_, result);
 }
 
 void OutputFile::write(std::string_view content) const {
@@ -65,13 +82,14 @@ void OutputFile::write(std::string_view content) const {
     if (const int code = write_all(target_, content, true)) throw failure(name_, code);
     return;
   }
-  const fs::path temporary = temporary_for(target_);
-  int code = write_all(temporary, content, false);
-  if (struct stat old{}; code == 0 && stat(target_.c_str(), &old) == 0) chmod(temporary.c_str(), old.st_mode);
-  if (code == 0 && std::rename(temporary.c_str(), target_.c_str()) != 0) code = errno;
-  if (code == 0) return;
-  unlink(temporary.c_str());
-  throw failure(name_, code);
+  const Temporary temporary(target_);
+  if (const int code = write_all(temporary.path(), content, false)) throw failure(name_, code);
+  if (struct stat old{}; stat(target_.c_str(), &old) == 0) chmod(temporary.path(), old.st_mode);
+  if (std::rename(temporary.path(), target_.c_str()) != 0) throw failure(name_, errno);
+}
+
+void discard_unfinished_output() noexcept {
+  if (const char* path = unfinished) unlink(path);
 }
 
 }  // namespace orthofit

@@ -23,4 +23,7 @@ class OutputFile {
   bool stream_;  ///< A device or a pipe, which takes the bytes directly.
 };
 
+/// For a signal handler: removes the temporary file of a write that is under way.
+void discard_unfinished_output() noexcept;
+
 }  // namespace orthofit

@@ -13,7 +13,7 @@ inline constexpr int last_slater_element = 36;
 /// `name` is in lower case.
 bool is_slater_set(std::string_view name);
 
-/// The shells of an element up to Kr, by l and from tight to diffuse.
+/// The shells of an element up to Kr, by l.
 std::vector<Shell> slater_shells(std::string_view name, int element);
 
 }  // namespace orthofit

@@ -48,7 +48,7 @@ const Radial* find_radial(const std::string& name) {
       {"prolate-general", {{"a", 0.5, -0.999, 1e6}},
        [](P p) { return general_family(Coordinates::prolate, {.potential = "(a+xi)^-(l+m+1)"}, p); }},
       {"prolate-power", {{"a", 0, 0, 1}, {"q", 1, 0, 100}}, power_family},
-      {"prolate-exponential", {{"p", 1, 1e-4, 1e4}},
+      {"prolate-exponential", {{"p", 8, 1e-4, 1e4}},
        [](P p) { return general_family(Coordinates::prolate, {.density = "exp(-p*xi)"}, p); }},
       {"prolate-custom", {}, nullptr},
   };

@@ -1,24 +1,12 @@
 import json
 import resource
 import signal
-import subprocess
 
 import pytest
 
-from benchmarks.systems import BUILD, ROOT
+from benchmarks.systems import ROOT
 
 N2, WATER, NEON = (ROOT / f"examples/{name}.xyz" for name in ("n2", "water", "ne"))
-
-
-@pytest.fixture
-def orthofit(tmp_path):
-    """Runs the command in an empty folder."""
-
-    def run(*arguments, **options):
-        command = [BUILD / "orthofit", *map(str, arguments)]
-        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False, **options)
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -40,6 +28,13 @@ def orthofit(tmp_path):
         ([N2, "--basis", "sto-3g", "--method", "mp2"], 'unknown method "mp2"'),
         ([N2, "--basis", "sto-3g", "--memory", "lots"], "--memory"),
         ([WATER, "--basis", "sto-3g", "--memory", "5MB"], "MB of memory, but the cap is 5 MB"),
+        ([N2, "--basis", "sto-3g", "--memory", "5MB"], "MB of memory, but the cap is 5 MB"),
+        ([N2, "--basis", "sto-3g", "--memory", "5MB", "--fit", "exact"], "but the cap is 5 MB"),
+        ([WATER, "--basis", "slater-medium"], "atoms and diatomics only"),
+        ([N2, "--basis", "slater-medium", "--fit", "exact"], "needs Gaussian orbitals"),
+        ([N2, "--basis", "sto-3g", "--family", "oblate"], "does not suit a diatomic"),
+        ([N2, "--basis", "sto-3g", "--json", "out", "--molden", "./out"], "two results"),
+        ([N2, "--basis", "sto-3g", "--json", "."], "cannot write"),
         ([N2, "--basis", "cc-pV5Z", "--molden", "out.molden"], "up to g"),
         ([N2, "--basis", "sto-3g", "--json", "nowhere/out.json"], "cannot write"),
         ([N2, "--basis", "valence.nw", "--json", "valence.nw"], "input file"),

@@ -71,3 +71,29 @@ def test_fits_are_made_and_used_from_several_threads():
     with ThreadPoolExecutor(3) as pool:
         for k, coulomb in enumerate(pool.map(build, range(6))):
             assert coulomb == pytest.approx(prepared[k % 3][2].coulomb(prepared[k % 3][1]), abs=1e-10)
+
+
+def test_slater_integrals_match_their_closed_forms():
+    """Two 1s functions of unit exponent, with the formulas of Heitler and London, and of Sugiura."""
+    r = 1.4
+    atoms = [orthofit.Atom(1, (0, 0, 0)), orthofit.Atom(1, (0, 0.6 * r, 0.8 * r))]
+    basis = orthofit.Basis(atoms, [orthofit.SlaterShell(a, 1, 0, 1.0) for a in (0, 1)])
+    overlap, kinetic, nuclear = basis.one_electron_integrals()
+    assert overlap[0, 1] == pytest.approx(np.exp(-r) * (1 + r + r**2 / 3), abs=1e-13)
+    assert kinetic[0, 1] == pytest.approx(np.exp(-r) * (1 + r - r**2 / 3) / 2, abs=1e-13)
+    assert nuclear[0, 1] == pytest.approx(-2 * np.exp(-r) * (1 + r), abs=1e-13)
+    coulomb = orthofit.CoulombFit(basis, 1e-10).coulomb(np.diag([1.0, 0.0]))
+    two_centre = 1 / r - np.exp(-2 * r) * (1 / r + 11 / 8 + 3 * r / 4 + r**2 / 6)
+    assert np.diag(coulomb) == pytest.approx([5 / 8, two_centre], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("atom", "family"),
+    [("He", orthofit.Set("spherical-custom", density="r^l/(1+r)^(2*l+5)")), ("H; H 1 0.74", orthofit.Set("prolate-general"))],
+)
+def test_the_adaptor_takes_constructed_sets(atom, family):
+    mol = gto.M(atom=atom, basis="6-31G", verbose=0)
+    density = mol.RHF().run().make_rdm1()
+    fit = orthofit.CoulombFit(basis_of(mol), 1e-6, convention="pyscf", family=family)
+    assert fit.family == family.family
+    assert fit.coulomb_energy(density) == pytest.approx(np.sum(mol.RHF().get_j(dm=density) * density) / 2, abs=1e-6)

@@ -70,12 +70,5 @@ INSTANTIATE_TEST_SUITE_P(Families, Separable,
                          testing::Values("slater", "gaussian", "zhao", "hernquist", "clutton-brock",
                                          "prolate-plummer", "prolate-isochrone"));
 
-TEST(Sets, RefuseUnknownNamesAndBadArguments) {
-  EXPECT_THAT([] { make_set("plumber"); }, refuses("unknown family"));
-  EXPECT_THAT([] { make_set("slater", {{"b", 1}}); }, refuses("no parameter \"b\""));
-  EXPECT_THAT([] { make_set("zhao", {{"alpha", -1}}); }, refuses("alpha"));
-  EXPECT_THAT([] { return make_set("slater")->evaluate(3, 1, 2, {}); }, refuses("|m| <= l"));
-}
-
 }  // namespace
 }  // namespace orthofit

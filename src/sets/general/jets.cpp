@@ -162,9 +162,29 @@ Jets::~Jets() = default;
 void Jets::raise(double alpha, double beta) {
   Series& next = data_->previous;
   next.resize(data_->current.size() - (data_->equation.prolate() ? 2 : 1), Real(0));
-  const Real a = alpha;
-  const Real b = beta;
-  for (int k = 0; k < count_of(next); ++k) next[k] = data_->image(k) - a * data_->current[k] - b * next[k];
+  const Series& jet = data_->current;
+  // Nearly all of the time goes here, so this is image(k) once more, in place.
+  Real storage;
+  mpfr_ptr term = storage.backend().data();
+  for (int k = 0; k < count_of(next); ++k) {
+    mpfr_ptr sum = next[k].backend().data();
+    const auto add = [&](int offset, double factor) {
+      mpfr_mul_d(term, jet[k + offset].backend().data(), factor, MPFR_RNDN);
+      mpfr_add(sum, sum, term, MPFR_RNDN);
+    };
+    mpfr_mul_d(sum, sum, -beta, MPFR_RNDN);
+    if (!data_->equation.prolate()) {
+      add(0, -0.5 - k);
+      next[k] -= jet[k + 1];
+      continue;
+    }
+    const double order = k + data_->equation.m;
+    add(0, order * (order + 1));
+    add(0, -alpha);  // apart, since their sum would be rounded differently for each k
+    add(1, 2 * (order + 1));
+    mpfr_mul(term, jet[k + 2].backend().data(), data_->sigma.backend().data(), MPFR_RNDN);
+    mpfr_add(sum, sum, term, MPFR_RNDN);
+  }
   data_->current.swap(next);
 }
 

@@ -24,7 +24,7 @@ class Jets {
   Jets& operator=(Jets&& other) noexcept;
   ~Jets();
 
-  /// s_(n+1) = (T - alpha) s_n - beta s_(n-1).
+  /// s_(n+1) = (T - alpha) s_n - beta s_(n-1). Alpha is zero in spherical coordinates.
   void raise(double alpha, double beta);
 
   /// s_n, T s_n, and the seed's own potential, each over 2^exponent.

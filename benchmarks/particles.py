@@ -1,0 +1,84 @@
+"""The Hernquist expansion of a million particles beside the SCF codes of gala and galpy, one thread each."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import threadpoolctl
+from numpy.typing import NDArray
+
+import orthofit
+from benchmarks.systems import BUILD, run_measured
+
+N_MAX, L_MAX = 12, 6
+Real = NDArray[np.float64]
+
+
+def halo(count: int) -> tuple[Real, Real]:
+    """Positions and masses of a flattened Hernquist halo, a little off centre."""
+    random = np.random.default_rng(1)
+    root = np.sqrt(random.uniform(0, 0.99, count))
+    directions = random.normal(size=(count, 3))
+    directions /= np.linalg.norm(directions, axis=1)[:, None]
+    return (root / (1 - root))[:, None] * directions * [1, 0.8, 0.6] + 0.05, random.uniform(0.5, 1.5, count) / count
+
+
+def tasks(count: int) -> dict[str, dict[str, Callable[[], Any]]]:
+    """By program, its two tasks. The forces are those of the coefficients of a small sample."""
+    from gala.potential import scf
+    from galpy import potential
+
+    points, masses = halo(count)
+    ours = orthofit.Expansion("hernquist", N_MAX, L_MAX, gravity=True, threads=1)
+    ours.add_charges(points[:1000], masses[:1000])
+    cosines, sines = scf.compute_coeffs_discrete(points[:1000], masses[:1000], N_MAX, L_MAX, 1.0)
+    gala = scf.SCFPotential(m=1.0, r_s=1.0, Snlm=cosines, Tnlm=sines)
+    cosines, sines = potential.scf_compute_coeffs_nbody(points[:1000].T, N_MAX + 1, L_MAX + 1, masses[:1000])
+    galpy = potential.SCFPotential(Acos=cosines, Asin=sines)
+    columns = np.ascontiguousarray(points.T)
+    cylindrical = np.hypot(columns[0], columns[1]), columns[2], np.arctan2(columns[1], columns[0])
+    return {
+        "orthofit": {
+            "coefficients": lambda: ours.add_charges(points, masses),
+            "forces": lambda: ours.force(points),
+        },
+        "gala": {
+            "coefficients": lambda: scf.compute_coeffs_discrete(points, masses, N_MAX, L_MAX, 1.0),
+            "forces": lambda: gala.acceleration(columns),
+        },
+        "galpy": {
+            "coefficients": lambda: potential.scf_compute_coeffs_nbody(columns, N_MAX + 1, L_MAX + 1, masses),
+            "forces": lambda: [force(*cylindrical) for force in (galpy.Rforce, galpy.zforce, galpy.phitorque)],
+        },
+    }
+
+
+def seconds(task: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
+
+
+def streaming() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "halo.npy")
+        for count in (100_000, 1_000_000, 10_000_000):
+            np.save(path, np.column_stack(halo(count)))
+            megabytes = run_measured([str(BUILD / "orthofit"), "expand", str(path)])[1]
+            print(f"orthofit expand, {count:,} particles: {megabytes:.0f} MB", flush=True)
+
+
+def run() -> None:
+    """A trial on 20,000 particles picks the faster peer for each task, and that one runs the million."""
+    trial, full = tasks(20_000), tasks(1_000_000)
+    with threadpoolctl.threadpool_limits(1):
+        for task in ("coefficients", "forces"):
+            times = {name: seconds(trial[name][task]) for name in ("gala", "galpy")}
+            faster = min(times, key=times.__getitem__)
+            ours, other = seconds(full["orthofit"][task]), seconds(full[faster][task])
+            print(f"{task}, trial: gala {times['gala']:.2f} s, galpy {times['galpy']:.2f} s")
+            print(f"  a million: {ours:.2f} s against {faster}'s {other:.1f} s: {other / ours:.1f} times faster", flush=True)
+    streaming()

@@ -1,0 +1,67 @@
+import json
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+
+from benchmarks import cases, peer
+from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD
+
+
+def scan(orthofit, tmp_path, *arguments):
+    done = orthofit("scan", *arguments, "--json", "out.json")
+    assert done.returncode == 0, done.stderr
+    return json.loads((tmp_path / "out.json").read_text())
+
+
+def energies(result):
+    return np.array([point["energy"] for point in result["points"]])
+
+
+@pytest.mark.parametrize("bond", [("N", "N", "--from", 0.9, "--to", 1.5), ("H", "F", "--from", 0.7, "--to", 1.8)])
+def test_the_curve_and_its_constants_match_exact_integrals(orthofit, tmp_path, bond):
+    request = (*bond, "--points", 9, "--basis", "cc-pVTZ")
+    fitted, exact = scan(orthofit, tmp_path, *request), scan(orthofit, tmp_path, *request, "--fit", "exact")
+    assert energies(fitted) == pytest.approx(energies(exact), rel=0, abs=2e-6)
+    assert fitted["minimum"]["distance"] == pytest.approx(exact["minimum"]["distance"], abs=1e-5)
+    assert fitted["minimum"]["wavenumber"] == pytest.approx(exact["minimum"]["wavenumber"], abs=0.1)
+
+
+def test_the_constants_match_pyscfs_hessian(orthofit, tmp_path):
+    minimum = scan(orthofit, tmp_path, "D", "F", "--from", 1.3, "--to", 0.7, "--points", 4, "--basis", "cc-pVDZ")["minimum"]
+    mf = peer.mean_field(cases.diatomic("H", "F", minimum["distance"], "cc-pVDZ"))
+    peer.converged_energy(mf)
+    curvature = mf.Hessian().kernel()[1, 1, 2, 2]
+    assert abs(mf.Gradients().kernel()[1, 2] / curvature * ANGSTROM_PER_BOHR) < 1e-5
+    # 5140.487 1/cm is the wavenumber of one dalton on a spring of one atomic unit.
+    assert minimum["wavenumber"] == pytest.approx(5140.487 * np.sqrt(curvature * (1 / 2.014102 + 1 / 18.998403)), abs=0.1)
+    atoms = [peer.converged_energy(peer.mean_field(cases.atom(s, "cc-pVDZ", multiplicity=2))) for s in "HF"]
+    assert minimum["dissociation_energy"] == pytest.approx(sum(atoms) - mf.e_tot, abs=4e-6)
+
+
+def test_a_repulsive_curve_has_no_minimum(orthofit, tmp_path):
+    result = scan(orthofit, tmp_path, "H", "H", "--from", 0.7, "--to", 2, "--points", 4, "--basis", "slater-medium", "--multiplicity", 3)
+    assert result["minimum"] is None
+    assert np.all(np.diff(energies(result)) < 0)
+
+
+def test_an_interrupted_scan_keeps_its_points_and_resumes(orthofit, tmp_path):
+    request = ["C", "O", "--from", "1", "--to", "1.4", "--points", "30", "--basis", "cc-pVDZ"]
+    command = [BUILD / "orthofit", "scan", *request, "--json", "out.json"]
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as running:
+        for _ in range(5):
+            running.stdout.readline()
+        running.send_signal(signal.SIGINT)
+    assert running.returncode == -signal.SIGINT
+    assert [path.name for path in tmp_path.iterdir()] == ["out.json"]
+    partial = json.loads((tmp_path / "out.json").read_text())
+    assert not partial["complete"]
+    assert "differs in its method" in orthofit("scan", *request, "--method", "pbe", "--json", "out.json").stderr
+    done = orthofit("scan", *request, "--json", "out.json")
+    assert f"resuming after {len(partial['points'])} of 30" in done.stdout
+    resumed = json.loads((tmp_path / "out.json").read_text())
+    assert resumed["points"][: len(partial["points"])] == partial["points"]
+    assert energies(resumed) == pytest.approx(energies(scan(orthofit, tmp_path, *request)), rel=0, abs=1e-9)
