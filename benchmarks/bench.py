@@ -102,7 +102,10 @@ def polyatomic(system: System, level: int, details: bool) -> None:
 
 def slater() -> None:
     system = next(s for s in limits.LIMITS if s.name.startswith("N-N"))
-    ours, exact = run_scf(system, "--tolerance", "1e-8"), run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact")
+    ours, exact = (
+        run_scf(system, "--tolerance", "1e-8"),
+        run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact"),
+    )
     excess = [result["energy"]["total"] - limits.LIMITS[system] for result in (ours, exact)]
     print(f"N2 above its limit: {excess[0]:.1e} Eh in slater-large, {excess[1]:.1e} Eh in cc-pV5Z")
     report("slater-large, exact cc-pV5Z", seconds(ours), seconds(exact))
@@ -133,7 +136,9 @@ def overhead(repeats: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
-    parser.add_argument("group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles"])
+    parser.add_argument(
+        "group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles"]
+    )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
     parser.add_argument("--level", type=int, default=3, help="of PySCF's grid")

@@ -16,7 +16,20 @@ BONDS = (
     "H H 0.74, Li H 1.60, Li Li 2.67, Li F 1.56, Be O 1.33, B H 1.23, B F 1.26, C O 1.13, N N 1.10, H F 0.92, "
     "F F 1.41, Na Cl 2.36, Si O 1.51, C S 1.53, P N 1.49, H Cl 1.27, Cl F 1.63, Cl Cl 1.99, Cu H 1.46, H Br 1.41"
 )
-LARGER = ("water", "ammonia", "methane", "HCN", "formaldehyde", "ethanol", "SO2", "ClF3", "CH3Br", "CH3I", "LiOH", "water dimer")
+LARGER = (
+    "water",
+    "ammonia",
+    "methane",
+    "HCN",
+    "formaldehyde",
+    "ethanol",
+    "SO2",
+    "ClF3",
+    "CH3Br",
+    "CH3I",
+    "LiOH",
+    "water dimer",
+)
 
 GALLERY = {
     "slater": ["--extent", "6"],
@@ -39,7 +52,9 @@ GALLERY = {
 
 
 def orthofit(*arguments: str | Path) -> str:
-    return subprocess.run([BUILD / "orthofit", *arguments], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        [BUILD / "orthofit", *arguments], check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def compare(name: str, systems: list[System]) -> None:

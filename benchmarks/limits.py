@@ -39,6 +39,13 @@ LIMITS = {atom(symbol, "slater-large"): energy for symbol, energy in ATOMS.items
 def check(system: System) -> list[str]:
     result = run_scf(system, "--tolerance", str(TOLERANCE))
     excess = result["energy"]["total"] - LIMITS[system]
-    print(f"{system.name:14}{result['basis_functions']:5} functions {excess:9.1e} Eh above the limit", flush=True)
+    print(
+        f"{system.name:14}{result['basis_functions']:5} functions {excess:9.1e} Eh above the limit",
+        flush=True,
+    )
     permitted = 1e-5 if len(system.atoms) == 2 else 1e-4 if system.name in ("Ca", "Zn", "Kr") else 1e-6
-    return [] if -TOLERANCE * len(system.atoms) < excess < permitted else [f"{system.name}: {excess:.1e} Eh from the limit"]
+    return (
+        []
+        if -TOLERANCE * len(system.atoms) < excess < permitted
+        else [f"{system.name}: {excess:.1e} Eh from the limit"]
+    )

@@ -23,7 +23,9 @@ def halo(count: int) -> tuple[Real, Real]:
     root = np.sqrt(random.uniform(0, 0.99, count))
     directions = random.normal(size=(count, 3))
     directions /= np.linalg.norm(directions, axis=1)[:, None]
-    return (root / (1 - root))[:, None] * directions * [1, 0.8, 0.6] + 0.05, random.uniform(0.5, 1.5, count) / count
+    return (root / (1 - root))[:, None] * directions * [1, 0.8, 0.6] + 0.05, random.uniform(
+        0.5, 1.5, count
+    ) / count
 
 
 def tasks(count: int) -> dict[str, dict[str, Callable[[], Any]]]:
@@ -51,7 +53,9 @@ def tasks(count: int) -> dict[str, dict[str, Callable[[], Any]]]:
         },
         "galpy": {
             "coefficients": lambda: potential.scf_compute_coeffs_nbody(columns, N_MAX + 1, L_MAX + 1, masses),
-            "forces": lambda: [force(*cylindrical) for force in (galpy.Rforce, galpy.zforce, galpy.phitorque)],
+            "forces": lambda: [
+                force(*cylindrical) for force in (galpy.Rforce, galpy.zforce, galpy.phitorque)
+            ],
         },
     }
 
@@ -80,5 +84,8 @@ def run() -> None:
             faster = min(times, key=times.__getitem__)
             ours, other = seconds(full["orthofit"][task]), seconds(full[faster][task])
             print(f"{task}, trial: gala {times['gala']:.2f} s, galpy {times['galpy']:.2f} s")
-            print(f"  a million: {ours:.2f} s against {faster}'s {other:.1f} s: {other / ours:.1f} times faster", flush=True)
+            print(
+                f"  a million: {ours:.2f} s against {faster}'s {other:.1f} s: {other / ours:.1f} times faster",
+                flush=True,
+            )
     streaming()

@@ -36,7 +36,9 @@ def molecule(system: System) -> Any:
     texts = {symbol: basis_text(system.basis, symbol) for symbol in dict(system.atoms) if symbol[0] != "@"}
     ecp = {s: gto.basis.parse_ecp(text.split("\nECP")[1]) for s, text in texts.items() if "\nECP" in text}
     return gto.M(
-        atom=[(label(symbol), [x / ANGSTROM_PER_BOHR for x in position]) for symbol, position in system.atoms],
+        atom=[
+            (label(symbol), [x / ANGSTROM_PER_BOHR for x in position]) for symbol, position in system.atoms
+        ],
         unit="bohr",
         basis=basis(system.basis, system),
         ecp=ecp,

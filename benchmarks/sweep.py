@@ -91,7 +91,12 @@ def main() -> int:
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
     arguments = parser.parse_args()
-    groups = {"axial": cases.AXIAL, "polyatomic": cases.POLYATOMIC, "functionals": cases.FUNCTIONALS, "limits": list(limits.LIMITS)}
+    groups = {
+        "axial": cases.AXIAL,
+        "polyatomic": cases.POLYATOMIC,
+        "functionals": cases.FUNCTIONALS,
+        "limits": list(limits.LIMITS),
+    }
     systems = [system for system in groups[arguments.group] if arguments.only in system.name]
     if arguments.group in ("functionals", "limits"):
         check_one = limits.check if arguments.group == "limits" else check_functional

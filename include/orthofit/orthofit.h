@@ -36,7 +36,8 @@ enum { ORTHOFIT_CARTESIAN = 1, ORTHOFIT_BARE_PRIMITIVES = 2 };
 orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, const int* atoms,
                                           const int* momenta, const int* primitives, const int* contractions,
                                           const double* exponents, const double* coefficients, int flags);
-/* Appends Slater shells r^(n-1) exp(-zeta r), for up to two atoms. Of the flags, ORTHOFIT_CARTESIAN applies. */
+/* Appends Slater shells r^(n-1) exp(-zeta r), for up to two atoms. Of the flags, ORTHOFIT_CARTESIAN applies.
+ */
 orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shells, const int* atoms,
                                                  const int* momenta, const int* principal,
                                                  const double* exponents, int flags);

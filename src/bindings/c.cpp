@@ -147,8 +147,12 @@ orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shel
     std::vector<orthofit::Shell> list = required(input, "input")->shells;
     for (int s = 0; s < count_of(array(atoms, shells, "atoms")); ++s) {
       if (required(principal, "principal")[s] < 1) throw InputError("principal: n must be positive");
-      list.push_back({atoms[s], required(momenta, "momenta")[s], flags == 0,
-                      {required(exponents, "exponents")[s]}, {1}, principal[s]});
+      list.push_back({atoms[s],
+                      required(momenta, "momenta")[s],
+                      flags == 0,
+                      {required(exponents, "exponents")[s]},
+                      {1},
+                      principal[s]});
     }
     check_orbital_l(orthofit::Basis(input->molecule, list));
     input->shells = list;
@@ -206,7 +210,8 @@ orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double
     required(input, "input");
     const orthofit::Basis basis(input->molecule, input->shells, input->pseudopotentials);
     expect("n", n, basis.size());
-    const std::array results{required(overlap, "overlap"), required(kinetic, "kinetic"), required(nuclear, "nuclear")};
+    const std::array results{required(overlap, "overlap"), required(kinetic, "kinetic"),
+                             required(nuclear, "nuclear")};
     const orthofit::ThreadScope scope(input->options.resources.threads);
     const auto integrals = orthofit::one_electron_integrals(basis, input->options.convention);
     store(integrals.overlap, results[0]);

@@ -43,7 +43,8 @@ std::vector<std::string> geometry_files(const std::string& path) {
     const std::string name = lowercase(entry.path().filename().string());
     if (name.ends_with(".xyz") && !name.starts_with('.')) files.push_back(entry.path().string());
   }
-  if (files.empty()) throw InputError(fmt::format("{}: {}", path, code ? code.message() : "this folder holds no .xyz files"));
+  if (files.empty())
+    throw InputError(fmt::format("{}: {}", path, code ? code.message() : "this folder holds no .xyz files"));
   std::sort(files.begin(), files.end());
   return files;
 }
@@ -53,10 +54,12 @@ Job prepare(const Arguments& arguments, const std::string& file) {
   const Molecule molecule = read_xyz(file, arguments.problem.unit());
   try {
     Job job{fs::path(file).stem().string(), arguments.problem.load(molecule), {arguments.problem.options()}};
-    make_occupation(job.basis, arguments.problem.charge, arguments.problem.multiplicity, Reference::unrestricted);
+    make_occupation(job.basis, arguments.problem.charge, arguments.problem.multiplicity,
+                    Reference::unrestricted);
     job.request.calculation.method = arguments.method;
     job.request.tolerances = arguments.tolerances;
-    for (const std::string& name : arguments.auxiliaries) job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
+    for (const std::string& name : arguments.auxiliaries)
+      job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
     for (const char* name : {"def2-J", "def2-JKFIT", "cc-pVTZ-JKFIT", "cc-pVQZ-JKFIT", "cc-pV5Z-JKFIT"}) {
       if (arguments.auxiliaries.empty() && bundled_set_covers(name, molecule))
         job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
@@ -75,7 +78,8 @@ ExitStatus run(const Arguments& arguments) {
   for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
   const std::vector<std::string> files = geometry_files(arguments.geometry);
   std::vector<std::string> inputs = files;
-  for (const auto* more : {&arguments.problem.basis, &arguments.auxiliaries}) inputs.insert(inputs.end(), more->begin(), more->end());
+  for (const auto* more : {&arguments.problem.basis, &arguments.auxiliaries})
+    inputs.insert(inputs.end(), more->begin(), more->end());
   const Reports reports = arguments.reports.open(inputs);
   std::vector<Job> jobs;
   jobs.reserve(files.size());
@@ -84,18 +88,25 @@ ExitStatus run(const Arguments& arguments) {
   std::vector<ComparedMolecule> results;
   Json unconverged = Json::array();
   const auto write = [&](bool complete) {
-    Json json = {{"format_version", json_format_version}, {"program_version", ORTHOFIT_VERSION},
-                 {"basis", arguments.problem.basis_name()}, {"method", arguments.method},
-                 {"complete", complete}, {"unconverged", unconverged}};
+    Json json = {{"format_version", json_format_version},
+                 {"program_version", ORTHOFIT_VERSION},
+                 {"basis", arguments.problem.basis_name()},
+                 {"method", arguments.method},
+                 {"complete", complete},
+                 {"unconverged", unconverged}};
     json.update(comparison_json(results));
-    const std::string subject = results.size() == 1 ? results[0].name : fmt::format("{} molecules", results.size());
-    reports.write(json, to_csv(json["rows"]), comparison_svg(subject + ", " + arguments.problem.basis_name(), results), complete);
+    const std::string subject =
+        results.size() == 1 ? results[0].name : fmt::format("{} molecules", results.size());
+    reports.write(json, to_csv(json["rows"]),
+                  comparison_svg(subject + ", " + arguments.problem.basis_name(), results), complete);
   };
   ProgressLine progress;
   for (const Job& job : jobs) {
     try {
       results.push_back({job.name, count_of(job.basis.molecule()), job.basis.size(),
-                         run_comparison(job.basis, job.request, [&](const std::string& step) { progress.start(job.name + ": " + step); })});
+                         run_comparison(job.basis, job.request, [&](const std::string& step) {
+                           progress.start(job.name + ": " + step);
+                         })});
       progress.start("");
       fmt::print("{}", comparison_text(results.back(), jobs.size() == 1));
       std::fflush(stdout);
@@ -114,14 +125,21 @@ ExitStatus run(const Arguments& arguments) {
 
 Command add_compare(CLI::App& app) {
   const auto arguments = std::make_shared<Arguments>();
-  CLI::App* parser = app.add_subcommand("compare", "Set standard RI and the orthonormal sets beside exact integrals");
+  CLI::App* parser =
+      app.add_subcommand("compare", "Set standard RI and the orthonormal sets beside exact integrals");
   parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
   arguments->problem.add_to(*parser);
-  parser->add_option("--method", arguments->method, "Of the SCF that gives the density")->capture_default_str();
-  parser->add_option("--aux", arguments->auxiliaries, "Standard set or file; repeat for more. All bundled ones by default")
+  parser->add_option("--method", arguments->method, "Of the SCF that gives the density")
+      ->capture_default_str();
+  parser
+      ->add_option("--aux", arguments->auxiliaries,
+                   "Standard set or file; repeat for more. All bundled ones by default")
       ->allow_extra_args(false);
-  parser->add_option("--family", arguments->families, "Orthonormal family; repeat for more")->allow_extra_args(false);
-  parser->add_option("--tolerance", arguments->tolerances, "Eh per atom; repeat for a ladder")->allow_extra_args(false)->delimiter(',');
+  parser->add_option("--family", arguments->families, "Orthonormal family; repeat for more")
+      ->allow_extra_args(false);
+  parser->add_option("--tolerance", arguments->tolerances, "Eh per atom; repeat for a ladder")
+      ->allow_extra_args(false)
+      ->delimiter(',');
   arguments->reports.add_to(*parser);
   return {parser, [arguments] { return run(*arguments); }};
 }

@@ -34,24 +34,29 @@ void print_field(const Expansion& expansion, std::span<const double> points) {
 }
 
 ExitStatus run(const Arguments& arguments) {
-  if (arguments.particles.empty() && arguments.load.empty()) throw InputError("give a file of particles, or --load a coefficient file");
+  if (arguments.particles.empty() && arguments.load.empty())
+    throw InputError("give a file of particles, or --load a coefficient file");
   const auto json = open_output(arguments.json, {arguments.particles, arguments.points});
-  Expansion expansion = arguments.load.empty() ? Expansion(arguments.set.make(), arguments.n, arguments.l, arguments.options)
-                                               : load_expansion(arguments.load, arguments.options.threads);
+  Expansion expansion = arguments.load.empty()
+                            ? Expansion(arguments.set.make(), arguments.n, arguments.l, arguments.options)
+                            : load_expansion(arguments.load, arguments.options.threads);
   // A fault in the points shows before any work is done. A pipe can be read only once.
   const ParticleRequest targets{arguments.points, false};
   std::error_code code;
-  if (!targets.name.empty() && !std::filesystem::is_other(targets.name, code)) read_particles(targets, [](auto, auto) {});
+  if (!targets.name.empty() && !std::filesystem::is_other(targets.name, code))
+    read_particles(targets, [](auto, auto) {});
 
-  std::string summary = fmt::format("# {}; n <= {}, l <= {}: {} coefficients\n", describe(*expansion.set()), expansion.n_max(),
-                                    expansion.l_max(), expansion.coefficients().size());
+  std::string summary = fmt::format("# {}; n <= {}, l <= {}: {} coefficients\n", describe(*expansion.set()),
+                                    expansion.n_max(), expansion.l_max(), expansion.coefficients().size());
   if (!arguments.particles.empty()) {
     double total = 0;
-    const ParticleSummary read = read_particles({arguments.particles, true, arguments.columns}, [&](auto points, auto weights) {
-      expansion.add_charges(points, weights);
-      total = std::accumulate(weights.begin(), weights.end(), total);
-    });
-    summary += fmt::format("# {} particles{}, of total {} {:.12g}\n", read.count, read.unit_weights ? " without weights, each taken as 1" : "",
+    const ParticleSummary read =
+        read_particles({arguments.particles, true, arguments.columns}, [&](auto points, auto weights) {
+          expansion.add_charges(points, weights);
+          total = std::accumulate(weights.begin(), weights.end(), total);
+        });
+    summary += fmt::format("# {} particles{}, of total {} {:.12g}\n", read.count,
+                           read.unit_weights ? " without weights, each taken as 1" : "",
                            expansion.options().gravity ? "mass" : "charge", total);
   }
   if (json) json->write(expansion_text(expansion));
@@ -66,15 +71,19 @@ ExitStatus run(const Arguments& arguments) {
 
 Command add_expand(CLI::App& app) {
   const auto arguments = std::make_shared<Arguments>();
-  CLI::App* parser = app.add_subcommand("expand", "Expand point charges or masses in a set, and evaluate their field");
+  CLI::App* parser =
+      app.add_subcommand("expand", "Expand point charges or masses in a set, and evaluate their field");
   parser->add_option("particles", arguments->particles, "Text or .npy file of x, y, z and a weight");
-  parser->add_option("--columns", arguments->columns, "Those of x, y, z and the weight, by name or from 1, such as 2,3,4,1");
+  parser->add_option("--columns", arguments->columns,
+                     "Those of x, y, z and the weight, by name or from 1, such as 2,3,4,1");
   parser->add_option("--family", arguments->set.family, "As listed by orthofit sets")->capture_default_str();
   arguments->set.add_to(*parser);
   parser->add_option("--n", arguments->n, "The highest n")->capture_default_str();
   parser->add_option("--l", arguments->l, "The highest l")->capture_default_str();
-  parser->add_flag("--gravity", arguments->options.gravity, "Masses that attract, instead of charges that repel");
-  parser->add_option("--threads", arguments->options.threads, "All cores by default")->check(CLI::Range(1, 1024));
+  parser->add_flag("--gravity", arguments->options.gravity,
+                   "Masses that attract, instead of charges that repel");
+  parser->add_option("--threads", arguments->options.threads, "All cores by default")
+      ->check(CLI::Range(1, 1024));
   parser->add_option("--load", arguments->load, "Start from this coefficient file")
       ->excludes("--family", "--param", "--density", "--potential", "--n", "--l", "--gravity");
   parser->add_option("--json", arguments->json, "Write the coefficients to this file");

@@ -29,7 +29,8 @@ int run(int argc, char** argv) {
   CLI::App app("Coulomb matrices from energy-orthonormal sets", "orthofit");
   app.set_version_flag("--version", ORTHOFIT_VERSION);
   app.require_subcommand(1);
-  const std::vector commands{add_scf(app), add_compare(app), add_scan(app), add_sets(app), add_plot(app), add_expand(app)};
+  const std::vector commands{add_scf(app),  add_compare(app), add_scan(app),
+                             add_sets(app), add_plot(app),    add_expand(app)};
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {

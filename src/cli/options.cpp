@@ -80,7 +80,8 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   result.fit.tolerance = tolerance;
   result.fit.set = set.make();
   for (const char* length : {"scale", "b"}) {
-    if (set.parsed_parameters().contains(length)) throw InputError(fmt::format("--param {}: the fit chooses this length itself", length));
+    if (set.parsed_parameters().contains(length))
+      throw InputError(fmt::format("--param {}: the fit chooses this length itself", length));
   }
   result.max_iterations = max_iterations;
   if (grid != "medium") result.grid = grid == "fine" ? GridQuality::fine : GridQuality::coarse;

@@ -35,9 +35,11 @@ std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const Rotatio
   const int top = std::max(std::abs(highest), order);
   std::vector<Harmonic> list = set.harmonics(top);
   std::erase_if(list, [&](Harmonic h) {
-    return cylindrical ? h.m != (arguments.m < 0 ? -h.l : h.l) || h.l < order : h.m != arguments.m || std::abs(h.l) > std::abs(highest);
+    return cylindrical ? h.m != (arguments.m < 0 ? -h.l : h.l) || h.l < order
+                       : h.m != arguments.m || std::abs(h.l) > std::abs(highest);
   });
-  if (list.size() * (arguments.n + 1) > 200) throw InputError("a plot holds at most 200 functions; lower --n or --l");
+  if (list.size() * (arguments.n + 1) > 200)
+    throw InputError("a plot holds at most 200 functions; lower --n or --l");
   return list;
 }
 
@@ -56,16 +58,22 @@ ExitStatus run(const Arguments& arguments) {
   points.row(arguments.plane[1] - 'x') = line.transpose().replicate(resolution, 1).reshaped().transpose();
   std::vector<SetValues> values(harmonics.size());
   parallel_for(harmonics.size(), [&](int h, int) {
-    values[h] = set.evaluate(arguments.n + 1, harmonics[h].l, harmonics[h].m, {points.data(), static_cast<std::size_t>(points.size())});
+    values[h] = set.evaluate(arguments.n + 1, harmonics[h].l, harmonics[h].m,
+                             {points.data(), static_cast<std::size_t>(points.size())});
   });
-  const auto label = [&](int k) { return fmt::format("{}, in the units of {}", arguments.plane[k], set.parameters().contains("b") ? "b" : "scale"); };
+  const auto label = [&](int k) {
+    return fmt::format("{}, in the units of {}", arguments.plane[k],
+                       set.parameters().contains("b") ? "b" : "scale");
+  };
   ContourFigure figure{describe(set), {label(0), label(1)}, extent / set.length(), count_of(harmonics)};
   for (const bool density : {true, false}) {
     if (arguments.show == (density ? "potential" : "density")) continue;
     for (int n = 0; n <= arguments.n; ++n) {
       for (int h = 0; h < count_of(harmonics); ++h) {
-        figure.panels.push_back({fmt::format("{}: n {}, l {}, m {}", density ? "ρ" : "φ", n, harmonics[h].l, harmonics[h].m),
-                                 ConstMatrixView(&(density ? values[h].density : values[h].potential)[n * points.cols()], resolution, resolution)});
+        figure.panels.push_back(
+            {fmt::format("{}: n {}, l {}, m {}", density ? "ρ" : "φ", n, harmonics[h].l, harmonics[h].m),
+             ConstMatrixView(&(density ? values[h].density : values[h].potential)[n * points.cols()],
+                             resolution, resolution)});
       }
     }
   }
@@ -81,11 +89,19 @@ Command add_plot(CLI::App& app) {
   parser->add_option("family", arguments->set.family, "As listed by orthofit sets")->required();
   arguments->set.add_to(*parser);
   parser->add_option("--n", arguments->n, "The highest n")->check(CLI::Range(0, 199))->capture_default_str();
-  parser->add_option("--l", arguments->l, "The highest l; |m| + 2 by default")->check(CLI::Range(-1000, 1000));
-  parser->add_option("--m", arguments->m, "Order; negative for the sine")->check(CLI::Range(-998, 998))->capture_default_str();
-  parser->add_option("--extent", arguments->extent, "Half the width of a panel; three times the set's length by default");
-  parser->add_option("--plane", arguments->plane, "Of the section")->check(CLI::IsMember({"xz", "yz", "xy"}))->capture_default_str();
-  parser->add_option("--show", arguments->show, "Which part")->check(CLI::IsMember({"both", "density", "potential"}))->capture_default_str();
+  parser->add_option("--l", arguments->l, "The highest l; |m| + 2 by default")
+      ->check(CLI::Range(-1000, 1000));
+  parser->add_option("--m", arguments->m, "Order; negative for the sine")
+      ->check(CLI::Range(-998, 998))
+      ->capture_default_str();
+  parser->add_option("--extent", arguments->extent,
+                     "Half the width of a panel; three times the set's length by default");
+  parser->add_option("--plane", arguments->plane, "Of the section")
+      ->check(CLI::IsMember({"xz", "yz", "xy"}))
+      ->capture_default_str();
+  parser->add_option("--show", arguments->show, "Which part")
+      ->check(CLI::IsMember({"both", "density", "potential"}))
+      ->capture_default_str();
   parser->add_option("--plot,--output,-o", arguments->file, "The SVG file; standard output by default");
   return {parser, [arguments] { return run(*arguments); }};
 }

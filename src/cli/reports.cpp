@@ -42,7 +42,8 @@ void check_distinct(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
     std::error_code code;
     if (path.empty() || path.starts_with("/dev/")) continue;
-    if (!seen.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(path), code)).second && !code)
+    if (!seen.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(path), code)).second &&
+        !code)
       throw InputError(fmt::format("{}: two results cannot go to one file", path));
   }
 }

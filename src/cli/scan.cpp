@@ -31,7 +31,9 @@ struct Arguments {
 Molecule make_molecule(const Arguments& arguments) {
   for (const double length : {arguments.from, arguments.to}) {
     if (!(length / arguments.bohr() >= 0.01 && length / arguments.bohr() <= 1000))
-      throw InputError(fmt::format("--from and --to must lie between 0.01 and 1000 bohr, and {:g} {} does not", length, arguments.problem.units));
+      throw InputError(
+          fmt::format("--from and --to must lie between 0.01 and 1000 bohr, and {:g} {} does not", length,
+                      arguments.problem.units));
   }
   if ((arguments.from == arguments.to) != (arguments.points == 1))
     throw InputError("--from and --to must differ, unless there is one point, when they must agree");
@@ -50,9 +52,11 @@ std::array<double, 2> masses_of(const Arguments& arguments, const Molecule& mole
   for (int a = 0; a < 2; ++a) {
     const char letter = lowercase(arguments.atoms.at(a))[0];
     double& mass = masses.at(a) = isotope_mass(molecule[a].element);
-    if (molecule[a].element == 1 && (letter == 'd' || letter == 't')) mass = letter == 'd' ? 2.01410177812 : 3.0160492779;
+    if (molecule[a].element == 1 && (letter == 'd' || letter == 't'))
+      mass = letter == 'd' ? 2.01410177812 : 3.0160492779;
     if (!arguments.masses.empty()) mass = arguments.masses.at(a);
-    if (!(mass > 0 && mass < 1e6)) throw InputError(fmt::format("--masses: a positive mass is needed for {}", arguments.atoms.at(a)));
+    if (!(mass > 0 && mass < 1e6))
+      throw InputError(fmt::format("--masses: a positive mass is needed for {}", arguments.atoms.at(a)));
   }
   return masses;
 }
@@ -76,7 +80,8 @@ ScanRecord make_record(const Arguments& arguments, const Basis& basis, const Cal
                     {},
                     arguments.bohr()};
   for (int k = 0; k < arguments.points; ++k) {
-    const double length = std::lerp(arguments.from, arguments.to, 1.0 * k / std::max(arguments.points - 1, 1));
+    const double length =
+        std::lerp(arguments.from, arguments.to, 1.0 * k / std::max(arguments.points - 1, 1));
     record.lengths.push_back(std::round(length * 1e12) / 1e12);
   }
   return record;
@@ -111,25 +116,32 @@ Json find_minimum(const Curve& curve, const ScanRecord& record, std::array<doubl
 void print_minimum(const Json& minimum, const std::string& units) {
   if (minimum.is_null()) return fmt::print("\nThe curve has no minimum inside this range.\n");
   const auto number = [&](const char* key) { return minimum.at(key).get<double>(); };
-  fmt::print("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n", number("distance"), units,
-             number("energy"), number("wavenumber"));
+  fmt::print("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n",
+             number("distance"), units, number("energy"), number("wavenumber"));
   fmt::print("well depth  {:16.8f} Eh below the highest point beyond it\n", number("well_depth"));
   if (!minimum.at("dissociation_energy").is_null())
     fmt::print("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));
 }
 
 std::string plot(const Arguments& arguments, const ScanRecord& record, const Json& minimum) {
-  Chart chart{"", {arguments.problem.unit() == LengthUnit::bohr ? "Distance / bohr" : "Distance / Å"}, {"Total energy / Eh"}};
+  Chart chart{"",
+              {arguments.problem.unit() == LengthUnit::bohr ? "Distance / bohr" : "Distance / Å"},
+              {"Total energy / Eh"}};
   for (int i = 0; i < count_of(record.points); ++i) {
     const CurvePoint& point = record.points[i];
-    chart.find(point.converged ? arguments.method.method : "not converged", point.converged).points.push_back({record.lengths[i], point.energy});
+    chart.find(point.converged ? arguments.method.method : "not converged", point.converged)
+        .points.push_back({record.lengths[i], point.energy});
   }
   if (!minimum.is_null()) {
     const double distance = minimum.at("distance");
-    chart.find(fmt::format("minimum at {:.5f}; {:.1f} cm⁻¹", distance, minimum.at("wavenumber").get<double>()), false)
+    chart
+        .find(fmt::format("minimum at {:.5f}; {:.1f} cm⁻¹", distance, minimum.at("wavenumber").get<double>()),
+              false)
         .points.push_back({distance, minimum.at("energy").get<double>()});
   }
-  return charts_svg(fmt::format("{}–{}, {}", arguments.atoms[0], arguments.atoms[1], arguments.problem.basis_name()), {chart});
+  return charts_svg(
+      fmt::format("{}–{}, {}", arguments.atoms[0], arguments.atoms[1], arguments.problem.basis_name()),
+      {chart});
 }
 
 ExitStatus run(const Arguments& arguments) {
@@ -144,13 +156,22 @@ ExitStatus run(const Arguments& arguments) {
   record.resume(arguments.reports.json, basis.size());
   ProgressLine progress;
   progress.start("choosing the fit");
-  const Curve curve(basis, options, std::min(arguments.from, arguments.to) / record.bohr, std::max(arguments.from, arguments.to) / record.bohr);
+  const Curve curve(basis, options, std::min(arguments.from, arguments.to) / record.bohr,
+                    std::max(arguments.from, arguments.to) / record.bohr);
 
   const auto write = [&](bool complete, const Json& minimum) {
-    Json json = {{"format_version", json_format_version}, {"program_version", ORTHOFIT_VERSION},
-                 {"request", record.request}, {"basis", arguments.problem.basis_name()}, {"units", arguments.problem.units},
-                 {"fit", {{"kind", arguments.method.fit}, {"family", curve.family().empty() ? Json() : Json(curve.family())}, {"functions", curve.functions()}}},
-                 {"complete", complete}, {"points", record.points_json()}, {"minimum", minimum}};
+    Json json = {{"format_version", json_format_version},
+                 {"program_version", ORTHOFIT_VERSION},
+                 {"request", record.request},
+                 {"basis", arguments.problem.basis_name()},
+                 {"units", arguments.problem.units},
+                 {"fit",
+                  {{"kind", arguments.method.fit},
+                   {"family", curve.family().empty() ? Json() : Json(curve.family())},
+                   {"functions", curve.functions()}}},
+                 {"complete", complete},
+                 {"points", record.points_json()},
+                 {"minimum", minimum}};
     if (!complete) json["restart"] = record.restart_json();
     reports.write(json, to_csv(json["points"]), plot(arguments, record, minimum), complete);
   };
@@ -158,14 +179,17 @@ ExitStatus run(const Arguments& arguments) {
   for (int i = 0; i < arguments.points; ++i) {
     if (i >= resumed) {
       progress.start(fmt::format("point {} of {}", i + 1, arguments.points));
-      record.add(curve.point(record.lengths[i] / record.bohr, i > 0 ? record.points.back().orbitals : Matrices()));
+      record.add(
+          curve.point(record.lengths[i] / record.bohr, i > 0 ? record.points.back().orbitals : Matrices()));
       write(false, {});
     }
     progress.start("");
     if (i == 0) {
-      if (!curve.family().empty()) fmt::print("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
+      if (!curve.family().empty())
+        fmt::print("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
       if (resumed > 0) fmt::print("resuming after {} of {} points\n", resumed, arguments.points);
-      fmt::print("{:>14}{:>22}{:>12}{:>16}\n", "r / " + arguments.problem.units, "energy / Eh", "iterations", "fit error / Eh");
+      fmt::print("{:>14}{:>22}{:>12}{:>16}\n", "r / " + arguments.problem.units, "energy / Eh", "iterations",
+                 "fit error / Eh");
     }
     print_point(record, i);
   }
@@ -180,9 +204,11 @@ ExitStatus run(const Arguments& arguments) {
   progress.start("");
   write(true, minimum);
   print_minimum(minimum, arguments.problem.units);
-  const auto failed = std::count_if(record.points.begin(), record.points.end(),
-                                    [](const CurvePoint& point) { return !point.converged || !point.tolerance_met; });
-  if (failed > 0) report_error(fmt::format("{} points did not converge or did not meet the tolerance", failed));
+  const auto failed = std::count_if(record.points.begin(), record.points.end(), [](const CurvePoint& point) {
+    return !point.converged || !point.tolerance_met;
+  });
+  if (failed > 0)
+    report_error(fmt::format("{} points did not converge or did not meet the tolerance", failed));
   return failed == 0 ? success : not_reached;
 }
 
@@ -195,8 +221,11 @@ Command add_scan(CLI::App& app) {
   parser->add_option("B", arguments->atoms[1], "Second element")->required();
   parser->add_option("--from", arguments->from, "First distance")->required();
   parser->add_option("--to", arguments->to, "Last distance")->required();
-  parser->add_option("--points", arguments->points, "How many, evenly spaced")->required()->check(CLI::Range(1, 10000));
-  parser->add_option("--masses", arguments->masses, "Two, in daltons; the most common isotopes by default")->expected(2);
+  parser->add_option("--points", arguments->points, "How many, evenly spaced")
+      ->required()
+      ->check(CLI::Range(1, 10000));
+  parser->add_option("--masses", arguments->masses, "Two, in daltons; the most common isotopes by default")
+      ->expected(2);
   arguments->problem.add_to(*parser);
   arguments->method.add_to(*parser);
   arguments->reports.add_to(*parser);

@@ -8,8 +8,10 @@
 namespace orthofit::cli {
 
 void SetArguments::add_to(CLI::App& parser) {
-  parser.add_option("--param", parameters, "NAME=VALUE, a parameter of the family; repeat for more")->allow_extra_args(false);
-  parser.add_option("--density", zeroth_order.density, "Formula of the zeroth-order density of a custom family");
+  parser.add_option("--param", parameters, "NAME=VALUE, a parameter of the family; repeat for more")
+      ->allow_extra_args(false);
+  parser.add_option("--density", zeroth_order.density,
+                    "Formula of the zeroth-order density of a custom family");
   parser.add_option("--potential", zeroth_order.potential, "Or that of its potential");
 }
 
@@ -19,7 +21,8 @@ SetParameters SetArguments::parsed_parameters() const {
     const Words parts = split(entry, "= ");
     const std::optional<double> value = parts.size() == 2 ? parse_number(parts[1]) : std::nullopt;
     if (!value) throw InputError(fmt::format("--param: expected NAME=VALUE, found {}", in_quotes(entry)));
-    if (!result.emplace(parts[0], *value).second) throw InputError(fmt::format("--param: {} is given twice", in_quotes(parts[0])));
+    if (!result.emplace(parts[0], *value).second)
+      throw InputError(fmt::format("--param: {} is given twice", in_quotes(parts[0])));
   }
   return result;
 }

@@ -33,7 +33,9 @@ std::shared_ptr<const Set> chosen_set(const FitOptions& options) {
 }
 
 void check_family(const Set& set, int atoms) {
-  const auto refuse = [&](const char* what) { throw InputError(fmt::format("the {} family does not suit {}", set.family(), what)); };
+  const auto refuse = [&](const char* what) {
+    throw InputError(fmt::format("the {} family does not suit {}", set.family(), what));
+  };
   const auto* separable = dynamic_cast<const SeparableSet*>(&set);
   const auto is = [&](Coordinates kind) { return separable != nullptr && separable->coordinates() == kind; };
   if (atoms == 1 && !is(Coordinates::spherical)) refuse("an atom, which needs a spherical one");

@@ -9,10 +9,9 @@ namespace orthofit {
 
 OneElectronIntegrals one_electron_integrals(const Basis& orbitals, Convention convention) {
   check_orbital_l(orbitals);
-  std::array matrices =
-      is_slater(orbitals)
-          ? slater_integrals(orbitals)
-          : std::array{overlap_matrix(orbitals), kinetic_matrix(orbitals), nuclear_attraction_matrix(orbitals)};
+  std::array matrices = is_slater(orbitals) ? slater_integrals(orbitals)
+                                            : std::array{overlap_matrix(orbitals), kinetic_matrix(orbitals),
+                                                         nuclear_attraction_matrix(orbitals)};
   const FunctionMap map(orbitals, convention);
   const auto exported = [&](Matrix& matrix) -> std::vector<double> {
     if (convention != Convention::libint2) map.export_operator({matrix.data(), matrix.rows(), matrix.cols()});

@@ -24,7 +24,7 @@ struct RouteNeeds {
   double shared_tolerance = 1;
   int shared_columns = 0;  ///< The caller's fields on that grid.
   bool exchange = true;
-  bool refining = false;  ///< Permits a tolerance finer than users may ask for.
+  bool refining = false;             ///< Permits a tolerance finer than users may ask for.
   const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
 
   [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }

@@ -77,8 +77,8 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
         fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
                     auxiliary.max_l(), max_auxiliary_l));
   }
-  require_memory(8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size(), resources.memory,
-                 "standard RI");
+  require_memory(8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size(),
+                 resources.memory, "standard RI");
   const ThreadScope scope(resources.threads);
   tensor_ = three_centre_integrals(orbitals, auxiliary);
   factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));

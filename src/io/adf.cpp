@@ -50,7 +50,8 @@ BasisFile parse_adf(const TextFile& file) {
   ElementBasis entry;
   for (WordLines lines(file); !lines.done(); lines.advance()) {
     if (lines.keyword(0) == "basis" && lines.words().size() == 1) {
-      if (!entry.shells.empty()) file.fail(lines.index(), "a second BASIS block; give one file for each element");
+      if (!entry.shells.empty())
+        file.fail(lines.index(), "a second BASIS block; give one file for each element");
       for (lines.advance(); lines.keyword(0) != "end"; lines.advance()) {
         if (lines.done()) lines.expected("END");
         entry.shells.push_back(read_function(lines));
@@ -58,7 +59,8 @@ BasisFile parse_adf(const TextFile& file) {
     }
     for (std::size_t i = 1; lines.keyword(0) == "core" && i < lines.words().size(); ++i) {
       if (parse_integer(lines.words()[i]).value_or(0) != 0)
-        file.fail(lines.index(), "this basis has a frozen core, which orthofit lacks; use the all-electron file");
+        file.fail(lines.index(),
+                  "this basis has a frozen core, which orthofit lacks; use the all-electron file");
     }
   }
   return {{element_of(file), entry}};

@@ -18,10 +18,12 @@ constexpr double cell_width = left_margin + plot_width + 24;
 constexpr double legend_line = 17;
 
 /// Okabe and Ito's colours, without the palest.
-constexpr std::array<std::string_view, 6> colours = {"#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"};
+constexpr std::array<std::string_view, 6> colours = {"#000000", "#0072b2", "#d55e00",
+                                                     "#009e73", "#cc79a7", "#e69f00"};
 constexpr std::array<std::string_view, 4> dashes = {"none", "7 3", "2 3", "9 3 2 3"};
 constexpr std::array<std::string_view, 5> markers = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "m-3.5-3.5h7v7h-7z",
-                                                     "m0-5l4.5 8h-9z", "m0-5l5 5l-5 5l-5-5z", "m0 5l4.5-8h-9z"};
+                                                     "m0-5l4.5 8h-9z", "m0-5l5 5l-5 5l-5-5z",
+                                                     "m0 5l4.5-8h-9z"};
 
 /// The range and the ticks of one axis, in its own units: logarithms, if it is logarithmic.
 class Scale {
@@ -55,8 +57,9 @@ class Scale {
     for (int k = 0; k <= std::lround((high_ - low_) / step_); ++k) {
       const double value = low_ + k * step_;
       result.emplace_back(fraction(value),
-                          logarithmic_ ? fmt::format("1e{}", std::lround(value))
-                                       : fmt::format("{:.{}f}", std::abs(value) < step_ / 2 ? 0 : value, decimals));
+                          logarithmic_
+                              ? fmt::format("1e{}", std::lround(value))
+                              : fmt::format("{:.{}f}", std::abs(value) < step_ / 2 ? 0 : value, decimals));
     }
     return result;
   }
@@ -76,7 +79,8 @@ void draw_series(Svg& svg, const Series& series, std::size_t style, const std::v
   const std::string_view colour = colours.at(style % colours.size());
   if (series.joined) svg.line(line, {colour, 1.4, dashes.at(style % dashes.size())});
   std::string commands;
-  for (const auto& [x, y] : marks) commands += fmt::format("M{:.1f} {:.1f}{}", x, y, markers.at(style % markers.size()));
+  for (const auto& [x, y] : marks)
+    commands += fmt::format("M{:.1f} {:.1f}{}", x, y, markers.at(style % markers.size()));
   svg.path(commands, {colour, 1.2}, style % 2 == 0 ? colour : "white");
 }
 
@@ -92,18 +96,21 @@ void draw_chart(Svg& svg, const Chart& chart, Pixel corner, std::map<std::string
     svg.text({left + place * plot_width, bottom + 16}, label, {.size = 11});
   }
   for (const auto& [place, label] : y.ticks()) {
-    svg.line({{left, bottom - place * plot_height}, {left + plot_width, bottom - place * plot_height}}, {"#e0e0e0"});
+    svg.line({{left, bottom - place * plot_height}, {left + plot_width, bottom - place * plot_height}},
+             {"#e0e0e0"});
     svg.text({left - 6, bottom - place * plot_height + 4}, label, {Svg::Anchor::end, 11});
   }
   svg.frame(corner, plot_width, plot_height);
   svg.text({left + plot_width / 2, bottom + 35}, chart.x.label, {});
-  svg.text({left - (chart.y.logarithmic ? 52 : 82), top + plot_height / 2}, chart.y.label, {.upright = false});
+  svg.text({left - (chart.y.logarithmic ? 52 : 82), top + plot_height / 2}, chart.y.label,
+           {.upright = false});
   double line = bottom + 56;
   for (const Series& series : chart.series) {
     const std::size_t style = styles.emplace(series.name, styles.size()).first->second;
     std::vector<Pixel> pixels;
     for (const auto& [a, b] : series.points) {
-      if (x.shows(a) && y.shows(b)) pixels.push_back({left + x.place(a) * plot_width, bottom - y.place(b) * plot_height});
+      if (x.shows(a) && y.shows(b))
+        pixels.push_back({left + x.place(a) * plot_width, bottom - y.place(b) * plot_height});
     }
     draw_series(svg, series, style, pixels, pixels);
     draw_series(svg, series, style, {{left, line}, {left + 44, line}}, {{left + 22, line}});
@@ -115,14 +122,16 @@ void draw_chart(Svg& svg, const Chart& chart, Pixel corner, std::map<std::string
 }  // namespace
 
 Series& Chart::find(const std::string& name, bool joined) {
-  const auto found = std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.name == name; });
+  const auto found =
+      std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.name == name; });
   return found != series.end() ? *found : series.emplace_back(Series{name, {}, joined});
 }
 
 std::string charts_svg(const std::string& title, const std::vector<Chart>& charts) {
   std::vector<double> tops{62};
   for (std::size_t first = 0; first < charts.size(); first += 2) {
-    const std::size_t lines = std::max(charts[first].series.size(), charts[std::min(first + 1, charts.size() - 1)].series.size());
+    const std::size_t lines =
+        std::max(charts[first].series.size(), charts[std::min(first + 1, charts.size() - 1)].series.size());
     tops.push_back(tops.back() + plot_height + 86 + legend_line * static_cast<double>(lines));
   }
   const double width = cell_width * (charts.size() > 1 ? 2 : 1);

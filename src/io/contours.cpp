@@ -26,7 +26,8 @@ std::map<Edge, Edge> crossings(const Matrix& values, double level) {
   std::map<Edge, Edge> next;
   for (Index j = 0; j + 1 < values.cols(); ++j) {
     for (Index i = 0; i + 1 < values.rows(); ++i) {
-      const std::array high{values(i, j) > level, values(i + 1, j) > level, values(i + 1, j + 1) > level, values(i, j + 1) > level};
+      const std::array high{values(i, j) > level, values(i + 1, j) > level, values(i + 1, j + 1) > level,
+                            values(i, j + 1) > level};
       const std::array<Edge, 4> edges{{{i, j, 0}, {i + 1, j, 1}, {i, j + 1, 0}, {i, j, 1}}};
       for (int k = 0; k < 4; ++k) {
         if (!high.at(k) || high.at((k + 1) % 4)) continue;
@@ -51,7 +52,8 @@ void draw_panel(Svg& svg, const ContourPanel& panel, Pixel corner) {
   svg.text({corner[0] + side / 2, corner[1] - 5}, panel.title, {.size = 11});
   svg.frame(corner, side, side);
   const double peak = typical_peak(panel.values);
-  if (peak == 0) return svg.text({corner[0] + side / 2, corner[1] + side / 2}, "zero in this plane", {.size = 11});
+  if (peak == 0)
+    return svg.text({corner[0] + side / 2, corner[1] + side / 2}, "zero in this plane", {.size = 11});
   const Matrix values = (panel.values / peak).cwiseMin(10).cwiseMax(-10);
   const double spacing = side / static_cast<double>(values.rows() - 1);
   for (const double sign : {1, -1}) {
@@ -108,7 +110,8 @@ std::string contours_svg(const ContourFigure& figure) {
     for (const double tick : {-2 / 3.0, 0.0, 2 / 3.0}) {
       const std::string label = fmt::format("{:.3g}", tick * figure.extent);
       const Pixel at{corner[0] + (1 + tick) * side / 2, corner[1] + (1 - tick) * side / 2};
-      svg.path(fmt::format("M{:.1f} {:.1f}v-3M{:.1f} {:.1f}h3", at[0], corner[1] + side, corner[0], at[1]), {});
+      svg.path(fmt::format("M{:.1f} {:.1f}v-3M{:.1f} {:.1f}h3", at[0], corner[1] + side, corner[0], at[1]),
+               {});
       if (row == rows - 1) svg.text({at[0], bottom + 13}, label, {.size = 10});
       if (k % figure.columns == 0) svg.text({left - 4, at[1] + 4}, label, {Svg::Anchor::end, 10});
     }
@@ -116,10 +119,12 @@ std::string contours_svg(const ContourFigure& figure) {
   svg.text({left + (figure.columns * (side + gap) - gap) / 2, bottom + 32}, figure.axes[0], {});
   svg.text({18, (top + bottom) / 2}, figure.axes[1], {.upright = false});
   for (const int k : {0, 1}) {
-    svg.line({{left + 110 * k, bottom + 52}, {left + 110 * k + 30, bottom + 52}}, k == 0 ? positive : negative);
+    svg.line({{left + 110 * k, bottom + 52}, {left + 110 * k + 30, bottom + 52}},
+             k == 0 ? positive : negative);
     svg.text({left + 110 * k + 36, bottom + 56}, k == 0 ? "positive" : "negative", {Svg::Anchor::start, 11});
   }
-  svg.text({left, bottom + 75}, "Levels: 90, 60, 30, 10, 3, 1 and 0.1% of the panel's peak", {Svg::Anchor::start, 11});
+  svg.text({left, bottom + 75}, "Levels: 90, 60, 30, 10, 3, 1 and 0.1% of the panel's peak",
+           {Svg::Anchor::start, 11});
   return svg.finish();
 }
 

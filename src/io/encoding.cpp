@@ -89,7 +89,8 @@ std::string valid_utf8(std::string_view bytes) {
     for (std::size_t i = 1; i < size; ++i) code = code << 6 | (bytes[i] & 0x3F);
     // Only a well-formed character encodes back to its own bytes.
     std::string again;
-    if (code < 0xD800 || (code >= 0xE000 && code < 0xFFFE) || (code > 0xFFFF && code <= 0x10FFFF)) append_utf8(again, code);
+    if (code < 0xD800 || (code >= 0xE000 && code < 0xFFFE) || (code > 0xFFFF && code <= 0x10FFFF))
+      append_utf8(again, code);
     const bool valid = again == bytes.substr(0, size);
     text += valid ? again : "\uFFFD";
     bytes.remove_prefix(valid ? size : 1);

@@ -75,7 +75,8 @@ Source locate(const std::string& name, int element) {
       return {name, path, true};
   }
   if (fs::is_directory(name, code))
-    throw InputError(fmt::format("{}: this folder has no basis file named {}", name, element_symbol(element)));
+    throw InputError(
+        fmt::format("{}: this folder has no basis file named {}", name, element_symbol(element)));
   throw InputError(fmt::format(
       "unknown basis {}: it is neither a file nor a bundled set (such as cc-pVTZ, def2-SVP or 6-31G*)",
       in_quotes(name)));
@@ -126,8 +127,8 @@ class Loader {
     if (!files_.contains(source.name)) files_[source.name] = read(source);
     BasisFile& file = files_[source.name];
     if (file.contains(unnamed_element) && !alone) {
-      throw InputError(fmt::format("{}: the file does not say which element it is for; give it as ELEMENT=FILE",
-                                   source.name));
+      throw InputError(fmt::format(
+          "{}: the file does not say which element it is for; give it as ELEMENT=FILE", source.name));
     }
     const ElementBasis& entry = file[file.contains(unnamed_element) ? unnamed_element : element];
     if (!entry.fault.empty()) throw InputError(entry.fault);
@@ -143,7 +144,8 @@ class Loader {
 
 bool bundled_set_covers(const std::string& name, const Molecule& molecule) {
   const BasisFile file = read(locate(name, molecule.at(0).element));
-  return std::all_of(molecule.begin(), molecule.end(), [&](const Atom& atom) { return file.contains(atom.element); });
+  return std::all_of(molecule.begin(), molecule.end(),
+                     [&](const Atom& atom) { return file.contains(atom.element); });
 }
 
 Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options) {

@@ -31,16 +31,18 @@ Svg::Svg(double width, double height)
 
 void Svg::text(Pixel at, std::string_view content, const Font& font) {
   constexpr std::array anchors = {"start", "middle", "end"};
-  text_ += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" text-anchor="{}"{}>{}</text>)"
-                       "\n",
-                       at[0], at[1], font.size, anchors.at(static_cast<int>(font.anchor)),
-                       font.upright ? "" : fmt::format(" transform=\"rotate(-90 {:.1f} {:.1f})\"", at[0], at[1]),
-                       escape(content));
+  text_ +=
+      fmt::format(R"(<text x="{:.1f}" y="{:.1f}" font-size="{}" text-anchor="{}"{}>{}</text>)"
+                  "\n",
+                  at[0], at[1], font.size, anchors.at(static_cast<int>(font.anchor)),
+                  font.upright ? "" : fmt::format(" transform=\"rotate(-90 {:.1f} {:.1f})\"", at[0], at[1]),
+                  escape(content));
 }
 
 void Svg::line(const std::vector<Pixel>& points, const Stroke& stroke) {
   std::string commands;
-  for (const auto& [x, y] : points) commands += fmt::format("{}{:.1f} {:.1f}", commands.empty() ? 'M' : ' ', x, y);
+  for (const auto& [x, y] : points)
+    commands += fmt::format("{}{:.1f} {:.1f}", commands.empty() ? 'M' : ' ', x, y);
   path(commands, stroke);
 }
 

@@ -65,12 +65,14 @@ void check_slater(const Basis& basis) {
   for (const Shell& shell : basis.shells()) {
     if ((shell.slater_n != 0) != is_slater(basis))
       throw InputError("a basis cannot mix Slater and Gaussian orbitals");
-    if (is_slater(basis) && (basis.pseudopotential(shell.atom).core_electrons > 0 || !basis.pseudopotential(shell.atom).terms.empty()))
+    if (is_slater(basis) && (basis.pseudopotential(shell.atom).core_electrons > 0 ||
+                             !basis.pseudopotential(shell.atom).terms.empty()))
       throw InputError("Slater orbitals cannot be used with a pseudopotential");
   }
   if (is_slater(basis) && basis.molecule().size() > 2) {
-    throw InputError(fmt::format("Slater orbitals work for atoms and diatomics only, and this molecule has {} atoms",
-                                 basis.molecule().size()));
+    throw InputError(
+        fmt::format("Slater orbitals work for atoms and diatomics only, and this molecule has {} atoms",
+                    basis.molecule().size()));
   }
 }
 

@@ -41,7 +41,15 @@ int find_element(std::string_view symbol) {
 }
 
 int find_element_name(std::string_view name) {
-  static constexpr std::array<std::string_view, 54> names = {"hydrogen", "helium", "lithium", "beryllium", "boron", "carbon", "nitrogen", "oxygen", "fluorine", "neon", "sodium", "magnesium", "aluminium", "silicon", "phosphorus", "sulfur", "chlorine", "argon", "potassium", "calcium", "scandium", "titanium", "vanadium", "chromium", "manganese", "iron", "cobalt", "nickel", "copper", "zinc", "gallium", "germanium", "arsenic", "selenium", "bromine", "krypton", "rubidium", "strontium", "yttrium", "zirconium", "niobium", "molybdenum", "technetium", "ruthenium", "rhodium", "palladium", "silver", "cadmium", "indium", "tin", "antimony", "tellurium", "iodine", "xenon"};
+  static constexpr std::array<std::string_view, 54> names = {
+      "hydrogen",   "helium",    "lithium",   "beryllium", "boron",     "carbon",    "nitrogen",
+      "oxygen",     "fluorine",  "neon",      "sodium",    "magnesium", "aluminium", "silicon",
+      "phosphorus", "sulfur",    "chlorine",  "argon",     "potassium", "calcium",   "scandium",
+      "titanium",   "vanadium",  "chromium",  "manganese", "iron",      "cobalt",    "nickel",
+      "copper",     "zinc",      "gallium",   "germanium", "arsenic",   "selenium",  "bromine",
+      "krypton",    "rubidium",  "strontium", "yttrium",   "zirconium", "niobium",   "molybdenum",
+      "technetium", "ruthenium", "rhodium",   "palladium", "silver",    "cadmium",   "indium",
+      "tin",        "antimony",  "tellurium", "iodine",    "xenon"};
   const std::string wanted = lowercase(name);
   if (wanted == "aluminum") return 13;
   if (wanted == "sulphur") return 16;

@@ -134,7 +134,8 @@ bool same_atom(const Basis& basis, int a, int b, const std::vector<std::vector<i
   const auto same_shell = [&](int s, int t) {
     const Shell& x = basis.shells()[s];
     const Shell& y = basis.shells()[t];
-    return x.l == y.l && x.slater_n == y.slater_n && x.exponents == y.exponents && x.coefficients == y.coefficients;
+    return x.l == y.l && x.slater_n == y.slater_n && x.exponents == y.exponents &&
+           x.coefficients == y.coefficients;
   };
   return basis.molecule()[a].element == basis.molecule()[b].element &&
          basis.nuclear_charge(a) == basis.nuclear_charge(b) &&

@@ -43,7 +43,9 @@ double slater_reach_squared(const Shell& shell, double weight, double threshold)
   const double zeta = shell.exponents[0];
   double r = 30 / zeta;
   for (int iteration = 0; iteration < 5; ++iteration)
-    r = std::max(std::log(std::abs(weight) / threshold) + (shell.slater_n - 1) * std::log(r), 1.0 * shell.slater_n) / zeta;
+    r = std::max(std::log(std::abs(weight) / threshold) + (shell.slater_n - 1) * std::log(r),
+                 1.0 * shell.slater_n) /
+        zeta;
   return r * r;
 }
 

@@ -82,8 +82,9 @@ double radial_overlap(const Shell& a, const Shell& b) {
 double radial_kinetic(const Shell& a, const Shell& b) {
   if (const int n = b.slater_n) {
     const double zeta = b.exponents[0];
-    return n * zeta * slater_moment(a, b, -1) -
-           (zeta * zeta * slater_moment(a, b, 0) + (n * (n - 1) - b.l * (b.l + 1)) * slater_moment(a, b, -2)) / 2;
+    return n * zeta * slater_moment(a, b, -1) - (zeta * zeta * slater_moment(a, b, 0) +
+                                                 (n * (n - 1) - b.l * (b.l + 1)) * slater_moment(a, b, -2)) /
+                                                    2;
   }
   return (2 * a.l + 3) *
          contract(a, b, [](double alpha, double beta) { return alpha * beta / (alpha + beta); });

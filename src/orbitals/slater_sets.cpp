@@ -34,7 +34,11 @@ bool is_slater_set(std::string_view name) { return name == "slater-medium" || na
 
 std::vector<Shell> slater_shells(std::string_view name, int element) {
   const Size size = name == "slater-large"
-                        ? Size{1.35, {std::pow(1.35, 5), 3.6, 1.5}, 0.55, 1.45, {{1, 7}, {1.3, 4.5}, {1.7, 3.3}, {2.3, 2.5}}}
+                        ? Size{1.35,
+                               {std::pow(1.35, 5), 3.6, 1.5},
+                               0.55,
+                               1.45,
+                               {{1, 7}, {1.3, 4.5}, {1.7, 3.3}, {2.3, 2.5}}}
                         : Size{1.55, {1.55 * 1.55, 1.4, 0.8}, 0.9, 1.7, {{1.3, 3}, {1.9, 1.8}}};
   const double valence = valence_exponent(element);
   // Atoms of the s block use p orbitals in their bonds as if they were occupied.
@@ -42,7 +46,8 @@ std::vector<Shell> slater_shells(std::string_view name, int element) {
   std::vector<Shell> shells;
   const auto add_series = [&](int l, double first, double last, double ratio) {
     for (int k = 0; k <= std::max(std::lround(std::log(last / first) / std::log(ratio)), 0L); ++k)
-      shells.push_back({.l = l, .exponents = {first * std::pow(ratio, k)}, .coefficients = {1}, .slater_n = l + 1});
+      shells.push_back(
+          {.l = l, .exponents = {first * std::pow(ratio, k)}, .coefficients = {1}, .slater_n = l + 1});
   };
   for (int l = 0; l <= occupied; ++l)
     add_series(l, element * size.tightest.at(l), std::min(size.widest, 0.55 * valence), 1 / size.ratio);

@@ -56,14 +56,17 @@ Matrices atomic_guess(FockBuilder& builder) {
 }
 
 Matrices carried_guess(const System& system, const Matrices& occupied) {
-  if (count_of(occupied) != system.occupation.orbital_sets()) throw InputError("the starting orbitals are of another spin state");
+  if (count_of(occupied) != system.occupation.orbital_sets())
+    throw InputError("the starting orbitals are of another spin state");
   Matrices orbitals;
   for (int set = 0; set < count_of(occupied); ++set) {
-    if (occupied[set].cols() != system.occupation.electrons.at(set)) throw InputError("the starting orbitals are of another charge");
+    if (occupied[set].cols() != system.occupation.electrons.at(set))
+      throw InputError("the starting orbitals are of another charge");
     Matrix moved = system.orthogonalizer.transpose() * (system.overlap * occupied[set]);
     // A triangular factor keeps the closed shells apart from the open ones.
     Matrix factor = moved.transpose() * moved;
-    if (factor.size() > 0 && !invert_cholesky_factor(factor)) throw Error("the starting orbitals are linearly dependent at this geometry");
+    if (factor.size() > 0 && !invert_cholesky_factor(factor))
+      throw Error("the starting orbitals are linearly dependent at this geometry");
     moved = moved * factor.transpose();
     Matrix& all = orbitals.emplace_back(diagonalize(-moved * moved.transpose()).vectors);
     all.leftCols(moved.cols()) = moved;

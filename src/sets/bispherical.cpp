@@ -1,5 +1,6 @@
-// The conformal image of a spherical set (Lilley, "Basis sets and Coulomb resolutions in rotational coordinates").
-// Its origin goes to the pole z = -b and its infinity to z = +b. With d1 and d2 the distances to those, and b = 1,
+// The conformal image of a spherical set (Lilley, "Basis sets and Coulomb resolutions in rotational
+// coordinates"). Its origin goes to the pole z = -b and its infinity to z = +b. With d1 and d2 the distances
+// to those, and b = 1,
 //
 //   r = a d1/d2,   W^2 = 2a/d2^2,   V = W^5,   cos theta = (R^2 + z^2 - 1)/(d1 d2).
 #include <array>

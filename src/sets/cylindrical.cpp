@@ -1,5 +1,5 @@
-// The "prolate Hernquist" set in cylindrical coordinates (Lilley, "Basis sets and Coulomb resolutions in rotational
-// coordinates"). It has one profile in z for each n and m, and so is not complete. For b = 1,
+// The "prolate Hernquist" set in cylindrical coordinates (Lilley, "Basis sets and Coulomb resolutions in
+// rotational coordinates"). It has one profile in z for each n and m, and so is not complete. For b = 1,
 //
 //   phi_nm = t^m p_n^(2m,0)(1-2t) sqrt(2^(2m+5) / (k D)),   rho_nm = phi_nm k / (4 pi R D)
 //   D = (R+1)^2 + z^2,   t = 4R/D,   k = (2n+2m+1)^2
@@ -22,7 +22,9 @@ class CylindricalSet final : public RotationalSet {
   }
 
   // t is a function of the toroidal eta alone.
-  [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override { return toroidal_rule(radial, polar); }
+  [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override {
+    return toroidal_rule(radial, polar);
+  }
 
   [[nodiscard]] PlaneMap map(const Array& axial, const Array& z) const override {
     PlaneMap at(z.size());
@@ -42,9 +44,9 @@ class CylindricalSet final : public RotationalSet {
   [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override {
     const int m = std::abs(harmonic.m);
     const Array log_envelope = log_power(at.q, m) + (m + 2.5) * std::numbers::ln2;
-    Matrix result = part == Part::slope
-                        ? jacobi_slopes(count, 2 * m, 0, 1 - 2 * at.q, log_envelope, m / at.q, Array::Constant(at.q.size(), -2))
-                        : jacobi_functions(count, 2 * m, 0, 1 - 2 * at.q, log_envelope);
+    Matrix result = part == Part::slope ? jacobi_slopes(count, 2 * m, 0, 1 - 2 * at.q, log_envelope, m / at.q,
+                                                        Array::Constant(at.q.size(), -2))
+                                        : jacobi_functions(count, 2 * m, 0, 1 - 2 * at.q, log_envelope);
     for (int n = 0; n < count; ++n) {
       const double root = 2 * (n + m) + 1;
       result.col(n) *= part == Part::density ? root / (4 * pi) : 1 / root;
@@ -52,18 +54,24 @@ class CylindricalSet final : public RotationalSet {
     return result;
   }
 
-  [[nodiscard]] PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at, bool slopes) const override {
-    return {Matrix::Ones(at.q.size(), count_of(list)), Matrix::Zero(at.q.size(), slopes ? count_of(list) : 0)};
+  [[nodiscard]] PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at,
+                                  bool slopes) const override {
+    return {Matrix::Ones(at.q.size(), count_of(list)),
+            Matrix::Zero(at.q.size(), slopes ? count_of(list) : 0)};
   }
 
  private:
   [[nodiscard]] std::string_view broken_rule(Harmonic harmonic) const override {
-    return harmonic.l == 0 || harmonic.l == std::abs(harmonic.m) ? "" : "l = 0 or l = |m|, since it has no index l of its own";
+    return harmonic.l == 0 || harmonic.l == std::abs(harmonic.m)
+               ? ""
+               : "l = 0 or l = |m|, since it has no index l of its own";
   }
 };
 
 }  // namespace
 
-std::shared_ptr<const Set> cylindrical_set(SetIdentity identity) { return std::make_shared<CylindricalSet>(std::move(identity)); }
+std::shared_ptr<const Set> cylindrical_set(SetIdentity identity) {
+  return std::make_shared<CylindricalSet>(std::move(identity));
+}
 
 }  // namespace orthofit

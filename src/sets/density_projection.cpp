@@ -32,19 +32,24 @@ Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes 
     Matrix points(3, rings * turns);
     for (Index i = 0; i < points.cols(); ++i) {
       const Index ring = first + i / turns;
-      points.col(i) << rule.axial[ring] * cosines[i % turns], rule.axial[ring] * sines[i % turns], length * rule.z[ring];
+      points.col(i) << rule.axial[ring] * cosines[i % turns], rule.axial[ring] * sines[i % turns],
+          length * rule.z[ring];
     }
     Matrix values = Matrix::Constant(turns, rings, NAN);
-    density({points.data(), static_cast<std::size_t>(points.size())}, {values.data(), static_cast<std::size_t>(values.size())});
+    density({points.data(), static_cast<std::size_t>(points.size())},
+            {values.data(), static_cast<std::size_t>(values.size())});
     for (Index i = 0; i < values.size(); ++i) {
       if (!std::isfinite(values(i)))
-        throw InputError(fmt::format("density: NaN or infinite at ({:g}, {:g}, {:g})", points(0, i), points(1, i), points(2, i)));
+        throw InputError(fmt::format("density: NaN or infinite at ({:g}, {:g}, {:g})", points(0, i),
+                                     points(1, i), points(2, i)));
     }
-    const Matrix charges = rule.weights.segment(first, rings).matrix().asDiagonal() * (values.transpose() * fourier);
+    const Matrix charges =
+        rule.weights.segment(first, rings).matrix().asDiagonal() * (values.transpose() * fourier);
     const Index block = series.block_size();
     parallel_for((rings + block - 1) / block, [&](Index b, int thread) {
       const Index size = std::min(block, rings - b * block);
-      series.project(series.set().map(rule.axial.segment(first + b * block, size), rule.z.segment(first + b * block, size)),
+      series.project(series.set().map(rule.axial.segment(first + b * block, size),
+                                      rule.z.segment(first + b * block, size)),
                      charges.middleRows(b * block, size), sums[thread]);
     });
   }
@@ -54,15 +59,20 @@ Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes 
 }  // namespace
 
 Matrix project_function(const SetSeries& series, const DensityFunction& density, double tolerance) {
-  Sizes sizes{std::min(3 * static_cast<int>(series.zeros().rows()) + 48, most_nodes / 2), series.l_max() + 16, 2 * series.l_max() + 17};
+  Sizes sizes{std::min(3 * static_cast<int>(series.zeros().rows()) + 48, most_nodes / 2), series.l_max() + 16,
+              2 * series.l_max() + 17};
   Matrix best = integrate(series, density, sizes);
   double change = 0;
   for (int direction = 0, settled = 0; settled < 3; direction = (direction + 1) % 3) {
     Sizes finer = sizes;
     finer.at(direction) = sizes.at(direction) * 3 / 2 + 1;
     if (finer.at(direction) > most_nodes || 1.0 * finer[0] * finer[1] * finer[2] > most_points) {
-      throw ToleranceError(fmt::format("the integrals of the density do not settle to {:g}; they reach about {:.0e}. It may have an edge "
-                                       "or a cusp away from the set's own centres, or a size far from the set's length", tolerance, change), change);
+      throw ToleranceError(
+          fmt::format("the integrals of the density do not settle to {:g}; they reach about {:.0e}. It may "
+                      "have an edge "
+                      "or a cusp away from the set's own centres, or a size far from the set's length",
+                      tolerance, change),
+          change);
     }
     Matrix trial = integrate(series, density, finer);
     if ((trial - best).norm() <= tolerance * trial.norm()) {
@@ -74,7 +84,8 @@ Matrix project_function(const SetSeries& series, const DensityFunction& density,
     sizes = finer;
     best = std::move(trial);
   }
-  if (best.isZero(0)) throw InputError("density: it is zero at every point tried; is its size far from the length of the set?");
+  if (best.isZero(0))
+    throw InputError("density: it is zero at every point tried; is its size far from the length of the set?");
   return best;
 }
 

@@ -10,25 +10,31 @@
 namespace orthofit {
 namespace {
 
-SetSeries series_of(const Expansion& expansion) { return {rotational(*expansion.set()), expansion.n_max() + 1, expansion.l_max()}; }
+SetSeries series_of(const Expansion& expansion) {
+  return {rotational(*expansion.set()), expansion.n_max() + 1, expansion.l_max()};
+}
 
 /// Calls body(first, size, thread).
 template <class Body>
 void for_each_block(const SetSeries& series, Index points, const Body& body) {
   const Index block = series.block_size();
-  parallel_for((points + block - 1) / block, [&](Index b, int thread) { body(b * block, std::min(block, points - b * block), thread); });
+  parallel_for((points + block - 1) / block,
+               [&](Index b, int thread) { body(b * block, std::min(block, points - b * block), thread); });
 }
 
-std::vector<double> evaluate(const Expansion& expansion, Quantity quantity, double sign, std::span<const double> points) {
+std::vector<double> evaluate(const Expansion& expansion, Quantity quantity, double sign,
+                             std::span<const double> points) {
   const ThreadScope scope(expansion.options().threads);
   const SetSeries series = series_of(expansion);
   const ConstMatrixView xyz = checked_points(series.set(), points);
   const Index count = expansion.n_max() + 1;
-  const ConstMatrixView coefficients(expansion.coefficients().data(), count, count_of(expansion.coefficients()) / count);
+  const ConstMatrixView coefficients(expansion.coefficients().data(), count,
+                                     count_of(expansion.coefficients()) / count);
   const Index rows = quantity == Quantity::gradient ? 3 : 1;
   std::vector<double> result(rows * xyz.cols());
   for_each_block(series, xyz.cols(), [&](Index first, Index size, int) {
-    MatrixView(&result[rows * first], rows, size) = sign * series.evaluate(quantity, coefficients, xyz.middleCols(first, size));
+    MatrixView(&result[rows * first], rows, size) =
+        sign * series.evaluate(quantity, coefficients, xyz.middleCols(first, size));
   });
   return result;
 }
@@ -38,32 +44,39 @@ std::vector<double> evaluate(const Expansion& expansion, Quantity quantity, doub
 Expansion::Expansion(std::shared_ptr<const Set> set, int n_max, int l_max, const ExpansionOptions& options)
     : set_(std::move(set)), n_max_(n_max), l_max_(l_max), options_(options) {
   if (!set_) throw InputError("set: null pointer");
-  if (options.threads < 0 || options.threads > 1024) throw InputError(fmt::format("threads: {} is outside 0 to 1024", options.threads));
+  if (options.threads < 0 || options.threads > 1024)
+    throw InputError(fmt::format("threads: {} is outside 0 to 1024", options.threads));
   if (l_max < 0 || l_max > limits::expansion_degree)
-    throw InputError(fmt::format("the highest l of an expansion must be from 0 to {}, not {}", limits::expansion_degree, l_max));
+    throw InputError(fmt::format("the highest l of an expansion must be from 0 to {}, not {}",
+                                 limits::expansion_degree, l_max));
   rotational(*set_).check_indices(std::min(n_max, 1'000'000) + 1, {});
   const long size = (n_max + 1L) * count_of(set_->harmonics(l_max));
   if (size > limits::coefficients)
-    throw InputError(fmt::format("n <= {} and l <= {} make {} coefficients, and the limit is {}", n_max, l_max, size, limits::coefficients));
+    throw InputError(fmt::format("n <= {} and l <= {} make {} coefficients, and the limit is {}", n_max,
+                                 l_max, size, limits::coefficients));
   coefficients_.resize(size);
 }
 
 void Expansion::set_coefficients(std::span<const double> coefficients) {
   if (coefficients.size() != coefficients_.size())
-    throw InputError(fmt::format("coefficients: expected {}, found {}", coefficients_.size(), coefficients.size()));
-  if (!Vector::Map(coefficients.data(), count_of(coefficients)).allFinite()) throw InputError("coefficients: one is NaN or infinite");
+    throw InputError(
+        fmt::format("coefficients: expected {}, found {}", coefficients_.size(), coefficients.size()));
+  if (!Vector::Map(coefficients.data(), count_of(coefficients)).allFinite())
+    throw InputError("coefficients: one is NaN or infinite");
   coefficients_ = std::vector(coefficients.begin(), coefficients.end());
 }
 
 void Expansion::add_coefficients(const double* more) {
-  const Vector sum = Vector::Map(coefficients_.data(), count_of(coefficients_)) + Vector::Map(more, count_of(coefficients_));
+  const Vector sum =
+      Vector::Map(coefficients_.data(), count_of(coefficients_)) + Vector::Map(more, count_of(coefficients_));
   set_coefficients({sum.data(), coefficients_.size()});
 }
 
 void Expansion::add_charges(std::span<const double> points, std::span<const double> charges) {
   const ConstMatrixView xyz = checked_points(rotational(*set_), points);
   if (3 * charges.size() != points.size())
-    throw InputError(fmt::format("charges: expected one for each of the {} points, found {}", xyz.cols(), charges.size()));
+    throw InputError(
+        fmt::format("charges: expected one for each of the {} points, found {}", xyz.cols(), charges.size()));
   const auto weights = Array::Map(charges.data(), xyz.cols());
   if (!weights.allFinite()) throw InputError("charges: one is NaN or infinite");
   const ThreadScope scope(options_.threads);
@@ -78,7 +91,8 @@ void Expansion::add_charges(std::span<const double> points, std::span<const doub
 
 void Expansion::add_density(const DensityFunction& density, double tolerance) {
   if (!density) throw InputError("density: no function is given");
-  if (!(tolerance >= 1e-13 && tolerance < 1)) throw InputError(fmt::format("tolerance: must be from 1e-13 to below 1, not {:g}", tolerance));
+  if (!(tolerance >= 1e-13 && tolerance < 1))
+    throw InputError(fmt::format("tolerance: must be from 1e-13 to below 1, not {:g}", tolerance));
   const ThreadScope scope(options_.threads);
   add_coefficients(project_function(series_of(*this), density, tolerance).data());
 }
@@ -91,10 +105,13 @@ std::vector<double> Expansion::force(std::span<const double> points) const {
   return evaluate(*this, Quantity::gradient, options_.gravity ? 1 : -1, points);
 }
 
-std::vector<double> Expansion::density(std::span<const double> points) const { return evaluate(*this, Quantity::density, 1, points); }
+std::vector<double> Expansion::density(std::span<const double> points) const {
+  return evaluate(*this, Quantity::density, 1, points);
+}
 
 double Expansion::energy() const {
-  return (options_.gravity ? -0.5 : 0.5) * Vector::Map(coefficients_.data(), count_of(coefficients_)).squaredNorm();
+  return (options_.gravity ? -0.5 : 0.5) *
+         Vector::Map(coefficients_.data(), count_of(coefficients_)).squaredNorm();
 }
 
 }  // namespace orthofit

@@ -25,13 +25,17 @@ struct Radial {
   std::vector<Parameter> shape;
   RadialPtr (*make)(const SetParameters& shape);  ///< Null if the user gives the zeroth order.
 
-  [[nodiscard]] Coordinates coordinates() const { return name.starts_with("prolate") ? Coordinates::prolate : Coordinates::spherical; }
+  [[nodiscard]] Coordinates coordinates() const {
+    return name.starts_with("prolate") ? Coordinates::prolate : Coordinates::spherical;
+  }
 };
 
 RadialPtr power_family(const SetParameters& shape) {
   const double a = shape.at("a");
-  if (a != 0 && a != 1) throw InputError(fmt::format("parameter a of the power laws must be 0 or 1, not {}", a));
-  return general_family(Coordinates::prolate, {.density = a == 0 ? "xi^-(l+m+3+2*q)" : "(1+xi)^-(l+m+2+q)"}, {{"q", shape.at("q")}});
+  if (a != 0 && a != 1)
+    throw InputError(fmt::format("parameter a of the power laws must be 0 or 1, not {}", a));
+  return general_family(Coordinates::prolate, {.density = a == 0 ? "xi^-(l+m+3+2*q)" : "(1+xi)^-(l+m+2+q)"},
+                        {{"q", shape.at("q")}});
 }
 
 const Radial* find_radial(const std::string& name) {
@@ -45,14 +49,17 @@ const Radial* find_radial(const std::string& name) {
       {"spherical-custom", {}, nullptr},
       {"prolate-plummer", {}, [](P) { return plummer_family(); }},
       {"prolate-isochrone", {}, [](P) { return isochrone_family(); }},
-      {"prolate-general", {{"a", 0.5, -0.999, 1e6}},
+      {"prolate-general",
+       {{"a", 0.5, -0.999, 1e6}},
        [](P p) { return general_family(Coordinates::prolate, {.potential = "(a+xi)^-(l+m+1)"}, p); }},
       {"prolate-power", {{"a", 0, 0, 1}, {"q", 1, 0, 100}}, power_family},
-      {"prolate-exponential", {{"p", 8, 1e-4, 1e4}},
+      {"prolate-exponential",
+       {{"p", 8, 1e-4, 1e4}},
        [](P p) { return general_family(Coordinates::prolate, {.density = "exp(-p*xi)"}, p); }},
       {"prolate-custom", {}, nullptr},
   };
-  const auto found = std::find_if(table.begin(), table.end(), [&](const Radial& entry) { return entry.name == name; });
+  const auto found =
+      std::find_if(table.begin(), table.end(), [&](const Radial& entry) { return entry.name == name; });
   return found == table.end() ? nullptr : &*found;
 }
 
@@ -61,12 +68,14 @@ const Radial* radial_of(const std::string& family) {
   const std::string rest = family.substr(family.find('-') + 1);
   if (family.starts_with("toroidal-")) return find_radial("prolate-" + rest);
   if (!family.starts_with("bispherical-")) return find_radial(family);
-  if (rest == "plummer" || rest == "custom") return find_radial(rest == "custom" ? "spherical-custom" : "clutton-brock");
+  if (rest == "plummer" || rest == "custom")
+    return find_radial(rest == "custom" ? "spherical-custom" : "clutton-brock");
   return rest.starts_with("prolate") ? nullptr : find_radial(rest);
 }
 
 /// The defaults, overridden by those that are given. `open` admits others too.
-SetParameters choose(const std::string& family, const std::vector<Parameter>& known, SetParameters given, bool open) {
+SetParameters choose(const std::string& family, const std::vector<Parameter>& known, SetParameters given,
+                     bool open) {
   std::vector<std::string> names;
   for (const auto& [name, usual, low, high] : known) {
     const double value = given.emplace(name, usual).first->second;
@@ -76,7 +85,8 @@ SetParameters choose(const std::string& family, const std::vector<Parameter>& kn
   }
   for (const auto& entry : given) {
     if (!open && std::count(names.begin(), names.end(), entry.first) == 0)
-      throw InputError(fmt::format("{} has no parameter \"{}\"; it has {}", family, entry.first, fmt::join(names, ", ")));
+      throw InputError(
+          fmt::format("{} has no parameter \"{}\"; it has {}", family, entry.first, fmt::join(names, ", ")));
   }
   return given;
 }
@@ -84,21 +94,38 @@ SetParameters choose(const std::string& family, const std::vector<Parameter>& kn
 }  // namespace
 
 std::vector<std::string> set_families() {
-  return {"slater", "gaussian", "zhao", "hernquist", "clutton-brock", "prolate-plummer", "prolate-isochrone",
-          "prolate-general", "prolate-power", "prolate-exponential", "cylindrical-hernquist", "bispherical-hernquist",
-          "bispherical-plummer", "toroidal-plummer", "toroidal-isochrone", "oblate"};
+  return {"slater",
+          "gaussian",
+          "zhao",
+          "hernquist",
+          "clutton-brock",
+          "prolate-plummer",
+          "prolate-isochrone",
+          "prolate-general",
+          "prolate-power",
+          "prolate-exponential",
+          "cylindrical-hernquist",
+          "bispherical-hernquist",
+          "bispherical-plummer",
+          "toroidal-plummer",
+          "toroidal-isochrone",
+          "oblate"};
 }
 
-std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters, const ZerothOrder& zeroth_order) {
+std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters,
+                                    const ZerothOrder& zeroth_order) {
   const std::string name = lowercase(family);
   const Radial* radial = radial_of(name);
   if (radial == nullptr && name != "oblate" && name != "cylindrical-hernquist") {
-    throw InputError(fmt::format("unknown family \"{}\"; the families are {}, and spherical-custom or prolate-custom with a zeroth order", family,
-                                 fmt::join(set_families(), ", ")));
+    throw InputError(
+        fmt::format("unknown family \"{}\"; the families are {}, and spherical-custom or prolate-custom with "
+                    "a zeroth order",
+                    family, fmt::join(set_families(), ", ")));
   }
   const bool custom = radial != nullptr && radial->make == nullptr;
   if (!custom && !(zeroth_order.density + zeroth_order.potential).empty())
-    throw InputError(fmt::format("{} has its own zeroth order; spherical-custom and prolate-custom take a formula", name));
+    throw InputError(
+        fmt::format("{} has its own zeroth order; spherical-custom and prolate-custom take a formula", name));
   const bool bispherical = name.starts_with("bispherical");
   const bool spherical = radial != nullptr && radial->coordinates() == Coordinates::spherical && !bispherical;
   std::vector<Parameter> geometry{{spherical ? "scale" : "b", 1, 1e-30, 1e30}};
@@ -110,7 +137,8 @@ std::shared_ptr<const Set> make_set(const std::string& family, const SetParamete
 
   SetParameters shape = identity.parameters;
   for (const Parameter& parameter : geometry) shape.erase(parameter.name);
-  const RadialPtr functions = custom ? general_family(radial->coordinates(), zeroth_order, shape) : radial->make(shape);
+  const RadialPtr functions =
+      custom ? general_family(radial->coordinates(), zeroth_order, shape) : radial->make(shape);
   if (bispherical) return bispherical_set(identity, functions);
   if (name.starts_with("toroidal")) return toroidal_set(identity, functions);
   return std::make_shared<SeparableSet>(identity, radial->coordinates(), functions);

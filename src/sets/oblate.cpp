@@ -1,4 +1,5 @@
-// An oblate spheroidal set in closed form, with its focal ring at R = b. For b = 1, x = sinh eta and u = cos theta,
+// An oblate spheroidal set in closed form, with its focal ring at R = b. For b = 1, x = sinh eta and u = cos
+// theta,
 //
 //   phi_nlm = (1+x^2)^(-(l+1)/2) p_k^(l+1/2,l+1/2)(x/sqrt(1+x^2)) sqrt(8 pi/lambda)
 //   rho_nlm = phi_nlm lambda / (4 pi (x^2+u^2)(1+x^2))
@@ -38,9 +39,10 @@ class OblateSet final : public RotationalSet {
     const Array inverse = 1 / (1 + at.q.square());
     const Array argument = at.q * inverse.sqrt();
     const Array log_envelope = (l + 1) / 2.0 * inverse.log();
-    const Matrix all = part == Part::slope ? jacobi_slopes(2 * count, l + 0.5, l + 0.5, argument, log_envelope,
-                                                           -(l + 1) * at.q * inverse, inverse * inverse.sqrt())
-                                           : jacobi_functions(2 * count, l + 0.5, l + 0.5, argument, log_envelope);
+    const Matrix all = part == Part::slope
+                           ? jacobi_slopes(2 * count, l + 0.5, l + 0.5, argument, log_envelope,
+                                           -(l + 1) * at.q * inverse, inverse * inverse.sqrt())
+                           : jacobi_functions(2 * count, l + 0.5, l + 0.5, argument, log_envelope);
     Matrix result(all.rows(), count);
     for (int n = 0; n < count; ++n) {
       const int k = 2 * n + (l + m) % 2;
@@ -62,6 +64,8 @@ class OblateSet final : public RotationalSet {
 
 }  // namespace
 
-std::shared_ptr<const Set> oblate_set(SetIdentity identity) { return std::make_shared<OblateSet>(std::move(identity)); }
+std::shared_ptr<const Set> oblate_set(SetIdentity identity) {
+  return std::make_shared<OblateSet>(std::move(identity));
+}
 
 }  // namespace orthofit

@@ -20,7 +20,8 @@ ConstMatrixView checked_points(const RotationalSet& set, std::span<const double>
   return xyz;
 }
 
-PointBlock::PointBlock(const RotationalSet& set, const MatrixRef& xyz, int max_m) : length_(set.length()), size_(xyz.cols()) {
+PointBlock::PointBlock(const RotationalSet& set, const MatrixRef& xyz, int max_m)
+    : length_(set.length()), size_(xyz.cols()) {
   Eigen::ArrayX3d at = xyz.transpose() / length_;
   const auto distances = [&]() -> Array { return (at.col(0).square() + at.col(1).square()).sqrt(); };
   axial_ = distances();
@@ -66,11 +67,14 @@ Eigen::ArrayXXd PointBlock::weighted_azimuthal(const Array& weights) const {
 
 Array PointBlock::fold(const Array& values) const {
   Array folded = values.head(size_);
-  for (int k = 0; k < count_of(special_); ++k) folded[special_[k]] = (values[special_[k]] + values[size_ + 3 * k]) / 2;
+  for (int k = 0; k < count_of(special_); ++k)
+    folded[special_[k]] = (values[special_[k]] + values[size_ + 3 * k]) / 2;
   return folded;
 }
 
-Array PointBlock::potential(const Array& sum) const { return fold(map_.potential_factor * sum) / std::sqrt(length_); }
+Array PointBlock::potential(const Array& sum) const {
+  return fold(map_.potential_factor * sum) / std::sqrt(length_);
+}
 
 Array PointBlock::density(const Array& sum) const {
   const Array values = map_.density_factor * sum;

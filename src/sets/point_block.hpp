@@ -18,7 +18,9 @@ class PointBlock {
 
   [[nodiscard]] const PlaneMap& map() const { return map_; }
   /// T_m. Its derivative is -m T_(-m).
-  [[nodiscard]] Eigen::ArrayXXd::ConstColXpr azimuthal(int m) const { return azimuthal_.col(azimuthal_.cols() / 2 + m); }
+  [[nodiscard]] Eigen::ArrayXXd::ConstColXpr azimuthal(int m) const {
+    return azimuthal_.col(azimuthal_.cols() / 2 + m);
+  }
   /// For m = -max_m ... max_m, times the weights of the points.
   [[nodiscard]] Eigen::ArrayXXd weighted_azimuthal(const Array& weights) const;
 

@@ -24,8 +24,9 @@ class Isochrone final : public RadialFamily {
     Matrix result;
     if (part == Part::slope) {
       const Array tanh = (s / (s + 1)).sqrt();  // of eta/2
-      result = jacobi_slopes(count, 2 * l + 1, m, z, log_envelope,
-                             tanh * (m / (2 * s) + (shift - l - 1) + shift / (2 * s + 1)), 2 * tanh / (s + 1));
+      result =
+          jacobi_slopes(count, 2 * l + 1, m, z, log_envelope,
+                        tanh * (m / (2 * s) + (shift - l - 1) + shift / (2 * s + 1)), 2 * tanh / (s + 1));
     } else {
       result = jacobi_functions(count, 2 * l + 1, m, z, log_envelope);
     }

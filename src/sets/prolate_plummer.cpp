@@ -24,7 +24,8 @@ class Plummer final : public RadialFamily {
     Matrix result;
     if (part == Part::slope) {
       const Array tanh = (s / (s + 1)).sqrt();
-      result = jacobi_slopes(count, l + 0.5, m, z, log_envelope, tanh * (m / s + (shift - l - 1)), 4 * tanh / (s + 1));
+      result = jacobi_slopes(count, l + 0.5, m, z, log_envelope, tanh * (m / s + (shift - l - 1)),
+                             4 * tanh / (s + 1));
     } else {
       result = jacobi_functions(count, l + 0.5, m, z, log_envelope);
     }

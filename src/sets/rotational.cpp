@@ -12,8 +12,14 @@
 namespace orthofit {
 
 PlaneMap::PlaneMap(Index size)
-    : q(size), cosine(size), sine(size), potential_factor(Array::Ones(size)), density_factor(Array::Ones(size)),
-      shift(Array::Zero(size)), q_gradient(size, 2), theta_gradient(size, 2),
+    : q(size),
+      cosine(size),
+      sine(size),
+      potential_factor(Array::Ones(size)),
+      density_factor(Array::Ones(size)),
+      shift(Array::Zero(size)),
+      q_gradient(size, 2),
+      theta_gradient(size, 2),
       factor_gradient(Eigen::ArrayX2d::Zero(size, 2)) {}
 
 RotationalSet::RotationalSet(SetIdentity identity)
@@ -79,7 +85,8 @@ SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const doubl
   check_indices(count, harmonic);
   const ConstMatrixView xyz = checked_points(*this, points);
   const Index size = xyz.cols();
-  SetValues values{std::vector<double>(size * count), std::vector<double>(size * count), std::vector<double>(3 * size * count)};
+  SetValues values{std::vector<double>(size * count), std::vector<double>(size * count),
+                   std::vector<double>(3 * size * count)};
   constexpr Index chunk = 1024;
   for (Index first = 0; first < size; first += chunk) {
     const Index rows = std::min(chunk, size - first);
@@ -95,8 +102,8 @@ SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const doubl
       const Index at = n * size + first;
       Array::Map(&values.potential[at], rows) = block.potential(f.col(n) * angular);
       Array::Map(&values.density[at], rows) = block.density(g.col(n) * angular);
-      MatrixView(&values.gradient[3 * at], 3, rows) =
-          block.gradient({f.col(n) * angular, slopes.col(n) * angular, f.col(n) * by_theta, f.col(n) * by_azimuth});
+      MatrixView(&values.gradient[3 * at], 3, rows) = block.gradient(
+          {f.col(n) * angular, slopes.col(n) * angular, f.col(n) * by_theta, f.col(n) * by_azimuth});
     }
   }
   return values;

@@ -59,7 +59,8 @@ class RotationalSet : public Set {
   /// Harmonics with one key share their profiles.
   [[nodiscard]] virtual std::pair<int, int> profile_key(Harmonic harmonic) const;
   /// A, and its derivative if that is asked for. Legendre's functions unless a family says otherwise.
-  [[nodiscard]] virtual PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at, bool slopes) const;
+  [[nodiscard]] virtual PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at,
+                                          bool slopes) const;
   /// A product rule in the set's own coordinates, in which its singularities are harmless.
   [[nodiscard]] virtual PlaneRule plane_rule(int radial, int polar) const = 0;
 

@@ -46,9 +46,13 @@ Matrix SeparableSet::scaled(Part part, int count, int l, int m, const Array& q) 
   return values;
 }
 
-Matrix SeparableSet::potentials(int count, int l, int m, const Array& q) const { return scaled(Part::potential, count, l, m, q); }
+Matrix SeparableSet::potentials(int count, int l, int m, const Array& q) const {
+  return scaled(Part::potential, count, l, m, q);
+}
 
-Matrix SeparableSet::densities(int count, int l, int m, const Array& q) const { return scaled(Part::density, count, l, m, q); }
+Matrix SeparableSet::densities(int count, int l, int m, const Array& q) const {
+  return scaled(Part::density, count, l, m, q);
+}
 
 PlaneMap SeparableSet::map(const Array& axial, const Array& z) const {
   return coordinates_ == Coordinates::spherical ? spherical_map(axial, z) : prolate_map(axial, z);
@@ -66,7 +70,8 @@ std::pair<int, int> SeparableSet::profile_key(Harmonic harmonic) const {
 PlaneRule SeparableSet::plane_rule(int radial, int polar) const {
   return product_rule(half_line_rule(radial), gauss_legendre(polar), [&](double v, double u) {
     const double sine = std::sqrt((1 - u) * (1 + u));
-    if (coordinates_ == Coordinates::spherical) return std::array{v * v * sine, v * v * u, 2 * std::pow(v, 5)};
+    if (coordinates_ == Coordinates::spherical)
+      return std::array{v * v * sine, v * v * u, 2 * std::pow(v, 5)};
     const double sinh = 2 * v * std::sqrt(1 + v * v);
     return std::array{sinh * sine, (1 + 2 * v * v) * u, 4 * v * (sinh * sinh + sine * sine)};
   });

@@ -1,4 +1,5 @@
-// Sets of the form (radial function) * Y_lm, in spherical or prolate coordinates: those that the adaptor takes.
+// Sets of the form (radial function) * Y_lm, in spherical or prolate coordinates: those that the adaptor
+// takes.
 #pragma once
 
 #include "sets/rotational.hpp"

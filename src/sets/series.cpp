@@ -13,10 +13,14 @@ SetSeries::SetSeries(const RotationalSet& set, int count, int l_max)
   for (int h = 0; h < count_of(harmonics_); ++h) by_key[set.profile_key(harmonics_[h])].push_back(h);
   for (auto& entry : by_key) groups_.push_back(std::move(entry.second));
   const PlaneMap anywhere = set.map(Array::Constant(1, 0.5), Array::Constant(1, 0.5));
-  parallel_for(groups_.size(), [&](int g, int) { std::ignore = set.profile(Part::potential, count, harmonics_[groups_[g][0]], anywhere); });
+  parallel_for(groups_.size(), [&](int g, int) {
+    std::ignore = set.profile(Part::potential, count, harmonics_[groups_[g][0]], anywhere);
+  });
 }
 
-Index SetSeries::block_size() const { return std::clamp<Index>(round_up(200'000 / count_of(harmonics_), 8), 16, 192); }
+Index SetSeries::block_size() const {
+  return std::clamp<Index>(round_up(200'000 / count_of(harmonics_), 8), 16, 192);
+}
 
 void SetSeries::project(const PlaneMap& at, const Eigen::ArrayXXd& charges, Matrix& coefficients) const {
   const Matrix polar = set_.polar(harmonics_, at, false).values;
@@ -27,10 +31,12 @@ void SetSeries::project(const PlaneMap& at, const Eigen::ArrayXXd& charges, Matr
     MatrixView weights = weights_scratch.matrix(round_up(count_of(group), kernel_width), radial.rows());
     weights.setZero();
     for (int k = 0; k < count_of(group); ++k)
-      weights.row(k) = at.potential_factor * polar.col(group[k]).array() * charges.col(l_max_ + harmonics_[group[k]].m);
+      weights.row(k) =
+          at.potential_factor * polar.col(group[k]).array() * charges.col(l_max_ + harmonics_[group[k]].m);
     MatrixView sums = sums_scratch.matrix(weights.rows(), count_);
     multiply(weights, radial, sums);
-    for (int k = 0; k < count_of(group); ++k) coefficients.col(group[k]) += sums.row(k).transpose() / std::sqrt(set_.length());
+    for (int k = 0; k < count_of(group); ++k)
+      coefficients.col(group[k]) += sums.row(k).transpose() / std::sqrt(set_.length());
   }
 }
 
@@ -49,7 +55,8 @@ Matrix SetSeries::evaluate(Quantity quantity, const MatrixRef& coefficients, con
       multiply(set_.profile(part, count_, harmonics_[group[0]], at), own, result);
       return result;
     };
-    const MatrixView values = radial_sums(quantity == Quantity::density ? Part::density : Part::potential, scratch[0]);
+    const MatrixView values =
+        radial_sums(quantity == Quantity::density ? Part::density : Part::potential, scratch[0]);
     const MatrixView slopes = gradient ? radial_sums(Part::slope, scratch[1]) : values;
     for (int k = 0; k < count_of(group); ++k) {
       const int m = harmonics_[group[k]].m;
@@ -63,7 +70,8 @@ Matrix SetSeries::evaluate(Quantity quantity, const MatrixRef& coefficients, con
     }
   }
   if (gradient) return block.gradient(sums);
-  return (quantity == Quantity::density ? block.density(sums.value) : block.potential(sums.value)).transpose();
+  return (quantity == Quantity::density ? block.density(sums.value) : block.potential(sums.value))
+      .transpose();
 }
 
 }  // namespace orthofit

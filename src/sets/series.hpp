@@ -1,5 +1,5 @@
-// Sums over all functions of an expansion, on one block of points. Harmonics that share their radial functions
-// go through one matrix product.
+// Sums over all functions of an expansion, on one block of points. Harmonics that share their radial
+// functions go through one matrix product.
 #pragma once
 
 #include "sets/point_block.hpp"

@@ -1,6 +1,6 @@
-// The toroidal image of a prolate set (Lilley, "Basis sets and Coulomb resolutions in rotational coordinates"):
-// its radial functions at the degree |l| - 1/2, times a cosine or sine of l theta. With d1 and d2 the largest and
-// the least distance to the ring R = b, and b = 1,
+// The toroidal image of a prolate set (Lilley, "Basis sets and Coulomb resolutions in rotational
+// coordinates"): its radial functions at the degree |l| - 1/2, times a cosine or sine of l theta. With d1 and
+// d2 the largest and the least distance to the ring R = b, and b = 1,
 //
 //   sinh eta = 2R/(d1 d2),   W^2 = 2/(d1 d2),   V = W^5,   sin theta = 2z/(d1 d2).
 #include <array>
@@ -14,10 +14,13 @@ namespace {
 
 class ToroidalSet final : public RotationalSet {
  public:
-  ToroidalSet(SetIdentity identity, RadialPtr radial) : RotationalSet(std::move(identity)), radial_(std::move(radial)) {}
+  ToroidalSet(SetIdentity identity, RadialPtr radial)
+      : RotationalSet(std::move(identity)), radial_(std::move(radial)) {}
 
   [[nodiscard]] int max_count() const override { return radial_->max_count(); }
-  [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override { return toroidal_rule(radial, polar); }
+  [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override {
+    return toroidal_rule(radial, polar);
+  }
 
   [[nodiscard]] PlaneMap map(const Array& axial, const Array& z) const override {
     PlaneMap at(z.size());
@@ -46,7 +49,8 @@ class ToroidalSet final : public RotationalSet {
     return radial_->values({part, count, std::abs(harmonic.l) - 0.5, std::abs(harmonic.m), at.q, at.shift});
   }
 
-  [[nodiscard]] PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at, bool slopes) const override {
+  [[nodiscard]] PolarValues polar(std::span<const Harmonic> list, const PlaneMap& at,
+                                  bool slopes) const override {
     const Index size = at.q.size();
     PolarValues result{Matrix(size, list.size()), Matrix(size, slopes ? list.size() : 0)};
     std::vector<std::pair<Array, Array>> turns{{Array::Constant(size, 1 / std::sqrt(pi)), Array::Zero(size)}};
@@ -74,7 +78,8 @@ class ToroidalSet final : public RotationalSet {
 // (cosh eta - 1)/2 is v^2.
 PlaneRule toroidal_rule(int radial, int polar) {
   const int turns = 2 * polar;
-  const Rule circle{pi / polar * (Array::LinSpaced(turns, 0, turns - 1) + 0.5), Array::Constant(turns, pi / polar)};
+  const Rule circle{pi / polar * (Array::LinSpaced(turns, 0, turns - 1) + 0.5),
+                    Array::Constant(turns, pi / polar)};
   return product_rule(half_line_rule(radial), circle, [](double v, double theta) {
     const double h = 0.5 / (v * v + std::pow(std::sin(theta / 2), 2));
     return std::array{2 * h * v * std::sqrt(1 + v * v), h * std::sin(theta), 4 * v * h * h * h};

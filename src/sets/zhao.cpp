@@ -25,12 +25,13 @@ class Zhao final : public RadialFamily {
     const Array small = alpha_ == 1 ? Array(r.min(r.inverse())) : Array((-log_r.abs() / alpha_).exp());
     const Array inner = (r < 1).select(1.0, small) / (1 + small);  // 1/(1+u)
     const Array outer = (r < 1).select(small, 1.0) / (1 + small);  // u/(1+u)
-    Array log_envelope = (w + 0.5) * std::numbers::ln2 - (density ? w + 2 : w) * (log_r.max(0) / alpha_ + (1 + small).log());
+    Array log_envelope =
+        (w + 0.5) * std::numbers::ln2 - (density ? w + 2 : w) * (log_r.max(0) / alpha_ + (1 + small).log());
     if (const double power = density ? l + 1 / alpha_ - 2 : l; power != 0) log_envelope += power * log_r;
-    Matrix result = part == Part::slope
-                        ? jacobi_slopes(count, w, w, outer - inner, log_envelope,
-                                        ((shift + l) * inner + (shift - l - 1) * outer) / r, 2 / alpha_ * inner * outer / r)
-                        : jacobi_functions(count, w, w, outer - inner, log_envelope);
+    Matrix result = part == Part::slope ? jacobi_slopes(count, w, w, outer - inner, log_envelope,
+                                                        ((shift + l) * inner + (shift - l - 1) * outer) / r,
+                                                        2 / alpha_ * inner * outer / r)
+                                        : jacobi_functions(count, w, w, outer - inner, log_envelope);
     for (int n = 0; n < count; ++n) {
       const double k = (n + w) * (n + w + 1) / (4 * pi * alpha_ * alpha_);
       result.col(n) *= (density ? k : 1) / std::sqrt(k * alpha_);

@@ -81,8 +81,13 @@ class Meter {
 class Run {
  public:
   Run(const Basis& basis, const CalculationResult& scf, const Resources& resources)
-      : basis_(basis), axial_(basis.molecule().size() <= 2), resources_(resources), meter_(scf.densities), result_{scf.energy} {
-    resources_.memory -= std::min(resources.memory, static_cast<std::size_t>(scf_bytes(basis, scf.occupation)));
+      : basis_(basis),
+        axial_(basis.molecule().size() <= 2),
+        resources_(resources),
+        meter_(scf.densities),
+        result_{scf.energy} {
+    resources_.memory -=
+        std::min(resources.memory, static_cast<std::size_t>(scf_bytes(basis, scf.occupation)));
   }
 
   void add_exact() {
@@ -93,11 +98,13 @@ class Run {
   void add_standard(const std::string& name, const Basis& auxiliary) {
     ComparisonRow row{FitKind::ri, name};
     try {
-      const auto builder = meter_.measure(row, true, [&] { return std::make_unique<RiBuilder>(basis_, auxiliary, resources_); });
+      const auto builder = meter_.measure(
+          row, true, [&] { return std::make_unique<RiBuilder>(basis_, auxiliary, resources_); });
       row.dropped = auxiliary.size() - row.functions;
       const Vector spectrum = diagonalize(coulomb_metric(auxiliary)).values;
       if (row.dropped == 0 && spectrum[0] > 0) row.condition = spectrum.maxCoeff() / spectrum[0];
-      if (axial_) row.channels = channels(auxiliary, builder->coefficients(meter_.density()), row.coulomb_error);
+      if (axial_)
+        row.channels = channels(auxiliary, builder->coefficients(meter_.density()), row.coulomb_error);
       result_.rows.push_back(row);
     } catch (const MemoryError& error) {
       result_.skipped.push_back({name, error.what()});
@@ -108,7 +115,9 @@ class Run {
   bool add_family(const std::string& family, double tolerance) {
     ComparisonRow row{FitKind::orthonormal, family, tolerance};
     try {
-      meter_.measure(row, axial_, [&] { return std::make_unique<CoulombFit>(basis_, FitOptions{tolerance, family, resources_}); });
+      meter_.measure(row, axial_, [&] {
+        return std::make_unique<CoulombFit>(basis_, FitOptions{tolerance, family, resources_});
+      });
       if (axial_) row.condition = 1;
       result_.rows.push_back(row);
       return true;

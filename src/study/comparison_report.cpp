@@ -17,17 +17,19 @@ const char* kind_name(FitKind kind) {
 }
 
 std::string row_text(const ComparisonRow& row) {
-  return fmt::format("{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9.4f}{:>8.4f}{:>8}{:>8.1f}\n", row.name,
-                     row.tolerance ? fmt::format("{:g}", *row.tolerance) : "-", row.functions, cell(row.coulomb_error),
-                     cell(row.exchange_error), cell(row.coulomb_element_error), cell(row.exchange_element_error),
-                     row.dropped > 0 ? "singular" : cell(row.condition), row.setup_seconds, row.coulomb_seconds,
-                     row.exchange_seconds ? fmt::format("{:.4f}", *row.exchange_seconds) : "-", row.megabytes);
+  return fmt::format(
+      "{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9.4f}{:>8.4f}{:>8}{:>8.1f}\n", row.name,
+      row.tolerance ? fmt::format("{:g}", *row.tolerance) : "-", row.functions, cell(row.coulomb_error),
+      cell(row.exchange_error), cell(row.coulomb_element_error), cell(row.exchange_element_error),
+      row.dropped > 0 ? "singular" : cell(row.condition), row.setup_seconds, row.coulomb_seconds,
+      row.exchange_seconds ? fmt::format("{:.4f}", *row.exchange_seconds) : "-", row.megabytes);
 }
 
 std::string notes_text(const ComparisonRow& row) {
   std::string text;
   if (row.dropped > 0)
-    text += fmt::format("{}: the metric is singular, so {} combinations of its functions were dropped\n", row.name, row.dropped);
+    text += fmt::format("{}: the metric is singular, so {} combinations of its functions were dropped\n",
+                        row.name, row.dropped);
   if (row.channels.empty()) return text;
   text += fmt::format("{}: its E_J error by (l, m):", row.name);
   for (int k = 0; k < std::min(count_of(row.channels), 6); ++k) {
@@ -38,12 +40,15 @@ std::string notes_text(const ComparisonRow& row) {
 }
 
 std::string gram_schmidt_text(const GramSchmidtStudy& study) {
-  std::string text = fmt::format("\nThe l = m = 0 channel of {}, in the {} set and in its span by Gram-Schmidt\n", study.subject, study.family);
-  text += fmt::format("{:>4}{:>30}{:>30}\n{:>4}{:>15}{:>15}{:>15}{:>15}{:>9}\n", "", "loss of orthogonality", "E_J error / Eh",
-                      "n", "ours", "Gram-Schmidt", "ours", "Gram-Schmidt", "dropped");
+  std::string text =
+      fmt::format("\nThe l = m = 0 channel of {}, in the {} set and in its span by Gram-Schmidt\n",
+                  study.subject, study.family);
+  text += fmt::format("{:>4}{:>30}{:>30}\n{:>4}{:>15}{:>15}{:>15}{:>15}{:>9}\n", "", "loss of orthogonality",
+                      "E_J error / Eh", "n", "ours", "Gram-Schmidt", "ours", "Gram-Schmidt", "dropped");
   for (const auto& [n, ours, theirs, dropped] : study.rows) {
     if (n % 4 == 0)
-      text += fmt::format("{:4}{:15.1e}{:15.1e}{:15.1e}{:15.1e}{:9}\n", n, ours.orthogonality, theirs.orthogonality, ours.error, theirs.error, dropped);
+      text += fmt::format("{:4}{:15.1e}{:15.1e}{:15.1e}{:15.1e}{:9}\n", n, ours.orthogonality,
+                          theirs.orthogonality, ours.error, theirs.error, dropped);
   }
   return text;
 }
@@ -83,7 +88,8 @@ void add_gram_schmidt_charts(const GramSchmidtStudy& study, std::vector<Chart>& 
   Chart orthogonality{"Loss of orthogonality", functions, {"Largest error in an inner product", true}};
   Chart accuracy{"Accuracy for " + study.subject, functions, {"Error in the channel's E_J / Eh", true}};
   for (const auto& row : study.rows) {
-    for (const auto& [name, method] : {std::pair{study.family, row.ours}, {"the same span by Gram-Schmidt", row.gram_schmidt}}) {
+    for (const auto& [name, method] :
+         {std::pair{study.family, row.ours}, {"the same span by Gram-Schmidt", row.gram_schmidt}}) {
       orthogonality.find(name).points.push_back({1.0 * row.functions, method.orthogonality});
       accuracy.find(name).points.push_back({1.0 * row.functions, method.error});
     }
@@ -95,11 +101,13 @@ void add_gram_schmidt_charts(const GramSchmidtStudy& study, std::vector<Chart>& 
 
 std::string comparison_text(const ComparedMolecule& molecule, bool details) {
   const Comparison& comparison = molecule.comparison;
-  std::string text = fmt::format("{}: {} atoms, {} functions, energy {:.10f} Eh with exact integrals\n", molecule.name,
-                                 molecule.atoms, molecule.functions, comparison.energy.total());
+  std::string text =
+      fmt::format("{}: {} atoms, {} functions, energy {:.10f} Eh with exact integrals\n", molecule.name,
+                  molecule.atoms, molecule.functions, comparison.energy.total());
   text += fmt::format("{:40}{:^20}{:^20}{:10}{:^25}\n", "", "error / Eh", "largest error in", "", "seconds");
-  text += fmt::format("{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9}{:>8}{:>8}{:>8}\n", "builder", "tolerance",
-                      "functions", "E_J", "E_K", "J", "K", "condition", "set-up", "J", "K", "MB");
+  text +=
+      fmt::format("{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9}{:>8}{:>8}{:>8}\n", "builder",
+                  "tolerance", "functions", "E_J", "E_K", "J", "K", "condition", "set-up", "J", "K", "MB");
   for (const ComparisonRow& row : comparison.rows) text += row_text(row);
   text += "\n";
   for (const ComparisonRow& row : comparison.rows) text += notes_text(row);
@@ -117,34 +125,45 @@ std::string summary_text(const std::vector<ComparedMolecule>& molecules) {
       seconds.push_back(row.seconds());
     }
   }
-  std::string text = fmt::format("{:<20}{:>10}{:>11}{:>22}{:>10}{:>20}{:>18}\n", "builder", "tolerance", "molecules",
-                                 "E_J error/atom: median", "largest", "functions/atom", "set-up and J / s");
+  std::string text =
+      fmt::format("{:<20}{:>10}{:>11}{:>22}{:>10}{:>20}{:>18}\n", "builder", "tolerance", "molecules",
+                  "E_J error/atom: median", "largest", "functions/atom", "set-up and J / s");
   for (auto& [key, lists] : groups) {
     for (auto& list : lists) std::sort(list.begin(), list.end());
-    const auto median = [](const std::vector<double>& list) { return (list[list.size() / 2] + list[(list.size() - 1) / 2]) / 2; };
+    const auto median = [](const std::vector<double>& list) {
+      return (list[list.size() / 2] + list[(list.size() - 1) / 2]) / 2;
+    };
     text += fmt::format("{:<20}{:>10}{:>10} {:22.1e}{:10.1e}{:20.0f}{:18.3f}\n", std::get<1>(key),
-                        std::get<2>(key) < 0 ? fmt::format("{:g}", -std::get<2>(key)) : "-", lists[0].size(), median(lists[0]),
-                        lists[0].back(), median(lists[1]), median(lists[2]));
+                        std::get<2>(key) < 0 ? fmt::format("{:g}", -std::get<2>(key)) : "-", lists[0].size(),
+                        median(lists[0]), lists[0].back(), median(lists[1]), median(lists[2]));
   }
   return text;
 }
 
 Json comparison_json(const std::vector<ComparedMolecule>& molecules) {
   Json tables;
-  for (const char* key : {"molecules", "rows", "channels", "gram_schmidt", "skipped"}) tables[key] = Json::array();
+  for (const char* key : {"molecules", "rows", "channels", "gram_schmidt", "skipped"})
+    tables[key] = Json::array();
   for (const auto& [name, atoms, functions, comparison] : molecules) {
-    tables["molecules"].push_back({{"molecule", name}, {"atoms", atoms}, {"basis_functions", functions},
+    tables["molecules"].push_back({{"molecule", name},
+                                   {"atoms", atoms},
+                                   {"basis_functions", functions},
                                    {"energy", comparison.energy.total()}});
     for (const ComparisonRow& row : comparison.rows) {
       tables["rows"].push_back(row_json(name, row));
       for (const auto& [l, m, error] : row.channels)
-        tables["channels"].push_back({{"molecule", name}, {"name", row.name}, {"l", l}, {"m", m}, {"coulomb_error", error}});
+        tables["channels"].push_back(
+            {{"molecule", name}, {"name", row.name}, {"l", l}, {"m", m}, {"coulomb_error", error}});
     }
     for (const auto& [n, ours, theirs, dropped] : comparison.gram_schmidt.rows) {
-      tables["gram_schmidt"].push_back({{"molecule", name}, {"family", comparison.gram_schmidt.family}, {"functions", n},
-                                        {"orthogonality", ours.orthogonality}, {"coulomb_error", ours.error},
+      tables["gram_schmidt"].push_back({{"molecule", name},
+                                        {"family", comparison.gram_schmidt.family},
+                                        {"functions", n},
+                                        {"orthogonality", ours.orthogonality},
+                                        {"coulomb_error", ours.error},
                                         {"gram_schmidt_orthogonality", theirs.orthogonality},
-                                        {"gram_schmidt_coulomb_error", theirs.error}, {"dropped", dropped}});
+                                        {"gram_schmidt_coulomb_error", theirs.error},
+                                        {"dropped", dropped}});
     }
     for (const auto& [builder, cause] : comparison.skipped)
       tables["skipped"].push_back({{"molecule", name}, {"name", builder}, {"cause", cause}});
@@ -163,13 +182,16 @@ std::string comparison_svg(const std::string& title, const std::vector<ComparedM
     for (const ComparisonRow& row : molecule.comparison.rows) {
       if (row.kind == FitKind::exact) continue;
       const bool joined = single && row.kind == FitKind::orthonormal;
-      charts[0].find(row.name, joined).points.push_back({static_cast<double>(row.functions) / atoms, row.coulomb_error / atoms});
+      charts[0]
+          .find(row.name, joined)
+          .points.push_back({static_cast<double>(row.functions) / atoms, row.coulomb_error / atoms});
       charts[1].find(row.name, joined).points.push_back({row.seconds(), row.coulomb_error / atoms});
     }
   }
   if (single) {
     add_gram_schmidt_charts(molecules[0].comparison.gram_schmidt, charts);
-    if (Chart channels = channel_chart(molecules[0].comparison); !channels.series.empty()) charts.push_back(std::move(channels));
+    if (Chart channels = channel_chart(molecules[0].comparison); !channels.series.empty())
+      charts.push_back(std::move(channels));
   }
   return charts_svg(title, charts);
 }

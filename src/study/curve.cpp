@@ -43,7 +43,8 @@ Curve::Curve(Basis basis, CalculationOptions options, double shortest, double lo
   const int steps = static_cast<int>(std::ceil(std::log(longest / shortest) / 0.3));
   std::vector<Basis> samples;
   for (int k = 0; k <= steps; ++k)
-    samples.push_back(stretched(basis_, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
+    samples.push_back(
+        stretched(basis_, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
   options_.plan = std::make_shared<SharedPlan>(samples, options_.fit);
 }
 
@@ -59,7 +60,8 @@ CurvePoint Curve::point(double distance, const Matrices& start) const {
   options.start = start;
   if (options.auxiliary) options.auxiliary = stretched(*options.auxiliary, distance);
   const CalculationResult result = run_calculation(stretched(basis_, distance), options);
-  CurvePoint point{distance, result.energy.total(), result.converged, result.iterations, result.fit.error_estimate, result.tolerance_met};
+  CurvePoint point{distance,          result.energy.total(),     result.converged,
+                   result.iterations, result.fit.error_estimate, result.tolerance_met};
   for (int set = 0; set < count_of(result.orbitals); ++set)
     point.orbitals.emplace_back(result.orbitals[set].leftCols(result.occupation.electrons.at(set)));
   return point;
@@ -86,9 +88,11 @@ Minimum Curve::minimum(const std::array<CurvePoint, 3>& bracket) const {
     const auto slope = [&](double x) { return p[1] + x * (2 * p[2] + x * (3 * p[3] + x * 4 * p[4])); };
     const auto bend = [&](double x) { return 2 * p[2] + x * (6 * p[3] + x * 12 * p[4]); };
     double x = 0;
-    for (int k = 0; k < 20; ++k) x = std::clamp(bend(x) > 0 ? x - slope(x) / bend(x) : x - std::copysign(1, slope(x)), -12.0, 12.0);
+    for (int k = 0; k < 20; ++k)
+      x = std::clamp(bend(x) > 0 ? x - slope(x) / bend(x) : x - std::copysign(1, slope(x)), -12.0, 12.0);
     if (std::abs(x) < 0.5 && bend(x) > 0)
-      return {centre + x * step, p[0] + x * (p[1] + x * (p[2] + x * (p[3] + x * p[4]))), bend(x) / (step * step)};
+      return {centre + x * step, p[0] + x * (p[1] + x * (p[2] + x * (p[3] + x * p[4]))),
+              bend(x) / (step * step)};
     centre = std::clamp(centre + x * step, low, high);
   }
   throw ToleranceError("the curve is not smooth enough near its lowest point to locate a minimum", HUGE_VAL);
@@ -133,7 +137,8 @@ std::optional<int> lowest_well(const std::vector<CurvePoint>& points) {
 }
 
 double harmonic_wavenumber(double curvature, double first_mass, double second_mass) {
-  return wavenumbers_per_hartree * std::sqrt(curvature * (1 / first_mass + 1 / second_mass) / electron_masses_per_dalton);
+  return wavenumbers_per_hartree *
+         std::sqrt(curvature * (1 / first_mass + 1 / second_mass) / electron_masses_per_dalton);
 }
 
 }  // namespace orthofit

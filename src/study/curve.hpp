@@ -23,7 +23,8 @@ struct Minimum {
 
 class Curve {
  public:
-  /// `basis` is on the two atoms at any distance. One fit setting serves all lengths from `shortest` to `longest`.
+  /// `basis` is on the two atoms at any distance. One fit setting serves all lengths from `shortest` to
+  /// `longest`.
   Curve(Basis basis, CalculationOptions options, double shortest, double longest);
 
   /// Empty unless the fit is the orthonormal one.
@@ -37,8 +38,8 @@ class Curve {
   /// depend on their spacing. Throws a ToleranceError if those fail.
   [[nodiscard]] Minimum minimum(const std::array<CurvePoint, 3>& bracket) const;
 
-  /// The energy of the two free atoms in the spin states of Hund's rule. Only for neutral molecules of the s and
-  /// p blocks, whose ground configurations are plain.
+  /// The energy of the two free atoms in the spin states of Hund's rule. Only for neutral molecules of the s
+  /// and p blocks, whose ground configurations are plain.
   [[nodiscard]] std::optional<double> free_atoms() const;
 
  private:

@@ -27,7 +27,8 @@ void describe_set(const SeparableSet& set, RadialProblem& problem) {
   const bool prolate = set.coordinates() == Coordinates::prolate;
   constexpr double step = 0.01;
   const Array q = ((prolate ? 3.7 : 25) - step * Array::LinSpaced(5000, 0, 4999)).exp();
-  const Vector volume = prolate ? Array(step * q * std::pow(set.length(), 3) * q.sinh()) : Array(step * q.cube());
+  const Vector volume =
+      prolate ? Array(step * q * std::pow(set.length(), 3) * q.sinh()) : Array(step * q.cube());
   const Matrix potentials = set.potentials(largest, 0, 0, q);
   const Matrix weighted = volume.asDiagonal() * set.densities(largest, 0, 0, q);
   problem.gram = weighted.transpose() * potentials;
@@ -36,8 +37,10 @@ void describe_set(const SeparableSet& set, RadialProblem& problem) {
   problem.monomials = Wide::Identity(largest, largest);
   for (int k = 1; k < largest; ++k) {
     // Rounding aside, the product raises n by one at most. Keeping to that keeps the spans equal.
-    problem.monomials.col(k).head(k + 1) =
-        times_t.topLeftCorner(k + 1, k).cast<long double>().lazyProduct(problem.monomials.col(k - 1).head(k)).eval();
+    problem.monomials.col(k).head(k + 1) = times_t.topLeftCorner(k + 1, k)
+                                               .cast<long double>()
+                                               .lazyProduct(problem.monomials.col(k - 1).head(k))
+                                               .eval();
     problem.monomials.col(k).normalize();
   }
 }
@@ -45,7 +48,8 @@ void describe_set(const SeparableSet& set, RadialProblem& problem) {
 std::vector<GramSchmidtStudy::Row> compare(const RadialProblem& problem) {
   const Wide transposed = problem.monomials.transpose();
   const Matrix metric = transposed.lazyProduct(problem.monomials).cast<double>();
-  const Vector projections = transposed.lazyProduct(problem.coefficients.head(largest).cast<long double>()).cast<double>();
+  const Vector projections =
+      transposed.lazyProduct(problem.coefficients.head(largest).cast<long double>()).cast<double>();
   const double energy = problem.coefficients.squaredNorm() / 2;
   std::vector<GramSchmidtStudy::Row> rows;
   Matrix kept(largest, 0);
@@ -93,13 +97,16 @@ GramSchmidtStudy study_gram_schmidt(const Basis& basis, const Matrix& density) {
   int level = 0;
   while (ladder.rows(level) < 3 * converged) ++level;
   const AxialGrid grid = ladder.grid(level, 0);
-  const SeparableSetPtr set = atoms.size() == 1 ? separable_set("hernquist", std::sqrt(ladder.length())) : separable_set("prolate-isochrone", ladder.length());
+  const SeparableSetPtr set = atoms.size() == 1 ? separable_set("hernquist", std::sqrt(ladder.length()))
+                                                : separable_set("prolate-isochrone", ladder.length());
   Cutoffs cutoffs(2 * basis.max_l() + 1);
   cutoffs[0] = {converged};
   const AxialFunctions functions(basis);
   RadialProblem problem;
-  problem.coefficients = project_density(functions.layout(), functions.tabulate(grid), make_channels(grid, *set, cutoffs),
-                                         functions.density_to_frame(density), 0)[0].row(0);
+  problem.coefficients =
+      project_density(functions.layout(), functions.tabulate(grid), make_channels(grid, *set, cutoffs),
+                      functions.density_to_frame(density), 0)[0]
+          .row(0);
   describe_set(*set, problem);
   return {set->family(), "the SCF density", compare(problem)};
 }

@@ -1,8 +1,8 @@
 // An orthonormal set beside the same span orthogonalised numerically.
 //
 // The first n potentials of a Jacobi set span phi_0 t^k for k < n, with t a coordinate in [0, 1]. Here those
-// are orthogonalised as a fitting code would: by modified Gram-Schmidt on their Coulomb metric, which is given
-// correctly rounded to double precision. The channel is l = m = 0.
+// are orthogonalised as a fitting code would: by modified Gram-Schmidt on their Coulomb metric, which is
+// given correctly rounded to double precision. The channel is l = m = 0.
 #pragma once
 
 #include <string>

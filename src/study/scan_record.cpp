@@ -45,21 +45,26 @@ void ScanRecord::resume(const std::string& path, int functions) {
   const Json old = parse_json_or_null(read_bytes(path, limits::text_bytes));
   if (!old.is_object() || !old.contains("restart")) return;
   const auto refuse = [&](std::string_view cause) {
-    throw InputError(fmt::format("{}: this unfinished scan {}; remove the file or name another", path, cause));
+    throw InputError(
+        fmt::format("{}: this unfinished scan {}; remove the file or name another", path, cause));
   };
   try {
     if (old.at("format_version") != json_format_version) refuse("is from a later version of orthofit");
     for (const auto& [key, value] : request.items()) {
-      if (old.at("request").at(key).dump() != Json::parse(to_text(value)).dump()) refuse(fmt::format("differs in its {}", key));
+      if (old.at("request").at(key).dump() != Json::parse(to_text(value)).dump())
+        refuse(fmt::format("differs in its {}", key));
     }
     for (const Json& row : old.at("points")) {
       const Json& estimate = row.at("error_estimate");
-      points.push_back({lengths.at(points.size()) / bohr, row.at("energy"), row.at("converged"), row.at("iterations"),
-                        estimate.is_null() ? std::nullopt : std::optional(estimate.get<double>()), row.at("tolerance_met")});
+      points.push_back({lengths.at(points.size()) / bohr, row.at("energy"), row.at("converged"),
+                        row.at("iterations"),
+                        estimate.is_null() ? std::nullopt : std::optional(estimate.get<double>()),
+                        row.at("tolerance_met")});
     }
     for (const Json& set : old.at("restart")) {
       const auto entries = set.at("orbitals").get<std::vector<double>>();
-      points.at(set.at("point")).orbitals.emplace_back(ConstMatrixView(entries.data(), functions, count_of(entries) / functions));
+      points.at(set.at("point"))
+          .orbitals.emplace_back(ConstMatrixView(entries.data(), functions, count_of(entries) / functions));
     }
   } catch (const Json::exception&) {
     refuse("is damaged");

@@ -7,9 +7,9 @@
 namespace orthofit {
 
 struct ScanRecord {
-  Json request;                ///< Everything that decides the energies.
-  std::vector<double> lengths; ///< Of all points, in the user's unit.
-  double bohr = 1;             ///< One bohr in that unit.
+  Json request;                 ///< Everything that decides the energies.
+  std::vector<double> lengths;  ///< Of all points, in the user's unit.
+  double bohr = 1;              ///< One bohr in that unit.
   std::vector<CurvePoint> points = {};
 
   /// Adds a point, and forgets the orbitals that neither the next point nor the minimum will start from.
@@ -18,8 +18,8 @@ struct ScanRecord {
   [[nodiscard]] Json points_json() const;
   [[nodiscard]] Json restart_json() const;
 
-  /// Takes over the points of an unfinished scan at that path, if there is one. Refuses one of another request,
-  /// which would be lost.
+  /// Takes over the points of an unfinished scan at that path, if there is one. Refuses one of another
+  /// request, which would be lost.
   void resume(const std::string& path, int functions);
 };
 

@@ -70,3 +70,9 @@ def test_a_failed_write_leaves_the_earlier_result(orthofit, tmp_path):
     assert done.returncode == 2
     assert "cannot write" in done.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_full_disk_is_an_error(orthofit):
+    done = orthofit("scf", NEON, "--basis", "sto-3g", "--json", "/dev/full")
+    assert done.returncode == 2
+    assert "No space left" in done.stderr

@@ -19,7 +19,9 @@ def energies(result):
     return np.array([point["energy"] for point in result["points"]])
 
 
-@pytest.mark.parametrize("bond", [("N", "N", "--from", 0.9, "--to", 1.5), ("H", "F", "--from", 0.7, "--to", 1.8)])
+@pytest.mark.parametrize(
+    "bond", [("N", "N", "--from", 0.9, "--to", 1.5), ("H", "F", "--from", 0.7, "--to", 1.8)]
+)
 def test_the_curve_and_its_constants_match_exact_integrals(orthofit, tmp_path, bond):
     request = (*bond, "--points", 9, "--basis", "cc-pVTZ")
     fitted, exact = scan(orthofit, tmp_path, *request), scan(orthofit, tmp_path, *request, "--fit", "exact")
@@ -29,19 +31,38 @@ def test_the_curve_and_its_constants_match_exact_integrals(orthofit, tmp_path, b
 
 
 def test_the_constants_match_pyscfs_hessian(orthofit, tmp_path):
-    minimum = scan(orthofit, tmp_path, "D", "F", "--from", 1.3, "--to", 0.7, "--points", 4, "--basis", "cc-pVDZ")["minimum"]
+    minimum = scan(
+        orthofit, tmp_path, "D", "F", "--from", 1.3, "--to", 0.7, "--points", 4, "--basis", "cc-pVDZ"
+    )["minimum"]
     mf = peer.mean_field(cases.diatomic("H", "F", minimum["distance"], "cc-pVDZ"))
     peer.converged_energy(mf)
     curvature = mf.Hessian().kernel()[1, 1, 2, 2]
     assert abs(mf.Gradients().kernel()[1, 2] / curvature * ANGSTROM_PER_BOHR) < 1e-5
     # 5140.487 1/cm is the wavenumber of one dalton on a spring of one atomic unit.
-    assert minimum["wavenumber"] == pytest.approx(5140.487 * np.sqrt(curvature * (1 / 2.014102 + 1 / 18.998403)), abs=0.1)
+    assert minimum["wavenumber"] == pytest.approx(
+        5140.487 * np.sqrt(curvature * (1 / 2.014102 + 1 / 18.998403)), abs=0.1
+    )
     atoms = [peer.converged_energy(peer.mean_field(cases.atom(s, "cc-pVDZ", multiplicity=2))) for s in "HF"]
     assert minimum["dissociation_energy"] == pytest.approx(sum(atoms) - mf.e_tot, abs=4e-6)
 
 
 def test_a_repulsive_curve_has_no_minimum(orthofit, tmp_path):
-    result = scan(orthofit, tmp_path, "H", "H", "--from", 0.7, "--to", 2, "--points", 4, "--basis", "slater-medium", "--multiplicity", 3)
+    result = scan(
+        orthofit,
+        tmp_path,
+        "H",
+        "H",
+        "--from",
+        0.7,
+        "--to",
+        2,
+        "--points",
+        4,
+        "--basis",
+        "slater-medium",
+        "--multiplicity",
+        3,
+    )
     assert result["minimum"] is None
     assert np.all(np.diff(energies(result)) < 0)
 
@@ -50,7 +71,11 @@ def test_an_interrupted_scan_keeps_its_points_and_resumes(orthofit, tmp_path):
     request = ["C", "O", "--from", "1", "--to", "1.4", "--points", "30", "--basis", "cc-pVDZ"]
     command = [BUILD / "orthofit", "scan", *request, "--json", "out.json"]
     with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+        command,
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as running:
         for _ in range(5):
             running.stdout.readline()
@@ -59,7 +84,9 @@ def test_an_interrupted_scan_keeps_its_points_and_resumes(orthofit, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["out.json"]
     partial = json.loads((tmp_path / "out.json").read_text())
     assert not partial["complete"]
-    assert "differs in its method" in orthofit("scan", *request, "--method", "pbe", "--json", "out.json").stderr
+    assert (
+        "differs in its method" in orthofit("scan", *request, "--method", "pbe", "--json", "out.json").stderr
+    )
     done = orthofit("scan", *request, "--json", "out.json")
     assert f"resuming after {len(partial['points'])} of 30" in done.stdout
     resumed = json.loads((tmp_path / "out.json").read_text())

@@ -19,7 +19,10 @@ def rows(done):
 
 
 def text(separator, head="", decimal=".", end="\n", order=(0, 1, 2, 3), cell="{}"):
-    lines = [separator.join(cell.format([*row.split(), "7"][k].replace(".", decimal)) for k in order) for row in ROWS]
+    lines = [
+        separator.join(cell.format([*row.split(), "7"][k].replace(".", decimal)) for k in order)
+        for row in ROWS
+    ]
     return head + end.join(lines) + end
 
 
@@ -49,7 +52,9 @@ def test_every_listed_family_can_be_drawn(orthofit):
     for family in families:
         picture = ElementTree.fromstring(orthofit("plot", family, "--n", 1, "--l", 1).stdout)
         assert family in "".join(picture.itertext())
-        assert any(len(path.get("d", "")) > 200 and path.get("stroke-dasharray") != "none" for path in picture)
+        assert any(
+            len(path.get("d", "")) > 200 and path.get("stroke-dasharray") != "none" for path in picture
+        )
 
 
 @pytest.mark.parametrize(
@@ -76,7 +81,9 @@ def test_particles_give_one_result_however_they_are_saved(orthofit, tmp_path, co
     done = expand(orthofit, tmp_path, content)
     assert done.returncode == 0, done.stderr
     first = json.loads((tmp_path / "out.json").read_text())["coefficients"][0]["values"][0]
-    assert first == pytest.approx(3**0.5 * np.sum(PARTICLES[:, 3] / (1 + np.linalg.norm(PARTICLES[:, :3], axis=1))), abs=1e-13)
+    assert first == pytest.approx(
+        3**0.5 * np.sum(PARTICLES[:, 3] / (1 + np.linalg.norm(PARTICLES[:, :3], axis=1))), abs=1e-13
+    )
 
 
 @pytest.mark.parametrize(
@@ -109,7 +116,19 @@ def test_a_long_file_streams_whole_and_its_coefficients_load_again(orthofit, tmp
     np.savetxt(tmp_path / "long.csv", table, delimiter=";", newline="\r\n", encoding="utf-16")
     np.save(tmp_path / "long.npy", np.asfortranarray(table))
     (tmp_path / "points").write_text("0.1 0.2 0.3\n1e6 0 0\n")
-    options = ["--columns", "3,4,5,1", "--family", "oblate", "--n", 30, "--l", 2, "--gravity", "--points", "points"]
+    options = [
+        "--columns",
+        "3,4,5,1",
+        "--family",
+        "oblate",
+        "--n",
+        30,
+        "--l",
+        2,
+        "--gravity",
+        "--points",
+        "points",
+    ]
     field = rows(orthofit("expand", "long.csv", *options, "--json", "out.json"))
     assert rows(orthofit("expand", "long.npy", *options)) == pytest.approx(field, rel=1e-10)
     assert np.array_equal(rows(orthofit("expand", "--load", "out.json", "--points", "points")), field)
@@ -122,5 +141,7 @@ def test_a_coefficient_file_of_version_1_opens(orthofit, tmp_path):
     stored = ROOT / "tests/command/plummer-v1.json"
     field = rows(orthofit("expand", "--load", stored, "--points", "points"))[0]
     assert field[3:6] == pytest.approx([-(10**-0.5), 3 / (4 * np.pi) * 10**-2.5, -(10**-1.5)], rel=1e-10)
-    (tmp_path / "later.json").write_text(stored.read_text().replace('"format_version": 1', '"format_version": 2'))
+    (tmp_path / "later.json").write_text(
+        stored.read_text().replace('"format_version": 1', '"format_version": 2')
+    )
     assert "later version" in orthofit("expand", "--load", "later.json").stderr

@@ -1,4 +1,5 @@
-// The target for libFuzzer. PARSER in the environment names the parser; anything but an InputError is a fault.
+// The target for libFuzzer. PARSER in the environment names the parser; anything but an InputError is a
+// fault.
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
@@ -16,19 +17,25 @@ namespace {
 
 void use(const BasisFile& file) {
   for (const auto& [element, entry] : file) {
-    if (entry.fault.empty() && Basis({{std::max(element, 1)}}, entry.shells, {entry.pseudopotential}).size() < 1) std::abort();
+    if (entry.fault.empty() &&
+        Basis({{std::max(element, 1)}}, entry.shells, {entry.pseudopotential}).size() < 1)
+      std::abort();
   }
 }
 
 void read_table(const std::string& bytes) {
   std::istringstream stream(bytes);
-  read_particles(stream, {"in", bytes.size() % 3 > 0, bytes.size() % 7 > 0 ? "" : "2,y,1"}, [](auto points, auto weights) {
-    if (points.size() != 3 * weights.size() || !std::all_of(points.begin(), points.end(), [](double x) { return std::isfinite(x); })) std::abort();
-  });
+  read_particles(stream, {"in", bytes.size() % 3 > 0, bytes.size() % 7 > 0 ? "" : "2,y,1"},
+                 [](auto points, auto weights) {
+                   if (points.size() != 3 * weights.size() ||
+                       !std::all_of(points.begin(), points.end(), [](double x) { return std::isfinite(x); }))
+                     std::abort();
+                 });
 }
 
 void parse(std::string_view parser, const std::string& bytes) {
-  if (parser == "table" || parser == "numpy") return read_table((parser == "numpy" ? "\x93NUMPY" : "") + bytes);
+  if (parser == "table" || parser == "numpy")
+    return read_table((parser == "numpy" ? "\x93NUMPY" : "") + bytes);
   if (parser == "coefficients") return static_cast<void>(parse_expansion("in", bytes, 1));
   const TextFile file("in", bytes);
   if (parser == "xyz") return static_cast<void>(parse_xyz(file, LengthUnit::angstrom));

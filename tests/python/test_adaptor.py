@@ -89,11 +89,16 @@ def test_slater_integrals_match_their_closed_forms():
 
 @pytest.mark.parametrize(
     ("atom", "family"),
-    [("He", orthofit.Set("spherical-custom", density="r^l/(1+r)^(2*l+5)")), ("H; H 1 0.74", orthofit.Set("prolate-general"))],
+    [
+        ("He", orthofit.Set("spherical-custom", density="r^l/(1+r)^(2*l+5)")),
+        ("H; H 1 0.74", orthofit.Set("prolate-general")),
+    ],
 )
 def test_the_adaptor_takes_constructed_sets(atom, family):
     mol = gto.M(atom=atom, basis="6-31G", verbose=0)
     density = mol.RHF().run().make_rdm1()
     fit = orthofit.CoulombFit(basis_of(mol), 1e-6, convention="pyscf", family=family)
     assert fit.family == family.family
-    assert fit.coulomb_energy(density) == pytest.approx(np.sum(mol.RHF().get_j(dm=density) * density) / 2, abs=1e-6)
+    assert fit.coulomb_energy(density) == pytest.approx(
+        np.sum(mol.RHF().get_j(dm=density) * density) / 2, abs=1e-6
+    )

@@ -17,9 +17,18 @@ def test_hernquist_coefficients_and_forces_match_gala():
     for (degree, order), ours in zip(expansion.set.harmonics(6), expansion.coefficients, strict=True):
         # gala has plain Gegenbauer polynomials, and harmonics with the Condon-Shortley phase and a factor sqrt(4 pi).
         w, index = 2 * degree + 1, 2 * degree + 1.5
-        norm = np.pi * 2 ** (1 - 2 * index) * special.poch(n + 1, 2 * index - 1) / ((n + index) * special.gamma(index) ** 2)
-        factor = (-1) ** order * np.sqrt(scale * (2 if order else 1) * 2 ** (2 * w + 1) / ((n + w) * (n + w + 1) * norm))
-        assert (sines if order < 0 else cosines)[:, degree, abs(order)] / factor == pytest.approx(ours, rel=1e-10, abs=1e-14)
+        norm = (
+            np.pi
+            * 2 ** (1 - 2 * index)
+            * special.poch(n + 1, 2 * index - 1)
+            / ((n + index) * special.gamma(index) ** 2)
+        )
+        factor = (-1) ** order * np.sqrt(
+            scale * (2 if order else 1) * 2 ** (2 * w + 1) / ((n + w) * (n + w + 1) * norm)
+        )
+        assert (sines if order < 0 else cosines)[:, degree, abs(order)] / factor == pytest.approx(
+            ours, rel=1e-10, abs=1e-14
+        )
     peer = scf.SCFPotential(m=1.0, r_s=scale, Snlm=cosines, Tnlm=sines)
     assert expansion.force(points) == pytest.approx(peer.acceleration(points.T).value.T, rel=1e-10, abs=1e-13)
     assert expansion.potential(points) == pytest.approx(peer.energy(points.T).value, rel=1e-10)

@@ -8,9 +8,13 @@ namespace {
 
 constexpr double length = 0.8;
 
-std::span<const double> entries(const Matrix& points) { return {points.data(), static_cast<std::size_t>(points.size())}; }
+std::span<const double> entries(const Matrix& points) {
+  return {points.data(), static_cast<std::size_t>(points.size())};
+}
 
-ConstMatrixView table(const std::vector<double>& values, Index rows) { return {values.data(), rows, count_of(values) / rows}; }
+ConstMatrixView table(const std::vector<double>& values, Index rows) {
+  return {values.data(), rows, count_of(values) / rows};
+}
 
 class Family : public testing::TestWithParam<std::string> {
  protected:
@@ -27,7 +31,8 @@ class Family : public testing::TestWithParam<std::string> {
   /// Some of each kind: zero, cosine and sine, even and odd.
   [[nodiscard]] std::vector<Harmonic> sample() const {
     std::vector<Harmonic> list = set_->harmonics(3);
-    std::erase_if(list, [](Harmonic h) { return h.m == -1 || h.m == 2 || h.m == 3 || h.l == -3 || h.l == -1; });
+    std::erase_if(list,
+                  [](Harmonic h) { return h.m == -1 || h.m == 2 || h.m == 3 || h.l == -3 || h.l == -1; });
     return list;
   }
 
@@ -43,7 +48,8 @@ TEST_P(Family, IsOrthonormal) {
     // One half plane serves, where T_m has its mean square times two, or one for m = 0.
     const double azimuth = m < 0 ? pi / 4 : 0;
     Matrix points(3, size);
-    points << std::cos(azimuth) * rule.axial.transpose(), std::sin(azimuth) * rule.axial.transpose(), rule.z.transpose();
+    points << std::cos(azimuth) * rule.axial.transpose(), std::sin(azimuth) * rule.axial.transpose(),
+        rule.z.transpose();
     points *= length;
     const Vector weights = (m == 0 ? 2 : 1) * pi * std::pow(length, 3) * rule.weights;
     Matrix potentials(size, 0);
@@ -56,7 +62,8 @@ TEST_P(Family, IsOrthonormal) {
       densities.rightCols(count) = weights.asDiagonal() * table(values.density, size);
     }
     const Matrix gram = densities.transpose() * potentials;
-    EXPECT_LT(max_abs(gram - Matrix::Identity(gram.rows(), gram.cols())), numerical_ ? 1e-8 : 1e-10) << "m = " << m;
+    EXPECT_LT(max_abs(gram - Matrix::Identity(gram.rows(), gram.cols())), numerical_ ? 1e-8 : 1e-10)
+        << "m = " << m;
   }
 }
 
@@ -152,7 +159,8 @@ TEST(Sets, RefuseUnknownNamesAndBadArguments) {
 }
 
 TEST(Expansion, SumsTheFunctionsOfItsSet) {
-  for (const char* family : {"zhao", "prolate-plummer", "toroidal-isochrone", "bispherical-plummer", "cylindrical-hernquist"}) {
+  for (const char* family :
+       {"zhao", "prolate-plummer", "toroidal-isochrone", "bispherical-plummer", "cylindrical-hernquist"}) {
     const auto set = make_set(family);
     Matrix points = 2 * random_matrix(3, 450, 1);
     points.col(7) << 0, 0, 0.4;

@@ -115,7 +115,9 @@ void expect_eleven_digits(const SeparableSet& set, Reals (*exact)(int, const Rea
 TEST(Multiprecision, Slater) { expect_eleven_digits(*separable_set("slater", 1), slater); }
 TEST(Multiprecision, Gaussian) { expect_eleven_digits(*separable_set("gaussian", 1), gaussian); }
 TEST(Multiprecision, Hernquist) { expect_eleven_digits(*separable_set("hernquist", 1), zhao<1>); }
-TEST(Multiprecision, Zhao) { expect_eleven_digits(dynamic_cast<const SeparableSet&>(*make_set("zhao", {{"alpha", 2}})), zhao<2>); }
+TEST(Multiprecision, Zhao) {
+  expect_eleven_digits(dynamic_cast<const SeparableSet&>(*make_set("zhao", {{"alpha", 2}})), zhao<2>);
+}
 
 }  // namespace
 }  // namespace orthofit

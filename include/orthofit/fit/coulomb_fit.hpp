@@ -22,7 +22,8 @@ struct FitOptions {
   std::string family = {};  ///< One of set_families(); empty lets the adaptor choose.
   Resources resources = {};
   Convention convention = Convention::libint2;  ///< Of every matrix that goes in or comes out.
-  /// In place of `family`, a set with parameters or a zeroth order of its own. The adaptor chooses its length.
+  /// In place of `family`, a set with parameters or a zeroth order of its own. The adaptor chooses its
+  /// length.
   std::shared_ptr<const Set> set = {};
 };
 

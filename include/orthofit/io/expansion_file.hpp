@@ -5,9 +5,11 @@
 
 namespace orthofit {
 
-/// Streams a text or NumPy file of particles into the expansion, and returns how many it held. `columns` names
-/// those of x, y, z and the weight, or numbers them from one, with commas between; empty leaves that to the header.
-ORTHOFIT_API long add_particles(Expansion& expansion, const std::string& path, const std::string& columns = {});
+/// Streams a text or NumPy file of particles into the expansion, and returns how many it held. `columns`
+/// names those of x, y, z and the weight, or numbers them from one, with commas between; empty leaves that to
+/// the header.
+ORTHOFIT_API long add_particles(Expansion& expansion, const std::string& path,
+                                const std::string& columns = {});
 
 /// The file is replaced whole or not at all.
 ORTHOFIT_API void save_expansion(const Expansion& expansion, const std::string& path);

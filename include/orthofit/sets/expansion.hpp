@@ -39,8 +39,8 @@ class ORTHOFIT_API Expansion {
   /// Nothing of the points is kept, so any number may pass through in batches.
   void add_charges(std::span<const double> points, std::span<const double> charges);
 
-  /// Refines a quadrature until the coefficients change by less than the tolerance times their norm, and throws a
-  /// ToleranceError if they do not settle.
+  /// Refines a quadrature until the coefficients change by less than the tolerance times their norm, and
+  /// throws a ToleranceError if they do not settle.
   void add_density(const DensityFunction& density, double tolerance = 1e-8);
 
   [[nodiscard]] std::vector<double> potential(std::span<const double> points) const;

@@ -48,8 +48,8 @@ class ORTHOFIT_API Set {
   /// Those with |l| and |m| up to l_max, by l and then m.
   [[nodiscard]] virtual std::vector<Harmonic> harmonics(int l_max) const = 0;
 
-  /// `points` holds x, y, z for each point. A density is infinite at a point where it is singular. Where a value
-  /// depends on the direction of approach, it is the mean over two opposite ones.
+  /// `points` holds x, y, z for each point. A density is infinite at a point where it is singular. Where a
+  /// value depends on the direction of approach, it is the mean over two opposite ones.
   [[nodiscard]] virtual SetValues evaluate(int count, int l, int m, std::span<const double> points) const = 0;
 
  private:
@@ -62,7 +62,8 @@ class ORTHOFIT_API Set {
 };
 
 /// A family by name. Parameters left out take their defaults; an unknown one is an InputError.
-ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters = {},
+ORTHOFIT_API std::shared_ptr<const Set> make_set(const std::string& family,
+                                                 const SetParameters& parameters = {},
                                                  const ZerothOrder& zeroth_order = {});
 
 /// The families that need no zeroth order.

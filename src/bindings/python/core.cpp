@@ -73,14 +73,20 @@ void define(nb::module_& module) {
   });
   nb::class_<Basis>(module, "Basis").def_prop_ro("size", &Basis::size);
   nb::class_<CoulombFit>(module, "Fit")
-      .def("__init__",
-           [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
-              const std::string& family, const Set* set, int threads, std::size_t memory) {
-             const nb::gil_scoped_release release;
-             new (self)
-                 CoulombFit(basis, {tolerance, family, {threads, memory}, parse_convention(convention),
- set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr});
-           }, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+      .def(
+          "__init__",
+          [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
+             const std::string& family, const Set* set, int threads, std::size_t memory) {
+            const nb::gil_scoped_release release;
+            new (self) CoulombFit(
+                basis,
+                {tolerance,
+                 family,
+                 {threads, memory},
+                 parse_convention(convention),
+                 set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr});
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
       .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
       .def_prop_ro("family", &CoulombFit::family)
       .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)

@@ -64,7 +64,8 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
 
 Vector AxialFunctions::vector_to_frame(const Vector& coefficients) const {
   Vector result = Vector::Zero(layout_.total());
-  for (const Entry& entry : expansion_) result[entry.in_frame] += entry.coefficient * coefficients[entry.orbital];
+  for (const Entry& entry : expansion_)
+    result[entry.in_frame] += entry.coefficient * coefficients[entry.orbital];
   return result;
 }
 

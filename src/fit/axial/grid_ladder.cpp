@@ -22,7 +22,8 @@ void raise(Amplitudes& largest, const Amplitudes& more, double factor) {
 
 void add_shell(Amplitudes& sum, const Shell& shell, double coefficient) {
   const std::vector<double> weights = primitive_weights(shell);
-  for (int p = 0; p < count_of(weights); ++p) sum[{std::max(shell.l, shell.slater_n - 1), shell.exponents[p]}] += coefficient * weights[p];
+  for (int p = 0; p < count_of(weights); ++p)
+    sum[{std::max(shell.l, shell.slater_n - 1), shell.exponents[p]}] += coefficient * weights[p];
 }
 
 }  // namespace
@@ -77,8 +78,8 @@ double GridLadder::reach(double error) const {
     const double power = slater_ ? 1 : 2;
     double r = std::pow(16 / exponent, 1 / power);
     for (int iteration = 0; iteration < (slater_ ? 6 : 3); ++iteration) {
-      const double log_excess = 2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) +
-                                (2 * l + 2 - power) * std::log(r);
+      const double log_excess =
+          2 * log_amplitude + std::log(30 * charge_ / (exponent * error)) + (2 * l + 2 - power) * std::log(r);
       r = std::pow(std::max(log_excess, 10.0) / (2 * exponent), 1 / power);
     }
     radius = std::max(radius, r);

@@ -35,7 +35,8 @@ std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const FitO
   for (const auto& family : families) {
     check_family(*family, atoms);
     for (int k = 0; k < (atoms == 1 ? 7 : 1); ++k)
-      sets.push_back(dynamic_cast<const SeparableSet&>(*family).with_length(atoms == 1 ? 2 * std::pow(0.5, k) : ladder.length()));
+      sets.push_back(dynamic_cast<const SeparableSet&>(*family).with_length(atoms == 1 ? 2 * std::pow(0.5, k)
+                                                                                       : ladder.length()));
   }
   return sets;
 }
@@ -158,7 +159,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .reference = {fine_grid, complete(reference.cutoffs, orders)},
               .expected_error = selection.omitted + quadrature + fine.unresolved,
               .reference_error = reference.omitted + fine.unresolved,
-.grid_error = ladder.error(coarse)};
+              .grid_error = ladder.error(coarse)};
     }
   }
   reached *= options.tolerance / error;

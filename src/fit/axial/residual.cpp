@@ -14,7 +14,8 @@ ResidualAnalysis::ResidualAnalysis(const Basis& orbitals, const Matrix& density,
                            functions.density_to_frame(density), 0);
 }
 
-std::vector<ChannelError> ResidualAnalysis::channels(const Basis& auxiliary, const Vector& coefficients) const {
+std::vector<ChannelError> ResidualAnalysis::channels(const Basis& auxiliary,
+                                                     const Vector& coefficients) const {
   const AxialFunctions functions(auxiliary);
   const BlockLayout& layout = functions.layout();
   const Vector in_frame = functions.vector_to_frame(coefficients);
@@ -31,9 +32,11 @@ std::vector<ChannelError> ResidualAnalysis::channels(const Basis& auxiliary, con
     Matrix residual = exact_[m].size() > 0 ? exact_[m] : Matrix::Zero(kernel_width, channel.size());
     if (m <= layout.max_m()) residual -= channel.project(fitted[m]);
     for (int l = m; l < channel.degrees().last; ++l)
-      errors.push_back({l, m, residual.middleCols(channel.size({m, l}), channel.size({l, l + 1})).squaredNorm() / 2});
+      errors.push_back(
+          {l, m, residual.middleCols(channel.size({m, l}), channel.size({l, l + 1})).squaredNorm() / 2});
   }
-  std::sort(errors.begin(), errors.end(), [](const ChannelError& a, const ChannelError& b) { return a.error > b.error; });
+  std::sort(errors.begin(), errors.end(),
+            [](const ChannelError& a, const ChannelError& b) { return a.error > b.error; });
   return errors;
 }
 

@@ -22,7 +22,9 @@ double self_energy(const AxialCoefficients& coefficients) {
 AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
     : options_(options),
       functions_(basis),
-      plan_(needs.plan != nullptr ? needs.plan->at(functions_, options) : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
+      plan_(needs.plan != nullptr
+                ? needs.plan->at(functions_, options)
+                : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
       table_(functions_.tabulate(*plan_.working.grid)),
       exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {}
 

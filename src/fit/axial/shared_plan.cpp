@@ -14,7 +14,8 @@ void raise(Cutoffs& envelope, const Cutoffs& cutoffs) {
   envelope.resize(cutoffs.size());
   for (int order = 0; order < count_of(cutoffs); ++order) {
     envelope[order].resize(std::max(envelope[order].size(), cutoffs[order].size()));
-    for (int k = 0; k < count_of(cutoffs[order]); ++k) envelope[order][k] = std::max(envelope[order][k], cutoffs[order][k]);
+    for (int k = 0; k < count_of(cutoffs[order]); ++k)
+      envelope[order][k] = std::max(envelope[order][k], cutoffs[order][k]);
   }
 }
 
@@ -68,7 +69,8 @@ SharedPlan::SharedPlan(const std::vector<Basis>& samples, const FitOptions& opti
     const Array eta = gauss_legendre(count_of(demands_), 0, std::acosh(1 + reach_ / ladder.length())).nodes;
     for (int i = 0; i < count_of(demands_); ++i) {
       const RowDemand demand = ladder.demand(eta[i], error, highest_degree(cutoffs_));
-      demands_[i] = {std::max(demands_[i].degree, demand.degree), std::max(demands_[i].points, demand.points)};
+      demands_[i] = {std::max(demands_[i].degree, demand.degree),
+                     std::max(demands_[i].points, demand.points)};
     }
   }
 }
@@ -79,8 +81,8 @@ AxialPlan SharedPlan::at(const AxialFunctions& functions, FitOptions options) co
   AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, options);
   const double b = plan.set->length();
   auto row = demands_.begin();
-  plan.working = {std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_), std::acosh(1 + reach_ / b),
-                                              [&](double) { return *row++; }),
+  plan.working = {std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_),
+                                              std::acosh(1 + reach_ / b), [&](double) { return *row++; }),
                   cutoffs_};
   plan.channels = make_channels(*plan.working.grid, *plan.set, cutoffs_);
   return plan;

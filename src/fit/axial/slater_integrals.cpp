@@ -30,12 +30,15 @@ std::array<Matrix, 3> integrate(const AxialFunctions& functions, const AxialGrid
       const double n = shell.slater_n;
       const Array& inverse = inverse_distances[shell.atom];
       kinetic.row(f).array() *=
-          (n * zeta * inverse - (zeta * zeta + (n * (n - 1) - l * (l + 1)) * inverse.square()) / 2).transpose();
+          (n * zeta * inverse - (zeta * zeta + (n * (n - 1) - l * (l + 1)) * inverse.square()) / 2)
+              .transpose();
     }
-    const std::array<Matrix, 3> blocks{weighted * table[m].transpose(), weighted * kinetic.transpose(),
-                                       weighted * Matrix(table[m] * attraction.matrix().asDiagonal()).transpose()};
+    const std::array<Matrix, 3> blocks{
+        weighted * table[m].transpose(), weighted * kinetic.transpose(),
+        weighted * Matrix(table[m] * attraction.matrix().asDiagonal()).transpose()};
     for (int k = 0; k < 3; ++k) {
-      for (const int t : {m, -m}) layout.block(results.at(k), t, t) = (blocks.at(k) + blocks.at(k).transpose()) / 2;
+      for (const int t : {m, -m})
+        layout.block(results.at(k), t, t) = (blocks.at(k) + blocks.at(k).transpose()) / 2;
     }
   }
   for (Matrix& result : results) result = functions.operator_from_frame(result);
@@ -61,8 +64,9 @@ std::array<Matrix, 3> slater_integrals(const Basis& basis) {
     if (converged) return current;
     previous = std::move(current);
   }
-  throw InputError("the one-electron integrals of these Slater orbitals do not converge: their exponents span "
-                   "too wide a range for this distance");
+  throw InputError(
+      "the one-electron integrals of these Slater orbitals do not converge: their exponents span "
+      "too wide a range for this distance");
 }
 
 }  // namespace orthofit

@@ -69,7 +69,8 @@ Vector sum_potentials(const AxialPlan& plan, const AxialCoefficients& coefficien
   Vector sum = Vector::Zero(points.rows());
   parallel_for((points.rows() + chunk - 1) / chunk, [&](Index index, int) {
     const Index size = std::min(chunk, points.rows() - index * chunk);
-    const PointBlock block(*plan.set, points.middleRows(index * chunk, size).transpose(), count_of(coefficients) - 1);
+    const PointBlock block(*plan.set, points.middleRows(index * chunk, size).transpose(),
+                           count_of(coefficients) - 1);
     const PlaneMap& at = block.map();
     Array total = Array::Zero(at.q.size());
     for (int order = 0; order < count_of(coefficients); ++order) {
@@ -79,8 +80,9 @@ Vector sum_potentials(const AxialPlan& plan, const AxialCoefficients& coefficien
       Matrix plane = Matrix::Zero(at.q.size(), 2);
       for (int k = 0, first = 0; k < count_of(counts); first += counts[k++]) {
         if (counts[k] == 0) continue;
-        plane += polar.col(k).asDiagonal() * (plan.set->profile(Part::potential, counts[k], {order + k, order}, at) *
-                                              coefficients[order].block(0, first, 2, counts[k]).transpose());
+        plane += polar.col(k).asDiagonal() *
+                 (plan.set->profile(Part::potential, counts[k], {order + k, order}, at) *
+                  coefficients[order].block(0, first, 2, counts[k]).transpose());
       }
       total += plane.col(0).array() * block.azimuthal(order) + plane.col(1).array() * block.azimuthal(-order);
     }

@@ -32,7 +32,8 @@ void LineStream::refill() {
   text_ = normalize_text(std::string_view(unfinished_).substr(0, cut));
   unfinished_.erase(0, cut);
   at_ = 0;
-  if (unfinished_.size() > longest) throw InputError(fmt::format("{}:{}: the line is longer than the limit of 1 MB", name_, line_ + 1));
+  if (unfinished_.size() > longest)
+    throw InputError(fmt::format("{}:{}: the line is longer than the limit of 1 MB", name_, line_ + 1));
 }
 
 }  // namespace orthofit

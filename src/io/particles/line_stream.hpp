@@ -12,7 +12,10 @@ class LineStream {
  public:
   /// `start` holds the first bytes, which have been taken from the stream.
   LineStream(std::istream& stream, std::string start, std::string name)
-      : stream_(stream), name_(std::move(name)), encoding_(detect_encoding(start)), bytes_(std::move(start)) {}
+      : stream_(stream),
+        name_(std::move(name)),
+        encoding_(detect_encoding(start)),
+        bytes_(std::move(start)) {}
 
   /// Valid until the next call.
   std::optional<std::string_view> next();

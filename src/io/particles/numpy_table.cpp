@@ -16,7 +16,8 @@ namespace {
 
 std::uint64_t unsigned_from(std::string_view bytes, bool big_endian) {
   std::uint64_t value = 0;
-  for (std::size_t i = 0; i < bytes.size(); ++i) value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
+  for (std::size_t i = 0; i < bytes.size(); ++i)
+    value = value << 8 | static_cast<unsigned char>(bytes[big_endian ? i : bytes.size() - 1 - i]);
   return value;
 }
 
@@ -31,8 +32,10 @@ class Reader {
     data_start_ = static_cast<long>(size) + (version == 1 ? 10 : 12);
     type_ = entry("descr", ",}");
     std::erase_if(type_, [](char c) { return c == '\'' || c == '"'; });
-    if (type_.size() != 3 || (type_[0] != '<' && type_[0] != '>') || (type_[1] != 'f' && type_[1] != 'i') || (type_[2] != '4' && type_[2] != '8'))
-      refuse(fmt::format("the array has the type {}; save plain float64 or float32 numbers", in_quotes(type_)));
+    if (type_.size() != 3 || (type_[0] != '<' && type_[0] != '>') || (type_[1] != 'f' && type_[1] != 'i') ||
+        (type_[2] != '4' && type_[2] != '8'))
+      refuse(
+          fmt::format("the array has the type {}; save plain float64 or float32 numbers", in_quotes(type_)));
     by_columns_ = entry("fortran_order", ",}") == "True";
     read_shape();
   }
@@ -46,28 +49,34 @@ class Reader {
     for (long first = 0; first < rows_; first += chunk) {
       const long count = std::min(chunk, rows_ - first);
       for (std::size_t k = 0; k < blocks.size(); ++k) {
-        if (by_columns_ && !stream_.seekg(data_start_ + size * (static_cast<long>(columns[k]) * rows_ + first)))
+        if (by_columns_ &&
+            !stream_.seekg(data_start_ + size * (static_cast<long>(columns[k]) * rows_ + first)))
           refuse("an array in Fortran order must be a whole file, not a pipe");
         blocks[k] = take(size * count * (by_columns_ ? 1 : width_));
       }
       for (long i = 0; i < count; ++i) {
         for (std::size_t k = 0; k < columns.size(); ++k) {
-          row[k] = number(std::string_view(blocks[by_columns_ ? k : 0]).substr(size * (by_columns_ ? i : i * width_ + columns[k]), size));
+          row[k] = number(std::string_view(blocks[by_columns_ ? k : 0])
+                              .substr(size * (by_columns_ ? i : i * width_ + columns[k]), size));
           if (!std::isfinite(row[k])) refuse(fmt::format("row {} holds NaN or infinity", first + i + 1));
         }
         batch.add(row);
       }
     }
     if (by_columns_) stream_.seekg(data_start_ + size * rows_ * width_);
-    if (stream_.peek() != std::istream::traits_type::eof()) refuse("more data follow the array; give one array per file");
+    if (stream_.peek() != std::istream::traits_type::eof())
+      refuse("more data follow the array; give one array per file");
   }
 
  private:
-  [[noreturn]] void refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
+  [[noreturn]] void refuse(std::string_view cause) const {
+    throw InputError(fmt::format("{}: {}", name_, cause));
+  }
 
   std::string take(std::size_t size) {
     std::string bytes(size, '\0');
-    if (!stream_.read(bytes.data(), static_cast<std::streamsize>(size))) refuse("the file ends before its array does");
+    if (!stream_.read(bytes.data(), static_cast<std::streamsize>(size)))
+      refuse("the file ends before its array does");
     return bytes;
   }
 
@@ -84,13 +93,17 @@ class Reader {
     for (std::size_t k = 0; k < 2 && sizes.size() == 2; ++k)
       std::from_chars(sizes[k].data(), sizes[k].data() + sizes[k].size(), k == 0 ? rows_ : width_);
     if (rows_ < 0 || rows_ > 1'000'000'000'000 || width_ < 3 || width_ > 10000)
-      refuse(fmt::format("the array has the shape {}; expected a row for each point, such as (1000, 4)", in_quotes(std::string(shape) + ")")));
+      refuse(fmt::format("the array has the shape {}; expected a row for each point, such as (1000, 4)",
+                         in_quotes(std::string(shape) + ")")));
   }
 
   [[nodiscard]] double number(std::string_view bytes) const {
     const std::uint64_t bits = unsigned_from(bytes, type_[0] == '>');
-    if (type_[1] == 'i') return bytes.size() == 8 ? static_cast<double>(static_cast<std::int64_t>(bits)) : static_cast<std::int32_t>(bits);
-    return bytes.size() == 8 ? std::bit_cast<double>(bits) : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
+    if (type_[1] == 'i')
+      return bytes.size() == 8 ? static_cast<double>(static_cast<std::int64_t>(bits))
+                               : static_cast<std::int32_t>(bits);
+    return bytes.size() == 8 ? std::bit_cast<double>(bits)
+                             : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
   }
 
   std::istream& stream_;

@@ -23,11 +23,13 @@ ParticleSummary ParticleBatch::finish() {
   return summary_;
 }
 
-ParticleSummary read_particles(std::istream& stream, const ParticleRequest& request, const ParticleSink& sink) {
+ParticleSummary read_particles(std::istream& stream, const ParticleRequest& request,
+                               const ParticleSink& sink) {
   std::string start(6, '\0');
   start.resize(stream.read(start.data(), 6).gcount());
   if (start.starts_with("PK\x03\x04") || start.starts_with("\x1F\x8B") || start.starts_with("\x89HDF"))
-    throw InputError(fmt::format("{}: this is an archive, a workbook or an HDF5 file; give a text or .npy file", request.name));
+    throw InputError(fmt::format(
+        "{}: this is an archive, a workbook or an HDF5 file; give a text or .npy file", request.name));
   ParticleBatch batch(sink);
   if (start == "\x93NUMPY") {
     read_numpy_table(stream, request, batch);

@@ -24,7 +24,8 @@ struct ParticleSummary {
 };
 
 /// Tells the format from the content.
-ParticleSummary read_particles(std::istream& stream, const ParticleRequest& request, const ParticleSink& sink);
+ParticleSummary read_particles(std::istream& stream, const ParticleRequest& request,
+                               const ParticleSink& sink);
 ParticleSummary read_particles(const ParticleRequest& request, const ParticleSink& sink);
 
 }  // namespace orthofit

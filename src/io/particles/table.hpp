@@ -29,11 +29,13 @@ bool names_coordinates(const std::vector<std::string>& header);
 
 /// The columns of x, y, z and, if there is one and it is wanted, the weight. `header` is empty or has `width`
 /// names. Refuses what is ambiguous; `where` starts the message.
-std::vector<std::size_t> choose_columns(const ParticleRequest& request, const std::vector<std::string>& header, std::size_t width,
+std::vector<std::size_t> choose_columns(const ParticleRequest& request,
+                                        const std::vector<std::string>& header, std::size_t width,
                                         const std::string& where);
 
 /// `start` holds the first bytes, which have been taken from the stream.
-void read_text_table(std::istream& stream, std::string start, const ParticleRequest& request, ParticleBatch& batch);
+void read_text_table(std::istream& stream, std::string start, const ParticleRequest& request,
+                     ParticleBatch& batch);
 /// From after the magic string.
 void read_numpy_table(std::istream& stream, const ParticleRequest& request, ParticleBatch& batch);
 

@@ -14,7 +14,8 @@ namespace {
 
 constexpr std::size_t most_titles = 1000;
 
-/// A space stands for any run of spaces and tabs. Quotes protect separators; empty fields at the end are dropped.
+/// A space stands for any run of spaces and tabs. Quotes protect separators; empty fields at the end are
+/// dropped.
 void split_fields(std::string_view line, char separator, Words& fields) {
   fields.clear();
   bool quoted = false;
@@ -28,7 +29,8 @@ void split_fields(std::string_view line, char separator, Words& fields) {
     first = at + 1;
     if (separator == ' ' && field.empty()) continue;
     if (separator != ' ') field = trim(field);
-    if (field.size() > 1 && field.front() == '"' && field.back() == '"') field = trim(field.substr(1, field.size() - 2));
+    if (field.size() > 1 && field.front() == '"' && field.back() == '"')
+      field = trim(field.substr(1, field.size() - 2));
     fields.push_back(field);
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
@@ -42,7 +44,8 @@ std::optional<double> parse_cell(std::string_view field) {
 }
 
 std::size_t count_numbers(const Words& fields) {
-  return std::count_if(fields.begin(), fields.end(), [](std::string_view field) { return parse_cell(field) || lowercase(field) == "nan"; });
+  return std::count_if(fields.begin(), fields.end(),
+                       [](std::string_view field) { return parse_cell(field) || lowercase(field) == "nan"; });
 }
 
 /// The separator under which the line is a row of numbers, perhaps with labels; zero if there is none.
@@ -51,9 +54,10 @@ char find_separator(std::string_view line) {
   for (const char separator : {';', '|', '\t', ' ', ','}) {
     split_fields(line, separator, fields);
     // Tabs that only pad the columns count as spaces.
-    const bool padded = separator == '\t' && std::any_of(fields.begin(), fields.end(), [](std::string_view field) {
-      return field.empty() || count_numbers(split(field)) > 1;
-    });
+    const bool padded =
+        separator == '\t' && std::any_of(fields.begin(), fields.end(), [](std::string_view field) {
+          return field.empty() || count_numbers(split(field)) > 1;
+        });
     if (!padded && count_numbers(fields) >= 3 && 2 * count_numbers(fields) > fields.size()) return separator;
   }
   return 0;
@@ -68,7 +72,9 @@ bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"")
 
 std::string_view without_comment(std::string_view line) {
   const std::size_t mark = line.find('#');
-  return mark != std::string_view::npos && mark > 0 && trim(line.substr(mark - 1, 1)).empty() ? line.substr(0, mark) : line;
+  return mark != std::string_view::npos && mark > 0 && trim(line.substr(mark - 1, 1)).empty()
+             ? line.substr(0, mark)
+             : line;
 }
 
 struct Title {
@@ -85,7 +91,8 @@ std::vector<std::string> names_in(std::string_view line, char separator) {
   Words fields;
   split_fields(line, separator, fields);
   if (fields.size() == 1) fields = split(line, " \t,;");
-  if (separator == ' ') std::erase_if(fields, [](std::string_view field) { return field.find_first_of("([") == 0; });
+  if (separator == ' ')
+    std::erase_if(fields, [](std::string_view field) { return field.find_first_of("([") == 0; });
   std::vector<std::string> names(fields.size());
   std::transform(fields.begin(), fields.end(), names.begin(), column_name);
   return names;
@@ -99,12 +106,15 @@ std::vector<std::string> find_header(const std::vector<Title>& titles, char sepa
     split_fields(text, separator, fields);
     const std::size_t numbers = count_numbers(fields);
     if (!is_comment(text) && numbers >= 2 && 2 * numbers >= fields.size())
-      throw InputError(fmt::format("{}: expected a row of {} numbers, found {}", where, width, in_quotes(trim(text))));
+      throw InputError(
+          fmt::format("{}: expected a row of {} numbers, found {}", where, width, in_quotes(trim(text))));
     const std::vector<std::string> names = names_in(text, separator);
     if (names.size() == width) {
       if (names_coordinates(names) || (!names_coordinates(header) && !is_comment(text))) header = names;
-    } else if (names_coordinates(names) && &text == &titles.back().text && !is_comment(text) && header.empty()) {
-      throw InputError(fmt::format("{}: the header has {} columns, but the rows have {}", where, names.size(), width));
+    } else if (names_coordinates(names) && &text == &titles.back().text && !is_comment(text) &&
+               header.empty()) {
+      throw InputError(
+          fmt::format("{}: the header has {} columns, but the rows have {}", where, names.size(), width));
     }
   }
   return header;
@@ -129,7 +139,8 @@ class RowParser {
       points_ = points_ || field.find('.') != std::string_view::npos;
       commas_ = commas_ || field.find(',') != std::string_view::npos;
     }
-    if (points_ && commas_) refuse("the numbers hold both commas and points, so one of them may separate thousands");
+    if (points_ && commas_)
+      refuse("the numbers hold both commas and points, so one of them may separate thousands");
     return row_;
   }
 
@@ -145,7 +156,8 @@ class RowParser {
 
 }  // namespace
 
-void read_text_table(std::istream& stream, std::string start, const ParticleRequest& request, ParticleBatch& batch) {
+void read_text_table(std::istream& stream, std::string start, const ParticleRequest& request,
+                     ParticleBatch& batch) {
   LineStream lines(stream, std::move(start), request.name);
   std::vector<Title> titles;
   std::optional<RowParser> parser;
@@ -154,15 +166,21 @@ void read_text_table(std::istream& stream, std::string start, const ParticleRequ
     if (!parser) {
       const char separator = is_comment(*line) ? '\0' : find_separator(without_comment(*line));
       if (separator == 0) {
-        if (titles.size() == most_titles) throw InputError(fmt::format("{}: no row with x, y and z in the first {} lines", request.name, most_titles));
+        if (titles.size() == most_titles)
+          throw InputError(
+              fmt::format("{}: no row with x, y and z in the first {} lines", request.name, most_titles));
         titles.push_back({std::string(line->substr(0, 10000)), lines.where()});
         continue;
       }
       if (request.weighted && titles.empty() && (*line == "0,1,2,3" || *line == ",0,1,2,3"))
-        throw InputError(fmt::format("{}: this may be a header of column numbers; remove it, or write 0.0 if it is a particle", lines.where()));
+        throw InputError(fmt::format(
+            "{}: this may be a header of column numbers; remove it, or write 0.0 if it is a particle",
+            lines.where()));
       Words fields;
       split_fields(without_comment(*line), separator, fields);
-      parser.emplace(separator, fields.size(), choose_columns(request, find_header(titles, separator, fields.size()), fields.size(), lines.where()));
+      parser.emplace(separator, fields.size(),
+                     choose_columns(request, find_header(titles, separator, fields.size()), fields.size(),
+                                    lines.where()));
     }
     batch.add(parser->parse(*line, lines));
   }

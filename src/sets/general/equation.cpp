@@ -22,9 +22,12 @@ struct March {
     double current = log_slope * growth;
     double sum = current;
     double slope = current;
-    for (int k = 0; k < 100 && (k < 2 || std::abs(previous) + std::abs(current) > 1e-18 * std::abs(slope)); ++k) {
+    for (int k = 0; k < 100 && (k < 2 || std::abs(previous) + std::abs(current) > 1e-18 * std::abs(slope));
+         ++k) {
       const double order = k + equation.m;
-      const double next = -(2 * (order + 1) * near * current + (order - equation.l) * (order + equation.l + 1) * far * previous / (k + 1)) / (k + 2);
+      const double next = -(2 * (order + 1) * near * current +
+                            (order - equation.l) * (order + equation.l + 1) * far * previous / (k + 1)) /
+                          (k + 2);
       previous = current;
       current = next;
       sum += next;
@@ -63,7 +66,9 @@ Array RadialEquation::green(const Array& x, const Solution& regular, const Solut
   return 1 / ((x.exp() + (prolate() ? 2 : 0)) * (regular.log_slope - decaying.log_slope));
 }
 
-double RadialEquation::rough_green(double x) const { return 1 / ((std::exp(x) + (prolate() ? 2 : 0)) * rate(x)); }
+double RadialEquation::rough_green(double x) const {
+  return 1 / ((std::exp(x) + (prolate() ? 2 : 0)) * rate(x));
+}
 
 double RadialEquation::rate(double x) const {
   return prolate() ? 1.5 + m / 2.0 + (l + 0.5) / std::sqrt(1 + 2 * std::exp(-x)) : l + 1.5;

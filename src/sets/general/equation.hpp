@@ -2,7 +2,8 @@
 //
 //   (p f')' - (l(l+1) + m^2/p) f = -4 pi s,   p = r^2 or sinh^2 eta,   ' = d/dt.
 //
-// The source s is r^2 rho, or the radial density of a prolate set. The energy product is the integral of s f dt.
+// The source s is r^2 rho, or the radial density of a prolate set. The energy product is the integral of s f
+// dt.
 #pragma once
 
 #include "sets/radial.hpp"

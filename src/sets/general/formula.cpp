@@ -22,7 +22,8 @@ class Parser {
       : text_(text), variable_(variable), parameters_(parameters) {}
 
   Formula parse() {
-    if (text_.size() > longest) throw InputError(fmt::format("the formula is longer than the limit of {} characters", longest));
+    if (text_.size() > longest)
+      throw InputError(fmt::format("the formula is longer than the limit of {} characters", longest));
     sum();
     skip_spaces();
     if (at_ < text_.size()) fail("expected an operator");
@@ -91,7 +92,8 @@ class Parser {
   }
 
   void name() {
-    static const std::map<std::string, Operation> functions = {{"exp", Operation::exp}, {"log", Operation::log}, {"sqrt", Operation::sqrt},
+    static const std::map<std::string, Operation> functions = {
+        {"exp", Operation::exp},   {"log", Operation::log},   {"sqrt", Operation::sqrt},
         {"sinh", Operation::sinh}, {"cosh", Operation::cosh}, {"tanh", Operation::tanh}};
     const std::size_t first = at_;
     while (at_ < text_.size() && (is_letter(text_[at_]) || is_digit(text_[at_]) || text_[at_] == '_')) ++at_;
@@ -102,11 +104,14 @@ class Parser {
       return program_.push_back({functions.at(word)});
     }
     if (word == variable_) return program_.push_back({Operation::variable});
-    if (word == "l" || (word == "m" && variable_ == "xi")) return program_.push_back({word == "l" ? Operation::l : Operation::m});
+    if (word == "l" || (word == "m" && variable_ == "xi"))
+      return program_.push_back({word == "l" ? Operation::l : Operation::m});
     if (word == "pi") return program_.push_back({Operation::number, std::numbers::pi});
     if (!parameters_.contains(word)) {
       at_ = first;
-      fail(fmt::format("{} is not {}, l{}, a parameter of the shape, or one of exp, log, sqrt, sinh, cosh and tanh", word, variable_, variable_ == "xi" ? ", m" : ""));
+      fail(fmt::format(
+          "{} is not {}, l{}, a parameter of the shape, or one of exp, log, sqrt, sinh, cosh and tanh", word,
+          variable_, variable_ == "xi" ? ", m" : ""));
     }
     used_.insert(word);
     program_.push_back({Operation::number, parameters_.at(word)});

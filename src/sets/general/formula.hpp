@@ -5,7 +5,24 @@
 
 namespace orthofit {
 
-enum class Operation { number, variable, l, m, add, subtract, multiply, divide, power, negate, exp, log, sqrt, sinh, cosh, tanh };
+enum class Operation {
+  number,
+  variable,
+  l,
+  m,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  negate,
+  exp,
+  log,
+  sqrt,
+  sinh,
+  cosh,
+  tanh
+};
 
 struct Instruction {
   Operation operation;

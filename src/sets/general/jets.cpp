@@ -32,7 +32,8 @@ struct Algebra {
 
   /// The series c from its first term and c_k = finish(k, sum over j >= 1 of weight(k, j) a_j c_(k-j)).
   template <class Weight, class Finish>
-  [[nodiscard]] Series recur(const Series& a, const Real& first, const Weight& weight, const Finish& finish) const {
+  [[nodiscard]] Series recur(const Series& a, const Real& first, const Weight& weight,
+                             const Finish& finish) const {
     Series c{first};
     for (int k = 1; k < length && a.size() > 1; ++k) {
       Real sum = 0;
@@ -43,20 +44,23 @@ struct Algebra {
   }
 
   [[nodiscard]] Series exp(const Series& a) const {
-    return recur(a, mp::exp(a[0]), [](int, int j) { return j; }, [](int k, const Real& sum) { return sum / k; });
+    return recur(
+        a, mp::exp(a[0]), [](int, int j) { return j; }, [](int k, const Real& sum) { return sum / k; });
   }
 
   [[nodiscard]] Series log(const Series& a) const {
-    return recur(a, mp::log(a[0]), [](int k, int j) { return k - j; },
-                 [&](int k, const Real& sum) { return ((k < count_of(a) ? a[k] : Real(0)) - sum / k) / a[0]; });
+    return recur(
+        a, mp::log(a[0]), [](int k, int j) { return k - j; },
+        [&](int k, const Real& sum) { return ((k < count_of(a) ? a[k] : Real(0)) - sum / k) / a[0]; });
   }
 
   [[nodiscard]] Series power(const Series& a, const Real& exponent) const {
     if (exponent == 2) return multiply(a, a);
     const Real inverse = 1 / a[0];
     const Real above = exponent + 1;
-    return recur(a, mp::pow(a[0], exponent), [&](int k, int j) { return above * j - k; },
-                 [&](int k, const Real& sum) { return sum * inverse / k; });
+    return recur(
+        a, mp::pow(a[0], exponent), [&](int k, int j) { return above * j - k; },
+        [&](int k, const Real& sum) { return sum * inverse / k; });
   }
 
   [[nodiscard]] Series unary(Operation operation, const Series& a) const {
@@ -110,7 +114,9 @@ Series expand(const Seed& seed, const Real& v, int length) {
   return algebra.multiply(stack.back(), algebra.power(variable, 2));
 }
 
-double scaled_down(const Real& value, long exponent) { return mp::ldexp(value, -exponent).convert_to<double>(); }
+double scaled_down(const Real& value, long exponent) {
+  return mp::ldexp(value, -exponent).convert_to<double>();
+}
 
 }  // namespace
 
@@ -188,9 +194,15 @@ void Jets::raise(double alpha, double beta) {
   data_->current.swap(next);
 }
 
-double Jets::source(long exponent) const { return scaled_down(data_->envelope * data_->current[0], exponent); }
+double Jets::source(long exponent) const {
+  return scaled_down(data_->envelope * data_->current[0], exponent);
+}
 double Jets::image(long exponent) const { return scaled_down(data_->envelope * data_->image(0), exponent); }
-double Jets::potential(long exponent) const { return scaled_down(data_->envelope * data_->potential, exponent); }
-double Jets::log_size() const { return mp::log(mp::abs(data_->envelope * data_->current[0])).convert_to<double>(); }
+double Jets::potential(long exponent) const {
+  return scaled_down(data_->envelope * data_->potential, exponent);
+}
+double Jets::log_size() const {
+  return mp::log(mp::abs(data_->envelope * data_->current[0])).convert_to<double>();
+}
 
 }  // namespace orthofit

@@ -13,12 +13,15 @@ using PanelVector = Eigen::Matrix<double, panel_size, 1>;
 /// On [-1, 1].
 struct Panel {
   Panel() : rule(gauss_legendre(panel_size)) {
-    const auto legendre = [](const Array& u) { return legendre_functions(0, panel_size - 1, u, Array::Ones(u.size())); };
+    const auto legendre = [](const Array& u) {
+      return legendre_functions(0, panel_size - 1, u, Array::Ones(u.size()));
+    };
     to_coefficients = legendre(rule.nodes).transpose() * rule.weights.matrix().asDiagonal();
     for (int i = 0; i < panel_size; ++i) {
       const Rule part = gauss_legendre(panel_size, -1, rule.nodes[i]);
       partial_sums.row(i) = part.weights.matrix().transpose() * legendre(part.nodes) * to_coefficients;
-      barycentric[i] = (i % 2 == 0 ? 1 : -1) * std::sqrt((1 - rule.nodes[i]) * (1 + rule.nodes[i]) * rule.weights[i]);
+      barycentric[i] =
+          (i % 2 == 0 ? 1 : -1) * std::sqrt((1 - rule.nodes[i]) * (1 + rule.nodes[i]) * rule.weights[i]);
     }
     partial_sums.array().rowwise() /= rule.weights.transpose();
   }
@@ -37,15 +40,20 @@ const Panel& unit_panel() {
 
 }  // namespace
 
-Array panel_nodes(double from, double to) { return (from + to) / 2 + (to - from) / 2 * unit_panel().rule.nodes; }
+Array panel_nodes(double from, double to) {
+  return (from + to) / 2 + (to - from) / 2 * unit_panel().rule.nodes;
+}
 
-double panel_roughness(const Vector& values) { return max_abs(unit_panel().to_coefficients.bottomRows(2).lazyProduct(values)); }
+double panel_roughness(const Vector& values) {
+  return max_abs(unit_panel().to_coefficients.bottomRows(2).lazyProduct(values));
+}
 
 Mesh::Mesh(const RadialEquation& equation, std::vector<double> edges)
     : edges_(std::move(edges)), x_((count_of(edges_) - 1) * panel_size), weights_(x_.size()) {
   for (int k = 0; k + 1 < count_of(edges_); ++k) {
     x_.segment<panel_size>(k * panel_size) = panel_nodes(edges_[k], edges_[k + 1]);
-    weights_.segment<panel_size>(k * panel_size) = (edges_[k + 1] - edges_[k]) / 2 * unit_panel().rule.weights;
+    weights_.segment<panel_size>(k * panel_size) =
+        (edges_[k + 1] - edges_[k]) / 2 * unit_panel().rule.weights;
   }
   weights_ *= x_.exp();
   regular_ = equation.solve(x_, true);
@@ -62,7 +70,8 @@ Array Mesh::accumulate(const Array& charges, const Array& log_kernel, bool outwa
     if (first > 0) behind *= std::exp(log_kernel[first - panel_size] - log_kernel[first]);
     const PanelVector kernel = (log_kernel.segment<panel_size>(first) - log_kernel[first]).exp();
     const PanelVector terms = kernel.cwiseProduct(charges.segment<panel_size>(first).matrix());
-    sums.segment<panel_size>(first) = (behind + unit_panel().partial_sums.lazyProduct(terms).array()) / kernel.array();
+    sums.segment<panel_size>(first) =
+        (behind + unit_panel().partial_sums.lazyProduct(terms).array()) / kernel.array();
     behind += terms.sum();
   }
   return sums;
@@ -76,9 +85,11 @@ Mesh::Potential Mesh::solve(const Vector& source) const {
 }
 
 Vector Mesh::interpolate(const Matrix& table, double x) const {
-  const Index first = (std::upper_bound(edges_.begin() + 1, edges_.end() - 1, x) - edges_.begin() - 1) * panel_size;
+  const Index first =
+      (std::upper_bound(edges_.begin() + 1, edges_.end() - 1, x) - edges_.begin() - 1) * panel_size;
   // The offset makes a point on a node pick that node.
-  const PanelVector weights = unit_panel().barycentric.array() / ((x - x_.segment<panel_size>(first)) + 1e-100);
+  const PanelVector weights =
+      unit_panel().barycentric.array() / ((x - x_.segment<panel_size>(first)) + 1e-100);
   return table.middleCols<panel_size>(first).lazyProduct(weights) / weights.sum();
 }
 

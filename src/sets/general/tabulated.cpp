@@ -10,8 +10,8 @@ namespace orthofit {
 namespace {
 
 /// Off the mesh a potential is a multiple of a solution without a source. `points` lie beyond one end.
-void continue_potentials(const ChannelTable& table, const RadialEquation& equation, const Array& x, std::vector<Index> points,
-                         bool inner, bool slopes, Matrix& result) {
+void continue_potentials(const ChannelTable& table, const RadialEquation& equation, const Array& x,
+                         std::vector<Index> points, bool inner, bool slopes, Matrix& result) {
   if (points.empty()) return;
   std::sort(points.begin(), points.end(), [&](Index a, Index b) { return x[a] < x[b]; });
   const Index count = count_of(points);
@@ -23,13 +23,14 @@ void continue_potentials(const ChannelTable& table, const RadialEquation& equati
   const auto [log_value, log_slope] = equation.solve(places, inner);
   for (Index k = 0; k < count; ++k) {
     const Index at = inner ? k : k + 1;
-    result.row(points[k]) = std::exp(log_value[at] - log_value[anchor]) * (slopes ? log_slope[at] : 1) * table.potentials.col(node).head(result.cols());
+    result.row(points[k]) = std::exp(log_value[at] - log_value[anchor]) * (slopes ? log_slope[at] : 1) *
+                            table.potentials.col(node).head(result.cols());
   }
 }
 
 /// There the sources are negligible or power laws, and keep their ratios to the first.
-void continue_sources(const ChannelTable& table, const Seed& seed, const Array& x, const std::vector<Index>& points, bool inner,
-                      Matrix& result) {
+void continue_sources(const ChannelTable& table, const Seed& seed, const Array& x,
+                      const std::vector<Index>& points, bool inner, Matrix& result) {
   if (points.empty()) return;
   const Index node = inner ? 0 : table.mesh.nodes().size() - 1;
   const double anchor = Jets(seed, table.mesh.nodes()[node], 1).log_size();
@@ -50,7 +51,8 @@ Matrix look_up(const ChannelTable& table, const Seed& seed, Part part, int count
     if (x[i] < nodes[0] || x[i] > nodes[nodes.size() - 1]) {
       (x[i] < nodes[0] ? below : above).push_back(i);
     } else {
-      result.row(i) = table.mesh.interpolate(part == Part::density ? table.sources : potentials, x[i]).head(count);
+      result.row(i) =
+          table.mesh.interpolate(part == Part::density ? table.sources : potentials, x[i]).head(count);
     }
   }
   for (const bool inner : {true, false}) {
@@ -79,7 +81,9 @@ class Tabulated final : public RadialFamily {
     Matrix result = look_up(*table, seed, part, count, x);
     if (part == Part::density && !prolate) result.array().colwise() /= t.square();
     if (part != Part::slope) return result;
-    if (!shift.isZero(0)) result += (shift * t / (t + (prolate ? 1 : 0))).matrix().asDiagonal() * look_up(*table, seed, Part::potential, count, x);
+    if (!shift.isZero(0))
+      result += (shift * t / (t + (prolate ? 1 : 0))).matrix().asDiagonal() *
+                look_up(*table, seed, Part::potential, count, x);
     result.array().colwise() *= prolate ? Array((1 + 2 / t).sqrt()) : Array(1 / t);
     return result;
   }
@@ -95,7 +99,8 @@ class Tabulated final : public RadialFamily {
     Entry& entry = entries_[{seed.equation.l, seed.equation.m}];
     all.unlock();
     const std::lock_guard one(entry.mutex);
-    if (!entry.table || entry.table->sources.rows() < count) entry.table = std::make_shared<ChannelTable>(construct_channel(seed, count));
+    if (!entry.table || entry.table->sources.rows() < count)
+      entry.table = std::make_shared<ChannelTable>(construct_channel(seed, count));
     return entry.table;
   }
 
@@ -106,12 +111,16 @@ class Tabulated final : public RadialFamily {
 
 }  // namespace
 
-RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_order, const SetParameters& parameters) {
+RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_order,
+                         const SetParameters& parameters) {
   const auto& [density, potential] = zeroth_order;
   if (density.empty() == potential.empty())
-    throw InputError("a custom family needs a formula for its zeroth order: either its density or its potential");
-  return std::make_shared<Tabulated>(Seed{parse_formula(density + potential, coordinates == Coordinates::prolate ? "xi" : "r", parameters),
-                                          density.empty(), {coordinates, 0, 0}});
+    throw InputError(
+        "a custom family needs a formula for its zeroth order: either its density or its potential");
+  return std::make_shared<Tabulated>(
+      Seed{parse_formula(density + potential, coordinates == Coordinates::prolate ? "xi" : "r", parameters),
+           density.empty(),
+           {coordinates, 0, 0}});
 }
 
 }  // namespace orthofit

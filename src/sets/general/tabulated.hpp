@@ -6,6 +6,7 @@
 
 namespace orthofit {
 
-RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_order, const SetParameters& parameters);
+RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_order,
+                         const SetParameters& parameters);
 
 }  // namespace orthofit

@@ -75,7 +75,9 @@ class Basis:
             coefficients = np.asarray(shell.coefficients, dtype=float)
             if exponents.ndim != 1 or coefficients.ndim > 2 or coefficients.shape[:1] != exponents.shape:
                 raise _core.InputError(f"shells[{index}].coefficients: expected one row for each exponent")
-            rows += [(*head, exponents.tolist(), column, 0) for column in np.atleast_2d(coefficients.T).tolist()]
+            rows += [
+                (*head, exponents.tolist(), column, 0) for column in np.atleast_2d(coefficients.T).tolist()
+            ]
         given = pseudopotentials or {}
         if not set(given) <= set(range(len(atoms))):
             raise _core.InputError("pseudopotentials: a key is not the index of an atom")

@@ -43,7 +43,9 @@ class SetValues:
 class Set:
     def __init__(self, family: str, *, density: str = "", potential: str = "", **parameters: float) -> None:
         """A custom family takes a formula for its zeroth-order density or potential."""
-        self._handle = _core.make_set(family, {k: float(v) for k, v in parameters.items()}, density, potential)
+        self._handle = _core.make_set(
+            family, {k: float(v) for k, v in parameters.items()}, density, potential
+        )
 
     @property
     def family(self) -> str:
@@ -68,7 +70,9 @@ class Set:
 class Expansion:
     """A sum over the functions n <= n_max of `set.harmonics(l_max)`. Points have the shape (..., 3)."""
 
-    def __init__(self, set: Set | str, n_max: int, l_max: int, *, gravity: bool = False, threads: int = 0) -> None:
+    def __init__(
+        self, set: Set | str, n_max: int, l_max: int, *, gravity: bool = False, threads: int = 0
+    ) -> None:
         """With `gravity`, like attracts like. Zero threads means OpenMP's number."""
         functions = Set(set) if isinstance(set, str) else set
         self._adopt(_core.make_expansion(functions._handle, n_max, l_max, bool(gravity), threads))
