@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <csignal>
 #include <cstdio>
@@ -22,7 +23,19 @@ extern "C" void end_by_signal(int number) {
   std::raise(number);
 }
 
+/// Each iteration frees and takes again the same few MB. Left to itself, glibc hands them back to the system
+/// every time, and the page faults take a tenth of a small calculation.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  // NOLINTBEGIN(concurrency-mt-unsafe): no other thread has started
+  mallopt(M_MMAP_THRESHOLD, 16 << 20);
+  mallopt(M_TRIM_THRESHOLD, 32 << 20);
+  // NOLINTEND(concurrency-mt-unsafe)
+#endif
+}
+
 int run(int argc, char** argv) {
+  keep_freed_memory();
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
     if (std::signal(number, end_by_signal) == SIG_IGN) std::signal(number, SIG_IGN);
   }

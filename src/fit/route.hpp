@@ -23,7 +23,7 @@ struct RouteNeeds {
   PolySettings shared = {};
   double shared_tolerance = 1;
   int shared_columns = 0;  ///< The caller's fields on that grid.
-  bool exchange = true;
+  std::optional<bool> exchange = {};  ///< Whether K will be asked for, if that is known.
   bool refining = false;             ///< Permits a tolerance finer than users may ask for.
   const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
 

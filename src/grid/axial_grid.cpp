@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "support/parallel.hpp"
+
 namespace orthofit {
 namespace {
 
@@ -28,21 +30,25 @@ void fill_valleys(std::vector<RowDemand>& demands) {
 }  // namespace
 
 AxialGrid::AxialGrid(Coordinates coordinates, double length, int rows, double eta_max,
-                     const std::function<RowDemand(double)>& demand) {
+                     const std::function<RowDemand(int, double)>& demand) {
   const Rule eta = gauss_legendre(rows, 0, eta_max);
   std::vector<RowDemand> demands(rows);
-  std::transform(eta.nodes.begin(), eta.nodes.end(), demands.begin(), demand);
+  parallel_for(rows, [&](int i, int) { demands[i] = demand(i, eta.nodes[i]); });
   fill_valleys(demands);
 
   std::map<int, int> rule_of_size;
+  std::vector<int> sizes;
   Index total = 0;
   for (const RowDemand& row : demands) {
     const int points = ladder_size(row.points);
-    if (rule_of_size.emplace(points, count_of(rules_)).second) rules_.push_back(gauss_legendre(points));
+    if (rule_of_size.emplace(points, count_of(sizes)).second) sizes.push_back(points);
     rows_.push_back({rule_of_size[points], row.degree, total});
     degree_ = std::max(degree_, row.degree);
     total += points;
   }
+
+  rules_.resize(sizes.size());
+  parallel_for(sizes.size(), [&](int rule, int) { rules_[rule] = gauss_legendre(sizes[rule]); });
 
   const bool prolate = coordinates == Coordinates::prolate;
   const Array sinh = eta.nodes.sinh();

@@ -26,9 +26,9 @@ class AxialGrid {
     Index offset;  ///< Of its first point.
   };
 
-  /// `length` is b for prolate coordinates. `demand` is called with eta.
+  /// `length` is b for prolate coordinates. `demand` is called with the row and its eta, from any thread.
   AxialGrid(Coordinates coordinates, double length, int rows, double eta_max,
-            const std::function<RowDemand(double)>& demand);
+            const std::function<RowDemand(int, double)>& demand);
 
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   /// The distinct rules in cos(theta). Each has an even number of points.

@@ -6,14 +6,30 @@
 #include "integrals/digest.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
 namespace {
 
-ShellPairs checked_pairs(const Basis& basis, int threads) {
+/// Up to one Coulomb and two exchange matrices, as a digest holds them.
+double digest_bytes(const Basis& basis) { return 2.5 * 8 * basis.size() * basis.size(); }
+
+double thread_bytes(const Basis& basis) { return ShellPairs::bytes_per_thread(basis) + digest_bytes(basis); }
+
+/// The threads that fit under the cap, and the memory that they leave for integrals.
+Resources allot(const Basis& basis, const Resources& resources) {
   check_orbital_l(basis);
   check_gaussian(basis, "the exact builder");
+  const double least = ExactBuilder::bytes_needed(basis);
+  require_memory(least, resources.memory, "the exact builder");
+  const ThreadScope scope(resources.threads);
+  const double spare = static_cast<double>(resources.memory) - least;
+  const double more = std::min(std::floor(spare / thread_bytes(basis)), thread_count() - 1.0);
+  return {more + 1 < thread_count() ? 1 + static_cast<int>(more) : resources.threads, static_cast<std::size_t>(spare - more * thread_bytes(basis))};
+}
+
+ShellPairs make_pairs(const Basis& basis, int threads) {
   const ThreadScope scope(threads);
   return ShellPairs(basis);
 }
@@ -35,22 +51,26 @@ class Engines {
 
 }  // namespace
 
-ExactBuilder::ExactBuilder(const Basis& basis, const Resources& resources, double threshold)
-    : CoulombBuilder(basis.size(), resources),
+double ExactBuilder::bytes_needed(const Basis& basis) {
+  return ShellPairs::bytes_needed(basis) + digest_bytes(basis) + thread_bytes(basis);
+}
+
+ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold)
+    : CoulombBuilder(basis.size(), allot(basis, granted)),
       basis_(basis),
       threshold_(threshold),
-      pairs_(checked_pairs(basis, resources.threads)),
+      pairs_(make_pairs(basis, resources().threads)),
       pair_offsets_{0} {
-  const ThreadScope scope(resources.threads);
+  const ThreadScope scope(resources().threads);
   for (const ShellPair& pair : pairs_.list()) {
     pair_offsets_.push_back(pair_offsets_.back() +
                             Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
   }
-  std::size_t used = thread_count() * pairs_.engine_memory();
+  std::size_t used = 0;
   for (int bra = 0; bra < count_of(pairs_.list()); ++bra) {
     const Index size = pair_size(bra) * pair_offsets_[ket_count(bra)];
     used += size * sizeof(double);
-    if (used > resources.memory) break;
+    if (used > resources().memory) break;
     stored_.emplace_back(size);
   }
   Engines engines(pairs_);

@@ -9,7 +9,10 @@ namespace orthofit {
 class ExactBuilder final : public CoulombBuilder {
  public:
   /// Contributions to a matrix element below `threshold` are dropped.
-  ExactBuilder(const Basis& basis, const Resources& resources, double threshold = 1e-16);
+  ExactBuilder(const Basis& basis, const Resources& granted, double threshold = 1e-16);
+
+  /// On one thread, storing no integrals. The builder runs no more threads than fit under the cap.
+  static double bytes_needed(const Basis& basis);
 
   [[nodiscard]] long auxiliary_size() const override { return 0; }
   [[nodiscard]] bool prefers_differences() const override { return stored_.size() < pairs_.list().size(); }

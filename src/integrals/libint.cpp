@@ -128,9 +128,36 @@ ShellPairs::ShellPairs(const Basis& basis) : data_(new Data{Shells(basis), {}}) 
 
 ShellPairs::~ShellPairs() = default;
 
-std::size_t ShellPairs::engine_memory() const {
-  const std::size_t pairs = data_->shells.max_primitives * data_->shells.max_primitives;
-  return pairs * pairs * sizeof(Libint_t) + sizeof(double) * libint2_need_memory_eri(data_->shells.max_l);
+double ShellPairs::bytes_needed(const Basis& basis) {
+  const std::vector<Shell>& shells = basis.shells();
+  std::vector<double> widest;
+  widest.reserve(shells.size());
+  for (const Shell& shell : shells)
+    widest.push_back(*std::min_element(shell.exponents.begin(), shell.exponents.end()));
+  const double reach = -std::log(finest_precision);
+  std::size_t bytes = 0;
+  for (int s = 0; s < count_of(shells); ++s) {
+    const auto& here = basis.molecule()[shells[s].atom].position;
+    for (int t = 0; t <= s; ++t) {
+      const auto& there = basis.molecule()[shells[t].atom].position;
+      const double squared = (Eigen::Vector3d(here.data()) - Eigen::Vector3d(there.data())).squaredNorm();
+      const auto meet = [&](double a, double b) { return a * b * squared < reach * (a + b); };
+      if (!meet(widest[s], widest[t])) continue;
+      bytes += 2 * sizeof(ShellPair) + sizeof(libint2::ShellPair);
+      for (const double a : shells[s].exponents) {
+        for (const double b : shells[t].exponents)
+          bytes += meet(a, b) ? sizeof(libint2::ShellPair::PrimPairData) : 0;
+      }
+    }
+  }
+  return static_cast<double>(bytes);
+}
+
+double ShellPairs::bytes_per_thread(const Basis& basis) {
+  std::size_t primitives = 1;
+  for (const Shell& shell : basis.shells()) primitives = std::max(primitives, shell.exponents.size());
+  return std::pow(primitives, 4) * sizeof(Libint_t) +
+         8.0 * static_cast<double>(libint2_need_memory_eri(basis.max_l()));
 }
 
 struct QuartetEngine::Data {

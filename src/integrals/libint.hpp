@@ -30,8 +30,9 @@ class ShellPairs {
   /// By falling bound.
   [[nodiscard]] const std::vector<ShellPair>& list() const { return list_; }
 
-  /// Roughly the bytes that one QuartetEngine holds.
-  [[nodiscard]] std::size_t engine_memory() const;
+  /// Roughly what the pairs of a basis will hold, and what each thread needs to make or use them.
+  static double bytes_needed(const Basis& basis);
+  static double bytes_per_thread(const Basis& basis);
 
  private:
   friend class QuartetEngine;

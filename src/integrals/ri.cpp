@@ -27,8 +27,13 @@ Vector pack_density(const MatrixRef& density) {
   return packed;
 }
 
-Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary) {
-  const ShellPairs pairs(orbitals);
+Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary, double spare_bytes) {
+  const ShellPairs pairs = [&] {
+    // Each thread needs an engine for four centres here, and those can be large.
+    const double room = spare_bytes / ShellPairs::bytes_per_thread(orbitals);
+    const ThreadScope scope(static_cast<int>(std::min<double>(room, thread_count())));
+    return ShellPairs(orbitals);
+  }();
   std::vector<std::unique_ptr<TripletEngine>> engines(thread_count());
   Matrix integrals(triangle(orbitals.size()), auxiliary.size());
   parallel_for(auxiliary.shells().size(), [&](int index, int thread) {
@@ -77,10 +82,12 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
         fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
                     auxiliary.max_l(), max_auxiliary_l));
   }
-  require_memory(8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size(),
-                 resources.memory, "standard RI");
   const ThreadScope scope(resources.threads);
-  tensor_ = three_centre_integrals(orbitals, auxiliary);
+  const double matrices = 8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size();
+  const double held = matrices + ShellPairs::bytes_needed(orbitals);
+  require_memory(held + ShellPairs::bytes_per_thread(orbitals),
+                 resources.memory, "standard RI");
+  tensor_ = three_centre_integrals(orbitals, auxiliary, static_cast<double>(resources.memory) - held);
   factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));
 }
 

@@ -21,6 +21,7 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
   RouteNeeds needs = functional != nullptr
                          ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid)
                          : RouteNeeds();
+  needs.exchange = exchange_share_ != 0;
   needs.refining = tolerance != options.fit.tolerance;
   needs.plan = options.plan.get();
   const bool polyatomic = kind_ == FitKind::orthonormal && basis.molecule().size() > 2;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "support/kernels.hpp"
+
 namespace orthofit {
 namespace {
 
@@ -11,16 +13,14 @@ Matrix recur(int count, const Array& x, const Array& log_first, const Diagonal& 
   Matrix result(x.size(), count);
   // Eigen's exp saturates instead of reaching zero.
   const Array half = (log_first > -1400).select((0.5 * log_first.max(-1400)).exp(), 0.0);
-  Array previous = Array::Zero(x.size());
-  Array current = half;
+  std::vector<RecurrenceStep> steps(count);
   double below = 0;
   for (int n = 0; n < count; ++n) {
-    result.col(n) = current * half;
     const double above = b(n + 1.0);
-    previous = ((x - a(n)) * current - below * previous) * (1 / above);
-    previous.swap(current);
+    steps[n] = {1 / above, -a(n) / above, below / above};
     below = above;
   }
+  run_recurrence(x.size(), x.data(), half.data(), steps, result.data());
   return result;
 }
 

@@ -96,6 +96,46 @@ void exponential(double factor, const double* x, Size count, double* out) {
   })
 }
 
+/// Several vectors at once hide the latency of a step.
+template <int Vectors, class Tag>
+HWY_INLINE Size recur(Tag tag, Size i, Size points, const double* x, const double* first,
+                      std::span<const RecurrenceStep> steps, double* out) {
+  for (; i + Vectors * lanes(tag) <= points; i += Vectors * lanes(tag)) {
+    hn::Vec<Tag> previous[Vectors];
+    hn::Vec<Tag> current[Vectors];
+    for (int v = 0; v < Vectors; ++v) {
+      previous[v] = hn::Zero(tag);
+      current[v] = hn::LoadU(tag, first + i + v * lanes(tag));
+    }
+    double* column = out;
+    for (const auto& [slope, offset, lag] : steps) {
+#pragma GCC unroll 4
+      for (int v = 0; v < Vectors; ++v) {
+        const Size at = i + v * lanes(tag);
+        hn::StoreU(hn::Mul(current[v], hn::LoadU(tag, first + at)), tag, column + at);
+        const auto factor = hn::MulAdd(hn::Set(tag, slope), hn::LoadU(tag, x + at), hn::Set(tag, offset));
+        const auto next = hn::MulSub(factor, current[v], hn::Mul(hn::Set(tag, lag), previous[v]));
+        previous[v] = current[v];
+        current[v] = next;
+      }
+      column += points;
+    }
+  }
+  return i;
+}
+
+void recurrence(Size points, const double* x, const double* first, std::span<const RecurrenceStep> steps,
+                double* out) {
+  Size i = recur<4>(Wide(), 0, points, x, first, steps, out);
+  i = recur<1>(Wide(), i, points, x, first, steps, out);
+  // The last vector may overlap the one before it.
+  if (i < points && points >= lanes(Wide())) {
+    recur<1>(Wide(), points - lanes(Wide()), points, x, first, steps, out);
+  } else {
+    recur<1>(Single(), i, points, x, first, steps, out);
+  }
+}
+
 void fold(Size m, Size pairs, const double* a, Size lda, const double* w, Size w_stride, double* sums,
           double* differences, Size ld_out) {
   for (Size j = 0; j < pairs; ++j) {
@@ -160,6 +200,7 @@ namespace orthofit {
 
 HWY_EXPORT(gemm);
 HWY_EXPORT(exponential);
+HWY_EXPORT(recurrence);
 HWY_EXPORT(fold);
 HWY_EXPORT(column_dots);
 HWY_EXPORT(scale);
@@ -172,6 +213,11 @@ void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const doub
 
 void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out) {
   HWY_DYNAMIC_DISPATCH(exponential)(factor, x, count, out);
+}
+
+void run_recurrence(std::ptrdiff_t points, const double* x, const double* first,
+                    std::span<const RecurrenceStep> steps, double* out) {
+  HWY_DYNAMIC_DISPATCH(recurrence)(points, x, first, steps, out);
 }
 
 void fold_columns(std::ptrdiff_t m, std::ptrdiff_t pairs, const double* a, std::ptrdiff_t lda,

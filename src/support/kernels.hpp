@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 namespace orthofit {
 
@@ -24,6 +25,17 @@ void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const doub
 
 /// out[i] = exp(factor * x[i]), and zero below exp(-120), which keeps products clear of subnormal numbers.
 void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out);
+
+/// One step of a three-term recurrence: next = (slope * x + offset) * current - lag * previous.
+struct RecurrenceStep {
+  double slope;
+  double offset;
+  double lag;
+};
+
+/// Runs the steps from p_0 = first[i], and writes first[i] * p_n(x[i]) to column n of Out (points x steps).
+void run_recurrence(std::ptrdiff_t points, const double* x, const double* first,
+                    std::span<const RecurrenceStep> steps, double* out);
 
 /// For `pairs` pairs of columns (j, mirror of j) of A (m x 2 pairs, leading dimension lda), each column
 /// weighted by its entry of w (stride w_stride): the sums and the differences, leading dimension ld_out.

@@ -28,10 +28,15 @@ class ThreadScope {
 inline int thread_count() { return omp_get_max_threads(); }
 
 /// Calls body(index, thread) for each index below count, handing the indices out in rising order.
-/// The first exception is rethrown in the caller.
+/// The first exception is rethrown in the caller. Of nested loops, the outermost with more than one index
+/// gets the threads.
 template <class Count, class Body>
 void parallel_for(Count count, const Body& body) {
   const auto total = static_cast<int>(count);
+  if (total <= 1 || omp_in_parallel() != 0) {
+    for (int index = 0; index < total; ++index) body(index, 0);
+    return;
+  }
   std::atomic<int> next = 0;
   std::exception_ptr failure;
 #pragma omp parallel

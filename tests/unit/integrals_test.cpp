@@ -1,4 +1,5 @@
 #include "helpers.hpp"
+#include "integrals/exact.hpp"
 #include "integrals/libint.hpp"
 #include "orbitals/model_atom.hpp"
 #include "orthofit/integrals/baselines.hpp"
@@ -44,8 +45,10 @@ TEST(ExactBuilder, MatchesPlainSumsInCoreAndDirect) {
   const Basis basis = load_basis("6-31G*", water());
   const Matrix d = random_matrix(basis.size(), basis.size(), 1);
   const auto [coulomb, exchange] = plain_sums(basis, d);
+  const auto least = static_cast<std::size_t>(ExactBuilder::bytes_needed(basis)) + 1;
+  EXPECT_THAT([&] { make_exact_builder(basis, {.memory = least - 2}); }, refuses("MB"));
   for (const bool direct : {false, true}) {
-    const auto builder = make_exact_builder(basis, {.memory = direct ? 1000U : 100'000'000U});
+    const auto builder = make_exact_builder(basis, {.memory = direct ? least : 500'000'000U});
     EXPECT_EQ(builder->prefers_differences(), direct);
     EXPECT_LT(max_abs(builder->coulomb(d) - coulomb), 1e-12);
     EXPECT_LT(max_abs(builder->exchange(d) - exchange), 1e-12);

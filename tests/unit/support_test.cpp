@@ -34,6 +34,21 @@ TEST(Kernels, SmallGemmMatchesPlainSums) {
   });
 }
 
+TEST(Kernels, RecurrenceGivesChebyshevsPolynomials) {
+  on_every_target([] {
+    std::vector<RecurrenceStep> steps(9, {4, -2, 1});
+    steps[0] = {2, -1, 0};
+    for (int points = 1; points <= 45; ++points) {
+      const Array x = Array::LinSpaced(points, 0.1, 0.9);
+      const Array first = 1 + x;
+      Matrix out(points, 9);
+      run_recurrence(points, x.data(), first.data(), steps, out.data());
+      for (int n = 0; n < 9; ++n)
+        EXPECT_LT(max_abs(out.col(n).array() - first.square() * (n * (2 * x - 1).acos()).cos()), 1e-13);
+    }
+  });
+}
+
 TEST(Kernels, ExponentialMatchesTheStandardLibrary) {
   on_every_target([] {
     const Array x = Array::LinSpaced(1003, 0, 70);

@@ -12,7 +12,34 @@ namespace {
 /// How many of l, l + 2, ... lie below `last`.
 Index alternate_count(int l, int last) { return std::max(last - l + 1, 0) / 2; }
 
+/// Neighbouring rows share cache lines, so they go to one thread together.
+template <class Body>
+void for_each_row(Index rows, const Body& body) {
+  constexpr Index run = 8;
+  parallel_for((rows + run - 1) / run, [&](Index index, int thread) {
+    for (Index i = index * run; i < std::min(rows, (index + 1) * run); ++i) body(i, thread);
+  });
+}
+
+/// A spherical set has the same radial functions, and the same cut-offs, for every M.
+int distinct_orders(const SeparableSet& set, const Cutoffs& cutoffs) {
+  return set.coordinates() == Coordinates::spherical ? 1 : count_of(cutoffs);
+}
+
 }  // namespace
+
+PlaneDensities products_of(std::span<const ProductBlock> blocks) {
+  Index width = 0;
+  for (const ProductBlock& block : blocks) width += block.left->rows();
+  return {width, [=](Index first, Index pairs, double* sums, double* differences) {
+            Index at = 0;
+            for (const auto& [left, right, stride] : blocks) {
+              fold_columns(left->rows(), pairs, left->col(first).data(), left->rows(), right + first * stride,
+                           stride, sums + at, differences + at, width);
+              at += left->rows();
+            }
+          }};
+}
 
 PolarTransform::PolarTransform(const AxialGrid& grid, Degrees degrees) : grid_(&grid), degrees_(degrees) {
   std::vector<int> highest(grid.rules().size(), 0);
@@ -25,64 +52,66 @@ PolarTransform::PolarTransform(const AxialGrid& grid, Degrees degrees) : grid_(&
   }
 }
 
-MatrixView PolarTransform::profiles(std::span<const ProductBlock> blocks, Degrees degrees,
+MatrixView PolarTransform::profiles(const PlaneDensities& densities, Degrees degrees,
                                     ProjectionScratch& scratch) const {
   const Index rows = count_of(grid_->rows());
-  Index width = 0;
-  for (const ProductBlock& block : blocks) width += block.left->rows();
+  const Index width = densities.count;
   MatrixView result = scratch.profiles.matrix(width, rows * (degrees.last - degrees.first));
-  for (Index i = 0; i < rows; ++i) {
+  if (result.size() == 0) return result;
+  scratch.folds.resize(thread_count());
+  for_each_row(rows, [&](Index i, int thread) {
     const auto& row = grid_->rows()[i];
     const int last = std::min(degrees.last, row.degree + 1);
-    if (last <= degrees.first) continue;
+    if (last <= degrees.first) return;
     const Matrix& legendre = legendre_[row.rule];
     const Index half = legendre.rows();
-    double* sums = scratch.sums.matrix(width, half).data();
-    double* differences = scratch.differences.matrix(width, half).data();
-    Index at = 0;
-    for (const auto& [left, right, stride] : blocks) {
-      fold_columns(left->rows(), half, left->col(row.offset).data(), left->rows(),
-                   right + row.offset * stride, stride, sums + at, differences + at, width);
-      at += left->rows();
-    }
+    double* sums = scratch.folds[thread].matrix(width, 2 * half).data();
+    double* differences = sums + width * half;
+    densities.fold(row.offset, half, sums, differences);
     for (int l = degrees.first; l < std::min(degrees.first + 2, last); ++l) {
       const int column = l - degrees_.first;
       small_gemm(width, alternate_count(l, last), half, column % 2 == 0 ? sums : differences, width,
                  {&legendre(0, column), 1, 2 * half}, &result(0, (l - degrees.first) * rows + i),
                  2 * rows * width);
     }
-  }
+  });
   return result;
 }
 
 Matrix PolarTransform::synthesize(const Matrix& profiles) const {
   const Index rows = count_of(grid_->rows());
   const Index width = profiles.rows();
-  Matrix values = Matrix::Zero(width, grid_->size());
-  Scratch scratch;
-  for (Index i = 0; i < rows; ++i) {
+  Matrix values(width, grid_->size());
+  auto scratch = per_thread<Scratch>();
+  for_each_row(rows, [&](Index i, int thread) {
     const auto& row = grid_->rows()[i];
     const int last = std::min(degrees_.last, row.degree + 1);
     const Matrix& legendre = legendre_[row.rule];
     const Index half = legendre.rows();
-    MatrixView part = scratch.matrix(width, half);
+    // The even degrees, then the odd ones.
+    MatrixView parts = scratch[thread].matrix(width, 2 * half);
+    parts.setZero();
     for (int parity = 0; parity < std::min(2, last - degrees_.first); ++parity) {
       small_gemm(width, half, alternate_count(degrees_.first + parity, last), &profiles(0, parity * rows + i),
-                 2 * rows * width, {&legendre(0, parity), 2 * half, 1}, part.data(), width);
-      values.middleCols(row.offset, half) += part;
-      values.middleCols(row.offset + half, half) += (1 - 2 * parity) * part.rowwise().reverse();
+                 2 * rows * width, {&legendre(0, parity), 2 * half, 1}, &parts(0, parity * half), width);
     }
-  }
+    for (Index j = 0; j < half; ++j) {
+      for (Index k = 0; k < width; ++k) {
+        values(k, row.offset + j) = parts(k, j) + parts(k, half + j);
+        values(k, row.offset + 2 * half - 1 - j) = parts(k, j) - parts(k, half + j);
+      }
+    }
+  });
   return values;
 }
 
 Matrix radial_table(const AxialGrid& grid, const SeparableSet& set, int count, int l, int order) {
   const auto [first, rows] = grid.rows_for(l);
   if (count == 0 || rows == 0) return Matrix(rows, count);
+  Matrix table = set.potentials(count, l, order, grid.radial().segment(first, rows));
   // Subnormal numbers would slow the products down.
-  return set.potentials(count, l, order, grid.radial().segment(first, rows)).unaryExpr([](double value) {
-    return std::abs(value) < 1e-50 ? 0 : value;
-  });
+  for (double& value : std::span(table.data(), table.size())) value = std::abs(value) < 1e-50 ? 0 : value;
+  return table;
 }
 
 Channel::Channel(const AxialGrid& grid, int order, RadialTables tables)
@@ -93,9 +122,9 @@ Channel::Channel(const AxialGrid& grid, int order, RadialTables tables)
   }
 }
 
-void Channel::project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients,
+void Channel::project(const PlaneDensities& densities, Degrees range, Eigen::Ref<Matrix> coefficients,
                       ProjectionScratch& scratch) const {
-  const MatrixView profiles = polar_.profiles(blocks, range, scratch);
+  const MatrixView profiles = polar_.profiles(densities, range, scratch);
   const Index rows = count_of(grid_->rows());
   for (int l = range.first; l < range.last; ++l) {
     const Matrix& table = *tables_[l - order_];
@@ -104,12 +133,16 @@ void Channel::project(std::span<const ProductBlock> blocks, Degrees range, Eigen
   }
 }
 
-Matrix Channel::project(const Matrix& densities) const {
-  Matrix coefficients(densities.rows(), size());
-  const ProductBlock block{&densities, grid_->weights().data(), 1};
+Matrix Channel::project(const PlaneDensities& densities) const {
+  Matrix coefficients(densities.count, size());
   ProjectionScratch scratch;
-  project({&block, 1}, degrees(), coefficients, scratch);
+  project(densities, degrees(), coefficients, scratch);
   return coefficients;
+}
+
+Matrix Channel::project(const Matrix& densities) const {
+  const ProductBlock block{&densities, grid_->weights().data(), 1};
+  return project(products_of({&block, 1}));
 }
 
 Matrix Channel::synthesize(const Matrix& coefficients) const {
@@ -138,12 +171,23 @@ int highest_degree(const Cutoffs& cutoffs) {
   return degree;
 }
 
+double channel_bytes(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs) {
+  Index rule_points = 0;
+  for (const Rule& rule : grid.rules()) rule_points += rule.nodes.size() / 2;
+  Index entries = 0;
+  for (int order = 0; order < count_of(cutoffs); ++order) {
+    entries += rule_points * count_of(cutoffs[order]);
+    for (int k = 0; k < count_of(cutoffs[order]) && order < distinct_orders(set, cutoffs); ++k)
+      entries += Index{cutoffs[order][k]} * grid.rows_for(order + k).second;
+  }
+  return 8 * static_cast<double>(entries);
+}
+
 std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs) {
-  // A spherical set has the same radial functions, and the same cut-offs, for every M.
-  const bool shared = set.coordinates() == Coordinates::spherical;
+  const int distinct = distinct_orders(set, cutoffs);
   std::vector<RadialTables> tables(cutoffs.size());
   std::vector<std::pair<int, int>> tasks;
-  for (int order = 0; order < (shared ? 1 : count_of(cutoffs)); ++order) {
+  for (int order = 0; order < distinct; ++order) {
     tables[order].resize(cutoffs[order].size());
     for (int k = 0; k < count_of(cutoffs[order]); ++k) tasks.emplace_back(order, k);
   }
@@ -151,12 +195,10 @@ std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& se
     const auto [order, k] = tasks[task];
     tables[order][k] = std::make_shared<Matrix>(radial_table(grid, set, cutoffs[order][k], order + k, order));
   });
-  std::vector<Channel> channels;
-  for (int order = 0; order < count_of(cutoffs); ++order) {
-    if (shared && order > 0)
-      tables[order].assign(tables[0].end() - count_of(cutoffs[order]), tables[0].end());
-    channels.emplace_back(grid, order, tables[order]);
-  }
+  for (int order = distinct; order < count_of(cutoffs); ++order)
+    tables[order].assign(tables[0].end() - count_of(cutoffs[order]), tables[0].end());
+  std::vector<Channel> channels(cutoffs.size(), Channel(grid, 0, {}));
+  parallel_for(cutoffs.size(), [&](int order, int) { channels[order] = Channel(grid, order, tables[order]); });
   return channels;
 }
 

@@ -18,6 +18,17 @@ struct ProductBlock {
   Index stride;
 };
 
+/// Weighted plane densities, which need never be held whole.
+struct PlaneDensities {
+  Index count;
+  /// For the row of the grid with 2 * pairs points from `first`: writes the sums and the differences of the
+  /// densities at each point of its first half and at the mirror image, as count x pairs.
+  std::function<void(Index first, Index pairs, double* sums, double* differences)> fold;
+};
+
+/// The blocks must outlive the result.
+PlaneDensities products_of(std::span<const ProductBlock> blocks);
+
 /// The degrees from `first` up to but without `last`.
 struct Degrees {
   int first;
@@ -25,8 +36,7 @@ struct Degrees {
 };
 
 struct ProjectionScratch {
-  Scratch sums;
-  Scratch differences;
+  std::vector<Scratch> folds;  ///< By thread.
   Scratch profiles;
 };
 
@@ -35,9 +45,9 @@ class PolarTransform {
  public:
   PolarTransform(const AxialGrid& grid, Degrees degrees);
 
-  /// The densities of the blocks (rows) on each row of the grid, for one l after another (columns).
+  /// The densities (rows) on each row of the grid, for one l after another (columns).
   /// Only the columns of rows_for(l) are written.
-  [[nodiscard]] MatrixView profiles(std::span<const ProductBlock> blocks, Degrees degrees,
+  [[nodiscard]] MatrixView profiles(const PlaneDensities& densities, Degrees degrees,
                                     ProjectionScratch& scratch) const;
 
   /// The transpose: from profiles of all degrees to values on the points (columns).
@@ -67,10 +77,12 @@ class Channel {
   [[nodiscard]] Index size() const { return offsets_.back(); }
 
   /// Writes the coefficients: densities x functions of the degrees.
-  void project(std::span<const ProductBlock> blocks, Degrees range, Eigen::Ref<Matrix> coefficients,
+  void project(const PlaneDensities& densities, Degrees range, Eigen::Ref<Matrix> coefficients,
                ProjectionScratch& scratch) const;
 
-  /// The coefficients of densities (rows) given on the points.
+  [[nodiscard]] Matrix project(const PlaneDensities& densities) const;
+
+  /// The coefficients of densities (rows) given on the points, without weights.
   [[nodiscard]] Matrix project(const Matrix& densities) const;
 
   /// The potentials (rows) of such coefficients on the points.
@@ -92,6 +104,9 @@ using Cutoffs = std::vector<std::vector<int>>;
 long function_count(const Cutoffs& cutoffs);
 
 int highest_degree(const Cutoffs& cutoffs);
+
+/// What the channels of those cut-offs hold.
+double channel_bytes(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs);
 
 /// The channels keep a pointer to the grid.
 std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& set, const Cutoffs& cutoffs);

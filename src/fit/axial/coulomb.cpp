@@ -16,6 +16,14 @@ struct Term {
   int order;
   bool sine;
 
+  /// Calls body(row, rows, column) for strips that cover the block of m2 x m1 from that column on. Of a
+  /// symmetric block they cover little more than the upper triangle.
+  template <class Body>
+  void for_each_strip(Index rows, const Body& body) const {
+    const Index height = m1 == m2 ? 3 * kernel_width : rows;
+    for (Index row = 0; row < rows; row += height) body(row, std::min(height, rows - row), row);
+  }
+
   /// Calls body(t1, t2, coupling) for the blocks of a matrix in the frame that take part.
   template <class Body>
   void for_each_block(const Body& body) const {
@@ -42,6 +50,15 @@ std::vector<Term> all_terms(int max_m, const std::vector<Channel>& channels) {
   return terms;
 }
 
+/// The orders whose matrix is not empty.
+std::vector<int> orders_in(const std::vector<Matrix>& by_order) {
+  std::vector<int> orders;
+  for (int order = 0; order < count_of(by_order); ++order) {
+    if (by_order[order].size() > 0) orders.push_back(order);
+  }
+  return orders;
+}
+
 }  // namespace
 
 AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& table,
@@ -57,6 +74,10 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
       if (term.m1 != term.m2) weights += coupling * layout.block(density, t1, t2).transpose();
     });
     if (max_abs(weights) <= negligible) continue;
+    if (term.m1 == term.m2) {
+      weights.triangularView<Eigen::StrictlyUpper>() = Matrix(weights + weights.transpose());
+      weights.triangularView<Eigen::StrictlyLower>().setZero();
+    }
     if (planes[term.order].size() == 0) planes[term.order] = Matrix::Zero(kernel_width, points);
     terms.emplace_back(term, std::move(weights));
   }
@@ -65,9 +86,15 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
   parallel_for((points + chunk - 1) / chunk, [&](Index index, int thread) {
     const Index first = index * chunk;
     const Index count = std::min(chunk, points - first);
-    for (const auto& [term, weights] : terms) {
+    for (const auto& entry : terms) {
+      const Term& term = entry.first;
+      const Matrix& weights = entry.second;
       MatrixView half = scratch[thread].matrix(weights.rows(), count);
-      multiply(weights, table[term.m1].middleCols(first, count), half);
+      term.for_each_strip(weights.rows(), [&](Index row, Index rows, Index column) {
+        const Index inner = weights.cols() - column;
+        multiply(weights.block(row, column, rows, inner), table[term.m1].block(column, first, inner, count),
+                 half.middleRows(row, rows));
+      });
       Eigen::Matrix<double, 1, chunk> values = Eigen::Matrix<double, 1, chunk>::Zero();
       add_column_dots(half.rows(), count, half.data(), &table[term.m2](0, first), values.data());
       planes[term.order].row(term.sine ? 1 : 0).segment(first, count) += values.head(count);
@@ -75,17 +102,17 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
   });
 
   AxialCoefficients coefficients(channels.size());
-  parallel_for(channels.size(), [&](int order, int) {
-    if (planes[order].size() > 0) coefficients[order] = channels[order].project(planes[order]);
-  });
+  const std::vector<int> orders = orders_in(planes);
+  parallel_for(orders.size(), [&](int k, int) { coefficients[orders[k]] = channels[orders[k]].project(planes[orders[k]]); });
   return coefficients;
 }
 
 Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, const AxialGrid& grid,
                         const std::vector<Channel>& channels, const AxialCoefficients& coefficients) {
   std::vector<Matrix> potentials(channels.size());  // points x (cosine, sine), weighted
-  parallel_for(channels.size(), [&](int order, int) {
-    if (coefficients[order].size() == 0) return;
+  const std::vector<int> orders = orders_in(coefficients);
+  parallel_for(orders.size(), [&](int k, int) {
+    const int order = orders[k];
     potentials[order] = grid.weights().matrix().asDiagonal() *
                         channels[order].synthesize(coefficients[order]).topRows(2).transpose();
   });
@@ -107,18 +134,26 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
       MatrixView scaled = scratch[thread].matrix(layout.size(term.m2), count);
       scale_columns(scaled.rows(), count, &table[term.m2](0, first),
                     &potentials[term.order](first, term.sine ? 1 : 0), scaled.data());
-      multiply(scaled, table[term.m1].middleCols(first, count).transpose(), sums[thread][k], Store::add);
+      term.for_each_strip(scaled.rows(), [&](Index row, Index rows, Index column) {
+        const Index columns = layout.size(term.m1) - column;
+        multiply(scaled.middleRows(row, rows), table[term.m1].block(column, first, columns, count).transpose(),
+                 sums[thread][k].block(row, column, rows, columns), Store::add);
+      });
     }
   });
 
-  Matrix half = Matrix::Zero(layout.total(), layout.total());
+  Matrix result = Matrix::Zero(layout.total(), layout.total());
   for (int k = 0; k < count_of(terms); ++k) {
+    Matrix& sum = sums[0][k];
+    for (int thread = 1; thread < count_of(sums); ++thread) sum += sums[thread][k];
+    const bool symmetric = terms[k].m1 == terms[k].m2;
+    if (symmetric) sum.triangularView<Eigen::StrictlyLower>() = sum.transpose();
     terms[k].for_each_block([&](int t1, int t2, double coupling) {
-      for (const auto& part : sums)
-        layout.block(half, t2, t1) += (terms[k].m1 == terms[k].m2 ? 0.5 : 1.0) * coupling * part[k];
+      layout.block(result, t2, t1) += coupling * sum;
+      if (!symmetric) layout.block(result, t1, t2) += coupling * sum.transpose();
     });
   }
-  return half + half.transpose();
+  return result;
 }
 
 }  // namespace orthofit

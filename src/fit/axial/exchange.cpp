@@ -210,7 +210,7 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
       parallel_for(pairs.batches.size(), [&](int b, int thread) {
         const Index first = pairs.batches[b].first;
         const Index last = b + 1 < count_of(pairs.batches) ? pairs.batches[b + 1].first : pairs.rows;
-        channel.project(pairs.batches[b].second, range, projections.middleRows(first, last - first),
+        channel.project(products_of(pairs.batches[b].second), range, projections.middleRows(first, last - first),
                         projection_scratch[thread]);
       });
       const Index parts = thread_count();

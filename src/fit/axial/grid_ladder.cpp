@@ -141,7 +141,7 @@ RowDemand GridLadder::demand(double eta, double error, int degree) const {
 
 AxialGrid GridLadder::grid(int level, int degree) const {
   const double error = this->error(level);
-  return {coordinates_, length_, rows(level), std::acosh(1 + reach(error) / length_), [&](double eta) {
+  return {coordinates_, length_, rows(level), std::acosh(1 + reach(error) / length_), [&](int, double eta) {
             // Around one atom the angular integrals are polynomials, and the rule is exact.
             return coordinates_ == Coordinates::spherical ? RowDemand{2 * max_l_, 2 * max_l_ + 1}
                                                           : demand(eta, error, degree);
@@ -149,7 +149,7 @@ AxialGrid GridLadder::grid(int level, int degree) const {
 }
 
 AxialGrid GridLadder::integration_grid(int rows) const {
-  return {coordinates_, length_, rows, std::acosh(1 + reach(error_) / length_), [&](double eta) {
+  return {coordinates_, length_, rows, std::acosh(1 + reach(error_) / length_), [&](int, double eta) {
             if (coordinates_ == Coordinates::spherical) return RowDemand{0, 2 * max_l_ + 1};
             return RowDemand{0, demand(eta, error_, 0).points + rows / 10};
           }};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "fit/axial/grid_ladder.hpp"
 #include "fit/axial/probes.hpp"
@@ -11,6 +12,7 @@
 #include "fit/route.hpp"
 #include "orbitals/importance.hpp"
 #include "orthofit/support/error.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
@@ -23,6 +25,7 @@ constexpr double unresolved_share = 0.05;
 constexpr double reference_share = 0.01;
 
 constexpr int max_rows = 1200;
+constexpr double small_survey_bytes = 100e6;
 
 std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const FitOptions& options) {
   const int atoms = ladder.coordinates() == Coordinates::spherical ? 1 : 2;
@@ -50,12 +53,11 @@ struct Survey {
 
 Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<SeparableSetPtr>& candidates,
               double error) {
-  const std::vector<Matrix> tables = probes.tabulate(grid);
-  const double floor = unresolved_share * error / (2.0 * count_of(tables) * (grid.degree() + 1));
+  const PlaneTable orbitals = probes.tabulate(grid);
+  const double floor = unresolved_share * error / (2.0 * probes.orders() * (grid.degree() + 1));
   const auto profiles_of = [&](int order, ProjectionScratch& scratch) {
     const Degrees degrees{order, std::max(grid.degree() + 1, order)};
-    const ProductBlock block{&tables[order], grid.weights().data(), 1};
-    return PolarTransform(grid, degrees).profiles({&block, 1}, degrees, scratch);
+    return PolarTransform(grid, degrees).profiles(probes.densities(grid, orbitals, order), degrees, scratch);
   };
 
   auto scratch = per_thread<ProjectionScratch>();
@@ -69,9 +71,9 @@ Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<Sep
   });
   const auto best = std::min_element(costs.begin(), costs.end()) - costs.begin();
 
-  Survey result{candidates[best], std::vector<Spectrum>(tables.size())};
+  Survey result{candidates[best], std::vector<Spectrum>(probes.orders())};
   result.spectra[0] = std::move(trials[best]);
-  parallel_for(tables.size() - 1, [&](int index, int thread) {
+  parallel_for(probes.orders() - 1, [&](int index, int thread) {
     const int order = index + 1;
     result.spectra[order] = measure_spectrum(grid, *result.set, profiles_of(order, scratch[thread]),
                                              {order, grid.degree() + 1}, floor);
@@ -80,16 +82,28 @@ Survey survey(const AxialGrid& grid, const Probes& probes, const std::vector<Sep
   return result;
 }
 
+/// The grid and the orbitals on it, each thread's profiles, and the coefficients.
+double survey_bytes(const AxialGrid& grid, const Probes& probes) {
+  std::vector<Index> counts;
+  counts.reserve(probes.orders());
+  for (int order = 0; order < probes.orders(); ++order) counts.push_back(probes.count(order));
+  const auto at_once = counts.begin() + std::min(thread_count(), probes.orders());
+  const Index profiles =
+      std::accumulate(counts.begin(), at_once, Index{0}) + std::accumulate(counts.begin(), counts.end(), Index{0}) / 4;
+  return 8 * static_cast<double>(grid.size() * (4 + probes.orbital_count()) +
+                                 profiles * count_of(grid.rows()) * (grid.degree() + 1));
+}
+
 /// What double precision leaves of the energy of the probes, after sums over thousands of points.
 double rounding_error(const Survey& fine) { return 3e-14 * fine.spectra[0].energies[0].head(4).sum(); }
 
 /// How far a coarser grid moves the energies of the probes from those of the survey.
 double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& channels, const Cutoffs& cutoffs,
                         const Probes& probes, const Survey& fine) {
-  const std::vector<Matrix> tables = probes.tabulate(grid);
+  const PlaneTable orbitals = probes.tabulate(grid);
   auto errors = per_thread(0.0);
-  parallel_for(tables.size(), [&](int order, int thread) {
-    const Matrix coefficients = channels[order].project(tables[order]);
+  parallel_for(probes.orders(), [&](int order, int thread) {
+    const Matrix coefficients = channels[order].project(probes.densities(grid, orbitals, order));
     Vector changes = Vector::Zero(coefficients.rows());
     Index at = 0;
     for (int k = 0; k < count_of(cutoffs[order]); ++k) {
@@ -134,6 +148,9 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
   std::string family;
   for (int level = 2; level == 2 || ladder.rows(level) <= max_rows; level += 2) {
     const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, ladder.rows(level) + orders));
+    // A small survey runs whatever the cap, so that a refusal can name the whole amount.
+    const double bytes = survey_bytes(*fine_grid, probes);
+    if (bytes > small_survey_bytes) require_memory(bytes, options.resources.memory, "planning the fit");
     const Survey fine = survey(*fine_grid, probes, candidates, error);
     family = fine.set->family();
     if (const double floor = rounding_error(fine); error < floor) {
@@ -144,7 +161,12 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
       reached = std::min(reached, fine.unresolved / unresolved_share);
       continue;
     }
-    const Selection selection = select_functions(fine.spectra, truncation_share * error);
+    Selection selection;
+    Selection reference;
+    parallel_for(2, [&](int task, int) {
+      (task == 0 ? selection : reference) =
+          select_functions(fine.spectra, (task == 0 ? truncation_share : reference_share) * error);
+    });
     const Cutoffs cutoffs = complete(selection.cutoffs, orders);
     for (int coarse = std::max(level - 3, 0); coarse <= level - 2; ++coarse) {
       const auto grid = std::make_shared<const AxialGrid>(ladder.grid(coarse, highest_degree(cutoffs)));
@@ -152,14 +174,14 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
       const double quadrature = quadrature_error(*grid, channels, cutoffs, probes, fine);
       reached = std::min(reached, std::max(quadrature / quadrature_share, error));
       if (quadrature > quadrature_share * error) continue;
-      const Selection reference = select_functions(fine.spectra, reference_share * error);
       return {.set = fine.set,
               .working = {grid, cutoffs},
               .channels = std::move(channels),
               .reference = {fine_grid, complete(reference.cutoffs, orders)},
               .expected_error = selection.omitted + quadrature + fine.unresolved,
               .reference_error = reference.omitted + fine.unresolved,
-              .grid_error = ladder.error(coarse)};
+              .grid_error = ladder.error(coarse),
+.survey_bytes = bytes};
     }
   }
   reached *= options.tolerance / error;

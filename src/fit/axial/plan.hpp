@@ -24,6 +24,7 @@ struct AxialPlan {
   double expected_error = 0;      ///< Eh, of the working discretisation on the probes.
   double reference_error = 0;
   double grid_error = 0;  ///< That the working grid was laid out for.
+  double survey_bytes = 0;
 };
 
 /// Those that the adaptor tries for one or two atoms.

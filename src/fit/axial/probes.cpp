@@ -5,7 +5,6 @@
 #include "orbitals/importance.hpp"
 #include "special/harmonics.hpp"
 #include "support/kernels.hpp"
-#include "support/parallel.hpp"
 
 namespace orthofit {
 namespace {
@@ -105,28 +104,35 @@ void Probes::add_products(const std::vector<Orbital>& orbitals) {
   }
 }
 
-std::vector<Matrix> Probes::tabulate(const AxialGrid& grid) const {
-  PlaneTable orbitals = functions_.tabulate(grid, combinations_);
-  std::vector<Matrix> tables(probes_.size());
-  parallel_for(probes_.size(), [&](int order, int) {
-    Matrix& table = tables[order];
-    table.resize(round_up(count_of(probes_[order]), kernel_width), grid.size());
-    constexpr Index chunk = 128;
-    for (Index first = 0; first < grid.size(); first += chunk) {
-      const Index count = std::min(chunk, grid.size() - first);
-      const auto values = [&](const Orbital& orbital) {
-        return orbitals[orbital.m].row(orbital.row).segment(first, count);
-      };
-      table.middleCols(first, count).setZero();
-      for (int p = 0; p < count_of(probes_[order]); ++p) {
-        for (const Product& product : probes_[order][p]) {
-          table.row(p).segment(first, count) +=
-              product.factor * values(product.first).cwiseProduct(values(product.second));
-        }
-      }
-    }
-  });
-  return tables;
+Index Probes::count(int order) const { return round_up(count_of(probes_[order]), kernel_width); }
+
+PlaneTable Probes::tabulate(const AxialGrid& grid) const { return functions_.tabulate(grid, combinations_); }
+
+Index Probes::orbital_count() const {
+  Index rows = 0;
+  for (const Matrix& block : combinations_) rows += block.rows();
+  return rows;
+}
+
+PlaneDensities Probes::densities(const AxialGrid& grid, const PlaneTable& orbitals, int order) const {
+  const Index width = count(order);
+  return {width, [&, width, order](Index first, Index pairs, double* sums, double* differences) {
+            std::fill_n(sums, width * pairs, 0.0);
+            std::fill_n(differences, width * pairs, 0.0);
+            const double* weights = &grid.weights()[first];
+            for (int p = 0; p < count_of(probes_[order]); ++p) {
+              for (const auto& [a, b, factor] : probes_[order][p]) {
+                const auto left = orbitals[a.m].row(a.row).segment(first, 2 * pairs);
+                const auto right = orbitals[b.m].row(b.row).segment(first, 2 * pairs);
+                for (Index j = 0, mirror = 2 * pairs - 1; j < pairs; ++j, --mirror) {
+                  const double near = factor * weights[j] * left[j] * right[j];
+                  const double far = factor * weights[mirror] * left[mirror] * right[mirror];
+                  sums[p + j * width] += near + far;
+                  differences[p + j * width] += near - far;
+                }
+              }
+            }
+          }};
 }
 
 }  // namespace orthofit

@@ -8,6 +8,7 @@
 // Each is scaled so that the sum of its squared coefficients is its share of the total energy.
 #pragma once
 
+#include "fit/axial/channel.hpp"
 #include "fit/axial/functions.hpp"
 #include "orbitals/model_atom.hpp"
 
@@ -19,8 +20,16 @@ class Probes {
   Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
          const std::vector<double>& amplitudes, int orders);
 
-  /// For each order: probes (padded to the kernel width) x points.
-  [[nodiscard]] std::vector<Matrix> tabulate(const AxialGrid& grid) const;
+  [[nodiscard]] int orders() const { return count_of(probes_); }
+  /// Of one order, padded to the kernel width.
+  [[nodiscard]] Index count(int order) const;
+
+  /// The orbitals that the probes are products of, and how many values they have at a point.
+  [[nodiscard]] PlaneTable tabulate(const AxialGrid& grid) const;
+  [[nodiscard]] Index orbital_count() const;
+
+  /// The probes of one order. The arguments must outlive the result.
+  [[nodiscard]] PlaneDensities densities(const AxialGrid& grid, const PlaneTable& orbitals, int order) const;
 
  private:
   struct Orbital {

@@ -5,6 +5,7 @@
 #include "fit/axial/tensor.hpp"
 #include "fit/poly/route.hpp"
 #include "orbitals/shell.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
@@ -17,6 +18,18 @@ double self_energy(const AxialCoefficients& coefficients) {
   return sum / 2;
 }
 
+/// For builds and for the measurement of their errors, without the projections that K holds.
+double bytes_in_use(const AxialFunctions& functions, const AxialPlan& plan) {
+  Index per_point = 4 + 2 * kernel_width;
+  for (int m = 0; m <= functions.layout().max_m(); ++m) per_point += functions.layout().size(m);
+  double bytes = 0;
+  for (const auto& [grid, cutoffs] : {plan.working, plan.reference})
+    bytes += 8 * static_cast<double>(per_point * grid->size()) + channel_bytes(*grid, *plan.set, cutoffs);
+  const Index profiles = std::max<Index>(functions.layout().size(0), 48) * count_of(plan.working.grid->rows()) *
+                         (highest_degree(plan.working.cutoffs) + 1);
+  return bytes + 8 * static_cast<double>(thread_count() * profiles);
+}
+
 }  // namespace
 
 AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
@@ -25,8 +38,10 @@ AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const Rout
       plan_(needs.plan != nullptr
                 ? needs.plan->at(functions_, options)
                 : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
-      table_(functions_.tabulate(*plan_.working.grid)),
-      exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {}
+      exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {
+  require_memory(std::max(plan_.survey_bytes, bytes_in_use(functions_, plan_) * 8 / 7), options.resources.memory, "the fit");
+  table_ = functions_.tabulate(*plan_.working.grid);
+}
 
 double AxialRoute::negligible(const Matrix& density) const {
   return std::min(1e-11, 1e-3 * options_.tolerance) * max_abs(density);

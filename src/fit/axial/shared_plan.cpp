@@ -80,9 +80,8 @@ AxialPlan SharedPlan::at(const AxialFunctions& functions, FitOptions options) co
   options.set = set_;
   AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, options);
   const double b = plan.set->length();
-  auto row = demands_.begin();
   plan.working = {std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_),
-                                              std::acosh(1 + reach_ / b), [&](double) { return *row++; }),
+                                              std::acosh(1 + reach_ / b), [&](int row, double) { return demands_[row]; }),
                   cutoffs_};
   plan.channels = make_channels(*plan.working.grid, *plan.set, cutoffs_);
   return plan;

@@ -38,12 +38,14 @@ PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteN
       static_cast<double>(MolecularGrid::count_points(basis.molecule(), settings.grid));
   const double needed = PolyLevel::bytes_needed(basis, settings) +
                         std::max(shared_fields, PolyLevel::bytes_needed(basis, reference_settings_));
-  require_memory(needed, options.resources.memory, "the fit");
+  const bool exchange = needs.exchange.value_or(true);
+  const double exact = exchange ? ExactBuilder::bytes_needed(basis) : 0;
+  require_memory(needed + (needs.exchange ? exact : 0), options.resources.memory, "the fit");
   promolecule_ = std::make_unique<Promolecule>(basis, atoms);
   level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings);
   // Stored integrals save far more time for each byte than stored orbital values do.
   spare_memory_ = static_cast<double>(options.resources.memory) - needed;
-  const double cache = spare_memory_ * (needs.exchange ? 0.15 : 0.7);
+  const double cache = std::max(spare_memory_ - exact, 0.0) * (exchange ? 0.15 : 0.7);
   level_->integrator().fill_cache(cache, shared && needs.shared_columns > 3);
   spare_memory_ -= cache;
 }

@@ -11,8 +11,7 @@ RouteNeeds kohn_sham_needs(const Basis& basis, const Functional& functional, int
   const double tolerance = tolerances.at(static_cast<int>(quality));
   return {.shared = choose_settings(basis, model_atoms(basis), tolerance),
           .shared_tolerance = tolerance,
-          .shared_columns = channels * functional.ingredients() + 1,
-          .exchange = functional.exact_exchange() != 0};
+          .shared_columns = channels * functional.ingredients() + 1};
 }
 
 KohnSham::KohnSham(const Functional& functional, const PolyRoute& route)
