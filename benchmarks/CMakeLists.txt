@@ -1,2 +1,4 @@
-add_executable(time_coulomb time_coulomb.cpp)
-target_link_libraries(time_coulomb PRIVATE orthofit_core)
+foreach(program time_coulomb time_kernels)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE orthofit_core)
+endforeach()

@@ -137,7 +137,7 @@ def overhead(repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
-        "group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles"]
+        "group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles", "kernels"]
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
@@ -153,6 +153,9 @@ def main() -> None:
         slater()
     if arguments.group == "particles":
         particles.run()
+    if arguments.group == "kernels":
+        geometries = [str(ROOT / f"examples/{name}.xyz") for name in ("hcl", "caffeine")]
+        print(run_measured([str(BUILD / "benchmarks/time_kernels"), *geometries])[0], end="")
     if arguments.group == "python":
         overhead(arguments.repeats)
     for name in ("n2", "co", "hcl"):

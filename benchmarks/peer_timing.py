@@ -48,7 +48,7 @@ def exact_coulomb(mf: Any) -> tuple[float, float]:
     """Return RI-J's error in the Coulomb energy of a converged density, and the time of one exact J."""
     density = mf.make_rdm1()
     start = time.perf_counter()
-    exact = mf.undo_df().get_j(mf.mol, density)
+    exact = mf.mol.RHF().get_j(mf.mol, density)
     seconds = time.perf_counter() - start
     return float(((exact - mf.get_j(mf.mol, density)) * density).sum() / 2), seconds
 

@@ -22,10 +22,10 @@ struct RouteNeeds {
   /// The caller's own grid, and the tolerance that it is good for. A fit that asks no more adopts it.
   PolySettings shared = {};
   double shared_tolerance = 1;
-  int shared_columns = 0;  ///< The caller's fields on that grid.
+  int shared_columns = 0;             ///< The caller's fields on that grid.
   std::optional<bool> exchange = {};  ///< Whether K will be asked for, if that is known.
-  bool refining = false;             ///< Permits a tolerance finer than users may ask for.
-  const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
+  bool refining = false;              ///< Permits a tolerance finer than users may ask for.
+  const SharedPlan* plan = nullptr;   ///< For a diatomic, in place of a plan of its own.
 
   [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }
 };

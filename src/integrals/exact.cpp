@@ -26,7 +26,8 @@ Resources allot(const Basis& basis, const Resources& resources) {
   const ThreadScope scope(resources.threads);
   const double spare = static_cast<double>(resources.memory) - least;
   const double more = std::min(std::floor(spare / thread_bytes(basis)), thread_count() - 1.0);
-  return {more + 1 < thread_count() ? 1 + static_cast<int>(more) : resources.threads, static_cast<std::size_t>(spare - more * thread_bytes(basis))};
+  return {more + 1 < thread_count() ? 1 + static_cast<int>(more) : resources.threads,
+          static_cast<std::size_t>(spare - more * thread_bytes(basis))};
 }
 
 ShellPairs make_pairs(const Basis& basis, int threads) {

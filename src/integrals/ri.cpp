@@ -83,10 +83,10 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
                     auxiliary.max_l(), max_auxiliary_l));
   }
   const ThreadScope scope(resources.threads);
-  const double matrices = 8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size();
+  const double matrices =
+      8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size();
   const double held = matrices + ShellPairs::bytes_needed(orbitals);
-  require_memory(held + ShellPairs::bytes_per_thread(orbitals),
-                 resources.memory, "standard RI");
+  require_memory(held + ShellPairs::bytes_per_thread(orbitals), resources.memory, "standard RI");
   tensor_ = three_centre_integrals(orbitals, auxiliary, static_cast<double>(resources.memory) - held);
   factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));
 }

@@ -62,7 +62,8 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
     for (int set = 0; set < count_of(current.orbitals); ++set)
       focks.push_back(effective_fock(evaluate.occupation(), current, set));
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
-    for (Matrix& matrix : next) matrix = diagonalize(std::move(matrix)).vectors;
+    for (int set = 0; set < count_of(next); ++set)
+      next[set] = lowest_eigenvectors_first(std::move(next[set]), evaluate.occupation().electrons.at(set));
     current = evaluate(std::move(next), "DIIS");
     if (current.energy() < lowest.energy()) lowest = current;
     if (current.gradient < milestone / 2) {

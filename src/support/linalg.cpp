@@ -10,6 +10,15 @@ extern "C" {
 void dsyevd_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* values,
              double* work, const int* work_size, int* iwork, const int* iwork_size, int* info, std::size_t,
              std::size_t);
+void dsyevr_(const char* job, const char* range, const char* triangle, const int* n, double* a,
+             const int* lda, const double* from, const double* to, const int* first, const int* last,
+             const double* tolerance, int* found, double* values, double* vectors, const int* ldz,
+             int* support, double* work, const int* work_size, int* iwork, const int* iwork_size, int* info,
+             std::size_t, std::size_t, std::size_t);
+void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* factors, double* work,
+             const int* work_size, int* info);
+void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* factors,
+             double* work, const int* work_size, int* info);
 void dpotrf_(const char* triangle, const int* n, double* a, const int* lda, int* info, std::size_t);
 void dtrtri_(const char* triangle, const char* diagonal, const int* n, double* a, const int* lda, int* info,
              std::size_t, std::size_t);
@@ -31,6 +40,33 @@ EigenSystem diagonalize(Matrix symmetric) {
           &iwork_size, &info, 1, 1);
   if (info != 0) throw Error("LAPACK's eigenvalue solver did not converge");
   return {std::move(values), std::move(symmetric)};
+}
+
+Matrix lowest_eigenvectors_first(Matrix symmetric, Index count) {
+  const auto n = static_cast<int>(symmetric.rows());
+  const auto wanted = static_cast<int>(count);
+  // Inverse iteration pays for a few vectors only.
+  if (wanted == 0 || 8 * wanted > n || !symmetric.allFinite())
+    return diagonalize(std::move(symmetric)).vectors;
+  const int work_size = 70 * n;
+  const int iwork_size = 10 * n;
+  Vector work(work_size);
+  std::vector<int> iwork(iwork_size);
+  std::vector<int> support(2 * n);
+  Vector values(n);
+  Matrix vectors(n, n);
+  Matrix copy = symmetric;
+  const double zero = 0;
+  const int first = 1;
+  int found = 0;
+  int info = 0;
+  dsyevr_("V", "I", "L", &n, copy.data(), &n, &zero, &zero, &first, &wanted, &zero, &found, values.data(),
+          vectors.data(), &n, support.data(), work.data(), &work_size, iwork.data(), &iwork_size, &info, 1, 1,
+          1);
+  if (info != 0 || found != wanted) return diagonalize(std::move(symmetric)).vectors;
+  dgeqrf_(&n, &wanted, vectors.data(), &n, values.data(), work.data(), &work_size, &info);
+  dorgqr_(&n, &n, &wanted, vectors.data(), &n, values.data(), work.data(), &work_size, &info);
+  return vectors;
 }
 
 Matrix canonical_orthogonalizer(const Matrix& overlap, double threshold) {

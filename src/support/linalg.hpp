@@ -50,6 +50,9 @@ struct EigenSystem {
 
 EigenSystem diagonalize(Matrix symmetric);
 
+/// An orthogonal matrix whose first columns are the eigenvectors of the `count` lowest eigenvalues, rising.
+Matrix lowest_eigenvectors_first(Matrix symmetric, Index count);
+
 /// X with X^T S X = 1, without the directions in which S has an eigenvalue below the threshold.
 Matrix canonical_orthogonalizer(const Matrix& overlap, double threshold);
 

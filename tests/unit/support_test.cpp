@@ -77,6 +77,19 @@ TEST(Kernels, ColumnOperationsMatchEigen) {
   });
 }
 
+TEST(Eigenvectors, TheLowestComeFirstInAnOrthogonalMatrix) {
+  const Matrix random = random_matrix(60, 60, 4);
+  const Matrix rotation = diagonalize(random + random.transpose()).vectors;
+  // Degenerate pairs, which the odd counts cut through.
+  const Vector values = (Array::LinSpaced(60, 0, 59) / 2 + 0.1).floor();
+  const Matrix a = rotation * values.asDiagonal() * rotation.transpose();
+  for (const int count : {0, 1, 4, 7, 30}) {
+    const Matrix q = lowest_eigenvectors_first(a, count);
+    EXPECT_LT(max_abs(q.transpose() * q - Matrix::Identity(60, 60)), 1e-13);
+    EXPECT_LT(max_abs(a * q.leftCols(count) - q.leftCols(count) * values.head(count).asDiagonal()), 1e-12);
+  }
+}
+
 TEST(Factorize, FindsTheRankAndTheSigns) {
   const Matrix u = random_matrix(20, 3, 1);
   const Matrix indefinite = u * Eigen::Vector3d(1, -2, 3).asDiagonal() * u.transpose();

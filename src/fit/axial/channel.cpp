@@ -198,7 +198,8 @@ std::vector<Channel> make_channels(const AxialGrid& grid, const SeparableSet& se
   for (int order = distinct; order < count_of(cutoffs); ++order)
     tables[order].assign(tables[0].end() - count_of(cutoffs[order]), tables[0].end());
   std::vector<Channel> channels(cutoffs.size(), Channel(grid, 0, {}));
-  parallel_for(cutoffs.size(), [&](int order, int) { channels[order] = Channel(grid, order, tables[order]); });
+  parallel_for(cutoffs.size(),
+               [&](int order, int) { channels[order] = Channel(grid, order, tables[order]); });
   return channels;
 }
 

@@ -103,7 +103,8 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
 
   AxialCoefficients coefficients(channels.size());
   const std::vector<int> orders = orders_in(planes);
-  parallel_for(orders.size(), [&](int k, int) { coefficients[orders[k]] = channels[orders[k]].project(planes[orders[k]]); });
+  parallel_for(orders.size(),
+               [&](int k, int) { coefficients[orders[k]] = channels[orders[k]].project(planes[orders[k]]); });
   return coefficients;
 }
 
@@ -136,7 +137,8 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
                     &potentials[term.order](first, term.sine ? 1 : 0), scaled.data());
       term.for_each_strip(scaled.rows(), [&](Index row, Index rows, Index column) {
         const Index columns = layout.size(term.m1) - column;
-        multiply(scaled.middleRows(row, rows), table[term.m1].block(column, first, columns, count).transpose(),
+        multiply(scaled.middleRows(row, rows),
+                 table[term.m1].block(column, first, columns, count).transpose(),
                  sums[thread][k].block(row, column, rows, columns), Store::add);
       });
     }

@@ -210,8 +210,8 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
       parallel_for(pairs.batches.size(), [&](int b, int thread) {
         const Index first = pairs.batches[b].first;
         const Index last = b + 1 < count_of(pairs.batches) ? pairs.batches[b + 1].first : pairs.rows;
-        channel.project(products_of(pairs.batches[b].second), range, projections.middleRows(first, last - first),
-                        projection_scratch[thread]);
+        channel.project(products_of(pairs.batches[b].second), range,
+                        projections.middleRows(first, last - first), projection_scratch[thread]);
       });
       const Index parts = thread_count();
       parallel_for(parts, [&](Index part, int thread) {

@@ -88,8 +88,8 @@ double survey_bytes(const AxialGrid& grid, const Probes& probes) {
   counts.reserve(probes.orders());
   for (int order = 0; order < probes.orders(); ++order) counts.push_back(probes.count(order));
   const auto at_once = counts.begin() + std::min(thread_count(), probes.orders());
-  const Index profiles =
-      std::accumulate(counts.begin(), at_once, Index{0}) + std::accumulate(counts.begin(), counts.end(), Index{0}) / 4;
+  const Index profiles = std::accumulate(counts.begin(), at_once, Index{0}) +
+                         std::accumulate(counts.begin(), counts.end(), Index{0}) / 4;
   return 8 * static_cast<double>(grid.size() * (4 + probes.orbital_count()) +
                                  profiles * count_of(grid.rows()) * (grid.degree() + 1));
 }
@@ -181,7 +181,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .expected_error = selection.omitted + quadrature + fine.unresolved,
               .reference_error = reference.omitted + fine.unresolved,
               .grid_error = ladder.error(coarse),
-.survey_bytes = bytes};
+              .survey_bytes = bytes};
     }
   }
   reached *= options.tolerance / error;

@@ -25,8 +25,8 @@ double bytes_in_use(const AxialFunctions& functions, const AxialPlan& plan) {
   double bytes = 0;
   for (const auto& [grid, cutoffs] : {plan.working, plan.reference})
     bytes += 8 * static_cast<double>(per_point * grid->size()) + channel_bytes(*grid, *plan.set, cutoffs);
-  const Index profiles = std::max<Index>(functions.layout().size(0), 48) * count_of(plan.working.grid->rows()) *
-                         (highest_degree(plan.working.cutoffs) + 1);
+  const Index profiles = std::max<Index>(functions.layout().size(0), 48) *
+                         count_of(plan.working.grid->rows()) * (highest_degree(plan.working.cutoffs) + 1);
   return bytes + 8 * static_cast<double>(thread_count() * profiles);
 }
 
@@ -39,7 +39,8 @@ AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const Rout
                 ? needs.plan->at(functions_, options)
                 : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
       exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {
-  require_memory(std::max(plan_.survey_bytes, bytes_in_use(functions_, plan_) * 8 / 7), options.resources.memory, "the fit");
+  require_memory(std::max(plan_.survey_bytes, bytes_in_use(functions_, plan_) * 8 / 7),
+                 options.resources.memory, "the fit");
   table_ = functions_.tabulate(*plan_.working.grid);
 }
 

@@ -80,9 +80,10 @@ AxialPlan SharedPlan::at(const AxialFunctions& functions, FitOptions options) co
   options.set = set_;
   AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, options);
   const double b = plan.set->length();
-  plan.working = {std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_),
-                                              std::acosh(1 + reach_ / b), [&](int row, double) { return demands_[row]; }),
-                  cutoffs_};
+  plan.working = {
+      std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_), std::acosh(1 + reach_ / b),
+                                  [&](int row, double) { return demands_[row]; }),
+      cutoffs_};
   plan.channels = make_channels(*plan.working.grid, *plan.set, cutoffs_);
   return plan;
 }

@@ -25,8 +25,8 @@ void write_order(const AxialFunctions& functions, const PlaneTable& table, const
       parallel_for(layout.size(m2), [&](Index j, int thread) {
         const Array weighted = grid.weights() * table[m2].row(j).transpose().array();
         const ProductBlock block{&table[m1], weighted.data(), 1};
-        channel.project(products_of({&block, 1}), range, projections.middleRows(j * layout.size(m1), layout.size(m1)),
-                        scratch[thread]);
+        channel.project(products_of({&block, 1}), range,
+                        projections.middleRows(j * layout.size(m1), layout.size(m1)), scratch[thread]);
       });
     }
   }

@@ -1,25 +1,27 @@
 #include "fit/poly/field.hpp"
 
-#include <array>
 #include <cmath>
-#include <numeric>
-#include <utility>
 
-#include "fit/poly/field_kernels.hpp"
 #include "support/products.hpp"
 
 namespace orthofit {
 namespace {
 
-using Offsets = Eigen::Matrix<double, field_block, 3>;
 using BlockVector = Eigen::Matrix<double, field_block, 1>;
 
 /// Rows of a spline table that one interval reads: four nodes, potential and density.
 constexpr int window = 8;
 
-Eigen::Vector4d spline_weights(double u) {
-  const double v = 1 - u;
-  return Eigen::Vector4d(v * v * v, 4 + u * u * (3 * u - 6), 4 + v * v * (3 * v - 6), u * u * u) * (1.0 / 6);
+/// Points x the four nodes.
+Eigen::Array<double, field_block, 4> spline_weights(const std::array<double, field_block>& fractions) {
+  const auto u = Eigen::Array<double, field_block, 1>::Map(fractions.data());
+  const auto v = 1 - u;
+  Eigen::Array<double, field_block, 4> weights;
+  weights.col(0) = 1.0 / 6 * v * v * v;
+  weights.col(1) = 2.0 / 3 + u * u * (0.5 * u - 1);
+  weights.col(2) = 2.0 / 3 + v * v * (0.5 * v - 1);
+  weights.col(3) = 1.0 / 6 * u * u * u;
+  return weights;
 }
 
 }  // namespace
@@ -32,116 +34,110 @@ int FieldEvaluator::multipole_degree(double distance, const AtomCutoffs& cutoffs
   return std::clamp(static_cast<int>(degree), 1, cutoffs.degree);
 }
 
-template <class Far>
-void FieldEvaluator::sort_points(const Point& centre, const AtomExpansion& expansion, const Far& far) {
+template <class Near, class Far>
+void FieldEvaluator::for_each_block(const Point& centre, const AtomExpansion& expansion, const Near& near,
+                                    const Far& far) {
   const AtomCutoffs& cutoffs = expansion.cutoffs();
+  const int intervals = expansion.intervals();
   const double per_root = expansion.intervals_per_root();
-  const double edge = std::pow(expansion.intervals() / per_root, 2);
+  const double edge = std::pow(intervals / per_root, 2);
   harmonics_.resize(field_block, harmonic_count(cutoffs.degree));
-  unsorted_.clear();
-  starts_.assign(expansion.intervals() + 2, 0);
-
-  // A block is filled across batches that need the same degree.
-  struct Pending {
-    Offsets offsets = Offsets::Ones();
-    std::array<int, field_block> points{};
-    int count = 0;
+  near_.resize(std::max(count_of(near_), intervals));
+  far_.resize(std::max(count_of(far_), cutoffs.degree + 1));
+  const auto flush_near = [&](int interval) {
+    direction_harmonics(cutoffs.degree, near_[interval].offsets.data(), harmonics_.data());
+    near(near_[interval], interval);
+    near_[interval].count = 0;
   };
-  std::vector<Pending> pending(cutoffs.degree + 1);
-  const auto flush = [&](int degree) {
-    irregular_harmonics(degree, pending[degree].offsets.data(), harmonics_.data());
-    far(pending[degree].points.data(), std::exchange(pending[degree].count, 0), degree);
+  const auto flush_far = [&](int degree) {
+    irregular_harmonics(degree, far_[degree].offsets.data(), harmonics_.data());
+    far(far_[degree], degree);
+    far_[degree].count = 0;
   };
-  Eigen::Array<double, Eigen::Dynamic, 1, 0, max_batch_points, 1> places;
+  Eigen::Array<double, max_batch_points, 3> offsets;
+  Eigen::Array<double, max_batch_points, 1> places;
   for (const auto& batch : targets_.batches) {
-    const auto offset = [&](int axis) {
-      return targets_.points.col(axis).segment(batch.first, batch.size).array() - centre[axis];
-    };
+    const auto offset = [&](int axis) { return offsets.col(axis).head(batch.size); };
+    for (int axis = 0; axis < 3; ++axis)
+      offset(axis) = targets_.points.col(axis).segment(batch.first, batch.size).array() - centre[axis];
     const double gap = (batch.centre - centre).norm() - batch.radius;
-    if (gap < edge)
-      places = per_root * (offset(0).square() + offset(1).square() + offset(2).square()).sqrt().sqrt();
-    const int degree = multipole_degree(std::max(gap, edge), cutoffs);
-    Pending& block = pending[degree];
-    for (int i = 0; i < batch.size; ++i) {
-      const auto point = static_cast<int>(batch.first + i);
-      if (targets_.weights[point] == 0) continue;
-      if (gap < edge && places[i] < expansion.intervals()) {
-        const auto interval = static_cast<int>(places[i]);
-        unsorted_.push_back({point, interval, places[i] - interval});
-        ++starts_[interval + 2];
-        continue;
-      }
-      for (int axis = 0; axis < 3; ++axis)
-        block.offsets(block.count, axis) = targets_.points(point, axis) - centre[axis];
-      block.points[block.count++] = point;
-      if (block.count == field_block) flush(degree);
+    if (gap < edge) {
+      places.head(batch.size) =
+          per_root * (offset(0).square() + offset(1).square() + offset(2).square()).sqrt().sqrt();
     }
+    // Says whether the block is now full.
+    const auto put = [&](Block& block, int i) {
+      const int slot = block.count++;
+      for (int axis = 0; axis < 3; ++axis) block.offsets(slot, axis) = offsets(i, axis);
+      block.points[slot] = static_cast<int>(batch.first) + i;
+      return slot + 1 == field_block;
+    };
+    const int degree = multipole_degree(std::max(gap, edge), cutoffs);
+    const double* weights = targets_.weights.data() + batch.first;
+    for (int i = 0; i < batch.size; ++i) {
+      if (weights[i] == 0) continue;
+      if (gap < edge && places[i] < intervals) {
+        const auto interval = static_cast<int>(places[i]);
+        Block& block = near_[interval];
+        block.fractions[block.count] = places[i] - interval;
+        if (put(block, i)) flush_near(interval);
+      } else if (put(far_[degree], i)) {
+        flush_far(degree);
+      }
+    }
+  }
+  for (int interval = 0; interval < intervals; ++interval) {
+    if (near_[interval].count > 0) flush_near(interval);
   }
   for (int degree = 0; degree <= cutoffs.degree; ++degree) {
-    if (pending[degree].count > 0) flush(degree);
-  }
-  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  near_.resize(unsorted_.size());
-  for (const Near& entry : unsorted_) near_[starts_[entry.interval + 1]++] = entry;
-}
-
-template <class Body>
-void FieldEvaluator::for_each_block(const Point& centre, int degree, int interval, const Body& body) {
-  Offsets offsets = Offsets::Ones();
-  for (int first = starts_[interval]; first < starts_[interval + 1]; first += field_block) {
-    const int count = std::min<int>(field_block, starts_[interval + 1] - first);
-    for (int i = 0; i < count; ++i) {
-      for (int axis = 0; axis < 3; ++axis)
-        offsets(i, axis) = targets_.points(near_[first + i].point, axis) - centre[axis];
-    }
-    direction_harmonics(degree, offsets.data(), harmonics_.data());
-    body(&near_[first], count);
+    if (far_[degree].count > 0) flush_far(degree);
   }
 }
 
 void FieldEvaluator::add(const Point& centre, const AtomExpansion& expansion, const AtomField& field,
                          PointField& values) {
-  sort_points(centre, expansion, [&](const int* points, int count, int degree) {
+  // Transposed, the rows that an interval reads lie together.
+  const Matrix splines = field.splines.transpose();
+  Eigen::Matrix<double, field_block, window> sums = Eigen::Matrix<double, field_block, window>::Zero();
+  const auto near = [&](const Block& block, int interval) {
+    const Index padded = round_up(block.count, kernel_width);
+    multiply(harmonics_.topRows(padded), splines.middleCols(2 * interval, window), sums.topRows(padded));
+    const auto weights = spline_weights(block.fractions);
+    Eigen::Array<double, field_block, 2> parts;
+    for (int part = 0; part < 2; ++part) {
+      const auto node = [&](int k) { return weights.col(k) * sums.col(2 * k + part).array(); };
+      parts.col(part) = node(0) + node(1) + node(2) + node(3);
+    }
+    for (int i = 0; i < block.count; ++i)
+      values.col(block.points[i]) += Eigen::Vector2d(parts(i, 0), parts(i, 1));
+  };
+  const auto far = [&](const Block& block, int degree) {
     BlockVector potential = BlockVector::Zero();
     add_multipole_sum(harmonic_count(degree), harmonics_.data(), field.moments.data(), potential.data());
-    for (int i = 0; i < count; ++i) values(0, points[i]) += potential[i];
-  });
-  Matrix rows(window, field.splines.cols());
-  Eigen::Matrix<double, field_block, window> sums;
-  for (int interval = 0; interval < expansion.intervals(); ++interval) {
-    rows = field.splines.middleRows<window>(2 * interval);
-    for_each_block(centre, expansion.cutoffs().degree, interval, [&](const Near* points, int count) {
-      const Index padded = round_up(count, kernel_width);
-      multiply(harmonics_.topRows(padded), rows.transpose(), sums.topRows(padded));
-      for (int i = 0; i < count; ++i) {
-        const Eigen::Vector4d weights = spline_weights(points[i].fraction);
-        for (int k = 0; k < window; ++k) values(k % 2, points[i].point) += weights[k / 2] * sums(i, k);
-      }
-    });
-  }
+    for (int i = 0; i < block.count; ++i) values(0, block.points[i]) += potential[i];
+  };
+  for_each_block(centre, expansion, near, far);
 }
 
 AtomField FieldEvaluator::transposed(const Point& centre, const AtomExpansion& expansion,
                                      const PointField& values) {
   AtomField field = expansion.zero_field();
-  sort_points(centre, expansion, [&](const int* points, int count, int degree) {
-    BlockVector charges = BlockVector::Zero();
-    for (int i = 0; i < count; ++i) charges[i] = values(0, points[i]);
-    add_moments(harmonic_count(degree), harmonics_.data(), charges.data(), field.moments.data());
-  });
-  Matrix rows(window, field.splines.cols());
   Eigen::Matrix<double, window, field_block> spread;
-  for (int interval = 0; interval < expansion.intervals(); ++interval) {
-    rows.setZero();
-    for_each_block(centre, expansion.cutoffs().degree, interval, [&](const Near* points, int count) {
-      for (int i = 0; i < count; ++i) {
-        spread.col(i).reshaped(Eigen::fix<2>, Eigen::fix<4>) =
-            values.col(points[i].point) * spline_weights(points[i].fraction).transpose();
-      }
-      multiply(spread.leftCols(count), harmonics_.topRows(count), rows, Store::add);
-    });
-    field.splines.middleRows<window>(2 * interval) += rows;
-  }
+  const auto near = [&](const Block& block, int interval) {
+    const auto weights = spline_weights(block.fractions);
+    for (int i = 0; i < block.count; ++i) {
+      const Eigen::Vector2d value = values.col(block.points[i]);
+      for (int k = 0; k < 4; ++k) spread.col(i).segment<2>(2 * k) = weights(i, k) * value;
+    }
+    multiply(spread.leftCols(block.count), harmonics_.topRows(block.count),
+             field.splines.middleRows(2 * interval, window), Store::add);
+  };
+  const auto far = [&](const Block& block, int degree) {
+    BlockVector charges = BlockVector::Zero();
+    for (int i = 0; i < block.count; ++i) charges[i] = values(0, block.points[i]);
+    add_moments(harmonic_count(degree), harmonics_.data(), charges.data(), field.moments.data());
+  };
+  for_each_block(centre, expansion, near, far);
   return field;
 }
 

@@ -1,11 +1,14 @@
 // One atom's fitted potential and density on the points of a grid, and the transpose of that map.
 //
-// Points within the reach are sorted by their interval of the radial mesh. Those of one interval share their
-// spline coefficients, so the sum over (l, m) is a small matrix product. Points beyond it see multipoles, and
-// fewer of them the farther they are.
+// Points within the reach are gathered by their interval of the radial mesh. Those of one interval share
+// their spline coefficients, so the sum over (l, m) is a small matrix product. Points beyond it see
+// multipoles, and fewer of them the farther they are.
 #pragma once
 
+#include <array>
+
 #include "fit/poly/expansion.hpp"
+#include "fit/poly/field_kernels.hpp"
 
 namespace orthofit {
 
@@ -31,28 +34,25 @@ class FieldEvaluator {
                                      const PointField& values);
 
  private:
-  struct Near {
-    int point;
-    int interval;
-    double fraction;  ///< Of the way through the interval.
+  /// Points that wait until there are enough for the kernels. Rows past the count hold earlier ones.
+  struct Block {
+    Eigen::Matrix<double, field_block, 3> offsets = Eigen::Matrix<double, field_block, 3>::Ones();
+    std::array<double, field_block> fractions{};  ///< Of the way through the interval.
+    std::array<int, field_block> points{};
+    int count = 0;
   };
 
-  /// Fills near_ and starts_, and calls far(indices, count, degree) for each block of the other points, with
-  /// its irregular harmonics in harmonics_.
-  template <class Far>
-  void sort_points(const Point& centre, const AtomExpansion& expansion, const Far& far);
-
-  /// Calls body(points, count) for each block of one interval, with its harmonics in harmonics_.
-  template <class Body>
-  void for_each_block(const Point& centre, int degree, int interval, const Body& body);
+  /// Calls near(block, interval) or far(block, degree) for blocks that together hold every point, each with
+  /// its harmonics in harmonics_.
+  template <class Near, class Far>
+  void for_each_block(const Point& centre, const AtomExpansion& expansion, const Near& near, const Far& far);
 
   [[nodiscard]] int multipole_degree(double distance, const AtomCutoffs& cutoffs) const;
 
   Targets targets_;
   double threshold_;
-  std::vector<Near> unsorted_;
-  std::vector<Near> near_;
-  std::vector<int> starts_;  ///< Of each interval in near_.
+  std::vector<Block> near_;  ///< By interval.
+  std::vector<Block> far_;   ///< By degree.
   Matrix harmonics_;
 };
 
