@@ -69,5 +69,5 @@ def test_the_exponential_weight_has_the_factor_that_the_paper_leaves_out():
         weight = alpha * np.tanh(np.pi * alpha) * bessel**2 / (alpha**2 + (degree + 0.5) ** 2)
         # Legendre's operator turns exp(-xi) into (xi^2 - 2 xi - 1) exp(-xi), and has the spectrum -(alpha^2 + 1/4).
         node = 1 + np.sqrt(2 - np.average(alpha**2 + 0.25, weights=weight))
-        density = orthofit.Set("prolate-exponential").evaluate(1, degree, 0, [0, 0, node]).density
+        density = orthofit.Set("prolate-exponential", p=1).evaluate(1, degree, 0, [0, 0, node]).density
         assert abs(density[1] / density[0]) < 1e-9
