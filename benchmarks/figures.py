@@ -13,8 +13,9 @@ BASIS = "def2-TZVP"
 
 # Near their bond lengths, in angstrom.
 BONDS = (
-    "H H 0.74, Li H 1.60, Li Li 2.67, Li F 1.56, Be O 1.33, B H 1.23, B F 1.26, C O 1.13, N N 1.10, H F 0.92, "
-    "F F 1.41, Na Cl 2.36, Si O 1.51, C S 1.53, P N 1.49, H Cl 1.27, Cl F 1.63, Cl Cl 1.99, Cu H 1.46, H Br 1.41"
+    "H H 0.74, Li H 1.60, Li Li 2.67, Li F 1.56, Be O 1.33, B H 1.23, B F 1.26, C O 1.13, N N 1.10, "
+    "H F 0.92, F F 1.41, Na Cl 2.36, Si O 1.51, C S 1.53, P N 1.49, H Cl 1.27, Cl F 1.63, Cl Cl 1.99, "
+    "Cu H 1.46, H Br 1.41"
 )
 LARGER = (
     "water",
@@ -41,7 +42,7 @@ GALLERY = {
     "prolate-isochrone": [],
     "prolate-general": [],
     "prolate-power": ["--param", "q=3"],
-    "prolate-exponential": ["--extent", "2"],
+    "prolate-exponential": ["--extent", "1.5"],
     "cylindrical-hernquist": [],
     "bispherical-hernquist": ["--param", "a=0.7"],
     "bispherical-plummer": [],

@@ -1,7 +1,7 @@
 """Hartree-Fock limits, and how close slater-large comes to them.
 
-Atoms: M. Cinal, J. Math. Chem. 58, 1571 (2020). Diatomics: the test outputs of the finite-difference program x2dhf
-(J. Kobus and S. Lehtola), and for H2 those of HelFEM. Bond lengths are in bohr.
+Atoms: M. Cinal, J. Math. Chem. 58, 1571 (2020). Diatomics: the test outputs of the finite-difference
+program x2dhf (J. Kobus and S. Lehtola), and for H2 those of HelFEM. Bond lengths are in bohr.
 """
 
 from benchmarks.cases import atom, diatomic

@@ -85,7 +85,7 @@ def run() -> None:
             ours, other = seconds(full["orthofit"][task]), seconds(full[faster][task])
             print(f"{task}, trial: gala {times['gala']:.2f} s, galpy {times['galpy']:.2f} s")
             print(
-                f"  a million: {ours:.2f} s against {faster}'s {other:.1f} s: {other / ours:.1f} times faster",
+                f"  a million: {ours:.2f} s, {faster} {other:.1f} s: {other / ours:.1f} times faster",
                 flush=True,
             )
     streaming()

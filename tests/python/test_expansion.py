@@ -15,7 +15,7 @@ def test_hernquist_coefficients_and_forces_match_gala():
     cosines, sines = scf.compute_coeffs_discrete(points, masses, 12, 6, scale)
     n = np.arange(13)
     for (degree, order), ours in zip(expansion.set.harmonics(6), expansion.coefficients, strict=True):
-        # gala has plain Gegenbauer polynomials, and harmonics with the Condon-Shortley phase and a factor sqrt(4 pi).
+        # gala has plain Gegenbauer polynomials, the Condon-Shortley phase and a factor sqrt(4 pi).
         w, index = 2 * degree + 1, 2 * degree + 1.5
         norm = (
             np.pi
@@ -62,12 +62,12 @@ def test_a_failed_call_changes_nothing(tmp_path):
 
 
 def test_the_exponential_weight_has_the_factor_that_the_paper_leaves_out():
-    """The first polynomial vanishes at the mean of its weight, which shows in the node of the second density."""
+    """The first polynomial vanishes at the mean of its weight, which sets the node of the second density."""
     alpha, t = np.arange(0.025, 16, 0.05), np.arange(0.01, 6, 0.02)
     bessel = np.cos(np.outer(alpha, t)) @ np.exp(-np.cosh(t))
     for degree in (0, 3):
         weight = alpha * np.tanh(np.pi * alpha) * bessel**2 / (alpha**2 + (degree + 0.5) ** 2)
-        # Legendre's operator turns exp(-xi) into (xi^2 - 2 xi - 1) exp(-xi), and has the spectrum -(alpha^2 + 1/4).
+        # Legendre's operator multiplies exp(-xi) by xi^2 - 2 xi - 1, and has the spectrum -(alpha^2 + 1/4).
         node = 1 + np.sqrt(2 - np.average(alpha**2 + 0.25, weights=weight))
         density = orthofit.Set("prolate-exponential", p=1).evaluate(1, degree, 0, [0, 0, node]).density
         assert abs(density[1] / density[0]) < 1e-9

@@ -121,7 +121,7 @@ class Expansion:
         return int(self._call("add_particles", os.fspath(path), columns))
 
     def add_density(self, density: Callable[[Real], ArrayLike], tolerance: float = 1e-8) -> None:
-        """`density` maps points (k, 3) to k values. The tolerance is relative to the norm of the coefficients."""
+        """`density` maps points (k, 3) to k values. The tolerance is relative to the coefficients' norm."""
 
         def checked(flat: Real) -> Real:
             return _broadcast("density", density(flat.reshape(-1, 3)), (flat.size // 3,))
