@@ -92,6 +92,8 @@ def test_particles_give_one_result_however_they_are_saved(orthofit, tmp_path, co
         ("", "found no row"),
         (text(" ") + "1 2 3\n", "in:4: expected 4 columns"),
         (text(" ") + "1 nan 3 4\n", "in:4: expected a finite number in column 2"),
+        ("#DIV/0!,1,2,3\n" + text(","), "in:1: expected a number, found a spreadsheet's error"),
+        (text(";") + "#N/A;#N/A;#N/A;#N/A\n", "in:4: expected a number, found a spreadsheet's error"),
         ("1 2 x y\n" + text(" "), "in:1: expected a row of 4 numbers"),
         (text(" ", order=(4, 0, 1, 2, 3)), "has 5 columns"),
         (text(",", "x,y,z,m\n", ","), "in:1: the header has 4 columns"),

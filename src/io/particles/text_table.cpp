@@ -68,6 +68,16 @@ bool is_comment(std::string_view line) {
   return line.find_first_of("#%!") == 0 || line.starts_with("//") || line.starts_with("\"#");
 }
 
+/// A row that opens with a failed formula, such as #DIV/0! or #N/A, would otherwise pass for a comment.
+bool is_failed_formula(std::string_view line) {
+  line.remove_prefix(std::min(line.find_first_not_of(" \t\""), line.size()));
+  if (!line.starts_with('#') || line.find_first_of("abcdfghijklmnopqrstuvwxyz") != std::string_view::npos)
+    return false;
+  const std::string_view cell = line.substr(0, line.find_first_of(" \t,;|\""));
+  return cell.size() > 2 &&
+         (cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N/") || cell == "#NV");
+}
+
 bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"") == std::string_view::npos; }
 
 std::string_view without_comment(std::string_view line) {
@@ -162,6 +172,9 @@ void read_text_table(std::istream& stream, std::string start, const ParticleRequ
   std::vector<Title> titles;
   std::optional<RowParser> parser;
   while (const std::optional<std::string_view> line = lines.next()) {
+    if (is_failed_formula(*line))
+      throw InputError(fmt::format("{}: expected a number, found a spreadsheet's error in {}", lines.where(),
+                                   in_quotes(trim(*line))));
     if (is_blank(*line) || (parser && is_comment(*line))) continue;
     if (!parser) {
       const char separator = is_comment(*line) ? '\0' : find_separator(without_comment(*line));
