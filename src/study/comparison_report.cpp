@@ -126,14 +126,14 @@ std::string summary_text(const std::vector<ComparedMolecule>& molecules) {
     }
   }
   std::string text =
-      fmt::format("{:<20}{:>10}{:>11}{:>22}{:>10}{:>20}{:>18}\n", "builder", "tolerance", "molecules",
+      fmt::format("{:<20}{:>10}{:>11}{:>24}{:>10}{:>20}{:>18}\n", "builder", "tolerance", "molecules",
                   "E_J error/atom: median", "largest", "functions/atom", "set-up and J / s");
   for (auto& [key, lists] : groups) {
     for (auto& list : lists) std::sort(list.begin(), list.end());
     const auto median = [](const std::vector<double>& list) {
       return (list[list.size() / 2] + list[(list.size() - 1) / 2]) / 2;
     };
-    text += fmt::format("{:<20}{:>10}{:>10} {:22.1e}{:10.1e}{:20.0f}{:18.3f}\n", std::get<1>(key),
+    text += fmt::format("{:<20}{:>10}{:>11}{:24.1e}{:10.1e}{:20.0f}{:18.3f}\n", std::get<1>(key),
                         std::get<2>(key) < 0 ? fmt::format("{:g}", -std::get<2>(key)) : "-", lists[0].size(),
                         median(lists[0]), lists[0].back(), median(lists[1]), median(lists[2]));
   }
