@@ -38,6 +38,12 @@ def median(measure: Callable[[], float], repeats: int) -> float:
     return statistics.median(measure() for _ in range(repeats))
 
 
+def medians(repeats: int, *measures: Callable[[], float]) -> list[float]:
+    """The measures take turns, so that a drift in the machine's speed reaches them all alike."""
+    rounds = [[measure() for measure in measures] for _ in range(repeats)]
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
 def seconds(result: dict[str, Any]) -> float:
     return float(result["timings"]["total"])
 
@@ -52,24 +58,20 @@ def diatomic(name: str, repeats: int) -> None:
     result, exact = run_scf(system, *tight), run_scf(system, "--fit", "exact")
     error = result["energy"]["total"] - exact["energy"]["total"]
     print(f"{name}/cc-pV5Z: error {error:.1e} Eh, peak memory {result['megabytes']:.0f} MB")
-    ours = median(lambda: seconds(run_scf(system, *tight)), repeats)
+    ours, one_thread, our_ri, peer_ri, our_j, peer_j = medians(
+        repeats,
+        lambda: seconds(run_scf(system, *tight)),
+        lambda: seconds(run_scf(system, *tight, "--threads", "1")),
+        lambda: seconds(run_scf(system, "--fit", "ri", "--aux", JKFIT)),
+        lambda: peer_timing.time_scf(peer_timing.fitted(system, JKFIT)),
+        lambda: time_coulomb(system, 1e-8, BUILDS)["total"],
+        lambda: peer_timing.time_coulomb(system, JKFIT, BUILDS),
+    )
     report("RHF, exact integrals", ours, seconds(exact))
-    report(
-        "RHF, our RI", ours, median(lambda: seconds(run_scf(system, "--fit", "ri", "--aux", JKFIT)), repeats)
-    )
-    report(
-        "RHF, PySCF's RI",
-        ours,
-        median(lambda: peer_timing.time_scf(peer_timing.fitted(system, JKFIT)), repeats),
-    )
-    report(
-        "RHF, one thread", ours, median(lambda: seconds(run_scf(system, *tight, "--threads", "1")), repeats)
-    )
-    report(
-        f"J set-up and {BUILDS} builds, PySCF's RI",
-        median(lambda: time_coulomb(system, 1e-8, BUILDS)["total"], repeats),
-        median(lambda: peer_timing.time_coulomb(system, JKFIT, BUILDS), repeats),
-    )
+    report("RHF, our RI", ours, our_ri)
+    report("RHF, PySCF's RI", ours, peer_ri)
+    report("RHF, one thread", ours, one_thread)
+    report(f"J set-up and {BUILDS} builds, PySCF's RI", our_j, peer_j)
 
 
 def polyatomic(system: System, level: int, details: bool) -> None:
