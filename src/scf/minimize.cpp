@@ -13,6 +13,7 @@ constexpr int history_length = 15;
 /// After this many steps the orbitals are made canonical again, which the preconditioner relies on.
 constexpr int steps_per_round = 60;
 constexpr double largest_rotation = 0.4;
+constexpr int max_shortenings = 6;
 
 Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
@@ -84,13 +85,15 @@ Matrix descent_direction(const std::deque<Secant>& history, const Matrix& precon
   return -direction;
 }
 
-/// Takes the step, shortened until the energy falls or, along a slope that steepens, lengthened.
-Iterate line_search(Evaluator& evaluate, const Iterate& from, const Matrix& gradient, Matrix& step) {
+/// Takes the step, shortened until the energy falls or, along a slope that steepens, lengthened. Gives
+/// nothing if no length that was tried leads down.
+std::optional<Iterate> line_search(Evaluator& evaluate, const Iterate& from, const Matrix& gradient,
+                                   Matrix& step) {
   const double rounding = 1e-14 * std::abs(from.energy()) + 1e-12;
   step *= std::min(1.0, largest_rotation / max_abs(step));
   Iterate trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
-  for (int attempt = 0; attempt < 6 && !evaluate.exhausted() && trial.energy() > from.energy() + rounding;
-       ++attempt) {
+  for (int attempt = 0; trial.energy() > from.energy() + rounding; ++attempt) {
+    if (attempt == max_shortenings || evaluate.exhausted()) return {};
     const double slope = dot(gradient, step);
     step *= std::clamp(-slope / (2 * (trial.energy() - from.energy() - slope)), 0.1, 0.5);
     trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
@@ -119,14 +122,22 @@ Iterate minimize(Evaluator& evaluate, Iterate start) {
     Matrix gradient = gradient_of(occupation, current);
     for (int k = 0; k < steps_per_round && !finished(); ++k) {
       Matrix step = descent_direction(history, preconditioner, gradient);
-      current = line_search(evaluate, current, gradient, step);
+      std::optional<Iterate> lower = line_search(evaluate, current, gradient, step);
+      if (!lower) {
+        // Either the history misleads, or the errors of incremental builds have moved the energy of this
+        // point.
+        if (!evaluate.exhausted()) current = evaluate(std::move(current.orbitals), "L-BFGS");
+        break;
+      }
+      current = std::move(*lower);
       Matrix change = gradient_of(occupation, current) - gradient;
       gradient += change;
       if (dot(step, change) > 0) history.push_back({std::move(step), std::move(change)});
       if (count_of(history) > history_length) history.pop_front();
     }
   }
-  return current;
+  // The nudge leads uphill, and the iterations may run out before that is made good.
+  return evaluate.converged(current) || current.energy() < start.energy() ? current : start;
 }
 
 }  // namespace orthofit

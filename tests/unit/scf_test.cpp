@@ -24,5 +24,27 @@ TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
   }
 }
 
+TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
+  const Basis basis = load_basis("6-31G", tilted(7, 8, 3.5));
+  const auto builder = make_exact_builder(basis);
+  System system(basis, make_occupation(basis, 0, {}, Reference::unrestricted));
+  system.compute_integrals();
+  FockBuilder fock(system, *builder, nullptr);
+  const Iterate start = Evaluator(fock, {}, {})(atomic_guess(fock), "");
+  int ends_uphill = 0;
+  for (int budget = 1; budget <= 40; ++budget) {
+    double lowest = start.energy();
+    double last = 0;
+    Evaluator evaluate(fock, {.max_iterations = budget}, [&](const IterationReport& report) {
+      lowest = std::min(lowest, last = report.energy);
+    });
+    const double energy = minimize(evaluate, start).energy();
+    EXPECT_NEAR(energy, lowest, 1e-10) << budget;
+    EXPECT_LE(evaluate.iterations(), budget);
+    ends_uphill += static_cast<int>(last > lowest + 1e-8);
+  }
+  EXPECT_GT(ends_uphill, 1);
+}
+
 }  // namespace
 }  // namespace orthofit
