@@ -155,9 +155,9 @@ ExitStatus run(const Arguments& arguments) {
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
   } else if (!result.tolerance_met) {
-    report_error(fmt::format("the tolerance of {:g} Eh per atom was not met; the fit reached {:.1e}",
+    report_error(fmt::format("the tolerance of {:g} Eh per atom was not met; the fit reached {:.1e}: {}",
                              arguments.method.tolerance,
-                             result.fit.error_estimate.value_or(0) / count_of(molecule)));
+                             result.fit.error_estimate.value_or(0) / count_of(molecule), result.shortfall));
   }
   return result.converged && result.tolerance_met ? success : not_reached;
 }

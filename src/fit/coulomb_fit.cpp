@@ -4,23 +4,33 @@
 
 #include "fit/axial/route.hpp"
 #include "fit/poly/route.hpp"
+#include "fit/refinement.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
+#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
 namespace {
 
-std::unique_ptr<Route> make_route(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs) {
+std::unique_ptr<Route> make_route(const Basis& orbitals, FitOptions options, const RouteNeeds& needs) {
   check_orbital_l(orbitals);
   if (!(options.tolerance > 0 && options.tolerance <= 1e-3)) {
     throw InputError(
         fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", options.tolerance));
   }
   const ThreadScope scope(options.resources.threads);
-  if (orbitals.molecule().size() <= 2) return std::make_unique<AxialRoute>(orbitals, options, needs);
-  return std::make_unique<PolyRoute>(orbitals, options, needs);
+  options.tolerance = needs.refining.value_or(options.tolerance);
+  while (true) {
+    try {
+      if (orbitals.molecule().size() <= 2) return std::make_unique<AxialRoute>(orbitals, options, needs);
+      return std::make_unique<PolyRoute>(orbitals, options, needs);
+    } catch (const MemoryError& refusal) {
+      if (!needs.memory_is_hint) throw;
+      options.resources.memory = static_cast<std::size_t>(1.25 * refusal.needed());  // with room for caches
+    }
+  }
 }
 
 std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
@@ -47,6 +57,10 @@ struct CoulombFit::State {
   FunctionMap map;
   bool native;  ///< The map is the identity.
   std::unique_ptr<const Route> route;
+  // What it was made from, for a refinement.
+  Basis orbitals;
+  FitOptions options;
+  RouteNeeds needs;
 };
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
@@ -56,7 +70,10 @@ CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const R
     : CoulombBuilder(orbitals.size(), options.resources),
       state_(std::make_shared<State>(State{{orbitals, options.convention},
                                            options.convention == Convention::libint2,
-                                           make_route(orbitals, options, needs)})) {}
+                                           make_route(orbitals, options, needs),
+                                           orbitals,
+                                           options,
+                                           needs})) {}
 
 std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options,
                                             const RouteNeeds& needs) {
@@ -96,6 +113,51 @@ auto CoulombFit::ask(DensityView density, const Query& query) const {
 double CoulombFit::coulomb_energy(DensityView density) const { return ask(density, &Route::coulomb_energy); }
 double CoulombFit::coulomb_error(DensityView density) const { return ask(density, &Route::coulomb_error); }
 double CoulombFit::exchange_error(DensityView density) const { return ask(density, &Route::exchange_error); }
+
+Matrix CoulombFit::checked(DensityView density) const {
+  check_shape(density.rows, density.columns);
+  check_density(density.data);
+  return ConstMatrixView(density.data, size(), size());
+}
+
+Refinement CoulombFit::refined(DensityView density, double exchange_share) const {
+  return refined_on(std::array<Matrix, 1>{checked(density) / 2}, exchange_share);
+}
+
+Refinement CoulombFit::refined(DensityView alpha, DensityView beta, double exchange_share) const {
+  return refined_on(std::array{checked(alpha), checked(beta)}, exchange_share);
+}
+
+Refinement CoulombFit::refined_on(std::span<const Matrix> spins, double exchange_share) const {
+  if (!std::isfinite(exchange_share)) throw InputError("exchange_share: NaN or infinite");
+  const Matrix total = spins.front() + spins.back();
+  const auto measured = [&](const CoulombFit& fit, bool changed) {
+    return Refinement{fit, fit.coulomb_error(total) + exchange_energy_error(fit, spins, exchange_share),
+                      changed};
+  };
+  const double tolerance = state_->options.tolerance;
+  const int atoms = count_of(state_->orbitals.molecule());
+  RouteNeeds needs = state_->needs;
+  const Matrix native = state_->map.import_density(total);
+  needs.density = &native;
+  Refiner refiner(tolerance, needs.refining.value_or(tolerance), atoms);
+  Refinement result = measured(*this, false);
+  const double own_error = result.error;
+  while (!refiner.accepts(result.error)) {
+    result.fit = *this;  // frees the last attempt
+    const auto cause = refiner.tighten(result.error, [&](double finer) {
+      needs.refining = finer;
+      result = measured(CoulombFit(state_->orbitals, state_->options, needs), true);
+    });
+    if (!cause) continue;
+    throw ToleranceError(
+        fmt::format("the error on this density is {:.1e} Eh per atom, over the tolerance of {:g}; "
+                    "refinement reaches {:.1e}: {}",
+                    own_error / atoms, tolerance, refiner.reached(), *cause),
+        refiner.reached());
+  }
+  return result;
+}
 
 std::vector<double> CoulombFit::coulomb_gradient(DensityView density) const {
   return flatten(ask(density, &Route::gradient).transpose());

@@ -24,8 +24,13 @@ struct RouteNeeds {
   double shared_tolerance = 1;
   int shared_columns = 0;             ///< The caller's fields on that grid.
   std::optional<bool> exchange = {};  ///< Whether K will be asked for, if that is known.
-  bool refining = false;              ///< Permits a tolerance finer than users may ask for.
-  const SharedPlan* plan = nullptr;   ///< For a diatomic, in place of a plan of its own.
+  /// In a refinement, the finer tolerance to plan for. It may be finer than users may ask for.
+  std::optional<double> refining = {};
+  /// The total density that the refinement is for, in libint2's order. Only a route's constructor may read
+  /// it.
+  const Matrix* density = nullptr;
+  bool memory_is_hint = false;       ///< Where the cap is too low, the fit takes what it needs.
+  const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
 
   [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }
 };

@@ -1,7 +1,7 @@
 #include "scf/calculation.hpp"
 
+#include "fit/refinement.hpp"
 #include "orbitals/shell.hpp"
-#include "orthofit/support/error.hpp"
 #include "scf/guess.hpp"
 #include "scf/solvers.hpp"
 #include "scf/two_electron.hpp"
@@ -11,8 +11,6 @@
 
 namespace orthofit {
 namespace {
-
-constexpr int max_refinements = 3;
 
 double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
   const auto [alpha, beta] = occupation.electrons;
@@ -37,30 +35,28 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
   const auto functional = is_hartree_fock(options.method)
                               ? nullptr
                               : std::make_unique<Functional>(options.method, system.occupation.channels());
-  const double permitted = options.fit.tolerance * count_of(basis.molecule());
   const Convergence convergence{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient,
                                 options.max_iterations};
 
   CalculationResult result;
   result.occupation = system.occupation;
   Iterate point;
-  double tolerance = options.fit.tolerance;
-  for (int refinement = 0;; ++refinement) {
+  std::unique_ptr<TwoElectron> terms;
+  const auto set_up = [&](double tolerance, const Matrix* density) {
     observer.on_step("setting up J and K");
     const Stopwatch setup;
-    std::unique_ptr<TwoElectron> terms;
-    try {
-      terms = std::make_unique<TwoElectron>(system, options, functional.get(), tolerance);
-    } catch (const Error&) {
-      if (refinement == 0) throw;
-      break;  // The result stands, marked as short of the tolerance.
-    }
+    terms.reset();  // The cap has no room for two.
+    terms = std::make_unique<TwoElectron>(system, options, functional.get(), tolerance, density);
     result.setup_seconds += setup.seconds();
+  };
+  set_up(options.fit.tolerance, nullptr);
+  observer.on_step("one-electron integrals and guess");
+  system.compute_integrals();
+  Refiner refiner(options.fit.tolerance, options.fit.tolerance, count_of(basis.molecule()));
+  while (result.shortfall.empty()) {
     result.fit = terms->summary();
     FockBuilder fock = terms->fock_builder();
-    if (refinement == 0) {
-      observer.on_step("one-electron integrals and guess");
-      system.compute_integrals();
+    if (point.orbitals.empty()) {
       point.orbitals = options.start.empty() ? atomic_guess(fock) : carried_guess(system, options.start);
       observer.on_system(system);
     }
@@ -77,9 +73,16 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
     observer.on_step("measuring the error");
     result.fit.error_estimate = terms->error(result.densities, point.fock.energy);
     const double error = result.fit.error_estimate.value_or(0);
-    result.tolerance_met = error <= permitted;
-    if (result.tolerance_met || !result.converged || options.plan || refinement == max_refinements) break;
-    tolerance *= std::max(0.3 * permitted / error, 0.03);
+    result.tolerance_met = refiner.accepts(error);
+    if (result.tolerance_met || !result.converged) break;
+    if (options.plan) {
+      result.shortfall = "one fit serves the whole scan";
+    } else if (evaluate.exhausted()) {
+      result.shortfall = "no iterations are left for a finer fit";
+    } else {
+      const Matrix density = total_density(result.densities);
+      result.shortfall = refiner.tighten(error, [&](double finer) { set_up(finer, &density); }).value_or("");
+    }
   }
   result.energy = point.fock.energy;
   result.orbital_energies = canonicalize(system.occupation, point);

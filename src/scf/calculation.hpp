@@ -44,6 +44,7 @@ struct CalculationResult {
   Energy energy;
   FitSummary fit;
   bool tolerance_met = true;
+  std::string shortfall;  ///< Why a converged result that misses the tolerance was refined no further.
   Occupation occupation;
   Matrices orbitals;  ///< By set, in the orbital basis, occupied first.
   std::vector<Vector> orbital_energies;

@@ -1,5 +1,6 @@
 #include "scf/two_electron.hpp"
 
+#include "fit/refinement.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
 
@@ -13,7 +14,7 @@ double scf_bytes(const Basis& basis, const Occupation& occupation) {
 }
 
 TwoElectron::TwoElectron(const System& system, const CalculationOptions& options,
-                         const Functional* functional, double tolerance)
+                         const Functional* functional, double tolerance, const Matrix* density)
     : system_(system),
       kind_(options.kind),
       exchange_share_(functional != nullptr ? functional->exact_exchange() : 1) {
@@ -22,7 +23,8 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
                          ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid)
                          : RouteNeeds();
   needs.exchange = exchange_share_ != 0;
-  needs.refining = tolerance != options.fit.tolerance;
+  if (tolerance != options.fit.tolerance) needs.refining = tolerance;
+  needs.density = density;
   needs.plan = options.plan.get();
   const bool polyatomic = kind_ == FitKind::orthonormal && basis.molecule().size() > 2;
   const bool own_grid = functional != nullptr && !(polyatomic && needs.shares_grid(tolerance));
@@ -32,7 +34,6 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
                     (own_grid ? Integrator::bytes_needed(basis, needs.shared.grid, needs.shared_columns) : 0);
   const double cache = own_grid ? std::max(0.1 * (cap - reserved), 0.0) : 0;
   FitOptions fit = options.fit;
-  fit.tolerance = tolerance;
   fit.resources.memory = static_cast<std::size_t>(std::max(cap - reserved - cache, 0.0));
   try {
     if (kind_ == FitKind::exact) {
@@ -73,12 +74,8 @@ std::optional<double> TwoElectron::error(const Matrices& densities, const Energy
   if (kind_ == FitKind::exact) return 0;
   if (fit_ == nullptr) return {};
   if (polyatomic_ != nullptr) return polyatomic_->error_of(total_density(densities), energy.coulomb);
-  // The errors of J and K have opposite signs, but their cancellation is not counted on.
-  double error = fit_->coulomb_error(total_density(densities));
-  for (int channel = 0; channel < count_of(densities) && exchange_share_ != 0; ++channel) {
-    error += 2 * std::abs(exchange_share_) * fit_->exchange_error(densities[channel]) / count_of(densities);
-  }
-  return error;
+  return fit_->coulomb_error(total_density(densities)) +
+         exchange_energy_error(*fit_, densities, exchange_share_);
 }
 
 }  // namespace orthofit

@@ -8,9 +8,10 @@ namespace orthofit {
 
 class TwoElectron {
  public:
-  /// `functional` is null for Hartree-Fock. `tolerance` replaces that of the options.
+  /// `functional` is null for Hartree-Fock. `tolerance` replaces that of the options. In a refinement,
+  /// `density` is the total that it is for.
   TwoElectron(const System& system, const CalculationOptions& options, const Functional* functional,
-              double tolerance);
+              double tolerance, const Matrix* density);
 
   [[nodiscard]] FockBuilder fock_builder() const { return {system_, *builder_, kohn_sham_.get()}; }
   [[nodiscard]] FitSummary summary() const;

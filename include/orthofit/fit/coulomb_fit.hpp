@@ -3,7 +3,8 @@
 //   const orthofit::CoulombFit fit(orbitals, {.tolerance = 1e-8});
 //   const Eigen::MatrixXd j = fit.coulomb(density);
 //
-// The constructor fixes the set, the cut-offs and the grid from the orbital basis alone.
+// The constructor fixes the set, the cut-offs and the grid from the orbital basis alone. A fit never changes;
+// `refined` checks it on a density, and makes a finer one if it has to.
 #pragma once
 
 #include <memory>
@@ -40,6 +41,7 @@ struct DensityView {
 
 class Route;
 struct RouteNeeds;
+struct Refinement;
 
 class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
  public:
@@ -63,6 +65,13 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   /// The same for tr(D^T K(D))/2.
   [[nodiscard]] double exchange_error(DensityView density) const;
 
+  /// Measures the error in the energy of this total density: that of J, and of the host's share of K where K
+  /// is fitted. Gives a fit that meets the tolerance there, or throws a ToleranceError that names the cause.
+  /// The memory cap holds for each of the two fits.
+  [[nodiscard]] Refinement refined(DensityView density, double exchange_share = 1) const;
+  /// The same for an open shell.
+  [[nodiscard]] Refinement refined(DensityView alpha, DensityView beta, double exchange_share = 1) const;
+
   /// The derivative of the Coulomb energy at fixed D: x, y, z for each atom, in Eh/bohr.
   [[nodiscard]] std::vector<double> coulomb_gradient(DensityView density) const;
 
@@ -82,10 +91,18 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
   CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
+  [[nodiscard]] Eigen::MatrixXd checked(DensityView density) const;
+  [[nodiscard]] Refinement refined_on(std::span<const Eigen::MatrixXd> spins, double exchange_share) const;
   template <class Query>
   auto ask(DensityView density, const Query& query) const;
 
   std::shared_ptr<const State> state_;
+};
+
+struct Refinement {
+  CoulombFit fit;
+  double error;  ///< Of that fit, measured on the densities, in Eh for the whole molecule.
+  bool changed;  ///< If so, an SCF should continue with that fit; if not, it is the fit that was asked.
 };
 
 }  // namespace orthofit

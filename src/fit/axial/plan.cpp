@@ -135,14 +135,22 @@ std::vector<std::string> automatic_families(int atoms) {
   return {"prolate-isochrone", "prolate-plummer"};
 }
 
-AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options) {
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options,
+                         const Matrix& density) {
   const Basis& basis = functions.basis();
   const std::vector<ModelAtom> atoms = model_atoms(basis);
-  const std::vector<double> amplitudes = shell_amplitudes(basis, atoms);
+  const std::vector<double> expected = shell_amplitudes(basis, atoms);
+  std::vector<double> amplitudes = expected;
+  std::vector<ObservedOrbital> observed;
+  if (density.size() > 0) {
+    observed = observed_orbitals(functions, density);
+    const std::vector<double> seen = observed_amplitudes(functions, density);
+    for (int s = 0; s < count_of(seen); ++s) amplitudes[s] = std::max(amplitudes[s], seen[s]);
+  }
   const GridLadder ladder(basis, atoms, amplitudes, quadrature_share * std::max(error, 1e-13));
   const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, options);
   const int orders = 2 * basis.max_l() + 1;
-  const Probes probes(functions, atoms, amplitudes, atoms.size() == 1 ? 1 : orders);
+  const Probes probes(functions, atoms, expected, observed, atoms.size() == 1 ? 1 : orders);
 
   double reached = std::numeric_limits<double>::infinity();
   std::string family;
@@ -181,7 +189,8 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .expected_error = selection.omitted + quadrature + fine.unresolved,
               .reference_error = reference.omitted + fine.unresolved,
               .grid_error = ladder.error(coarse),
-              .survey_bytes = bytes};
+              .survey_bytes = bytes,
+              .amplitudes = amplitudes};
     }
   }
   reached *= options.tolerance / error;

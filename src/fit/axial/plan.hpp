@@ -25,12 +25,14 @@ struct AxialPlan {
   double reference_error = 0;
   double grid_error = 0;  ///< That the working grid was laid out for.
   double survey_bytes = 0;
+  std::vector<double> amplitudes = {};  ///< The coefficient that each shell was planned for.
 };
 
 /// Those that the adaptor tries for one or two atoms.
 std::vector<std::string> automatic_families(int atoms);
 
-/// `error` is in Eh, for the whole molecule.
-AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options);
+/// `error` is in Eh, for the whole molecule. A total `density` in the frame, unless empty, joins the probes.
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options,
+                         const Matrix& density = {});
 
 }  // namespace orthofit

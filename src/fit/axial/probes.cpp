@@ -49,7 +49,8 @@ double coupling_weight(int m1, int m2, int order) {
 }  // namespace
 
 Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
-               const std::vector<double>& amplitudes, int orders)
+               const std::vector<double>& amplitudes, const std::vector<ObservedOrbital>& observed,
+               int orders)
     : functions_(functions), probes_(orders) {
   const int max_m = functions.layout().max_m();
   for (int m = 0; m <= max_m; ++m) combinations_.emplace_back(0, functions.layout().size(m));
@@ -82,6 +83,7 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
     }
     add_products(mixtures);
   }
+  if (!observed.empty()) add_observed(observed);
   for (Matrix& block : combinations_)
     block.conservativeResizeLike(Matrix::Zero(round_up(block.rows(), kernel_width), block.cols()));
 }
@@ -91,6 +93,17 @@ Probes::Orbital Probes::add_orbital(int m, const Vector& coefficients) {
   block.conservativeResize(block.rows() + 1, Eigen::NoChange);
   block.bottomRows(1) = coefficients.transpose();
   return {m, block.rows() - 1};
+}
+
+void Probes::add_observed(const std::vector<ObservedOrbital>& observed) {
+  std::vector<Orbital> orbitals;
+  Probe density;
+  for (const auto& [m, coefficients, sign] : observed) {
+    orbitals.push_back(add_orbital(m, coefficients));
+    density.push_back({orbitals.back(), orbitals.back(), sign * (m == 0 ? 2 : 4) / std::sqrt(4 * pi)});
+  }
+  probes_[0].push_back(density);
+  add_products(orbitals);
 }
 
 void Probes::add_products(const std::vector<Orbital>& orbitals) {

@@ -3,13 +3,14 @@
 //  - the density of each free atom;
 //  - the products of its occupied orbitals, as in the exchange energy;
 //  - the products of "mixtures", one for each atom and m, which add up every plane function with the
-//    amplitude planned for it. Signs alternate from tight to diffuse, the hardest case to resolve.
+//    amplitude planned for it. Signs alternate from tight to diffuse, the hardest case to resolve;
+//  - in a refinement, the density that was observed, and the products of its orbitals.
 //
 // Each is scaled so that the sum of its squared coefficients is its share of the total energy.
 #pragma once
 
 #include "fit/axial/channel.hpp"
-#include "fit/axial/functions.hpp"
+#include "fit/axial/observed.hpp"
 #include "orbitals/model_atom.hpp"
 
 namespace orthofit {
@@ -18,7 +19,7 @@ class Probes {
  public:
   /// Only the orders below `orders` get probes.
   Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
-         const std::vector<double>& amplitudes, int orders);
+         const std::vector<double>& amplitudes, const std::vector<ObservedOrbital>& observed, int orders);
 
   [[nodiscard]] int orders() const { return count_of(probes_); }
   /// Of one order, padded to the kernel width.
@@ -44,6 +45,7 @@ class Probes {
   using Probe = std::vector<Product>;
 
   Orbital add_orbital(int m, const Vector& coefficients);
+  void add_observed(const std::vector<ObservedOrbital>& observed);
   void add_products(const std::vector<Orbital>& orbitals);
 
   const AxialFunctions& functions_;

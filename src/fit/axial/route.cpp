@@ -1,6 +1,7 @@
 #include "fit/axial/route.hpp"
 
 #include "fit/axial/exchange.hpp"
+#include "fit/axial/observed.hpp"
 #include "fit/axial/shared_plan.hpp"
 #include "fit/axial/tensor.hpp"
 #include "fit/poly/route.hpp"
@@ -11,6 +12,19 @@
 
 namespace orthofit {
 namespace {
+
+/// The reference's grid is two levels finer, so it keeps about a tenth of the working grid's error.
+constexpr double gap_margin = 1.1;
+/// How far a shell may exceed its planned amplitude before the reference is doubted.
+constexpr double amplitude_margin = 3;
+/// The probes are an average over rotations, so a reference may miss this much more of the density than of
+/// them.
+constexpr double reference_margin = 4;
+/// Where no reference can be planned for a density, the one at hand may see as little as a tenth of the
+/// error.
+constexpr double blind_margin = 10;
+/// The planner's grids are laid out for errors up to this, in Eh, however large the density.
+constexpr double loosest_plan = 1e-2;
 
 double self_energy(const AxialCoefficients& coefficients) {
   double sum = 0;
@@ -30,14 +44,30 @@ double bytes_in_use(const AxialFunctions& functions, const AxialPlan& plan) {
   return bytes + 8 * static_cast<double>(thread_count() * profiles);
 }
 
+AxialPlan plan_for(const AxialFunctions& functions, const FitOptions& options, const RouteNeeds& needs) {
+  if (needs.plan != nullptr) return needs.plan->at(functions, options);
+  return plan_axial_fit(functions, options.tolerance * count_of(functions.basis().molecule()), options,
+                        needs.density != nullptr ? functions.density_to_frame(*needs.density) : Matrix());
+}
+
+/// A plan for the density, to that error or as near to it as the set comes.
+AxialPlan nearest_plan(const AxialFunctions& functions, double error, FitOptions options,
+                       const Matrix& density) {
+  options.tolerance = std::min(error, loosest_plan);  // also the unit of reached()
+  try {
+    return plan_axial_fit(functions, options.tolerance, options, density);
+  } catch (const ToleranceError& floor) {
+    if (!(2 * floor.reached() < loosest_plan)) throw;
+    return plan_axial_fit(functions, 2 * floor.reached(), options, density);
+  }
+}
+
 }  // namespace
 
 AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
     : options_(options),
       functions_(basis),
-      plan_(needs.plan != nullptr
-                ? needs.plan->at(functions_, options)
-                : plan_axial_fit(functions_, options.tolerance * count_of(basis.molecule()), options)),
+      plan_(plan_for(functions_, options, needs)),
       exchange_memory_(std::min<std::size_t>(options.resources.memory / 8, 64'000'000)) {
   require_memory(std::max(plan_.survey_bytes, bytes_in_use(functions_, plan_) * 8 / 7),
                  options.resources.memory, "the fit");
@@ -128,9 +158,33 @@ const std::vector<Channel>& AxialRoute::reference_channels() const {
   return reference_channels_;
 }
 
-double AxialRoute::estimate(double working_energy, double reference_energy) const {
-  const double rounding = 4e-15 * std::abs(reference_energy);
-  return std::abs(reference_energy - working_energy) + plan_.reference_error + rounding;
+bool AxialRoute::outgrows_plan(const Matrix& total) const {
+  const std::vector<double> seen = observed_amplitudes(functions_, total);
+  return !std::equal(seen.begin(), seen.end(), plan_.amplitudes.begin(),
+                     [](double found, double planned) { return found <= amplitude_margin * planned; });
+}
+
+double AxialRoute::estimate(double working, const EnergyOn& energy_on, const Matrix& total) const {
+  const double rounding = 4e-15 * std::abs(working);
+  const double gap = std::abs(energy_on(*plan_.reference.grid, reference_channels()) - working);
+  const double own = gap_margin * gap + plan_.reference_error + rounding;
+  if (!std::isfinite(own)) return HUGE_VAL;
+  if (gap <= plan_.expected_error && !outgrows_plan(total)) return own;
+
+  // The reference comes from the same probes as the fit, so it misses some of what the fit misses. Such a
+  // density gets a reference of its own.
+  try {
+    const AxialPlan plan = nearest_plan(functions_, std::max(gap, plan_.expected_error), options_, total);
+    require_memory(bytes_in_use(functions_, plan), options_.resources.memory, "measuring the error");
+    const auto& [grid, cutoffs] = plan.reference;
+    const double reference = energy_on(*grid, make_channels(*grid, *plan.set, cutoffs));
+    return std::max(
+        own, gap_margin * std::abs(reference - working) + reference_margin * plan.reference_error + rounding);
+  } catch (const ToleranceError&) {
+    return blind_margin * own;
+  } catch (const MemoryError&) {
+    return blind_margin * own;
+  }
 }
 
 double AxialRoute::coulomb_error(const MatrixRef& lab_density) const {
@@ -138,18 +192,22 @@ double AxialRoute::coulomb_error(const MatrixRef& lab_density) const {
   const auto energy = [&](const PlaneTable& table, const std::vector<Channel>& channels) {
     return self_energy(project_density(functions_.layout(), table, channels, density, negligible(density)));
   };
-  return estimate(energy(table_, plan_.channels),
-                  energy(functions_.tabulate(*plan_.reference.grid), reference_channels()));
+  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
+    return energy(functions_.tabulate(grid), channels);
+  };
+  return estimate(energy(table_, plan_.channels), energy_on, density);
 }
 
 double AxialRoute::exchange_error(const MatrixRef& lab_density) const {
   const Matrix density = functions_.density_to_frame(lab_density);
   const OccupiedSpace space(functions_.layout(), density, negligible(density));
-  const AxialGrid& fine = *plan_.reference.grid;
-  return estimate(exchange_energy(combine(space.combinations()), space, *plan_.working.grid, plan_.channels,
-                                  exchange_memory_),
-                  exchange_energy(functions_.tabulate(fine, space.combinations()), space, fine,
-                                  reference_channels(), exchange_memory_));
+  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
+    return exchange_energy(functions_.tabulate(grid, space.combinations()), space, grid, channels,
+                           exchange_memory_);
+  };
+  const double working = exchange_energy(combine(space.combinations()), space, *plan_.working.grid,
+                                         plan_.channels, exchange_memory_);
+  return estimate(working, energy_on, 2 * density);
 }
 
 }  // namespace orthofit

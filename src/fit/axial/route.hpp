@@ -35,7 +35,12 @@ class AxialRoute final : public Route {
   [[nodiscard]] double negligible(const Matrix& density) const;
   [[nodiscard]] PlaneTable combine(const std::vector<Matrix>& combinations) const;
   [[nodiscard]] const std::vector<Channel>& reference_channels() const;
-  [[nodiscard]] double estimate(double working_energy, double reference_energy) const;
+  /// An energy of one density, from a grid and the channels on it.
+  using EnergyOn = std::function<double(const AxialGrid&, const std::vector<Channel>&)>;
+  /// The error of the working energy. `total` is the density in the frame, with both spins.
+  [[nodiscard]] double estimate(double working, const EnergyOn& energy_on, const Matrix& total) const;
+  /// Whether the density has far more of some shell than the plan allowed for.
+  [[nodiscard]] bool outgrows_plan(const Matrix& total) const;
 
   FitOptions options_;
   AxialFunctions functions_;
