@@ -75,6 +75,14 @@ orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const dou
                                        double* estimate);
 orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const double* density,
                                         double* estimate);
+/* Measures the error in the energy, of J and of the host's share of a fitted K, and refines if it exceeds the
+ * tolerance. `density` is the total if `beta` is null, and else that of alpha. `*refined` becomes null if
+ * `fit` meets the tolerance, and else a new fit that does, which the caller must free. `estimate`, which may
+ * be null, gets the error of the one that meets it. If none does, the code is ORTHOFIT_TOLERANCE_NOT_REACHED.
+ */
+orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const double* density,
+                                     const double* beta, double exchange_share, orthofit_fit** refined,
+                                     double* estimate);
 /* x, y, z for each atom. */
 orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
                                           double* gradient);

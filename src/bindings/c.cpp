@@ -276,6 +276,20 @@ orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const do
   return guarded([&] { *required(estimate, "estimate") = sized(fit, n).exchange_error({density, n}); });
 }
 
+orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const double* density,
+                                     const double* beta, double exchange_share, orthofit_fit** refined,
+                                     double* estimate) {
+  return guarded([&] {
+    *required(refined, "refined") = nullptr;
+    const orthofit::CoulombFit& own = sized(fit, n);
+    const orthofit::Refinement result = beta == nullptr
+                                            ? own.refined({density, n}, exchange_share)
+                                            : own.refined({density, n}, {beta, n}, exchange_share);
+    if (result.changed) *refined = new orthofit_fit{result.fit, fit->atoms};
+    if (estimate != nullptr) *estimate = result.error;
+  });
+}
+
 orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
                                           double* gradient) {
   return guarded([&] {

@@ -133,6 +133,17 @@ module orthofit
       real(c_double), intent(out) :: estimate
     end function
 
+    type(c_ptr) function orthofit_fit_refined(fit, n, density, beta, exchange_share, refined, estimate) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(in), optional :: beta(*)
+      real(c_double), value :: exchange_share
+      type(c_ptr), intent(out) :: refined
+      real(c_double), intent(out), optional :: estimate
+    end function
+
     type(c_ptr) function orthofit_coulomb_gradient(fit, n, density, atoms, gradient) bind(c)
       import
       type(c_ptr), value :: fit

@@ -3,7 +3,10 @@
 
 #include <array>
 #include <cmath>
+#include <memory>
 #include <numbers>
+#include <numeric>
+#include <vector>
 
 #include "orthofit/orthofit.h"
 
@@ -51,6 +54,174 @@ TEST(CInterface, NamesBadArgumentsAndKeepsItsHandlesAndTheThreadCount) {
   EXPECT_NEAR(result, std::sqrt(8.0) * std::numbers::inv_sqrtpi, 1e-3);
   orthofit_fit_free(fit);
   EXPECT_EQ(omp_get_max_threads(), threads);
+}
+
+void check(orthofit_error* error) { EXPECT_EQ(message_of(error), ""); }
+
+using Input = std::unique_ptr<orthofit_input, decltype(&orthofit_input_free)>;
+using Fit = std::unique_ptr<orthofit_fit, decltype(&orthofit_fit_free)>;
+
+constexpr double bond = 1.4;
+constexpr double self = 2 * std::numbers::inv_sqrtpi;  // (aa|aa), for s Gaussians of unit exponent
+constexpr std::array zeros{0, 0};
+constexpr std::array ones{1, 1};
+constexpr std::array both{0, 1};
+constexpr std::array units{1.0, 1.0};
+
+/// One atom, or two along z.
+Input atoms_of(const std::vector<int>& elements) {
+  orthofit_input* input = nullptr;
+  const std::array<double, 6> positions{0, 0, 0, 0, 0, bond};
+  check(orthofit_input_new(static_cast<int>(elements.size()), elements.data(), positions.data(), &input));
+  return {input, orthofit_input_free};
+}
+
+Input with_gaussians(const std::vector<int>& elements) {
+  Input input = atoms_of(elements);
+  check(orthofit_input_add_shells(input.get(), static_cast<int>(elements.size()), both.data(), zeros.data(),
+                                  ones.data(), nullptr, units.data(), units.data(), 0));
+  return input;
+}
+
+Fit fit_of(const Input& input, double tolerance) {
+  orthofit_fit* fit = nullptr;
+  check(orthofit_fit_new(input.get(), tolerance, &fit));
+  return {fit, orthofit_fit_free};
+}
+
+TEST(CInterface, GivesItsVersion) { EXPECT_STREQ(orthofit_version(), ORTHOFIT_VERSION); }
+
+TEST(CInterface, MatchesTheClosedFormsOfTwoGaussians) {
+  const Fit fit = fit_of(with_gaussians({1, 1}), 1e-9);
+  int n = 0;
+  int64_t size = 0;
+  int fits_exchange = 0;
+  double planned = 0;
+  check(orthofit_fit_describe(fit.get(), &n, &size, &fits_exchange, &planned));
+  check(orthofit_fit_describe(fit.get(), nullptr, nullptr, nullptr, nullptr));
+  ASSERT_EQ(n, 2);
+  EXPECT_EQ(fits_exchange, 1);
+  EXPECT_TRUE(planned > 0 && planned < 2e-9);
+
+  const std::array<double, 4> density{1, 0, 0, 1};
+  const double apart = std::erf(bond) / bond;            // (aa|bb)
+  const double crossed = std::exp(-bond * bond) * self;  // (ab|ab)
+  std::array<double, 4> matrix{};
+  check(orthofit_exchange(fit.get(), n, density.data(), matrix.data()));
+  EXPECT_NEAR(matrix[0], self + crossed, 1e-8);
+  double energy = 0;
+  check(orthofit_coulomb_energy(fit.get(), n, density.data(), &energy));
+  EXPECT_NEAR(energy, self + apart, 2e-9);
+
+  double estimate = 0;
+  check(orthofit_coulomb_error(fit.get(), n, density.data(), &estimate));
+  EXPECT_THAT(estimate / std::abs(energy - self - apart), testing::AllOf(testing::Ge(1), testing::Lt(3)));
+  check(orthofit_exchange_error(fit.get(), n, density.data(), &estimate));
+  EXPECT_THAT(estimate / std::abs((matrix[0] + matrix[3]) / 2 - self - crossed),
+              testing::AllOf(testing::Ge(1), testing::Lt(3)));
+
+  std::array<double, 6> gradient{};
+  const double slope = (self * std::exp(-bond * bond) - apart) / bond;
+  check(orthofit_coulomb_gradient(fit.get(), n, density.data(), 2, gradient.data()));
+  EXPECT_THAT(gradient, testing::Pointwise(testing::DoubleNear(1e-6),
+                                           std::array<double, 6>{0, 0, -slope, 0, 0, slope}));
+  EXPECT_THAT(message_of(orthofit_coulomb_gradient(fit.get(), n, density.data(), 1, gradient.data())),
+              testing::StartsWith("atoms"));
+
+  std::vector<double> coefficients(size);
+  std::vector<double> tensor(4 * size);
+  check(orthofit_coefficients(fit.get(), n, density.data(), size, coefficients.data()));
+  EXPECT_NEAR(std::inner_product(coefficients.begin(), coefficients.end(), coefficients.begin(), 0.0) / 2,
+              self + apart, 2e-9);
+  check(orthofit_tensor(fit.get(), n, 0, size, tensor.data()));
+  for (int64_t a = 0; a < size; ++a) EXPECT_NEAR(tensor[4 * a] + tensor[4 * a + 3], coefficients[a], 1e-12);
+  EXPECT_THAT(message_of(orthofit_coefficients(fit.get(), n, density.data(), size - 1, coefficients.data())),
+              testing::StartsWith("auxiliary_size"));
+}
+
+TEST(CInterface, TakesSlaterShellsAndPseudopotentials) {
+  const Input input = atoms_of({3});
+  const auto add = [&](const int* principal) {
+    return message_of(orthofit_input_add_slater_shells(input.get(), 1, zeros.data(), zeros.data(), principal,
+                                                       units.data(), 0));
+  };
+  EXPECT_THAT(add(zeros.data()), testing::StartsWith("principal"));
+  ASSERT_EQ(add(ones.data()), "");
+  double overlap = 0;
+  double kinetic = 0;
+  double nuclear = 0;
+  check(orthofit_one_electron(input.get(), 1, &overlap, &kinetic, &nuclear));
+  EXPECT_NEAR(overlap, 1, 1e-12);
+  EXPECT_NEAR(kinetic, 0.5, 1e-12);
+  EXPECT_NEAR(nuclear, -3, 1e-12);
+  double coulomb = 0;
+  check(orthofit_coulomb(fit_of(input, 1e-9).get(), 1, units.data(), &coulomb));
+  EXPECT_NEAR(coulomb, 5.0 / 8, 2e-9);
+
+  const Input lithium = with_gaussians({3});
+  const auto screen = [&](int atom) {
+    const int power = 2;
+    return message_of(orthofit_input_set_pseudopotential(lithium.get(), atom, 2, 1, zeros.data(), &power,
+                                                         units.data(), units.data()));
+  };
+  EXPECT_THAT(screen(1), testing::StartsWith("atom"));
+  ASSERT_EQ(screen(0), "");
+  check(orthofit_one_electron(lithium.get(), 1, &overlap, &kinetic, &nuclear));
+  EXPECT_NEAR(nuclear, -std::numbers::sqrt2 * self, 1e-12);  // One charge is left of three.
+}
+
+TEST(CInterface, OrdersFunctionsByTheConvention) {
+  for (const auto& [convention, z] : {std::pair{"libint2", 1}, {"pyscf", 2}, {"psi4", 0}, {"molden", 2}}) {
+    const Input input = atoms_of({1, 1});
+    check(orthofit_input_add_shells(input.get(), 2, both.data(), both.data(), ones.data(), nullptr,
+                                    units.data(), units.data(), 0));
+    check(orthofit_input_set_convention(input.get(), convention));
+    EXPECT_THAT(message_of(orthofit_input_set_convention(input.get(), "other")),
+                testing::HasSubstr("convention"));
+    std::array<std::array<double, 16>, 3> matrices{};
+    check(orthofit_one_electron(input.get(), 4, matrices[0].data(), matrices[1].data(), matrices[2].data()));
+    EXPECT_NEAR(matrices[0].at(1 + z), -bond * std::exp(-bond * bond / 2), 1e-12) << convention;
+  }
+}
+
+TEST(CInterface, LogsTheFamilyThatItWasGiven) {
+  const Input input = with_gaussians({2});
+  std::string log;
+  const auto append = [](const char* line, void* text) { *static_cast<std::string*>(text) += line; };
+  check(orthofit_input_set_log(input.get(), append, &log));
+  check(orthofit_input_set_family(input.get(), "clutton-brock"));
+  EXPECT_THAT(message_of(orthofit_input_set_family(input.get(), "other")), testing::HasSubstr("other"));
+  fit_of(input, 1e-6);
+  EXPECT_THAT(log, testing::StartsWith("clutton-brock: "));
+}
+
+TEST(CInterface, RefinesOnADensity) {
+  const Fit fit = fit_of(with_gaussians({2}), 1e-6);
+  orthofit_fit* finer = fit.get();
+  check(orthofit_fit_refined(fit.get(), 1, units.data(), nullptr, 1, &finer, nullptr));
+  EXPECT_EQ(finer, nullptr);
+
+  const double many = 100;
+  double estimate = 0;
+  check(orthofit_fit_refined(fit.get(), 1, units.data(), &many, 0, &finer, &estimate));
+  const Fit owned(finer, orthofit_fit_free);
+  const double total = many + 1;
+  const auto error_of = [&](const Fit& which) {
+    double energy = 0;
+    check(orthofit_coulomb_energy(which.get(), 1, &total, &energy));
+    return std::abs(energy - total * total * self / 2);
+  };
+  EXPECT_GT(error_of(fit), 1e-6);
+  EXPECT_LE(error_of(owned), estimate);
+  EXPECT_LE(estimate, 1e-6);
+
+  const double too_many = 1e7;
+  orthofit_error* error = orthofit_fit_refined(fit.get(), 1, &too_many, nullptr, 1, &finer, &estimate);
+  EXPECT_EQ(orthofit_error_code(error), ORTHOFIT_TOLERANCE_NOT_REACHED);
+  EXPECT_THAT(message_of(error), testing::HasSubstr("refinement reaches"));
+  EXPECT_EQ(finer, nullptr);
+  EXPECT_THAT(message_of(orthofit_fit_refined(fit.get(), 1, &many, nullptr, 1, nullptr, nullptr)),
+              testing::StartsWith("refined"));
 }
 
 }  // namespace

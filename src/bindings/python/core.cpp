@@ -5,6 +5,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/python/arrays.hpp"
+#include "fit/route.hpp"
 #include "orbitals/conventions.hpp"
 #include "orthofit/orthofit.hpp"
 
@@ -54,6 +55,18 @@ double number(const CoulombFit& fit, const Input& density) {
   return (fit.*Member)(view(density));
 }
 
+/// `densities` is a stack of one total density, or of alpha and beta.
+std::tuple<CoulombFit, double, bool> refined(const CoulombFit& fit, const Input& densities,
+                                             double exchange_share) {
+  const auto n = static_cast<long>(densities.shape(1));
+  const DensityView first(densities.data(), n);
+  const nb::gil_scoped_release release;
+  const Refinement result = densities.shape(0) == 1
+                                ? fit.refined(first, exchange_share)
+                                : fit.refined(first, {first.data + n * n, n}, exchange_share);
+  return {result.fit, result.error, result.changed};
+}
+
 void define(nb::module_& module) {
   module.attr("version") = ORTHOFIT_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
@@ -76,22 +89,25 @@ void define(nb::module_& module) {
       .def(
           "__init__",
           [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
-             const std::string& family, const Set* set, int threads, std::size_t memory) {
+             const std::string& family, const Set* set, int threads, std::size_t memory,
+             bool memory_is_hint) {
             const nb::gil_scoped_release release;
-            new (self) CoulombFit(
-                basis,
-                {tolerance,
-                 family,
-                 {threads, memory},
-                 parse_convention(convention),
-                 set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr});
+            const FitOptions options{
+                tolerance,
+                family,
+                {threads, memory},
+                parse_convention(convention),
+                set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr};
+            new (self) CoulombFit(*FitAccess::make(basis, options, {.memory_is_hint = memory_is_hint}));
           },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+      .def_prop_ro("size", [](const CoulombFit& fit) { return fit.size(); })
       .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
       .def_prop_ro("family", &CoulombFit::family)
       .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)
       .def_prop_ro("error_estimate", &CoulombFit::error_estimate)
       .def("build", &build)
+      .def("refined", &refined)
       .def("coulomb_energy", &number<&CoulombFit::coulomb_energy>)
       .def("coulomb_error", &number<&CoulombFit::coulomb_error>)
       .def("exchange_error", &number<&CoulombFit::exchange_error>)

@@ -6,7 +6,7 @@ from types import ModuleType
 from orthofit._basis import Atom, Basis, Pseudopotential, Shell, SlaterShell, load_basis
 from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__
-from orthofit._fit import CoulombFit
+from orthofit._fit import CoulombFit, Refinement
 from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "Expansion",
     "InputError",
     "Pseudopotential",
+    "Refinement",
     "Set",
     "SetValues",
     "Shell",

@@ -1,6 +1,6 @@
 """The adaptor, with NumPy arrays in and out."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,18 @@ from orthofit._sets import Set
 Real = NDArray[np.float64]
 
 
+class Refinement(NamedTuple):
+    """A fit that meets the tolerance, its measured error in Eh, and whether it is a new one."""
+
+    fit: "CoulombFit"
+    error: float
+    changed: bool
+
+
 class CoulombFit:
     """J and K of one orbital basis, to a tolerance in Eh per atom. Every call releases the GIL."""
+
+    _memory_is_hint = False
 
     def __init__(
         self,
@@ -29,8 +39,12 @@ class CoulombFit:
         if not 0 < memory < 1e18:
             raise _core.InputError("memory: expected a positive number of bytes")
         named = ("", family._handle) if isinstance(family, Set) else (family, None)
-        self._handle = _core.Fit(basis._handle, float(tolerance), convention, *named, threads, int(memory))
-        self.size: int = basis.size
+        resources = (threads, int(memory), self._memory_is_hint)
+        self._adopt(_core.Fit(basis._handle, float(tolerance), convention, *named, *resources))
+
+    def _adopt(self, handle: Any) -> None:
+        self._handle = handle
+        self.size: int = self._handle.size
         self.auxiliary_size: int = self._handle.auxiliary_size
         self.family: str = self._handle.family
         self.fits_exchange: bool = self._handle.fits_exchange
@@ -54,6 +68,22 @@ class CoulombFit:
     def exchange_error(self, density: ArrayLike) -> float:
         """The same for tr(D^T K(D))/2."""
         return float(self._handle.exchange_error(self._one(density)))
+
+    def refined(self, density: ArrayLike, exchange_share: float = 1.0) -> Refinement:
+        """Measure the error in the energy of J and of that share of a fitted K, and refine if need be.
+
+        The density is the total, or a stack of alpha and beta. A ToleranceError names what stands in the way.
+        """
+        shape = (self.size, self.size)
+        if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
+            raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
+        stack = np.ascontiguousarray(density, dtype=float).reshape(-1, *shape)
+        handle, error, changed = self._handle.refined(stack, float(exchange_share))
+        if not changed:
+            return Refinement(self, error, False)
+        finer = type(self).__new__(type(self))
+        finer._adopt(handle)
+        return Refinement(finer, error, True)
 
     def coulomb_gradient(self, density: ArrayLike) -> Real:
         """The derivative of the Coulomb energy at fixed D: atoms x 3, in Eh/bohr."""

@@ -1,0 +1,145 @@
+! Every call of the Fortran module, against closed forms for s functions of unit exponent.
+program calls
+  use, intrinsic :: iso_c_binding
+  use orthofit
+  implicit none
+  integer, parameter :: dp = c_double
+  real(dp), parameter :: bond = 1.4_dp, self = 2/sqrt(acos(-1.0_dp)), units(2) = 1
+  real(dp), parameter :: apart = erf(bond)/bond, crossed = exp(-bond**2)*self
+  real(dp), parameter :: positions(6) = [0.0_dp, 0.0_dp, 0.0_dp, 0.0_dp, 0.0_dp, bond]
+  real(dp), parameter :: density(2, 2) = reshape([1, 0, 0, 1], [2, 2])
+
+  call two_gaussians()
+  call slater_and_pseudopotential()
+  call convention()
+  call refinement()
+  print "(2a)", "version ", orthofit_version()
+
+contains
+
+  subroutine two_gaussians()
+    type(c_ptr) :: input, fit
+    integer(c_int) :: n, fits_exchange
+    integer(c_int64_t) :: functions
+    real(dp) :: matrix(2, 2), gradient(3, 2), potential(1), planned, energy, estimate, error
+    real(dp), allocatable :: coefficients(:), tensor(:, :, :)
+    character(kind=c_char), target :: line(15)
+
+    input = gaussians([1, 1])
+    call check(orthofit_input_set_family(input, "prolate-plummer"//c_null_char))
+    call check(orthofit_input_set_log(input, c_funloc(keep_line), c_loc(line)))
+    call check(orthofit_input_set_resources(input, 1, 1_c_int64_t))
+    call refused(orthofit_fit_new(input, 1e-9_dp, fit), orthofit_bad_input, "memory")
+    call check(orthofit_input_set_resources(input, 1, 5000000000_c_int64_t))
+    call check(orthofit_fit_new(input, 1e-9_dp, fit))
+    call orthofit_input_free(input)
+    call expect(transfer(line, repeat(" ", 15)) == "prolate-plummer", "log")
+
+    call check(orthofit_fit_describe(fit, n, functions, fits_exchange, planned))
+    call expect(n == 2 .and. fits_exchange == 1 .and. planned > 0 .and. planned < 2e-9_dp, "describe")
+    call check(orthofit_fit_describe(fit, auxiliary_size=functions))
+    call check(orthofit_coulomb(fit, n, density, matrix))
+    call expect(abs(matrix(1, 1) - self - apart) < 1e-8_dp, "coulomb")
+    call check(orthofit_coulomb_energy(fit, n, density, energy))
+    error = abs(energy - self - apart)
+    call expect(error < 2e-9_dp, "coulomb_energy")
+    call check(orthofit_coulomb_error(fit, n, density, estimate))
+    call expect(estimate >= error .and. estimate < 3*error, "coulomb_error")
+    call check(orthofit_exchange(fit, n, density, matrix))
+    error = abs(sum(matrix*density)/2 - self - crossed)
+    call expect(error < 2e-9_dp, "exchange")
+    call check(orthofit_exchange_error(fit, n, density, estimate))
+    call expect(estimate >= error .and. estimate < 3*error, "exchange_error")
+    call check(orthofit_coulomb_gradient(fit, n, density, 2, gradient))
+    call expect(all(abs(gradient(3, :) - [-1, 1]*(crossed - apart)/bond) < 1e-6_dp), "coulomb_gradient")
+    call check(orthofit_potential(fit, n, density, 1_c_int64_t, [0.0_dp, 0.0_dp, -9.0_dp], potential))
+    call expect(abs(potential(1) - 1/9.0_dp - 1/(9 + bond)) < 1e-4_dp, "potential")
+
+    allocate (coefficients(functions), tensor(n, n, 2:functions))
+    call check(orthofit_coefficients(fit, n, density, functions, coefficients))
+    call expect(abs(sum(coefficients**2)/2 - self - apart) < 2e-9_dp, "coefficients")
+    call check(orthofit_tensor(fit, n, 1_c_int64_t, functions - 1, tensor))
+    call expect(all(abs(tensor(1, 1, :) + tensor(2, 2, :) - coefficients(2:)) < 1e-12_dp), "tensor")
+    call orthofit_fit_free(fit)
+  end subroutine
+
+  subroutine slater_and_pseudopotential()
+    type(c_ptr) :: input
+    real(dp) :: s(1), t(1), v(1)
+
+    call check(orthofit_input_new(1, [3], positions, input))
+    call check(orthofit_input_add_slater_shells(input, 1, [0], [0], [2], units, 0))
+    call check(orthofit_one_electron(input, 1, s, t, v))
+    call expect(all(abs([s, t, v] - [1.0_dp, 1/6.0_dp, -1.5_dp]) < 1e-12_dp), "slater 2s")
+    call orthofit_input_free(input)
+
+    input = gaussians([3])
+    call check(orthofit_input_set_pseudopotential(input, 0, 2, 1, [0], [2], units, units))
+    call check(orthofit_one_electron(input, 1, s, t, v))
+    call expect(abs(v(1) + sqrt(2.0_dp)*self) < 1e-12_dp, "pseudopotential")
+    call orthofit_input_free(input)
+  end subroutine
+
+  subroutine convention()
+    type(c_ptr) :: input
+    real(dp), dimension(4, 4) :: s, t, v
+
+    call check(orthofit_input_new(2, [1, 1], positions, input))
+    call check(orthofit_input_add_shells(input, 2, [0, 1], [0, 1], [1, 1], [1, 1], units, units, 0))
+    call check(orthofit_input_set_convention(input, "psi4"//c_null_char))
+    call check(orthofit_one_electron(input, 4, s, t, v))
+    call expect(abs(s(1, 2) + bond*exp(-bond**2/2)) < 1e-12_dp, "z first")
+    call orthofit_input_free(input)
+  end subroutine
+
+  subroutine refinement()
+    type(c_ptr) :: input, fit, finer
+    real(dp) :: estimate, energy
+
+    input = gaussians([2])
+    call check(orthofit_fit_new(input, 1e-6_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_fit_refined(fit, 1, units, exchange_share=1.0_dp, refined=finer))
+    call expect(.not. c_associated(finer), "a fit that suffices")
+    call refused(orthofit_fit_refined(fit, 1, 1e7_dp*units, exchange_share=1.0_dp, refined=finer), &
+                 orthofit_tolerance_not_reached, "refinement reaches")
+    call check(orthofit_fit_refined(fit, 1, units, 100*units, 0.0_dp, finer, estimate))
+    call orthofit_fit_free(fit)
+    call check(orthofit_coulomb_energy(finer, 1, 101*units, energy))
+    call expect(abs(energy - 101**2*self/2) <= estimate .and. estimate <= 1e-6_dp, "a finer fit")
+    call orthofit_fit_free(finer)
+  end subroutine
+
+  type(c_ptr) function gaussians(elements) result(input)
+    integer(c_int), intent(in) :: elements(:)
+    call check(orthofit_input_new(size(elements), elements, positions, input))
+    call check(orthofit_input_add_shells(input, size(elements), [0, 1], [0, 0], [1, 1], &
+                                         exponents=units, coefficients=units, flags=0))
+  end function
+
+  subroutine keep_line(message, line) bind(c)
+    character(kind=c_char), intent(in) :: message(*)
+    character(kind=c_char), intent(out) :: line(15)
+    line = message(1:15)
+  end subroutine
+
+  subroutine check(error)
+    type(c_ptr), intent(in) :: error
+    if (c_associated(error)) error stop orthofit_error_message(error)
+  end subroutine
+
+  subroutine refused(error, code, words)
+    type(c_ptr), intent(in) :: error
+    integer(c_int), intent(in) :: code
+    character(*), intent(in) :: words
+    call expect(orthofit_error_code(error) == code, "the code for "//words)
+    call expect(index(orthofit_error_message(error), words) > 0, "the message for "//words)
+    call orthofit_error_free(error)
+  end subroutine
+
+  subroutine expect(holds, what)
+    logical, intent(in) :: holds
+    character(*), intent(in) :: what
+    if (.not. holds) error stop "wrong: "//what
+  end subroutine
+end program
