@@ -1,3 +1,6 @@
+add_executable(print_basis print_basis.cpp)
+target_link_libraries(print_basis PRIVATE orthofit_core)
+
 foreach(program time_coulomb time_kernels)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE orthofit_core)

@@ -22,7 +22,7 @@ Command add_sets(CLI::App& app);
 Command add_plot(CLI::App& app);
 Command add_expand(CLI::App& app);
 
-/// Prints the one line of an error.
+/// Prints one line on standard error: an error, a warning or a note.
 void report_error(std::string_view message);
 
 }  // namespace orthofit::cli

@@ -3,12 +3,13 @@
 
 #include <filesystem>
 
-#include "cli/options.hpp"
+#include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "fit/route.hpp"
 #include "io/basis_file.hpp"
 #include "io/csv.hpp"
+#include "orbitals/formula.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
 #include "study/comparison_report.hpp"
@@ -33,6 +34,7 @@ struct Job {
   std::string name;
   Basis basis;
   ComparisonRequest request;
+  Json identity = {};  ///< Its formula, charge and multiplicity.
 };
 
 std::vector<std::string> geometry_files(const std::string& path) {
@@ -51,11 +53,15 @@ std::vector<std::string> geometry_files(const std::string& path) {
 
 /// Everything that can be refused is, before the first calculation starts.
 Job prepare(const Arguments& arguments, const std::string& file) {
-  const Molecule molecule = read_xyz(file, arguments.problem.unit());
+  ProblemArguments problem = arguments.problem;
+  const Molecule molecule = read_input(file, problem);
   try {
-    Job job{fs::path(file).stem().string(), arguments.problem.load(molecule), {arguments.problem.options()}};
-    make_occupation(job.basis, arguments.problem.charge, arguments.problem.multiplicity,
-                    Reference::unrestricted);
+    Job job{fs::path(file).stem().string(), problem.load(molecule), {problem.options()}};
+    const int charge = job.request.calculation.charge;
+    const auto [alpha, beta] =
+        make_occupation(job.basis, charge, problem.multiplicity, Reference::unrestricted).electrons;
+    job.identity = {
+        {"formula", chemical_formula(molecule)}, {"charge", charge}, {"multiplicity", alpha - beta + 1}};
     job.request.calculation.method = arguments.method;
     job.request.tolerances = arguments.tolerances;
     for (const std::string& name : arguments.auxiliaries)
@@ -86,6 +92,7 @@ ExitStatus run(const Arguments& arguments) {
   for (const std::string& file : files) jobs.push_back(prepare(arguments, file));
 
   std::vector<ComparedMolecule> results;
+  std::vector<Json> identities;
   Json unconverged = Json::array();
   const auto write = [&](bool complete) {
     Json json = {{"format_version", json_format_version},
@@ -95,6 +102,7 @@ ExitStatus run(const Arguments& arguments) {
                  {"complete", complete},
                  {"unconverged", unconverged}};
     json.update(comparison_json(results));
+    for (std::size_t k = 0; k < identities.size(); ++k) json["molecules"][k].update(identities[k]);
     const std::string subject =
         results.size() == 1 ? results[0].name : fmt::format("{} molecules", results.size());
     reports.write(json, to_csv(json["rows"]),
@@ -107,7 +115,10 @@ ExitStatus run(const Arguments& arguments) {
                          run_comparison(job.basis, job.request, [&](const std::string& step) {
                            progress.start(job.name + ": " + step);
                          })});
+      identities.push_back(job.identity);
       progress.start("");
+      fmt::print("{}: {}, charge {}, multiplicity {}\n", job.name, job.identity["formula"].get<std::string>(),
+                 job.identity["charge"].get<int>(), job.identity["multiplicity"].get<int>());
       fmt::print("{}", comparison_text(results.back(), jobs.size() == 1));
       std::fflush(stdout);
     } catch (const ToleranceError& error) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/text.hpp"
+#include "orbitals/cores.hpp"
 #include "orbitals/elements.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
@@ -19,8 +20,9 @@ void ProblemArguments::add_to(CLI::App& parser) {
   parser.add_option("--units", units, "Of lengths")
       ->transform(CLI::IsMember({"angstrom", "bohr"}, CLI::ignore_case))
       ->capture_default_str();
-  parser.add_option("--charge", charge, "Total charge")->capture_default_str();
-  parser.add_option("--multiplicity", multiplicity, "2S + 1; the lowest possible by default");
+  parser.add_option("--charge", charge, "Total charge; by default that of the geometry file, or 0");
+  parser.add_option("--multiplicity", multiplicity,
+                    "2S + 1; by default that of the geometry file, or the lowest");
   parser.add_option("--threads", threads, "All cores by default")->check(CLI::Range(1, 1024));
   parser.add_option("--memory", memory, "Cap, such as 500MB")->capture_default_str();
 }
@@ -36,14 +38,17 @@ Basis ProblemArguments::load(const Molecule& molecule) const {
       throw InputError(fmt::format("--basis {}: these atoms already have the basis {}", entry, slot));
     slot = element == 0 ? entry : entry.substr(equals + 1);
   }
-  return load_basis(general, molecule, choices);
+  Basis result = load_basis(general, molecule, choices);
+  check_cores(result);
+  return result;
 }
 
 std::string ProblemArguments::basis_name() const { return fmt::format("{}", fmt::join(basis, " ")); }
 
 CalculationOptions ProblemArguments::options() const {
-  return {
-      .charge = charge, .multiplicity = multiplicity, .fit = {.resources = {threads, parse_memory(memory)}}};
+  return {.charge = charge.value_or(0),
+          .multiplicity = multiplicity,
+          .fit = {.resources = {threads, parse_memory(memory)}}};
 }
 
 void MethodArguments::add_to(CLI::App& parser) {

@@ -13,7 +13,7 @@ struct ProblemArguments {
   std::vector<std::string> basis;
   bool cartesian = false;
   std::string units = "angstrom";
-  int charge = 0;
+  std::optional<int> charge;
   std::optional<int> multiplicity;
   int threads = 0;
   std::string memory = "2GB";

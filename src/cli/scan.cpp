@@ -8,6 +8,7 @@
 #include "io/csv.hpp"
 #include "io/xyz_parser.hpp"
 #include "orbitals/elements.hpp"
+#include "orbitals/formula.hpp"
 #include "orthofit/support/error.hpp"
 #include "study/scan_record.hpp"
 #include "support/strings.hpp"
@@ -163,6 +164,7 @@ ExitStatus run(const Arguments& arguments) {
     Json json = {{"format_version", json_format_version},
                  {"program_version", ORTHOFIT_VERSION},
                  {"request", record.request},
+                 {"formula", chemical_formula(molecule)},
                  {"basis", arguments.problem.basis_name()},
                  {"units", arguments.problem.units},
                  {"fit",
@@ -185,6 +187,7 @@ ExitStatus run(const Arguments& arguments) {
     }
     progress.start("");
     if (i == 0) {
+      fmt::print("molecule: {}, charge {}\n", chemical_formula(molecule), options.charge);
       if (!curve.family().empty())
         fmt::print("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
       if (resumed > 0) fmt::print("resuming after {} of {} points\n", resumed, arguments.points);

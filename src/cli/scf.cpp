@@ -1,11 +1,12 @@
 // orthofit scf
 #include <fmt/format.h>
 
-#include "cli/options.hpp"
+#include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "io/json.hpp"
 #include "io/molden.hpp"
+#include "orbitals/formula.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit::cli {
@@ -30,8 +31,9 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
     progress.start("");
     const auto [alpha, beta] = system.occupation.electrons;
     const Index dropped = system.basis.size() - system.orthogonalizer.cols();
-    fmt::print("molecule  {}: {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
-               system.basis.molecule().size(), alpha + beta, arguments.problem.charge, alpha - beta + 1);
+    fmt::print("molecule  {}: {}, {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
+               chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
+               arguments.problem.charge.value_or(0), alpha - beta + 1);
     fmt::print("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
                dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
     fmt::print("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
@@ -96,8 +98,9 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
       {"functional", result.fit.functional},
       {"grid_points", result.fit.grid_points},
       {"reference", reference_name(result.occupation.reference)},
-      {"charge", arguments.problem.charge},
+      {"charge", arguments.problem.charge.value_or(0)},
       {"multiplicity", alpha - beta + 1},
+      {"formula", chemical_formula(basis.molecule())},
       {"atoms", basis.molecule().size()},
       {"basis_functions", basis.size()},
       {"converged", result.converged},
@@ -134,14 +137,14 @@ std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
   return sets;
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run(Arguments arguments) {
   const Stopwatch stopwatch;
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
   check_distinct({arguments.json, arguments.molden});
   const auto json = open_output(arguments.json, inputs);
   const auto molden = open_output(arguments.molden, inputs);
-  const Molecule molecule = read_xyz(arguments.geometry, arguments.problem.unit());
+  const Molecule molecule = read_input(arguments.geometry, arguments.problem);
   const Basis basis = arguments.problem.load(molecule);
   if (molden) check_molden_basis(basis);
   ProgressLine progress;

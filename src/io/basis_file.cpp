@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "orbitals/elements.hpp"
@@ -66,26 +67,47 @@ std::vector<int> label_momenta(std::string_view label) {
   return l == std::string_view::npos ? std::vector<int>() : std::vector{static_cast<int>(l)};
 }
 
-Pseudopotential::Term read_term(WordLines& lines, int l) {
-  constexpr std::string_view what = "a power of r, a positive exponent and a coefficient";
-  const std::vector<double> row = lines.numbers(what);
-  if (row.size() != 3 || row[0] != std::round(row[0]) || row[0] < 0 || row[0] > 20 || row[1] <= 0)
-    lines.expected(what);
+void merge_entry(ElementBasis& target, const ElementBasis& entry, const TextFile& file, int line) {
+  const bool has_core = !entry.pseudopotential.terms.empty() || entry.pseudopotential.core_electrons > 0;
+  if ((!entry.shells.empty() && !target.shells.empty()) ||
+      (has_core && !target.pseudopotential.terms.empty()))
+    target.fault = file.at(line, "a second entry for the same element; give one set per file");
+  if (!entry.fault.empty()) target.fault = entry.fault;
+  if (!entry.shells.empty()) target.shells = entry.shells;
+  if (has_core) target.pseudopotential = entry.pseudopotential;
+}
+
+Pseudopotential::Term read_term(WordLines& lines, int l, const TermColumns& columns) {
+  const std::vector<double> row = lines.numbers(columns.description);
+  if (row.size() != 1 + std::max({columns.power, columns.exponent, columns.coefficient}))
+    lines.expected(columns.description);
+  const double power = row[columns.power];
+  if (power != std::round(power) || power < 0 || power > 20 || row[columns.exponent] <= 0)
+    lines.expected(columns.description);
   lines.advance();
-  return {l, static_cast<int>(row[0]), row[1], row[2]};
+  return {l, static_cast<int>(power), row[columns.exponent], row[columns.coefficient]};
 }
 
 BasisFile parse_basis(const TextFile& file) {
   if (trim(file.text()).starts_with('{')) return parse_bse_json(file);
   if (is_adf(file)) return parse_adf(file);
   for (WordLines lines(file); !lines.done(); lines.advance()) {
+    if (lines.keyword(0).starts_with('$')) {
+      WordLines next = lines;
+      next.advance();
+      if (next.keyword(0) == "*") return parse_turbomole(file);
+    }
+    if (opens_gamess(lines)) return parse_gamess(file);
     const bool element = find_element(lines.words()[0]) > 0 && lines.words().size() == 2;
     if (lines.keyword(0) == "****" || (element && lines.keyword(1) == "0")) return parse_gaussian94(file);
-    if (lines.keyword(1) == "nelec" || (element && !label_momenta(lines.keyword(1)).empty()))
+    if (lines.keyword(1) == "nelec" || (element && !label_momenta(lines.keyword(1)).empty()) ||
+        (lines.keyword(1) == "library" && lines.words()[0].size() <= 2))
       return parse_nwchem(file);
   }
-  throw InputError(fmt::format(
-      "{}: found no basis set in Gaussian94, NWChem, ADF or Basis Set Exchange JSON format", file.name()));
+  throw InputError(
+      fmt::format("{}: found no basis set in Gaussian94, NWChem, Turbomole, ORCA, GAMESS-US, ADF or "
+                  "Basis Set Exchange JSON format",
+                  file.name()));
 }
 
 }  // namespace orthofit

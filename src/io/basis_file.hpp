@@ -13,6 +13,8 @@ struct ElementBasis {
   Pseudopotential pseudopotential;
   /// Why this entry cannot be used. Widely shipped files have damaged entries, which matter only if needed.
   std::string fault;
+  /// The file beside this one that holds the pseudopotential, if the element has one.
+  std::string pseudopotential_file = {};
 };
 
 /// The key of an entry whose file does not say which element it is for.
@@ -25,6 +27,9 @@ BasisFile parse_basis(const TextFile& file);
 
 BasisFile parse_gaussian94(const TextFile& file);
 BasisFile parse_nwchem(const TextFile& file);
+BasisFile parse_turbomole(const TextFile& file);
+/// Reads the format of ORCA too.
+BasisFile parse_gamess(const TextFile& file);
 BasisFile parse_bse_json(const TextFile& file);
 bool is_adf(const TextFile& file);
 BasisFile parse_adf(const TextFile& file);
@@ -54,6 +59,12 @@ class WordLines {
   Words words_;
 };
 
+/// Whether this line can only be from a file of GAMESS-US or ORCA.
+bool opens_gamess(WordLines lines);
+
+/// Adds the shells or the pseudopotential that start at that line. Either may come only once for an element.
+void merge_entry(ElementBasis& target, const ElementBasis& entry, const TextFile& file, int line);
+
 /// Adds a shell for each column of coefficients. A row is an exponent, then its coefficients. `momenta` has
 /// the l of every column, or one l for all. Returns what is wrong with the numbers, or nothing.
 std::string add_shells(ElementBasis& element, const std::vector<int>& momenta,
@@ -62,7 +73,19 @@ std::string add_shells(ElementBasis& element, const std::vector<int>& momenta,
 /// The angular momenta of a shell label in lower case, such as "d" or "sp"; empty if it is none.
 std::vector<int> label_momenta(std::string_view label);
 
-/// Reads the row "power exponent coefficient".
-Pseudopotential::Term read_term(WordLines& lines, int l);
+/// Where a format puts the numbers of a pseudopotential's term.
+struct TermColumns {
+  std::size_t power;
+  std::size_t exponent;
+  std::size_t coefficient;
+  std::string_view description;
+};
+
+inline constexpr TermColumns power_first{0, 1, 2, "a power of r, a positive exponent and a coefficient"};
+inline constexpr TermColumns coefficient_first{1, 2, 0,
+                                               "a coefficient, a power of r and a positive exponent"};
+
+/// Reads one row, and advances.
+Pseudopotential::Term read_term(WordLines& lines, int l, const TermColumns& columns = power_first);
 
 }  // namespace orthofit

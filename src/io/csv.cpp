@@ -8,7 +8,7 @@ namespace {
 std::string cell(const Json& value) {
   if (!value.is_string()) return value.dump() == "null" ? "" : value.dump();
   std::string text = valid_utf8(value.get<std::string>());
-  if (text.find_first_of("=+-@\t\r") == 0) text.insert(0, "'");
+  if (text.find_first_of("=+-@\t\r") == 0) text.insert(text.begin(), '\'');
   if (text.find_first_of("\",;\t\r\n") == std::string::npos) return text;
   std::string quoted = "\"";
   for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);

@@ -1,6 +1,4 @@
 // Gaussian94 basis files, and Psi4's variant with "spherical" or "cartesian" on the first line.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "io/basis_file.hpp"
@@ -63,18 +61,7 @@ class Parser {
       entry.fault = error.what();
       while (!at_end_of_entry()) lines_.advance();
     }
-    for (const int element : elements) merge(result_[element], entry, start);
-  }
-
-  void merge(ElementBasis& target, const ElementBasis& entry, int line) const {
-    const bool has_core = !entry.pseudopotential.terms.empty() || entry.pseudopotential.core_electrons > 0;
-    if ((!entry.shells.empty() && !target.shells.empty()) ||
-        (has_core && !target.pseudopotential.terms.empty())) {
-      target.fault = fmt::format("{}:{}: a second entry for the same element", file_.name(), line + 1);
-    }
-    if (!entry.fault.empty()) target.fault = entry.fault;
-    if (!entry.shells.empty()) target.shells = entry.shells;
-    if (has_core) target.pseudopotential = entry.pseudopotential;
+    for (const int element : elements) merge_entry(result_[element], entry, file_, start);
   }
 
   /// Gaussian counts h, i, j, k, l where others skip j; and without j before it, L is another name for SP.

@@ -124,19 +124,29 @@ class Loader {
       return {slater_shells(lowercase(name), element), {}, {}};
     }
     const Source source = in_folder ? *in_folder : locate(name, element);
-    if (!files_.contains(source.name)) files_[source.name] = read(source);
-    BasisFile& file = files_[source.name];
+    BasisFile& file = contents(source);
     if (file.contains(unnamed_element) && !alone) {
       throw InputError(fmt::format(
           "{}: the file does not say which element it is for; give it as ELEMENT=FILE", source.name));
     }
-    const ElementBasis& entry = file[file.contains(unnamed_element) ? unnamed_element : element];
+    ElementBasis entry = file[file.contains(unnamed_element) ? unnamed_element : element];
     if (!entry.fault.empty()) throw InputError(entry.fault);
     if (entry.shells.empty()) refuse_element(source, element);
+    const fs::path beside = source.path.parent_path() / fs::path(entry.pseudopotential_file).filename();
+    if (entry.pseudopotential.terms.empty() && fs::is_regular_file(beside, code)) {
+      const ElementBasis& other = contents({beside.string(), beside, false})[element];
+      if (!other.fault.empty()) throw InputError(other.fault);
+      entry.pseudopotential = other.pseudopotential;
+    }
     return entry;
   }
 
  private:
+  BasisFile& contents(const Source& source) {
+    if (!files_.contains(source.name)) files_[source.name] = read(source);
+    return files_[source.name];
+  }
+
   std::map<std::string, BasisFile> files_;
 };
 

@@ -17,6 +17,32 @@ bool has_polarization(const Basis& basis, bool spherical) {
                      [&](const Shell& shell) { return shell.l >= 2 && shell.spherical == spherical; });
 }
 
+std::string atom_rows(const Basis& basis, std::string_view ghost_prefix) {
+  std::string rows;
+  for (int a = 0; a < count_of(basis.molecule()); ++a) {
+    const Atom& atom = basis.molecule()[a];
+    rows += fmt::format("{}{:<2} {:4} {:3} {:18.12f}\n", atom.ghost ? ghost_prefix : "",
+                        element_symbol(atom.element), a + 1, basis.nuclear_charge(a),
+                        fmt::join(atom.position, " "));
+  }
+  return rows;
+}
+
+/// PySCF ignores the column of charges. It takes cores from [core], and knows a ghost only by a symbol such
+/// as X-O, which IOData refuses. So it gets a second list of the atoms, whose heading IOData passes over as a
+/// title.
+std::string sections_for_pyscf(const Basis& basis) {
+  std::string cores;
+  bool has_ghost = false;
+  for (int a = 0; a < count_of(basis.molecule()); ++a) {
+    has_ghost = has_ghost || basis.molecule()[a].ghost;
+    if (const int core = basis.pseudopotential(a).core_electrons)
+      cores += fmt::format("{} : {}\n", a + 1, core);
+  }
+  return (has_ghost ? "[Title]\n[atoms] (AU)\n" + atom_rows(basis, "X-") : "") +
+         (cores.empty() ? "" : "[core]\n" + cores);
+}
+
 }  // namespace
 
 void check_molden_basis(const Basis& basis) {
@@ -30,16 +56,8 @@ void check_molden_basis(const Basis& basis) {
 
 std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets) {
   check_molden_basis(basis);
-  std::string text = "[Molden Format]\n[Atoms] (AU)\n";
+  std::string text = "[Molden Format]\n[Atoms] (AU)\n" + atom_rows(basis, "");
   const auto out = std::back_inserter(text);
-  const Molecule& molecule = basis.molecule();
-  std::string cores;
-  for (int a = 0; a < count_of(molecule); ++a) {
-    fmt::format_to(out, "{:<2} {:4} {:3} {:18.12f}\n", element_symbol(molecule[a].element), a + 1,
-                   molecule[a].ghost ? 0 : molecule[a].element, fmt::join(molecule[a].position, " "));
-    if (const int core = basis.pseudopotential(a).core_electrons)
-      cores += fmt::format("{} : {}\n", a + 1, core);
-  }
   text += "[GTO]\n";
   for (int s = 0, atom = -1; s < count_of(basis.shells()); ++s) {
     const Shell& shell = basis.shells()[s];
@@ -50,8 +68,7 @@ std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets)
       fmt::format_to(out, "  {:21.14e} {:21.14e}\n", shell.exponents[p], shell.coefficients[p]);
   }
   text += has_polarization(basis, false) ? "\n" : "\n[5d]\n[7f]\n[9g]\n";
-  if (!cores.empty()) text += "[core]\n" + cores;
-  text += "[MO]\n";
+  text += sections_for_pyscf(basis) + "[MO]\n";
   const FunctionMap map(basis, Convention::molden);
   for (int set = 0; set < count_of(sets); ++set) {
     const auto& [coefficients, energies, occupations] = sets[set];

@@ -50,9 +50,11 @@ TextFile::TextFile(std::string name, std::string_view bytes)
   }
 }
 
-void TextFile::fail(int index, std::string_view cause) const {
-  throw InputError(fmt::format("{}:{}: {}", name_, index + 1, cause));
+std::string TextFile::at(int index, std::string_view cause) const {
+  return fmt::format("{}:{}: {}", name_, index + 1, cause);
 }
+
+void TextFile::fail(int index, std::string_view cause) const { throw InputError(at(index, cause)); }
 
 void TextFile::expected(int index, std::string_view what) const {
   fail(index, fmt::format("expected {}, found {}", what,

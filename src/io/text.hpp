@@ -31,7 +31,9 @@ class TextFile {
     return index < size() ? lines_[index] : std::string_view();
   }
 
-  /// Throws the InputError "name:line: cause".
+  /// "name:line: cause".
+  [[nodiscard]] std::string at(int index, std::string_view cause) const;
+  /// Throws that as an InputError.
   [[noreturn]] void fail(int index, std::string_view cause) const;
   /// The same with: expected WHAT, found "the line".
   [[noreturn]] void expected(int index, std::string_view what) const;

@@ -41,18 +41,32 @@ int find_element(std::string_view symbol) {
 }
 
 int find_element_name(std::string_view name) {
-  static constexpr std::array<std::string_view, 54> names = {
-      "hydrogen",   "helium",    "lithium",   "beryllium", "boron",     "carbon",    "nitrogen",
-      "oxygen",     "fluorine",  "neon",      "sodium",    "magnesium", "aluminium", "silicon",
-      "phosphorus", "sulfur",    "chlorine",  "argon",     "potassium", "calcium",   "scandium",
-      "titanium",   "vanadium",  "chromium",  "manganese", "iron",      "cobalt",    "nickel",
-      "copper",     "zinc",      "gallium",   "germanium", "arsenic",   "selenium",  "bromine",
-      "krypton",    "rubidium",  "strontium", "yttrium",   "zirconium", "niobium",   "molybdenum",
-      "technetium", "ruthenium", "rhodium",   "palladium", "silver",    "cadmium",   "indium",
-      "tin",        "antimony",  "tellurium", "iodine",    "xenon"};
+  static constexpr std::array<std::string_view, last_element> names = {
+      "hydrogen",     "helium",        "lithium",     "beryllium",   "boron",        "carbon",
+      "nitrogen",     "oxygen",        "fluorine",    "neon",        "sodium",       "magnesium",
+      "aluminium",    "silicon",       "phosphorus",  "sulfur",      "chlorine",     "argon",
+      "potassium",    "calcium",       "scandium",    "titanium",    "vanadium",     "chromium",
+      "manganese",    "iron",          "cobalt",      "nickel",      "copper",       "zinc",
+      "gallium",      "germanium",     "arsenic",     "selenium",    "bromine",      "krypton",
+      "rubidium",     "strontium",     "yttrium",     "zirconium",   "niobium",      "molybdenum",
+      "technetium",   "ruthenium",     "rhodium",     "palladium",   "silver",       "cadmium",
+      "indium",       "tin",           "antimony",    "tellurium",   "iodine",       "xenon",
+      "caesium",      "barium",        "lanthanum",   "cerium",      "praseodymium", "neodymium",
+      "promethium",   "samarium",      "europium",    "gadolinium",  "terbium",      "dysprosium",
+      "holmium",      "erbium",        "thulium",     "ytterbium",   "lutetium",     "hafnium",
+      "tantalum",     "tungsten",      "rhenium",     "osmium",      "iridium",      "platinum",
+      "gold",         "mercury",       "thallium",    "lead",        "bismuth",      "polonium",
+      "astatine",     "radon",         "francium",    "radium",      "actinium",     "thorium",
+      "protactinium", "uranium",       "neptunium",   "plutonium",   "americium",    "curium",
+      "berkelium",    "californium",   "einsteinium", "fermium",     "mendelevium",  "nobelium",
+      "lawrencium",   "rutherfordium", "dubnium",     "seaborgium",  "bohrium",      "hassium",
+      "meitnerium",   "darmstadtium",  "roentgenium", "copernicium", "nihonium",     "flerovium",
+      "moscovium",    "livermorium",   "tennessine",  "oganesson"};
   const std::string wanted = lowercase(name);
   if (wanted == "aluminum") return 13;
   if (wanted == "sulphur") return 16;
+  if (wanted == "cesium") return 55;
+  if (wanted == "phosphorous") return 15;
   const auto* found = std::find(names.begin(), names.end(), wanted);
   return found == names.end() ? 0 : static_cast<int>(found - names.begin()) + 1;
 }

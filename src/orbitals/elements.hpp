@@ -12,7 +12,7 @@ std::string_view element_symbol(int element);
 /// The atomic number of a symbol in any letter case, or zero.
 int find_element(std::string_view symbol);
 
-/// The same from the English name of an element up to xenon.
+/// The same from the English name.
 int find_element_name(std::string_view name);
 
 /// Of the most common isotope, in daltons; zero beyond Rn.

@@ -1,28 +1,10 @@
 #include "scf/guess.hpp"
 
-#include <fmt/core.h>
-
-#include "orbitals/elements.hpp"
 #include "orbitals/model_atom.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit {
 namespace {
-
-/// A valence-only basis that came without its pseudopotential would give a converged and meaningless energy.
-void check_cores(const Basis& basis, const std::vector<ModelAtom>& atoms) {
-  for (int a = 0; a < count_of(atoms); ++a) {
-    const int charge = basis.nuclear_charge(a);
-    if (charge < 3 || charge != basis.molecule()[a].element) continue;
-    const bool has_core =
-        !atoms[a].empty() && atoms[a][0].l == 0 && atoms[a][0].kinetic > 0.15 * charge * charge;
-    if (!has_core) {
-      throw InputError(fmt::format(
-          "the basis has no core functions for {}: it needs a pseudopotential, and its file has none",
-          element_symbol(charge)));
-    }
-  }
-}
 
 /// Rounding would decide how degenerate orbitals mix, and with that which state an open shell finds. This
 /// sorts them by the angular functions that they use instead, m = 0 first.
@@ -47,7 +29,6 @@ void split_degenerate(const System& system, EigenSystem& levels) {
 Matrices atomic_guess(FockBuilder& builder) {
   const System& system = builder.system();
   const std::vector<ModelAtom> atoms = model_atoms(system.basis);
-  check_cores(system.basis, atoms);
   const Matrices densities(system.occupation.channels(), model_density(system.basis, atoms) / 2);
   EigenSystem levels = diagonalize(builder.build(densities).matrices[0]);
   split_degenerate(system, levels);

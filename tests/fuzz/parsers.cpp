@@ -9,7 +9,7 @@
 #include "io/basis_file.hpp"
 #include "io/expansion_json.hpp"
 #include "io/particles/particles.hpp"
-#include "io/xyz_parser.hpp"
+#include "io/xyz_distances.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit {
@@ -38,9 +38,11 @@ void parse(std::string_view parser, const std::string& bytes) {
     return read_table((parser == "numpy" ? "\x93NUMPY" : "") + bytes);
   if (parser == "coefficients") return static_cast<void>(parse_expansion("in", bytes, 1));
   const TextFile file("in", bytes);
-  if (parser == "xyz") return static_cast<void>(parse_xyz(file, LengthUnit::angstrom));
+  if (parser == "xyz") return static_cast<void>(distance_warnings(parse_xyz(file, LengthUnit::angstrom)));
   if (parser == "json") return use(parse_bse_json(file));
   if (parser == "adf") return use(parse_basis(file));
+  if (parser == "turbomole") return use(parse_turbomole(file));
+  if (parser == "gamess") return use(parse_gamess(file));
   if (parser != "nwchem" && parser != "gaussian94") std::abort();
   use(parser == "nwchem" ? parse_nwchem(file) : parse_gaussian94(file));
 }

@@ -29,6 +29,38 @@ TEST(BasisFile, KeepsADamagedEntryFromSpoilingTheOthers) {
   EXPECT_THAT([] { parse("{\"elements\": [}"); }, refuses("line 1"));
 }
 
+TEST(BasisFile, ReadsOneSetHoweverItIsWritten) {
+  const std::string hydrogen = "H S\n 0.5 1\n";
+  const std::string lithium = "Li L\n 2.0 0.3 0.4\n 0.1 0.7 0.8\n";
+  for (const std::string& text : std::vector<std::string>{
+           hydrogen + lithium, "basis\n" + hydrogen + "end\nBASIS \"ao basis\" PRINT\n" + lithium + "end\n",
+           "basis \"H_my set\" SPHERICAL\n" + hydrogen + "end\nbasis \"Li_my set\"\n" + lithium + "end\n",
+           "$DATA\nHYDROGEN\nS 1\n1 0.5 1\n\nLITHIUM\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\n$END",
+           "%basis\nNewGTO H\nS 1\n1 0.5 1\nend\nNewGTO Li\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\nend\nend",
+           "$basis\n*\nh a\nh b\n*\n1 s\n0.5 1\n*\nli a\n*\n2 s\n2 .3\n.1 .7\n2 p\n2 .4\n.1 .8\n*\n$end"}) {
+    const BasisFile file = parse(text);
+    EXPECT_EQ(file.at(1).fault + file.at(3).fault, "") << text;
+    EXPECT_EQ(file.at(1).shells.size(), 1) << text;
+    ASSERT_EQ(file.at(3).shells.size(), 2) << text;
+    EXPECT_EQ(file.at(3).shells[1].l, 1) << text;
+    EXPECT_THAT(file.at(3).shells[1].coefficients, testing::ElementsAre(0.4, 0.8)) << text;
+  }
+}
+
+TEST(BasisFile, NeverJoinsTwoSets) {
+  const auto twice = [](const std::string& first, const std::string& second) {
+    return first + "\nH S\n 0.5 1\nend\n" + second + "\nH S\n 2.5 1\nend\n";
+  };
+  for (const std::string& text :
+       {twice("basis", "basis \"cd basis\""), twice("basis xc spherical", "basis"), twice("basis", "basis"),
+        twice("", "basis fit"), twice("basis H_one", "basis H_two"), twice("basis", "basis \"H_fit\""),
+        std::string("$basis\n*\nh a\n*\n1 s\n0.5 1\n*\n$jbas\n*\nh a\n*\n1 s\n2.5 1\n*\n$end"),
+        std::string("$DATA\nHYDROGEN\nS 1\n1 0.5 1\n$END\n$DATA\nHYDROGEN\nS 1\n1 2.5 1\n$END")}) {
+    const auto use = [&] { throw InputError(parse(text).at(1).fault); };
+    EXPECT_THAT(use, refuses("give one set per file")) << text;
+  }
+}
+
 TEST(BasisLibrary, IgnoresCaseAndSuggestsOtherSets) {
   EXPECT_EQ(load_basis("CC-PVtz", water()).size(), 58);
   EXPECT_EQ(load_basis("6-31G(d)", water(), {.cartesian = true}).size(), 19);

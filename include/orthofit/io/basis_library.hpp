@@ -13,8 +13,8 @@ struct BasisOptions {
       {};  ///< Atomic number -> a name or file that overrides the main one.
 };
 
-/// Puts a bundled set (by name, in any letter case) or a Gaussian94, NWChem, ADF or Basis Set Exchange JSON
-/// file, or a folder of ADF files, on a molecule. Each atom's shells are sorted by l, and otherwise keep the
+/// Puts a bundled set (by name, in any letter case) or a basis file in one of the formats of docs/files.md,
+/// or a folder of ADF files, on a molecule. Each atom's shells are sorted by l, and otherwise keep the
 /// order of the file.
 ORTHOFIT_API Basis load_basis(const std::string& name_or_path, const Molecule& molecule,
                               const BasisOptions& options = {});

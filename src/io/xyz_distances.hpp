@@ -1,0 +1,10 @@
+#pragma once
+
+#include "io/xyz_parser.hpp"
+
+namespace orthofit {
+
+/// Says which atoms are so close that an element or the unit was probably misread.
+std::vector<std::string> distance_warnings(const Geometry& geometry);
+
+}  // namespace orthofit

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "orthofit/orbitals/basis.hpp"
+
+namespace orthofit {
+
+/// Refuses a valence-only basis without its pseudopotential, and a pseudopotential whose count of core
+/// electrons cannot be right. Either would give a converged and meaningless energy.
+void check_cores(const Basis& basis);
+
+}  // namespace orthofit

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "orthofit/orbitals/molecule.hpp"
+
+namespace orthofit {
+
+/// In Hill's order, without the ghosts.
+std::string chemical_formula(const Molecule& molecule);
+
+}  // namespace orthofit
