@@ -11,6 +11,10 @@ if(ORTHOFIT_BUILD_PYTHON)
   orthofit_install_basis_library(orthofit/ ${python})
 endif()
 
+# All that an install needs. To Ninja, the name "orthofit" is the file of the command, and not the library's target.
+add_custom_target(orthofit_installable)
+add_dependencies(orthofit_installable orthofit orthofit_command)
+
 install(TARGETS orthofit EXPORT orthofit)
 install(TARGETS orthofit_command)
 install(DIRECTORY include/orthofit TYPE INCLUDE)

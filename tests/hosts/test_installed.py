@@ -1,9 +1,10 @@
-"""The example hosts and the command, from an installed copy and outside the source tree."""
+"""The example hosts, today's and the released ones, and the command, from an installed copy."""
 
 import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from pyscf import gto
@@ -25,6 +26,8 @@ def exact(atoms, basis):
     return gto.M(atom=atoms, basis=basis, unit="bohr", verbose=0).RHF().run(conv_tol=1e-12).e_tot
 
 
+EXAMPLES = {"hosts": "examples/hosts", "hosts-0.1.0": "tests/released/0.1.0/hosts"}
+
 H2 = ("H 0 0 0; H 0 0 1.4", [[0, [0.12 * 4**k, 1]] for k in range(4)])
 LITHIUM = [[0, [16.1, 0.15], [2.94, 0.54], [0.79, 0.44]], [0, [0.08, 1]], [1, [0.64, 0.2], [0.15, 0.9]]]
 HOSTS = {
@@ -38,24 +41,37 @@ HOSTS = {
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     run("cmake", "--install", BUILD, "--prefix", folder)
-    shutil.copytree(ROOT / "examples/hosts", folder / "hosts")
+    for name, sources in EXAMPLES.items():
+        shutil.copytree(ROOT / sources, folder / name)
     return folder
 
 
-def test_examples_build_with_cmake_and_match_pyscf(prefix):
-    run(
-        "cmake",
-        "-S",
-        prefix / "hosts",
-        "-B",
-        prefix / "build",
-        "-G",
-        "Ninja",
-        f"-DCMAKE_PREFIX_PATH={prefix}",
-    )
-    run("cmake", "--build", prefix / "build")
+@pytest.fixture(scope="module")
+def built(prefix):
+    """Both sets of examples at once, since each waits on the one file that includes libint2."""
+
+    def build(name):
+        run(
+            "cmake",
+            "-S",
+            prefix / name,
+            "-B",
+            prefix / name / "build",
+            "-G",
+            "Ninja",
+            f"-DCMAKE_PREFIX_PATH={prefix}",
+        )
+        run("cmake", "--build", prefix / name / "build")
+        return prefix / name / "build"
+
+    with ThreadPoolExecutor() as pool:
+        return dict(zip(EXAMPLES, pool.map(build, EXAMPLES), strict=True))
+
+
+@pytest.mark.parametrize("examples", EXAMPLES)
+def test_examples_build_with_cmake_and_match_pyscf(built, examples):
     for name, system in HOSTS.items():
-        assert energy_in(run(prefix / "build" / name)) == pytest.approx(exact(*system), abs=2e-8), name
+        assert energy_in(run(built[examples] / name)) == pytest.approx(exact(*system), abs=2e-8), name
 
 
 def test_c_example_builds_with_pkg_config(prefix):
@@ -88,8 +104,9 @@ def test_installed_command_finds_its_basis_sets(prefix):
     assert energy_in(output) == pytest.approx(exact("He", "cc-pVDZ"), abs=1e-6)
 
 
-def test_python_example(prefix):
+@pytest.mark.parametrize("examples", EXAMPLES)
+def test_python_example(prefix, examples):
     output = run(
-        sys.executable, prefix / "hosts/scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")}
+        sys.executable, prefix / examples / "scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")}
     )
     assert energy_in(output) == pytest.approx(exact("H 0 0 0; F 0 0 1.738548034", "cc-pVDZ"), abs=2e-8)

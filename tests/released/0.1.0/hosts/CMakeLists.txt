@@ -1,0 +1,17 @@
+# Three host programs, built against an installed orthofit: cmake -DCMAKE_PREFIX_PATH=PREFIX ...
+cmake_minimum_required(VERSION 3.24)
+project(hosts LANGUAGES C CXX Fortran)
+
+find_package(orthofit REQUIRED)
+find_package(LAPACK REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBINT2 REQUIRED IMPORTED_TARGET libint2)
+
+add_executable(scf_cpp scf.cpp)
+target_link_libraries(scf_cpp PRIVATE orthofit::orthofit PkgConfig::LIBINT2)
+
+add_executable(scf_c scf.c)
+target_link_libraries(scf_c PRIVATE orthofit::orthofit LAPACK::LAPACK m)
+
+add_executable(scf_fortran scf.f90 ${orthofit_FORTRAN_SOURCE})
+target_link_libraries(scf_fortran PRIVATE orthofit::orthofit LAPACK::LAPACK)

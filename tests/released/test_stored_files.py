@@ -1,0 +1,100 @@
+"""What version 0.1.0 stored still opens, and its requests still give every key that they gave then."""
+
+import io
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks.systems import BUILD
+
+STORED = Path(__file__).parent / "0.1.0"
+REQUESTS = json.loads((STORED / "requests.json").read_text())
+
+
+@pytest.fixture
+def orthofit(tmp_path):
+    """Runs the command in a copy of the stored folder."""
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+
+    def run(request):
+        command = [BUILD / "orthofit", *request.split()]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+def load(path):
+    return json.loads(path.read_text())
+
+
+def layout(value, path=""):
+    """The path and the type of every value. The rows of a table share one path."""
+    if isinstance(value, dict):
+        return {entry for key, item in value.items() for entry in layout(item, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {(path, list)} | {entry for item in value for entry in layout(item, f"{path}[]")}
+    return {(path, type(value))}
+
+
+def again(orthofit, tmp_path, name):
+    orthofit(f"{REQUESTS[name]} --json {name}")
+    old, new = load(STORED / name), load(tmp_path / name)
+    assert layout(old) - layout(new) == set()
+    assert new["format_version"] == old["format_version"]
+    return old, new
+
+
+def test_a_result_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
+    old, new = again(orthofit, tmp_path, "result.json")
+    for key in (
+        "geometry",
+        "basis",
+        "method",
+        "charge",
+        "multiplicity",
+        "reference",
+        "atoms",
+        "basis_functions",
+    ):
+        assert new[key] == old[key]
+    assert new["energy"]["total"] == pytest.approx(old["energy"]["total"], abs=8e-6)
+    # The parts are not variational, so they move with the first power of the error in the density.
+    assert {key: new["energy"][key] for key in old["energy"]} == pytest.approx(old["energy"], abs=1e-3)
+
+
+def test_a_comparison_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
+    old, new = again(orthofit, tmp_path, "comparison.json")
+    (before,), (after,) = old["molecules"], new["molecules"]
+    assert {key: after[key] for key in before} == pytest.approx(before, abs=1e-8)
+    before, after = (
+        next(row for row in result["rows"] if row["name"] == "def2-JKFIT") for result in (old, new)
+    )
+    for key in ("functions", "coulomb_error", "exchange_error", "condition_number"):
+        assert after[key] == pytest.approx(before[key], rel=1e-3)
+
+
+def test_a_coefficient_file_gives_the_same_field_and_is_written_back_whole(orthofit, tmp_path):
+    output = orthofit("expand --load coefficients.json --points points.txt --json copy.json")
+    assert np.loadtxt(io.StringIO(output)) == pytest.approx(np.loadtxt(STORED / "field.txt"), rel=1e-11)
+    old, new = load(STORED / "coefficients.json"), load(tmp_path / "copy.json")
+    assert layout(old) <= layout(new)
+    assert new["coefficients"] == old["coefficients"]
+
+
+@pytest.mark.parametrize("name", ["scan.json", "scan-open-shell.json"])
+def test_a_half_finished_scan_resumes(orthofit, tmp_path, name):
+    kept = load(STORED / name)["points"]
+    assert f"resuming after {len(kept)} of 10" in orthofit(f"{REQUESTS[name]} --json {name}")
+    orthofit(f"{REQUESTS[name]} --fit exact --json exact.json")
+    resumed, exact = load(tmp_path / name), load(tmp_path / "exact.json")
+    assert resumed["complete"]
+    assert all(old.items() <= new.items() for old, new in zip(kept, resumed["points"], strict=False))
+    energies = [[point["energy"] for point in result["points"]] for result in (resumed, exact)]
+    assert energies[0] == pytest.approx(energies[1], rel=0, abs=2e-6)
+    assert resumed["minimum"]["distance"] == pytest.approx(exact["minimum"]["distance"], abs=1e-4)
