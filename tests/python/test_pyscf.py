@@ -8,7 +8,7 @@ from pyscf import dft, gto, scf
 from pyscf.geomopt.geometric_solver import optimize
 
 import orthofit
-from benchmarks.molecules import ETHANOL, WATER
+from benchmarks.molecules import WATER
 
 HF = "H 0.1 0.2 0.3; F 0.5 -0.3 0.95"
 
@@ -99,10 +99,11 @@ def test_mp2_from_the_tensor():
     assert energy == pytest.approx(mf.MP2().run().e_corr, abs=1e-7)
 
 
-@pytest.mark.parametrize("atoms", [WATER, ETHANOL], ids=["water", "ethanol"])
-def test_optimised_geometry(atoms, tmp_path, monkeypatch):
+def test_optimised_geometry(tmp_path, monkeypatch):
+    """The torsion of hydrogen peroxide is soft, so it shows a small error in the gradient."""
     monkeypatch.chdir(tmp_path)
-    exact = scf.RHF(molecule(atoms, "6-31G")).set(conv_tol=1e-11)
+    atoms = "O 0 0.7 0; O 0 -0.7 0; H 0.85 0.9 0.45; H -0.85 -0.9 0.45"
+    exact = scf.RHF(molecule(atoms, "STO-3G")).set(conv_tol=1e-11)
     ends = [optimize(mf, convergence_set="GAU_TIGHT") for mf in (orthofit.pyscf.fit(exact), exact)]
     fitted, expected = (gto.inter_distance(mol) * 0.529177 for mol in ends)
     assert abs(fitted - expected).max() < 1e-4

@@ -1,0 +1,158 @@
+"""The mixin that gives a PySCF mean-field object its J and K."""
+
+from typing import Any
+
+from pyscf import lib
+from pyscf.df import df_jk
+from pyscf.soscf import newton_ah
+
+from orthofit import CoulombFit, InputError
+from orthofit.pyscf._gradients import with_fit
+from orthofit.pyscf._molecule import Cache, fingerprint
+from orthofit.pyscf._run import run, second_order_kernel
+from orthofit.pyscf._stored import follow_geometry, is_second_order
+from orthofit.pyscf._wrappers import refuse_spinors
+
+
+def attach(mf: Any, cache: Cache) -> Any:
+    """Put the fit on an object whose stored integrals and grids belong to its geometry."""
+    if not isinstance(mf, Fitted):
+        lib.set_class(mf, (Fitted, mf.__class__))
+    mf._orthofit = cache
+    mf._orthofit_seen = fingerprint(mf.mol)
+    return mf
+
+
+def _recipe(cls: type) -> Any:
+    """pickle finds a class by its name, which fails for those that PySCF puts together."""
+    if vars(cls).get("__name_mixin__") != cls.__name__:
+        return cls
+    return cls.__name__, tuple(map(_recipe, cls.__bases__))
+
+
+def _class_of(recipe: Any) -> Any:
+    if isinstance(recipe, type):
+        return recipe
+    return lib.make_class(tuple(map(_class_of, recipe[1])), recipe[0])
+
+
+def _blank(recipe: Any) -> Any:
+    return object.__new__(_class_of(recipe))
+
+
+def _gradients_without_solver(self: Any) -> Any:
+    return self.undo_soscf().Gradients()
+
+
+class Fitted:
+    """Comes before the mean-field class among the bases, as PySCF's own density fitting does.
+
+    Other wrappers may lie on either side of it.
+    """
+
+    __name_mixin__ = "Orthofit"
+    _orthofit: Cache
+
+    def __init_subclass__(cls) -> None:
+        # The kernel of newton() hides ours and calls no scf(). The function scf.newton(mf) asks nothing of
+        # the object, so the making of its class is the only place to step in.
+        super().__init_subclass__()
+        outer: Any = cls.__bases__[0]
+        if issubclass(outer, newton_ah._CIAH_SOSCF) and not issubclass(outer, Fitted):
+            cls.kernel = second_order_kernel(outer.kernel)  # type: ignore[attr-defined]
+        # After newton(), density_fit() serves only the orbital Hessian, yet it would take over the gradient.
+        if outer is df_jk._DFHF and issubclass(cls, newton_ah._CIAH_SOSCF):
+            cls.Gradients = cls.nuc_grad_method = _gradients_without_solver  # type: ignore[method-assign]
+
+    def __reduce__(self: Any) -> tuple[Any, ...]:
+        return _blank, (_recipe(type(self)),), self.__getstate__()
+
+    def __setstate__(self: Any, state: dict[str, Any]) -> None:
+        self._base().__setstate__(state)
+        self._opt = {None: None}  # PySCF leaves None, on which its direct code fails.
+
+    def undo_orthofit(self: Any) -> Any:
+        """Return a copy without the fit. Its results are those of the fit until it runs again."""
+        if is_second_order(self):
+            return self.undo_soscf().undo_orthofit().newton()
+        follow_geometry(self)
+        plain = lib.view(self, lib.drop_class(self.__class__, Fitted))
+        del plain._orthofit, plain._orthofit_seen
+        return plain
+
+    def _base(self: Any) -> Any:
+        return super(Fitted, self)  # noqa: UP008
+
+    def _fit(self: Any, mol: Any = None) -> CoulombFit:
+        result: CoulombFit = self._orthofit.get(self.mol if mol is None else mol, self.max_memory)
+        return result
+
+    def _note_exact(self: Any, what: str) -> None:
+        if what not in self._orthofit.logged:
+            self._orthofit.logged.add(what)
+            lib.logger.note(self, f"orthofit does not fit {what}; PySCF's exact integrals are used for it")
+
+    def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
+        solve = self._base().scf
+        return run(self, lambda: solve(dm0, **options), lambda: solve(self.make_rdm1(), **options))
+
+    def reset(self: Any, mol: Any = None) -> Any:
+        self._base().reset(mol)
+        self._orthofit_seen = fingerprint(self.mol)
+        return self
+
+    def get_jk(
+        self: Any,
+        mol: Any = None,
+        dm: Any = None,
+        hermi: int = 1,
+        with_j: bool = True,
+        with_k: bool = True,
+        omega: float | None = None,
+    ) -> tuple[Any, Any]:
+        refuse_spinors(self)
+        follow_geometry(self)
+        mol = self.mol if mol is None else mol
+        dm = self.make_rdm1() if dm is None else dm
+        if omega or (omega is None and mol.omega):
+            self._note_exact("range-separated terms")
+            return self._exact_jk(mol, dm, hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
+        adaptor = self._fit(mol)
+        coulomb = adaptor.coulomb(dm) if with_j else None
+        if not with_k or adaptor.fits_exchange:
+            return coulomb, adaptor.exchange(dm) if with_k else None
+        self._note_exact("the exchange of three or more atoms")
+        return coulomb, self._exact_jk(mol, dm, hermi, False, True, omega)[1]
+
+    def _exact_jk(self: Any, *arguments: Any) -> Any:
+        # Without its screening, PySCF's direct code fails when asked for only one of J and K.
+        with lib.temporary_env(self, direct_scf=True):
+            return tuple(self._base().get_jk(*arguments))
+
+    def get_veff(self: Any, mol: Any = None, dm: Any = None, *args: Any, **options: Any) -> Any:
+        follow_geometry(self)
+        if self._fit(mol).fits_exchange:
+            # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
+            return self._base().get_veff(mol, dm, hermi=args[2] if len(args) > 2 else options.get("hermi", 1))
+        return self._base().get_veff(mol, dm, *args, **options)
+
+    # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
+    def Gradients(self: Any) -> Any:
+        refuse_spinors(self)
+        return with_fit(self._base().Gradients())
+
+    def nuc_grad_method(self: Any) -> Any:
+        refuse_spinors(self)
+        return with_fit(self._base().nuc_grad_method())
+
+    # These two make an object of a new class; the other conversions keep every wrapper by themselves.
+    def to_ks(self: Any, *args: Any, **options: Any) -> Any:
+        follow_geometry(self)
+        return attach(self._base().to_ks(*args, **options), self._orthofit)
+
+    def to_hf(self: Any) -> Any:
+        follow_geometry(self)
+        return attach(self._base().to_hf(), self._orthofit)
+
+    def to_gpu(self: Any) -> Any:
+        raise InputError("orthofit does not run on a GPU: call undo_orthofit() first")

@@ -1,0 +1,71 @@
+"""From a PySCF molecule to a basis and its fit."""
+
+from typing import Any
+
+import numpy as np
+from pyscf import gto, lib
+
+from orthofit import Atom, Basis, CoulombFit, InputError, Pseudopotential, Shell
+
+
+def basis_of(mol: Any) -> Basis:
+    """The basis of a PySCF molecule, for CoulombFit(..., convention="pyscf")."""
+    if mol._pseudo:
+        raise InputError("mol.pseudo: GTH pseudopotentials are not supported; semilocal ones (mol.ecp) are")
+    if not np.allclose(mol.intor_symmetric("int1e_ovlp_sph").diagonal(), 1, rtol=0, atol=1e-10):
+        raise InputError("mol.basis: the contracted functions must be normalised")
+    atoms = []
+    for a in range(mol.natm):
+        element = mol.atom_charge(a) + mol.atom_nelec_core(a)
+        # A ghost's element only sizes its grid.
+        ghost_element = gto.charge(mol.atom_pure_symbol(a).split("-")[-1]) or 1
+        atoms.append(Atom(element or ghost_element, mol.atom_coord(a), ghost=element == 0))
+    shells = [
+        Shell(mol.bas_atom(s), mol.bas_angular(s), mol.bas_exp(s), mol.bas_ctr_coeff(s), not mol.cart)
+        for s in range(mol.nbas)
+    ]
+    terms: dict[int, list[tuple[int, int, float, float]]] = {}
+    for atom, momentum, count, power, spin_orbit, exponents, coefficients, _ in mol._ecpbas.tolist():
+        if not spin_orbit:
+            terms.setdefault(atom, []).extend(
+                (momentum, power, mol._env[exponents + k], mol._env[coefficients + k]) for k in range(count)
+            )
+    return Basis(
+        atoms, shells, {a: Pseudopotential(int(mol.atom_nelec_core(a)), rows) for a, rows in terms.items()}
+    )
+
+
+def fingerprint(mol: Any) -> tuple[Any, ...]:
+    """Equal for molecules with the same two-electron integrals."""
+    arrays = (mol._atm, mol._bas, mol._ecpbas, mol._env[gto.PTR_ENV_START :])
+    return (mol.cart, *(a.tobytes() for a in arrays))
+
+
+class _HintedFit(CoulombFit):
+    """As PySCF does, it goes over max_memory where it cannot do with less."""
+
+    _memory_is_hint = True
+
+
+class Cache:
+    """The fit of the last molecule seen. It checks each time, so mean-field objects may share it."""
+
+    def __init__(self, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self.entry: tuple[tuple[Any, ...], CoulombFit] | None = None
+        self.logged: set[str] = set()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "entry": None}
+
+    def get(self, mol: Any, megabytes: float) -> CoulombFit:
+        key = fingerprint(mol)
+        if self.entry is None or self.entry[0] != key:
+            self.entry = None
+            memory = min(max(1e6 * megabytes, 1.0), 1e17)
+            options = {"convention": "pyscf", "threads": lib.num_threads(), "memory": memory}
+            self.entry = (key, _HintedFit(basis_of(mol), self.tolerance, **options))
+        return self.entry[1]
+
+    def put(self, mol: Any, fit: CoulombFit) -> None:
+        self.entry = (fingerprint(mol), fit)

@@ -1,0 +1,85 @@
+"""One SCF run, by either of PySCF's solvers: converge, measure the error, refine, and converge again."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyscf import lib, scf
+
+from orthofit import ToleranceError
+from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
+from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
+
+# Each refinement meets the tolerance on its density, so a second is needed only if the SCF then moves far.
+_MAX_REFINEMENTS = 3
+# A run to no better than this, in Eh, only makes a guess, as scf.fast_newton does with density_fit().
+_GUESS_ONLY = 1.0
+
+
+def run(mf: Any, start: Callable[[], Any], resume: Callable[[], Any]) -> Any:
+    """Every SCF begins and ends here. `resume` converges again from the orbitals that `start` left."""
+    owner = mf._scf if is_second_order(mf) else mf
+    guess_only = mf.conv_tol >= _GUESS_ONLY
+    if not guess_only:
+        refuse_rivals(owner)
+    refuse_spinors(owner)
+    follow_geometry(mf)
+    follow_geometry(owner)
+    start()
+    for refinements in range(_MAX_REFINEMENTS + 1):
+        if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
+            break
+        if not _refine(mf, owner, last=refinements == _MAX_REFINEMENTS):
+            break
+        cycles = mf.cycles
+        resume()
+        mf.cycles += cycles
+    return mf.e_tot
+
+
+def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
+    """The method that stands in for `solve`, a kernel of newton()."""
+
+    def kernel(self: Any, mo_coeff: Any = None, mo_occ: Any = None, dm0: Any = None) -> Any:
+        stored = mo_coeff is None and dm0 is None and self.mo_coeff is not None and self.mo_occ is not None
+        if stored and not are_orthonormal(self.mo_coeff, self._scf.get_ovlp()):
+            # The solver only rotates its orbitals, so those of another geometry would give a wrong energy.
+            dm0, mo_occ = self.make_rdm1(), None
+        return run(self, lambda: solve(self, mo_coeff, mo_occ, dm0), lambda: solve(self))
+
+    return kernel
+
+
+def _refine(mf: Any, owner: Any, last: bool) -> bool:
+    """Measure the error at convergence. Return whether the SCF has a finer fit to go on with."""
+    try:
+        result = owner._fit().refined(np.asarray(mf.make_rdm1()).real, _exchange_share(owner))
+    except ToleranceError as refusal:
+        _warn(mf, str(refusal))
+        return False
+    if not result.changed:
+        lib.logger.info(mf, "orthofit: error in the energy about %.1e Eh", result.error)
+    elif last:
+        _warn(mf, f"the density still outgrows the fit after {_MAX_REFINEMENTS} refinements")
+    else:
+        lib.logger.note(
+            mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined"
+        )
+        owner._orthofit.put(owner.mol, result.fit)
+    return result.changed and not last
+
+
+def _exchange_share(mf: Any) -> float:
+    """The share of K with the whole Coulomb operator; range-separated terms are exact."""
+    if not isinstance(mf, scf.hf.KohnShamDFT):
+        return 1.0
+    return float(mf._numint.rsh_and_hybrid_coeff(mf.xc, spin=mf.mol.spin)[2])
+
+
+def _warn(mf: Any, cause: str) -> None:
+    message = f"orthofit: the tolerance was not met: {cause}"
+    if mf.verbose >= lib.logger.WARN:
+        lib.logger.warn(mf, "%s", message)
+    else:  # A quiet log must not hide it.
+        warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -1,0 +1,36 @@
+"""The PySCF wrappers that cannot stand beside the fit."""
+
+from typing import Any
+
+from pyscf import lib, scf
+
+from orthofit import InputError
+
+# Those that build J and K in their own way, by the method that takes each off.
+_RIVALS = {"undo_df": "density_fit()", "undo_sgx": "SGX"}
+
+
+def without_rivals(mf: Any) -> Any:
+    """A copy of `mf` that leaves J and K to PySCF's exact integrals."""
+    result = mf.copy()
+    for undo, name in _RIVALS.items():
+        if hasattr(result, undo):
+            lib.logger.note(mf, f"orthofit takes the place of {name}")
+            result = getattr(result, undo)()
+            if undo == "undo_df":
+                del result.direct_scf  # density_fit() switched screening off, and undo_df() leaves it so.
+    return result
+
+
+def refuse_rivals(mf: Any) -> None:
+    for undo, name in _RIVALS.items():
+        if hasattr(mf, undo):
+            raise InputError(
+                f"{name} and orthofit cannot both build J and K: "
+                f"call {undo}() to keep orthofit, or undo_orthofit() to keep {name}"
+            )
+
+
+def refuse_spinors(mf: Any) -> None:
+    if isinstance(mf, scf.ghf.GHF):
+        raise InputError("orthofit does not fit GHF or GKS: call undo_orthofit() to use PySCF's integrals")
