@@ -64,17 +64,20 @@ bool is_closed_core(int core, int element) {
 }
 
 /// A potential that is finite at the nucleus, as ccECP and BFD are, shows the charge that it was made for:
-/// its local part has Z exp(-a r^2) / r and Z a r exp(-b r^2).
+/// its local part has pairs q exp(-a r^2) / r and q a r exp(-b r^2), whose q add up to that charge.
 std::optional<int> cancelled_charge(const Pseudopotential& potential) {
+  double charge = 0;
   for (const auto& pole : potential.terms) {
-    if (pole.l >= 0 || pole.power != 1 || pole.coefficient < 1 || pole.coefficient > last_element) continue;
-    for (const auto& slope : potential.terms) {
-      if (slope.l < 0 && slope.power == 3 &&
-          std::abs(slope.coefficient / (pole.coefficient * pole.exponent) - 1) < 1e-4)
-        return std::lround(pole.coefficient);
-    }
+    if (pole.l >= 0 || pole.power != 1 || pole.coefficient == 0) continue;
+    const auto is_partner = [&](const Pseudopotential::Term& slope) {
+      return slope.l < 0 && slope.power == 3 &&
+             std::abs(slope.coefficient / (pole.coefficient * pole.exponent) - 1) < 1e-4;
+    };
+    if (std::none_of(potential.terms.begin(), potential.terms.end(), is_partner)) return {};
+    charge += pole.coefficient;
   }
-  return {};
+  if (charge < 0.5 || charge > last_element || std::abs(charge - std::round(charge)) > 1e-6) return {};
+  return std::lround(charge);
 }
 
 void check_count(const Pseudopotential& potential, int element) {

@@ -78,6 +78,14 @@ def test_a_core_that_its_terms_contradict_is_refused(orthofit, tmp_path, potenti
     assert cause in refusal(orthofit, tmp_path, "Mg", f"{shells}ECP\nMg {potential}END\n")
 
 
+def test_a_potential_may_cancel_its_charge_in_several_terms():
+    terms = "1 6 1.5\n1 4 0.5\n3 2.8 9\n3 2.1 2\n"
+    texts = [f"Mg S\n1 1\nECP\nMg nelec {core}\nMg ul\n{terms}END\n" for core in (10, 2)]
+    right, wrong = (found["12"]["refusal"] for found in basis_files.read(texts))
+    assert right == ""
+    assert "were made for 10" in wrong
+
+
 def test_nwchems_library_brings_its_pseudopotential_from_the_file_beside_it(tmp_path):
     shells, potential = bse.get_basis("def2-SVP", elements=["Sr"], fmt="nwchem", header=False).split(
         "\nECP\n"
