@@ -1,5 +1,6 @@
 // Every family through the public interface, in Cartesian space.
 #include "helpers.hpp"
+#include "instruction_sets.hpp"
 #include "orthofit/sets/expansion.hpp"
 #include "sets/rotational.hpp"
 
@@ -158,7 +159,7 @@ TEST(Sets, RefuseUnknownNamesAndBadArguments) {
   EXPECT_THAT([] { return Expansion(make_set("hernquist"), 1999, 100).n_max(); }, refuses("the limit is"));
 }
 
-TEST(Expansion, SumsTheFunctionsOfItsSet) {
+void expect_sums_of_functions() {
   for (const char* family :
        {"zhao", "prolate-plummer", "toroidal-isochrone", "bispherical-plummer", "cylindrical-hernquist"}) {
     const auto set = make_set(family);
@@ -184,6 +185,8 @@ TEST(Expansion, SumsTheFunctionsOfItsSet) {
     EXPECT_NEAR(expansion.energy(), -dot(potential, charges) / 2, 1e-10) << family;
   }
 }
+
+TEST(Expansion, SumsTheFunctionsOfItsSet) { on_each_instruction_set(expect_sums_of_functions); }
 
 }  // namespace
 }  // namespace orthofit

@@ -1,24 +1,13 @@
-#include <hwy/targets.h>
-
 #include "helpers.hpp"
+#include "instruction_sets.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
 namespace orthofit {
 namespace {
 
-/// Runs the check once for every instruction set that this machine can dispatch to.
-void on_every_target(const std::function<void()>& check) {
-  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-    SCOPED_TRACE(hwy::TargetName(target));
-    hwy::SetSupportedTargetsForTest(target);
-    check();
-  }
-  hwy::SetSupportedTargetsForTest(0);
-}
-
 TEST(Kernels, SmallGemmMatchesPlainSums) {
-  on_every_target([] {
+  on_each_instruction_set([] {
     for (int m = 1; m <= 41; ++m) {
       const Matrix a = random_matrix(m + 3, m % 6, m);
       const Matrix b = random_matrix(1 + m % 9, a.cols(), m + 100);
@@ -35,7 +24,7 @@ TEST(Kernels, SmallGemmMatchesPlainSums) {
 }
 
 TEST(Kernels, RecurrenceGivesChebyshevsPolynomials) {
-  on_every_target([] {
+  on_each_instruction_set([] {
     std::vector<RecurrenceStep> steps(9, {4, -2, 1});
     steps[0] = {2, -1, 0};
     for (int points = 1; points <= 45; ++points) {
@@ -50,7 +39,7 @@ TEST(Kernels, RecurrenceGivesChebyshevsPolynomials) {
 }
 
 TEST(Kernels, ExponentialMatchesTheStandardLibrary) {
-  on_every_target([] {
+  on_each_instruction_set([] {
     const Array x = Array::LinSpaced(1003, 0, 70);
     Array out(x.size());
     scaled_exp(-2, x.data(), x.size(), out.data());
@@ -59,21 +48,43 @@ TEST(Kernels, ExponentialMatchesTheStandardLibrary) {
 }
 
 TEST(Kernels, ColumnOperationsMatchEigen) {
-  on_every_target([] {
-    const Matrix a = random_matrix(11, 6, 1);
-    const Matrix b = random_matrix(11, 6, 2);
-    const Vector w = random_matrix(6, 1, 3);
-    Matrix scaled(11, 6);
-    scale_columns(11, 6, a.data(), w.data(), scaled.data());
-    EXPECT_EQ(scaled, a * w.asDiagonal());
-    Vector dots = w;
-    add_column_dots(11, 6, a.data(), b.data(), dots.data());
-    EXPECT_LT(max_abs(dots - w - a.cwiseProduct(b).colwise().sum().transpose()), 1e-14);
-    Matrix sums(11, 3);
-    Matrix differences(11, 3);
-    fold_columns(11, 3, a.data(), 11, w.data(), 1, sums.data(), differences.data(), 11);
-    EXPECT_LT(max_abs(sums + differences - 2 * scaled.leftCols(3)), 1e-15);
-    EXPECT_LT(max_abs(sums - differences - 2 * scaled.rightCols(3).rowwise().reverse()), 1e-15);
+  on_each_instruction_set([] {
+    for (int m = 1; m <= 35; ++m) {
+      const Matrix a = random_matrix(m, 6, 1);
+      const Matrix b = random_matrix(m, 6, 2);
+      const Vector w = random_matrix(6, 1, 3);
+      Matrix scaled(m, 6);
+      scale_columns(m, 6, a.data(), w.data(), scaled.data());
+      EXPECT_EQ(scaled, a * w.asDiagonal());
+      Vector dots = w;
+      add_column_dots(m, 6, a.data(), b.data(), dots.data());
+      EXPECT_LT(max_abs(dots - w - a.cwiseProduct(b).colwise().sum().transpose()), 1e-14);
+      Matrix sums(m, 3);
+      Matrix differences(m, 3);
+      fold_columns(m, 3, a.data(), m, w.data(), 1, sums.data(), differences.data(), m);
+      EXPECT_LT(max_abs(sums + differences - 2 * scaled.leftCols(3)), 1e-15);
+      EXPECT_LT(max_abs(sums - differences - 2 * scaled.rightCols(3).rowwise().reverse()), 1e-15);
+    }
+  });
+}
+
+TEST(Kernels, CellWallIsBeckesStep) {
+  on_each_instruction_set([] {
+    for (int count = 1; count <= 35; ++count) {
+      const Matrix distances = random_matrix(count, 2, count);
+      Vector expected = random_matrix(count, 1, 99).cwiseAbs();
+      Vector cell = expected;
+      for (int i = 0; i < count; ++i) {
+        double mu = std::clamp(0.8 * (distances(i, 0) - distances(i, 1)), -1.0, 1.0);
+        mu += 0.3 * (1 - mu * mu);
+        for (int k = 0; k < 3; ++k) mu = 1.5 * mu - 0.5 * mu * mu * mu;
+        expected[i] *= (1 - mu) / 2;
+      }
+      const double largest =
+          apply_cell_wall(count, distances.col(0).data(), distances.col(1).data(), 0.8, 0.3, cell.data());
+      EXPECT_LT(max_abs(cell - expected), 1e-15);
+      EXPECT_EQ(largest, cell.maxCoeff());
+    }
   });
 }
 
