@@ -12,5 +12,4 @@ pkg_check_modules(MPFR REQUIRED IMPORTED_TARGET mpfr>=4)
 # each build in a folder of its own, and the full path pins ours whichever is the system's default.
 find_library(ORTHOFIT_OPENBLAS NAMES openblaso openblas PATH_SUFFIXES openblas-openmp REQUIRED)
 
-pkg_check_modules(LIBXC REQUIRED IMPORTED_TARGET libxc>=5)
-find_package(ecpint REQUIRED)
+pkg_check_modules(LIBXC REQUIRED IMPORTED_TARGET libxc>=5.1)

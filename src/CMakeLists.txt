@@ -6,8 +6,6 @@ endfunction()
 
 # Everything that a host needs for J and K. The command and the tests link this archive, internals included.
 orthofit_sources(core support special sets orbitals grid integrals fit io)
-# Only the SCF needs pseudopotential integrals, and Debian's libecpint cannot go into a shared library.
-list(FILTER core EXCLUDE REGEX "integrals/pseudopotential")
 add_library(orthofit_core STATIC ${core})
 target_link_libraries(orthofit_core PUBLIC orthofit_settings
                       PRIVATE PkgConfig::LIBINT2 PkgConfig::HIGHWAY PkgConfig::MPFR ${CMAKE_DL_LIBS})
@@ -16,8 +14,8 @@ set_source_files_properties(integrals/libint.cpp PROPERTIES COMPILE_OPTIONS
                             $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
 
 orthofit_sources(scf scf study)
-add_library(orthofit_scf STATIC ${scf} integrals/pseudopotential.cpp)
-target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC ECPINT::ecpint)
+add_library(orthofit_scf STATIC ${scf})
+target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC)
 
 add_subdirectory(bindings)
 

@@ -154,7 +154,11 @@ ExitStatus run(const Arguments& arguments) {
   const Basis basis = arguments.problem.load(molecule);
   const CalculationOptions options = arguments.method.options(arguments.problem, molecule);
   ScanRecord record = make_record(arguments, basis, options);
-  record.resume(arguments.reports.json, basis.size());
+  if (const int stale = record.resume(arguments.reports.json, basis))
+    report_error(
+        fmt::format("note: the {} stored points are calculated again, since the version that wrote them had "
+                    "faulty pseudopotential integrals",
+                    stale));
   ProgressLine progress;
   progress.start("choosing the fit");
   const Curve curve(basis, options, std::min(arguments.from, arguments.to) / record.bohr,

@@ -5,7 +5,7 @@
 
 namespace orthofit {
 
-/// The matrix of all effective core potentials, from libecpint.
+/// The matrix of all effective core potentials.
 Matrix pseudopotential_matrix(const Basis& basis);
 
 }  // namespace orthofit

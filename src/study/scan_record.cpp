@@ -9,6 +9,19 @@
 #include "support/limits.hpp"
 
 namespace orthofit {
+namespace {
+
+/// Marks the restart data. Scans without it may hold wrong energies under a pseudopotential.
+constexpr const char* checked_integrals = "pseudopotential_revision";
+
+bool has_pseudopotential(const Basis& basis) {
+  for (int a = 0; a < count_of(basis.molecule()); ++a) {
+    if (!basis.pseudopotential(a).terms.empty()) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 void ScanRecord::add(CurvePoint point) {
   points.push_back(std::move(point));
@@ -34,16 +47,19 @@ Json ScanRecord::restart_json() const {
   Json sets = Json::array();
   for (int i = 0; i < count_of(points); ++i) {
     for (const Matrix& set : points[i].orbitals)
-      sets.push_back({{"point", i}, {"orbitals", std::vector<double>(set.data(), set.data() + set.size())}});
+      sets.push_back({{"point", i},
+                      {checked_integrals, 1},
+                      {"orbitals", std::vector<double>(set.data(), set.data() + set.size())}});
   }
   return sets;
 }
 
-void ScanRecord::resume(const std::string& path, int functions) {
+int ScanRecord::resume(const std::string& path, const Basis& basis) {
+  const int functions = basis.size();
   std::error_code code;
-  if (!std::filesystem::is_regular_file(path, code) || path.starts_with("/dev/")) return;
+  if (!std::filesystem::is_regular_file(path, code) || path.starts_with("/dev/")) return 0;
   const Json old = parse_json_or_null(read_bytes(path, limits::text_bytes));
-  if (!old.is_object() || !old.contains("restart")) return;
+  if (!old.is_object() || !old.contains("restart")) return 0;
   const auto refuse = [&](std::string_view cause) {
     throw InputError(
         fmt::format("{}: this unfinished scan {}; remove the file or name another", path, cause));
@@ -54,6 +70,8 @@ void ScanRecord::resume(const std::string& path, int functions) {
       if (old.at("request").at(key).dump() != Json::parse(to_text(value)).dump())
         refuse(fmt::format("differs in its {}", key));
     }
+    if (has_pseudopotential(basis) && !old.at("restart").at(0).contains(checked_integrals))
+      return count_of(old.at("points"));
     for (const Json& row : old.at("points")) {
       const Json& estimate = row.at("error_estimate");
       points.push_back({lengths.at(points.size()) / bohr, row.at("energy"), row.at("converged"),
@@ -71,6 +89,7 @@ void ScanRecord::resume(const std::string& path, int functions) {
   } catch (const std::out_of_range&) {
     refuse("is damaged");
   }
+  return 0;
 }
 
 std::string fingerprint(const Basis& basis) {

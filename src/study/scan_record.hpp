@@ -19,8 +19,8 @@ struct ScanRecord {
   [[nodiscard]] Json restart_json() const;
 
   /// Takes over the points of an unfinished scan at that path, if there is one. Refuses one of another
-  /// request, which would be lost.
-  void resume(const std::string& path, int functions);
+  /// request, which would be lost. Returns how many points it passed over, as made with faulty integrals.
+  [[nodiscard]] int resume(const std::string& path, const Basis& basis);
 };
 
 /// Changes with any number of the basis, so that an edited basis file is noticed.

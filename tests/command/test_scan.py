@@ -67,6 +67,20 @@ def test_a_repulsive_curve_has_no_minimum(orthofit, tmp_path):
     assert np.all(np.diff(energies(result)) < 0)
 
 
+@pytest.mark.parametrize("marked", [True, False])
+def test_stored_points_with_a_pseudopotential_are_kept_only_if_marked_as_sound(orthofit, tmp_path, marked):
+    request = ("H", "I", "--from", 1.9, "--to", 2, "--points", 2, "--basis", "def2-SVP", "--fit", "exact")
+    whole = scan(orthofit, tmp_path, *request)
+    orbitals = {"point": 0, "orbitals": np.eye(13, 31).ravel().tolist()}
+    restart = [orbitals | {"pseudopotential_revision": 1} if marked else orbitals]
+    points = [whole["points"][0] | {"energy": -1.0}]
+    (tmp_path / "out.json").write_text(json.dumps(whole | {"points": points, "restart": restart}))
+    done = orthofit("scan", *request, "--json", "out.json")
+    assert ("are calculated again" in done.stderr) != marked
+    first = energies(json.loads((tmp_path / "out.json").read_text()))[0]
+    assert first == pytest.approx(-1 if marked else energies(whole)[0], rel=0, abs=1e-9)
+
+
 def test_an_interrupted_scan_keeps_its_points_and_resumes(orthofit, tmp_path):
     request = ["C", "O", "--from", "1", "--to", "1.4", "--points", "30", "--basis", "cc-pVDZ"]
     command = [BUILD / "orthofit", "scan", *request, "--json", "out.json"]

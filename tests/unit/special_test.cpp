@@ -1,4 +1,6 @@
 #include "helpers.hpp"
+#include "instruction_sets.hpp"
+#include "special/confluent.hpp"
 #include "special/harmonics.hpp"
 #include "special/polynomials.hpp"
 #include "special/quadrature.hpp"
@@ -49,6 +51,44 @@ TEST(Jacobi, StaysOrthonormalWhereTheEnvelopeUnderflows) {
                                     log_power(1 - rule.nodes, 800.5) + log_power(1 + rule.nodes, 1.5));
   EXPECT_LT(max_abs(p.transpose() * rule.weights.matrix().asDiagonal() * p - Matrix::Identity(500, 500)),
             1e-10);
+}
+
+TEST(Jacobi, GivesLegendresPolynomialsOnEachInstructionSet) {
+  on_each_instruction_set([] {
+    const Array x = Array::LinSpaced(37, -0.99, 0.97);
+    const Matrix p = jacobi_functions(30, 0, 0, x, Array::Zero(x.size()));
+    for (int n = 0; n < 30; ++n) {
+      for (Index i = 0; i < x.size(); ++i)
+        EXPECT_NEAR(p(i, n), std::sqrt(n + 0.5) * std::legendre(n, x[i]), 1e-13);
+    }
+  });
+}
+
+TEST(Confluent, BesselFunctionsMatchTheStandardLibrary) {
+  const Array x{{1e-6, 0.03, 1, 7.5, 35, 99}};
+  const Matrix values = scaled_spherical_bessel(15, x);
+  for (int l = 0; l <= 15; ++l) {
+    for (Index i = 0; i < x.size(); ++i) {
+      const double expected = std::exp(-x[i]) * std::sqrt(pi / 2 / x[i]) * std::cyl_bessel_i(l + 0.5, x[i]);
+      EXPECT_NEAR(values(i, l) / expected, 1, 1e-12) << l << " " << x[i];
+    }
+  }
+}
+
+TEST(Confluent, KummersFunctionMatchesItsSeriesInExtendedPrecision) {
+  std::array<double, 11> values{};
+  for (int twice_a = 1; twice_a <= 21; ++twice_a) {
+    const double a = twice_a / 2.0;
+    for (const double x : {0.0, 1e-3, 2.0, 30.0, 74.9, 75.1, 200.0, 600.0}) {
+      scaled_kummer(a, 1.5, x, values);
+      for (int n = 0; n < count_of(values); ++n) {
+        long double term = std::exp(static_cast<long double>(-x));
+        long double sum = term;
+        for (int k = 0; k < 1000; ++k) sum += term *= (a + k) / (1.5L + n + k) * x / (k + 1);
+        EXPECT_NEAR(static_cast<double>(values.at(n) / sum), 1, 1e-13) << a << " " << n << " " << x;
+      }
+    }
+  }
 }
 
 }  // namespace
