@@ -12,6 +12,7 @@
 #include "orbitals/formula.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/xc/names.hpp"
 #include "study/comparison_report.hpp"
 #include "support/strings.hpp"
 
@@ -81,6 +82,7 @@ Job prepare(const Arguments& arguments, const std::string& file) {
 }
 
 ExitStatus run(const Arguments& arguments) {
+  if (const std::string note = name_note(arguments.method); !note.empty()) report_error("note: " + note);
   for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
   const std::vector<std::string> files = geometry_files(arguments.geometry);
   std::vector<std::string> inputs = files;

@@ -8,6 +8,7 @@
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
 #include "scf/xc/functional.hpp"
+#include "scf/xc/names.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit::cli {
@@ -82,6 +83,7 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   check_tolerance(tolerance);
   CalculationOptions result = problem.options();
   result.method = method;
+  if (const std::string note = name_note(method); !note.empty()) report_error("note: " + note);
   result.fit.tolerance = tolerance;
   result.fit.set = set.make();
   for (const char* length : {"scale", "b"}) {

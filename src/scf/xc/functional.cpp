@@ -11,12 +11,19 @@ namespace orthofit {
 namespace {
 
 constexpr Index block = 512;
+/// Points of a lower total density are left out. Libxc's own thresholds stay as they are: they also stand in
+/// for an absent spin, so that raising them changes the energy.
 constexpr double density_threshold = 1e-13;
 
 Ingredients ingredients_of(const xc_func_type& part) {
   const int family = part.info->family;
   if (family == XC_FAMILY_LDA || family == XC_FAMILY_HYB_LDA) return density_only;
   return family == XC_FAMILY_GGA || family == XC_FAMILY_HYB_GGA ? with_gradient : with_tau;
+}
+
+bool is_hybrid(const xc_func_type& part) {
+  const int family = part.info->family;
+  return family == XC_FAMILY_HYB_LDA || family == XC_FAMILY_HYB_GGA || family == XC_FAMILY_HYB_MGGA;
 }
 
 /// What the functional needs that we lack, or null.
@@ -29,6 +36,8 @@ const char* missing_feature(const xc_func_type& part) {
   if ((flags & XC_FLAGS_HAVE_EXC) == 0) return "is a potential without an energy";
   if ((flags & XC_FLAGS_3D) == 0 || part.info->kind == XC_KINETIC)
     return "is not an exchange-correlation functional in three dimensions";
+  if (part.nspin == XC_POLARIZED && part.info->number == XC_GGA_C_OP_PW91)
+    return "diverges for open shells, where the density of one spin dies out";
   return nullptr;
 }
 
@@ -48,7 +57,8 @@ struct Variables {
 
 }  // namespace
 
-Functional::Functional(const std::string& name, int channels) : names_(libxc_names(name)) {
+Functional::Functional(const std::string& name, int channels, const LibxcVersion& version)
+    : names_(libxc_names(name)) {
   for (const std::string& part_name : names_) {
     auto fresh = std::make_unique<xc_func_type>();
     if (xc_func_init(fresh.get(), xc_functional_get_number(part_name.c_str()),
@@ -61,9 +71,10 @@ Functional::Functional(const std::string& name, int channels) : names_(libxc_nam
     });
     if (const char* cause = missing_feature(part))
       throw InputError(fmt::format("{} is not supported: {} {}", name, part_name, cause));
-    xc_func_set_dens_threshold(&part, std::max(part.dens_threshold, density_threshold));
+    if (const std::string defect = libxc_defect(part_name, version); !defect.empty())
+      throw InputError(fmt::format("{} is refused: {} {}", name, part_name, defect));
     ingredients_ = std::max(ingredients_, ingredients_of(part));
-    if (part_name.find("hyb_") != std::string::npos) exact_exchange_ += xc_hyb_exx_coef(&part);
+    if (is_hybrid(part)) exact_exchange_ += xc_hyb_exx_coef(&part);
   }
 }
 
@@ -92,6 +103,10 @@ double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fie
     gradients.emplace_back(spins * field.middleCols(1, 3));
     for (int t = 0; t <= s; ++t)
       in.sigma.row(s + t) = gradients[s].cwiseProduct(gradients[t]).rowwise().sum();
+  }
+
+  for (Index i = 0; i < count; ++i) {
+    if (in.rho.col(i).sum() < density_threshold) in.rho.col(i).setZero();
   }
 
   Variables sum(channels, count);

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "grid/integrator.hpp"
+#include "scf/xc/defects.hpp"
 
 struct xc_func_type;
 
@@ -12,8 +13,9 @@ namespace orthofit {
 
 class Functional {
  public:
-  /// A common name such as "pbe0", or Libxc names joined by commas or plus signs.
-  Functional(const std::string& name, int channels);
+  /// A common name such as "pbe0", or Libxc names joined by commas or plus signs. Refuses a part that the
+  /// version gets wrong.
+  Functional(const std::string& name, int channels, const LibxcVersion& version = linked_libxc());
 
   /// The Libxc names of its parts.
   [[nodiscard]] const std::vector<std::string>& parts() const { return names_; }

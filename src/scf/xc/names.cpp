@@ -1,6 +1,6 @@
 #include "scf/xc/names.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xc.h>
 
 #include <algorithm>
@@ -32,6 +32,22 @@ const std::map<std::string, Names>& aliases() {
       {"m06l", {"mgga_x_m06_l", "mgga_c_m06_l"}},
       {"m062x", {"hyb_mgga_x_m06_2x", "mgga_c_m06_2x"}},
       {"camb3lyp", {"hyb_gga_xc_cam_b3lyp"}},
+  };
+  return table;
+}
+
+/// What PySCF 2.15 makes of the names that it reads differently. `./dev sweep libxc` checks that these are
+/// all.
+const std::map<std::string, std::string>& meanings_in_pyscf() {
+  constexpr const char* with_vwn5 = "the same mixture with lda_c_vwn in place of lda_c_vwn_rpa";
+  static const std::map<std::string, std::string> table = {
+      {"b88", "gga_x_b88 alone, without correlation"},
+      {"lda", "lda_x alone, without correlation"},
+      {"mpw3lyp", with_vwn5},
+      {"mpw3pw", with_vwn5},
+      {"pbe0-13", "pbe0 minus Libxc's functional number 13"},
+      {"revb3lyp", with_vwn5},
+      {"spw92", "lda_x + lda_c_pw_mod"},
   };
   return table;
 }
@@ -68,6 +84,13 @@ std::vector<std::string> libxc_names(const std::string& method) {
       fmt::format("unknown method {}; give hf, rohf, a functional such as pbe, tpss or b3lyp, or Libxc names "
                   "such as gga_x_b88,gga_c_lyp",
                   in_quotes(method)));
+}
+
+std::string name_note(const std::string& method) {
+  const auto found = meanings_in_pyscf().find(lowercase(method));
+  if (found == meanings_in_pyscf().end()) return "";
+  return fmt::format("{} is {} here; in PySCF it is {}", method, fmt::join(libxc_names(method), " + "),
+                     found->second);
 }
 
 }  // namespace orthofit
