@@ -81,6 +81,14 @@ Minimum Curve::minimum(const std::array<CurvePoint, 3>& bracket) const {
     for (int k = 0; k < 5; ++k) {
       CurvePoint extra = point(centre + (k - 2) * step, start);
       if (!extra.converged) throw ToleranceError("an SCF near the minimum did not converge", HUGE_VAL);
+      if (!extra.tolerance_met) {
+        const double reached = extra.error_estimate.value_or(HUGE_VAL) / 2;
+        throw ToleranceError(
+            fmt::format("the fit is off by {:.1e} Eh per atom near the minimum, which exceeds the "
+                        "tolerance of {:g}",
+                        reached, options_.fit.tolerance),
+            reached);
+      }
       energies.at(k) = extra.energy;
       start = std::move(extra.orbitals);
     }

@@ -35,7 +35,7 @@ class Curve {
   [[nodiscard]] CurvePoint point(double distance, const Matrices& start) const;
 
   /// Locates the minimum between the outer ones of three points by further calculations, so that it does not
-  /// depend on their spacing. Throws a ToleranceError if those fail.
+  /// depend on their spacing. Throws a ToleranceError if one does not converge or misses the tolerance.
   [[nodiscard]] Minimum minimum(const std::array<CurvePoint, 3>& bracket) const;
 
   /// The energy of the two free atoms in the spin states of Hund's rule. Only for neutral molecules of the s
