@@ -5,3 +5,8 @@ foreach(program time_coulomb time_kernels)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE orthofit_core)
 endforeach()
+
+foreach(program evaluate_functionals write_pseudopotential)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE orthofit_scf PkgConfig::LIBXC)
+endforeach()

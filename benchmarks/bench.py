@@ -5,6 +5,7 @@ import json
 import math
 import os
 import statistics
+import sys
 import tempfile
 import timeit
 from collections.abc import Callable
@@ -17,11 +18,20 @@ import threadpoolctl
 
 import orthofit
 from benchmarks import limits, particles, peer_timing
+from benchmarks.claims import Claims
 from benchmarks.molecules import BENZENE, CAFFEINE, alkane, water_cluster
 from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atoms, run_measured, run_scf
 
 BUILDS = 12
 JKFIT = "cc-pV5Z-JKFIT"
+
+# From docs/performance.md: the error in Eh, the memory in MB, and the gains in the order of its table.
+DIATOMIC_FIGURES = {
+    "n2": (1.3e-10, 42, [58, 3.0, 3.8, 1.2, 7.3]),
+    "co": (1.3e-10, 43, [49, 2.8, 3.8, 1.1, 7.4]),
+    "hcl": (4.3e-10, 55, [18, 1.8, 1.6, 1.4, 2.5]),
+}
+KERNEL_SHARES = {"diatomic projection": 67, "density pass": 63, "matrix pass": 66}  # Per cent of dgemm
 
 
 def time_coulomb(system: System, tolerance: float, builds: int) -> dict[str, float]:
@@ -52,7 +62,7 @@ def report(name: str, ours: float, other: float) -> None:
     print(f"  {name:38}{ours:8.3f} s against {other:8.3f} s: {other / ours:6.2f} times faster", flush=True)
 
 
-def diatomic(name: str, repeats: int) -> None:
+def diatomic(name: str, repeats: int, claims: Claims) -> None:
     system = System(name, read_atoms(ROOT / f"examples/{name}.xyz"), "cc-pV5Z")
     tight = ("--tolerance", "1e-8")
     result, exact = run_scf(system, *tight), run_scf(system, "--fit", "exact")
@@ -67,11 +77,19 @@ def diatomic(name: str, repeats: int) -> None:
         lambda: time_coulomb(system, 1e-8, BUILDS)["total"],
         lambda: peer_timing.time_coulomb(system, JKFIT, BUILDS),
     )
-    report("RHF, exact integrals", ours, seconds(exact))
-    report("RHF, our RI", ours, our_ri)
-    report("RHF, PySCF's RI", ours, peer_ri)
-    report("RHF, one thread", ours, one_thread)
-    report(f"J set-up and {BUILDS} builds, PySCF's RI", our_j, peer_j)
+    stated_error, stated_megabytes, stated_gains = DIATOMIC_FIGURES[name]
+    claims.at_most(f"{name}, error", abs(error), stated_error)
+    claims.at_most(f"{name}, MB", result["megabytes"], stated_megabytes)
+    rows = [
+        ("RHF, exact integrals", ours, seconds(exact)),
+        ("RHF, our RI", ours, our_ri),
+        ("RHF, PySCF's RI", ours, peer_ri),
+        ("RHF, one thread", ours, one_thread),
+        (f"J set-up and {BUILDS} builds, PySCF's RI", our_j, peer_j),
+    ]
+    for (label, own, other), stated in zip(rows, stated_gains, strict=True):
+        report(label, own, other)
+        claims.at_least(f"{name}, times faster: {label}", other / own, stated)
 
 
 def polyatomic(system: System, level: int, details: bool) -> None:
@@ -102,7 +120,7 @@ def polyatomic(system: System, level: int, details: bool) -> None:
     report(f"the same, {BUILDS} times PySCF's exact J", ours, BUILDS * exact_seconds)
 
 
-def slater() -> None:
+def slater(claims: Claims) -> None:
     system = next(s for s in limits.LIMITS if s.name.startswith("N-N"))
     ours, exact = (
         run_scf(system, "--tolerance", "1e-8"),
@@ -111,6 +129,17 @@ def slater() -> None:
     excess = [result["energy"]["total"] - limits.LIMITS[system] for result in (ours, exact)]
     print(f"N2 above its limit: {excess[0]:.1e} Eh in slater-large, {excess[1]:.1e} Eh in cc-pV5Z")
     report("slater-large, exact cc-pV5Z", seconds(ours), seconds(exact))
+    claims.at_least("slater-large, times faster", seconds(exact) / seconds(ours), 8)
+    claims.at_least("slater-large, times closer to the limit", excess[1] / excess[0], 100)
+
+
+def kernel_rates(claims: Claims) -> None:
+    geometries = [str(ROOT / f"examples/{name}.xyz") for name in ("hcl", "caffeine")]
+    output = run_measured([str(BUILD / "benchmarks/time_kernels"), *geometries])[0]
+    print(output, end="")
+    for name, stated in KERNEL_SHARES.items():
+        line = next(line for line in output.splitlines() if line.startswith(name))
+        claims.at_least(f"{name}, per cent of dgemm", float(line.split()[-1].rstrip("%")), stated)
 
 
 def scaling() -> None:
@@ -122,7 +151,7 @@ def scaling() -> None:
     print(f"a build grows as N^{time / size:.2f}")
 
 
-def overhead(repeats: int) -> None:
+def overhead(repeats: int, claims: Claims) -> None:
     """What Python adds to a J build of 110 functions, where the build itself is quickest."""
     system = System("n2", read_atoms(ROOT / "examples/n2.xyz"), "cc-pVQZ")
     atoms = [orthofit.Atom(7, np.array(position) / ANGSTROM_PER_BOHR) for _, position in system.atoms]
@@ -134,9 +163,10 @@ def overhead(repeats: int) -> None:
         lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100), repeats
     )
     print(f"{fit.size} functions: {10 * whole:.3f} ms a build, {100 * wrapper / whole:.2f}% of it in Python")
+    claims.at_most("per cent in Python", 100 * wrapper / whole, 0.8)
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "group", choices=["diatomic", "polyatomic", "scaling", "python", "slater", "particles", "kernels"]
@@ -149,20 +179,20 @@ def main() -> None:
     kernels = {pool["architecture"] for pool in threadpoolctl.threadpool_info() if "architecture" in pool}
     threads = os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0)))
     print(f"{threads} threads; PySCF's BLAS kernels: {', '.join(sorted(kernels))}")
+    claims = Claims()
     if arguments.group == "scaling":
         scaling()
     if arguments.group == "slater":
-        slater()
+        slater(claims)
     if arguments.group == "particles":
-        particles.run()
+        particles.run(claims)
     if arguments.group == "kernels":
-        geometries = [str(ROOT / f"examples/{name}.xyz") for name in ("hcl", "caffeine")]
-        print(run_measured([str(BUILD / "benchmarks/time_kernels"), *geometries])[0], end="")
+        kernel_rates(claims)
     if arguments.group == "python":
-        overhead(arguments.repeats)
-    for name in ("n2", "co", "hcl"):
+        overhead(arguments.repeats, claims)
+    for name in DIATOMIC_FIGURES:
         if arguments.group == "diatomic" and arguments.only in name:
-            diatomic(name, arguments.repeats)
+            diatomic(name, arguments.repeats, claims)
     for system in (
         System("benzene", BENZENE, "def2-TZVP", method="pbe"),
         System("water20", water_cluster(20), "def2-SVP", method="pbe"),
@@ -170,7 +200,10 @@ def main() -> None:
     ):
         if arguments.group == "polyatomic" and arguments.only in system.name:
             polyatomic(system, arguments.level, arguments.details)
+    for fault in claims.faults:
+        print(fault)
+    return 1 if claims.faults else 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -11,6 +11,7 @@ import threadpoolctl
 from numpy.typing import NDArray
 
 import orthofit
+from benchmarks.claims import Claims
 from benchmarks.systems import BUILD, run_measured
 
 N_MAX, L_MAX = 12, 6
@@ -66,20 +67,21 @@ def seconds(task: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
-def streaming() -> None:
+def streaming(claims: Claims) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "halo.npy")
         for count in (100_000, 1_000_000, 10_000_000):
             np.save(path, np.column_stack(halo(count)))
             megabytes = run_measured([str(BUILD / "orthofit"), "expand", str(path)])[1]
             print(f"orthofit expand, {count:,} particles: {megabytes:.0f} MB", flush=True)
+            claims.at_most(f"MB for {count:,} particles", megabytes, 15)
 
 
-def run() -> None:
+def run(claims: Claims) -> None:
     """A trial on 20,000 particles picks the faster peer for each task, and that one runs the million."""
     trial, full = tasks(20_000), tasks(1_000_000)
     with threadpoolctl.threadpool_limits(1):
-        for task in ("coefficients", "forces"):
+        for task, stated in (("coefficients", 12), ("forces", 146)):
             times = {name: seconds(trial[name][task]) for name in ("gala", "galpy")}
             faster = min(times, key=times.__getitem__)
             ours, other = seconds(full["orthofit"][task]), seconds(full[faster][task])
@@ -88,4 +90,5 @@ def run() -> None:
                 f"  a million: {ours:.2f} s, {faster} {other:.1f} s: {other / ours:.1f} times faster",
                 flush=True,
             )
-    streaming()
+            claims.at_least(f"{task}, times faster", other / ours, stated)
+    streaming(claims)

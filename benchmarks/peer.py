@@ -60,8 +60,8 @@ def mean_field(system: System) -> Any:
 
 
 def agreement(system: System) -> float:
-    """How close exact Hartree-Fock energies must be. Both programs integrate pseudopotentials numerically."""
-    return 1e-6 if molecule(system).has_ecp() else 1e-9
+    """How close exact Hartree-Fock energies must be. PySCF integrates pseudopotentials less finely."""
+    return 1e-8 if molecule(system).has_ecp() else 3e-10
 
 
 def converged_energy(mf: Any) -> float:

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, limits, peer
+from benchmarks import cases, libxc, limits, peer, pseudopotentials
+from benchmarks.claims import Claims
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
 
 UP_TO_NEON = {"H", "He", "Li", "Be", "B", "C", "N", "O", "F", "Ne"}
+GRID_ERRORS = {"medium": 2e-6, "fine": 3e-7}  # Eh per atom
 
 
 def tolerances(system: System) -> list[float]:
@@ -32,7 +34,7 @@ def check_fit(system: System, exact: float, tolerance: float) -> tuple[str, list
     faults = []
     if share > 1:
         faults.append(f"error {error_size:.1e} at tolerance {tolerance:g}")
-    if error_size > 1e-11 and estimate < error_size / 2:
+    if error_size > 1e-11 and estimate < (error_size if len(system.atoms) <= 2 else error_size / 2):
         faults.append(f"estimate {estimate:.1e} for an error of {error_size:.1e}")
     caution = min(estimate / max(error_size, 1e-16), 999)
     mark = "r" if result["refinements"] else " "
@@ -53,16 +55,20 @@ def check_moved(system: System) -> list[str]:
 
 
 def check_functional(system: System) -> list[str]:
-    """On the fine grid, Kohn-Sham energies must be within 2e-6 Eh per atom of PySCF's."""
+    """Kohn-Sham energies on the default and the fine grid, against PySCF's on a converged one."""
     mf = peer.mean_field(system)
+    mf.grids.level = 2
+    peer.converged_energy(mf)
+    # The density of a coarser grid changes the energy in second order only.
     mf.grids.atom_grid = (130, 974)
-    difference = (run_scf(system, "--grid", "fine")["energy"]["total"] - peer.converged_energy(mf)) / len(
-        system.atoms
-    )
-    print(f"{system.name:14}{system.basis:18}{system.method:8}{difference:9.1e} Eh per atom", flush=True)
-    return (
-        [f"{system.name} {system.method}: off by {difference:.1e} per atom"] if abs(difference) > 2e-6 else []
-    )
+    mf.grids.build(with_non0tab=True)
+    expected, claims, cells = mf.energy_tot(), Claims(), []
+    for grid, stated in GRID_ERRORS.items():
+        difference = (run_scf(system, "--grid", grid)["energy"]["total"] - expected) / len(system.atoms)
+        claims.at_most(f"{system.name} {system.method}, {grid} grid", abs(difference), stated)
+        cells.append(f"{grid} {difference:8.1e}")
+    print(f"{system.name:14}{system.basis:18}{system.method:8}", *cells, "Eh per atom", flush=True)
+    return claims.faults
 
 
 def check(system: System, with_peer: bool = True) -> list[str]:
@@ -87,10 +93,16 @@ def check(system: System, with_peer: bool = True) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
-    parser.add_argument("group", choices=["axial", "polyatomic", "functionals", "limits"])
+    parser.add_argument(
+        "group", choices=["axial", "polyatomic", "functionals", "limits", "libxc", "pseudopotentials"]
+    )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
     arguments = parser.parse_args()
+    if arguments.group in ("libxc", "pseudopotentials"):
+        faults = (libxc.check if arguments.group == "libxc" else pseudopotentials.check_all)(arguments.only)
+        print("\n".join(faults) or "all pass")
+        return 1 if faults else 0
     groups = {
         "axial": cases.AXIAL,
         "polyatomic": cases.POLYATOMIC,

@@ -31,7 +31,7 @@ def test_fit_meets_its_tolerance_and_exact_matches_pyscf(system):
 
 
 @pytest.mark.parametrize("system", cases.FUNCTIONALS[::7], ids=label)
-def test_functionals_match_pyscf(system):
+def test_functionals_match_pyscf_on_the_default_and_the_fine_grid(system):
     assert sweep.check_functional(system) == []
 
 
