@@ -8,3 +8,17 @@ target_link_libraries(orthofit_tests PRIVATE orthofit_scf GTest::gmock GTest::gt
 target_compile_options(orthofit_tests PRIVATE -O1)
 add_test(NAME unit COMMAND orthofit_tests)
 set_tests_properties(unit PROPERTIES TIMEOUT 600)
+
+# For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files and the
+# construction of sets in MPFR come from the ordinary archive, and so does libint2, which takes minutes to compile.
+set(folders support special sets orbitals grid integrals fit)
+list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/src/)
+orthofit_sources(watched ${folders})
+list(FILTER watched EXCLUDE REGEX "/src/(sets/general/|integrals/(libint|pseudopotential))")
+add_executable(orthofit_thread_tests EXCLUDE_FROM_ALL unit/threads_test.cpp ${watched} ../src/sets/general/tabulated.cpp)
+target_link_libraries(orthofit_thread_tests PRIVATE orthofit_core GTest::gmock GTest::gtest_main PkgConfig::HIGHWAY
+                                                    PkgConfig::MPFR)
+target_compile_options(orthofit_thread_tests PRIVATE -fsanitize=thread -O1 -g1)
+target_link_options(orthofit_thread_tests PRIVATE -fsanitize=thread)
+target_precompile_headers(orthofit_thread_tests PRIVATE ../src/support/linalg.hpp <fmt/core.h>)
+set_target_properties(orthofit_thread_tests PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

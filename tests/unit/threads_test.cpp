@@ -45,6 +45,22 @@ void expect_serial_results(const Basis& basis, double tolerance, double scale) {
   }
 }
 
+#ifdef __SANITIZE_THREAD__
+// Some of the sanitizer's options blind it inside std::async, and every test below would then pass.
+TEST(ThreadsDeathTest, TheSanitizerSeesARace) {
+  const auto race = [] {
+    static volatile int unguarded = 0;
+    const auto add = [] { unguarded = unguarded + 1; };
+    const auto first = std::async(std::launch::async, add);
+    const auto second = std::async(std::launch::async, add);
+    first.wait();
+    second.wait();
+    std::exit(0);
+  };
+  EXPECT_DEATH(race(), "data race");
+}
+#endif
+
 TEST(Threads, ShareTheFitOfAnAtom) { expect_serial_results(load_basis("6-31G", {{8}}), 1e-5, 10); }
 
 TEST(Threads, ShareTheFitOfADiatomic) {
