@@ -32,12 +32,14 @@ TEST(BasisFile, KeepsADamagedEntryFromSpoilingTheOthers) {
 TEST(BasisFile, ReadsOneSetHoweverItIsWritten) {
   const std::string hydrogen = "H S\n 0.5 1\n";
   const std::string lithium = "Li L\n 2.0 0.3 0.4\n 0.1 0.7 0.8\n";
-  for (const std::string& text : std::vector<std::string>{
-           hydrogen + lithium, "basis\n" + hydrogen + "end\nBASIS \"ao basis\" PRINT\n" + lithium + "end\n",
-           "basis \"H_my set\" SPHERICAL\n" + hydrogen + "end\nbasis \"Li_my set\"\n" + lithium + "end\n",
-           "$DATA\nHYDROGEN\nS 1\n1 0.5 1\n\nLITHIUM\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\n$END",
-           "%basis\nNewGTO H\nS 1\n1 0.5 1\nend\nNewGTO Li\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\nend\nend",
-           "$basis\n*\nh a\nh b\n*\n1 s\n0.5 1\n*\nli a\n*\n2 s\n2 .3\n.1 .7\n2 p\n2 .4\n.1 .8\n*\n$end"}) {
+  const std::vector<std::string> texts{
+      hydrogen + lithium,
+      "basis\n" + hydrogen + "end\nBASIS \"ao basis\" PRINT\n" + lithium + "end\n",
+      "basis \"H_my set\" SPHERICAL\n" + hydrogen + "end\nbasis \"Li_my set\"\n" + lithium + "end\n",
+      "$DATA\nHYDROGEN\nS 1\n1 0.5 1\n\nLITHIUM\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\n$END",
+      "%basis\nNewGTO H\nS 1\n1 0.5 1\nend\nNewGTO Li\nL 2\n1 2.0 0.3 0.4\n2 0.1 0.7 0.8\nend\nend",
+      "$basis\n*\nh a\nh b\n*\n1 s\n0.5 1\n*\nli a\n*\n2 s\n2 .3\n.1 .7\n2 p\n2 .4\n.1 .8\n*\n$end"};
+  for (const std::string& text : texts) {
     const BasisFile file = parse(text);
     EXPECT_EQ(file.at(1).fault + file.at(3).fault, "") << text;
     EXPECT_EQ(file.at(1).shells.size(), 1) << text;
