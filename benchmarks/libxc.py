@@ -111,7 +111,7 @@ def pyscf_knows(name: str) -> bool:
 
 
 def deviation(name: str, result: dict[str, Any], points: Sample) -> float:
-    """From what PySCF makes of the name, as a multiple of what is permitted; infinite if either side fails."""
+    """From what PySCF makes of the name, in units of the limit; infinite if either side fails."""
     if "energy" not in result or not pyscf_knows(name):
         return np.inf
     range_separated = dft.libxc.rsh_coeff(name)[0] and dft.libxc.rsh_coeff(name)[2]
@@ -161,7 +161,7 @@ def check_names(full_names: list[str]) -> list[str]:
             print(result["note"])
         if (deviation(name, result, points) > 1e-2) != bool(result["note"]):
             faults.append(
-                f"{name}: {result['parts']} here, {dft.libxc.parse_xc(name)} in PySCF; note {result['note']!r}"
+                f"{name}: {result['parts']} here, {dft.libxc.parse_xc(name)} there; note {result['note']!r}"
             )
     print(f"{len(results)} names that both programs take")
     return faults

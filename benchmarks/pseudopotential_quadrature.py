@@ -72,4 +72,5 @@ def matrix(mol: Any, points: int = 12) -> Real:
     """For a molecule of PySCF, with `points` Gauss-Legendre nodes in each panel."""
     if mol.natm > 2:
         raise ValueError("the quadrature serves one or two atoms")
-    return np.sum([around(mol, a, points) for a in range(mol.natm) if mol.atom_symbol(a) in mol._ecp], axis=0)
+    atoms = [atom for atom in range(mol.natm) if mol.atom_symbol(atom) in mol._ecp]
+    return sum((around(mol, atom, points) for atom in atoms), np.zeros((mol.nao, mol.nao)))

@@ -168,6 +168,7 @@ CASES = [
     Case(diatomic("F", "F", 1.41, "bfd-vtz", tilted=True), converge=True),
     Case(diatomic("Au", "H", 1.52, "lanl2dz"), "cc-pVTZ", converge=True),
     Case(diatomic("Ba", "O", 1.94, "stuttgart-rsc"), "cc-pVDZ", converge=True),
+    Case(diatomic("Na", "F", 1.93, "lanl2dz"), "cc-pVDZ", converge=True),
     Case(diatomic("Ag", "F", 1.0, "def2-SVP"), converge=True),
 ]
 
