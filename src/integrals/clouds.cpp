@@ -168,28 +168,14 @@ void add_pair_gradient(const Molecule& molecule, const Clouds& clouds, const Car
 
 }  // namespace
 
-Matrix cloud_potential_matrix(const Basis& basis, const Clouds& clouds) {
-  const std::vector<CartesianShell> shells = cartesian_shells(basis);
-  Matrix result(basis.size(), basis.size());
-  parallel_for(shells.size(), [&](int index, int) {
-    const int s = count_of(shells) - 1 - index;
-    PrimitivePair pair;
-    HermiteTensor sum;
-    for (int t = 0; t <= s; ++t) {
-      const CartesianShell& a = shells[s];
-      const CartesianShell& b = shells[t];
-      Matrix block = Matrix::Zero(count_of(a.powers), count_of(b.powers));
-      for_each_primitive_pair(a, b, 0, pair, [&] {
-        sum_over_clouds(basis.molecule(), clouds, pair, a.shell->l + b.shell->l, sum,
-                        [](int, const HermiteTensor&) {});
-        for (int f = 0; f < block.size(); ++f)
-          block(f) += pair.contract(a.powers[f % block.rows()], b.powers[f / block.rows()], sum);
-      });
-      block = a.transform.transpose().lazyProduct(block.lazyProduct(b.transform).eval()).eval();
-      result.block(basis.offset(s), basis.offset(t), block.rows(), block.cols()) = block;
-    }
-  });
-  return result.selfadjointView<Eigen::Lower>();
+CloudLadders::CloudLadders(const Molecule& molecule, const Clouds& clouds) {
+  std::vector<double> all;
+  for (int a = 0; a < count_of(clouds); ++a) {
+    Ladder& ladder = ladders.emplace_back(Ladder{molecule[a].position, clouds[a].exponents});
+    if (!ladder.exponents.empty()) ladder.ranges = {{0, count_of(ladder.exponents)}};
+    all.insert(all.end(), clouds[a].charges.begin(), clouds[a].charges.end());
+  }
+  charges = Vector::Map(all.data(), count_of(all));
 }
 
 Matrix cloud_potential_gradient(const Basis& basis, const Clouds& clouds, const Matrix& density) {

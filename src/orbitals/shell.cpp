@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <map>
+#include <mutex>
 
 #include "orbitals/elements.hpp"
 #include "orthofit/support/error.hpp"
@@ -141,10 +142,15 @@ Matrix angular_expansion(int l, bool spherical, const Eigen::Matrix3d& frame) {
 Matrix from_cartesian(int l, bool spherical) {
   const Index size = (l + 1) * (l + 2) / 2;
   if (!spherical) return Matrix::Identity(size, size);
-  // Least squares on a consistent system.
-  const Matrix expansion = angular_expansion(l, false, Eigen::Matrix3d::Identity());
-  const Matrix x = canonical_orthogonalizer(expansion * expansion.transpose(), 0);
-  return x * x.transpose() * expansion.rightCols(2 * l + 1);
+  static std::array<std::once_flag, shell_letters.size()> made;
+  static std::array<Matrix, shell_letters.size()> tables;
+  std::call_once(made.at(l), [l] {
+    // Least squares on a consistent system.
+    const Matrix expansion = angular_expansion(l, false, Eigen::Matrix3d::Identity());
+    const Matrix x = canonical_orthogonalizer(expansion * expansion.transpose(), 0);
+    tables.at(l) = x * x.transpose() * expansion.rightCols(2 * l + 1);
+  });
+  return tables.at(l);
 }
 
 }  // namespace orthofit

@@ -13,24 +13,28 @@ constexpr int nodes_per_unit = 16;
 constexpr int last_x = 60;
 using Row = std::array<double, max_boys_order + terms>;
 
-/// The highest order by its series of positive terms, and the others by the stable downward recurrence.
 std::vector<Row> make_table() {
   std::vector<Row> table(last_x * nodes_per_unit + 1);
-  for (int node = 0; node < count_of(table); ++node) {
-    const double x = static_cast<double>(node) / nodes_per_unit;
-    Row& row = table[node];
-    const int top = count_of(row) - 1;
-    double term = std::exp(-x) / (2 * top + 1);
-    for (int k = 1; term > 1e-17 * row[top]; ++k) {
-      row[top] += term;
-      term *= 2 * x / (2 * (top + k) + 1);
-    }
-    for (int n = top; n > 0; --n) row[n - 1] = (2 * x * row[n] + std::exp(-x)) / (2 * n - 1);
-  }
+  for (int node = 0; node < count_of(table); ++node)
+    boys_by_series(static_cast<double>(node) / nodes_per_unit, table[node]);
   return table;
 }
 
 }  // namespace
+
+// The highest order by its series of positive terms, and the others by the stable downward recurrence.
+void boys_by_series(double x, std::span<double> values) {
+  const int top = count_of(values) - 1;
+  const double exponential = std::exp(-x);
+  double term = exponential / (2 * top + 1);
+  double sum = 0;
+  for (int k = 1; term > 1e-17 * sum; ++k) {
+    sum += term;
+    term *= 2 * x / (2 * (top + k) + 1);
+  }
+  values[top] = sum;
+  for (int n = top; n > 0; --n) values[n - 1] = (2 * x * values[n] + exponential) / (2 * n - 1);
+}
 
 void boys(int order, double x, double* values) {
   if (x >= last_x) {

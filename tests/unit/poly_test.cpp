@@ -60,7 +60,10 @@ TEST(Clouds, PotentialMatchesLibintUpToHFunctions) {
   Matrix squares = Matrix::Zero(size + 4, size + 4);
   squares.diagonal().tail(4).setOnes();
   const Matrix expected = make_exact_builder(basis)->coulomb(squares);
-  EXPECT_LT(max_abs(cloud_potential_matrix(basis, clouds) - expected), 1e-12);
+  const CloudLadders same(molecule, clouds);
+  EXPECT_LT(
+      max_abs(ThreeCentreEngine<double>(basis, 1e-15, 0).potential(same.ladders, same.charges) - expected),
+      1e-12);
   EXPECT_NEAR(cloud_energy(molecule, clouds).energy, dot(squares, expected) / 2, 1e-12);
 }
 

@@ -3,10 +3,18 @@
 #include "support/parallel.hpp"
 
 namespace orthofit {
+namespace {
+
+/// Far below the finest tolerance, even under the potential of a heavy core.
+constexpr double negligible_pair = 1e-13;
+
+}  // namespace
 
 Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms)
     : clouds(fit_clouds(basis, atoms)),
-      potential(cloud_potential_matrix(basis, clouds)),
+      ladders(basis.molecule(), clouds),
+      engine(basis, negligible_pair, 0),
+      potential(engine.potential(ladders.ladders, ladders.charges)),
       self(cloud_energy(basis.molecule(), clouds)) {}
 
 PolyLevel::PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings)

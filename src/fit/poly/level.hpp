@@ -9,6 +9,7 @@
 #include "fit/poly/difference_fit.hpp"
 #include "fit/poly/promolecule.hpp"
 #include "grid/integrator.hpp"
+#include "integrals/three_centre/engine.hpp"
 
 namespace orthofit {
 
@@ -17,6 +18,8 @@ struct Promolecule {
   Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms);
 
   Clouds clouds;
+  CloudLadders ladders;
+  ThreeCentreEngine<double> engine;
   Matrix potential;
   CloudEnergy self;
 };

@@ -1,0 +1,55 @@
+#include "support/cholesky.hpp"
+
+#include "support/parallel.hpp"
+
+namespace orthofit {
+
+PackedCholesky::PackedCholesky(Index size) : size_(size) {
+  for (Index first = 0; first < size; first += width) {
+    const Index columns = std::min(width, size - first);
+    panels_.emplace_back(size - first, columns).topRows(columns).setZero();
+  }
+}
+
+bool PackedCholesky::factorize() {
+  for (int k = 0; k < count_of(panels_); ++k) {
+    Matrix& panel = panels_[k];
+    Matrix inverse = panel.topRows(panel.cols());
+    {
+      const ThreadScope serial(1);  // too small to share
+      if (!invert_cholesky_factor(inverse)) return false;
+    }
+    panel.topRows(panel.cols()) = inverse;
+    inverse.transposeInPlace();
+    const int later = count_of(panels_) - k - 1;
+    parallel_for(later, [&](int j, int) {
+      multiply_by_upper(panel.middleRows((j + 1) * width, panels_[k + 1 + j].cols()), inverse);
+    });
+    parallel_for(later, [&](int j, int) {
+      Matrix& target = panels_[k + 1 + j];
+      const auto rows = panel.bottomRows(target.rows());
+      target.noalias() -= rows * rows.topRows(target.cols()).transpose();
+    });
+  }
+  return true;
+}
+
+Vector PackedCholesky::solve(Vector x) const {
+  // Threads pay only once the factor has outgrown the cache.
+  const ThreadScope scope(size_ < 1500 ? 1 : 0);
+  for (const Matrix& panel : panels_) {
+    const Index below = panel.rows() - panel.cols();
+    auto own = x.segment(size_ - panel.rows(), panel.cols());
+    own = panel.topRows(panel.cols()) * own;
+    x.tail(below).noalias() -= panel.bottomRows(below) * own;
+  }
+  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
+    const Index below = panel->rows() - panel->cols();
+    auto own = x.segment(size_ - panel->rows(), panel->cols());
+    own.noalias() -= panel->bottomRows(below).transpose() * x.tail(below);
+    own = panel->topRows(panel->cols()).transpose() * own;
+  }
+  return x;
+}
+
+}  // namespace orthofit

@@ -1,0 +1,36 @@
+// A positive definite matrix in half the memory of a square one, and its Cholesky factor in the same place.
+#pragma once
+
+#include "support/linalg.hpp"
+
+namespace orthofit {
+
+class PackedCholesky {
+ public:
+  /// The entries are not set.
+  explicit PackedCholesky(Index size);
+
+  static double bytes_needed(Index size) { return 4.0 * static_cast<double>(size * (size + width)); }
+
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// For row >= column.
+  double& operator()(Index row, Index column) {
+    return panels_[column / width](row - column / width * width, column % width);
+  }
+
+  /// False if the matrix is not positive definite, and then the entries are lost.
+  [[nodiscard]] bool factorize();
+
+  /// The inverse of the matrix times the vector, after factorize().
+  [[nodiscard]] Vector solve(Vector x) const;
+
+ private:
+  static constexpr Index width = 128;
+
+  Index size_;
+  /// Each holds `width` columns from the diagonal down. Once factorised, its top square is inverted.
+  std::vector<Matrix> panels_;
+};
+
+}  // namespace orthofit
