@@ -3,7 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
-from benchmarks.molecules import BENZENE, ETHANOL, WATER, on_axis, ring, tetrahedral, water_cluster, zmatrix
+from benchmarks.molecules import (
+    BENZENE,
+    ETHANOL,
+    WATER,
+    alkane,
+    octahedral,
+    on_axis,
+    ring,
+    tetrahedral,
+    water_cluster,
+    zmatrix,
+)
 from benchmarks.systems import System
 
 
@@ -70,6 +81,7 @@ AXIAL = [
 
 DIMER = water_cluster(2)
 
+# The constants of the polyatomic fit were chosen on these.
 POLYATOMIC = [
     System("water", WATER, "cc-pVTZ"),
     System("water, pbe", WATER, "def2-QZVP", method="pbe"),
@@ -83,7 +95,7 @@ POLYATOMIC = [
     System("benzene", BENZENE, "def2-SVP", method="pbe"),
     System("SO2", zmatrix("S; O 1 1.43; O 1 1.43 2 119"), "def2-TZVP"),
     System("ClF3", zmatrix("Cl; F 1 1.60; F 1 1.70 2 87.5; F 1 1.70 2 87.5 3 180"), "cc-pVDZ"),
-    System("SF6", on_axis(("S", 0), ("F", 1.56), ("F", -1.56)) + ring("F", 4, 1.56), "6-31G*"),
+    System("SF6", on_axis(("S", 0)) + octahedral("F", 1.56), "6-31G*"),
     System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-SVP"),
     System(
         "Ni(CO)4",
@@ -106,6 +118,70 @@ POLYATOMIC = [
     System(
         "ghost dimer", DIMER[:3] + tuple(("@" + symbol, place) for symbol, place in DIMER[3:]), "aug-cc-pVDZ"
     ),
+    System("CsOH", on_axis(("Cs", -2.40), ("O", 0), ("H", 0.96)), "def2-SVP"),
+    System("KCN", on_axis(("K", -2.6), ("N", 0), ("C", 1.17)), "def2-TZVP"),
+    System("Na3-", on_axis(("Na", -3.2), ("Na", 0), ("Na", 3.2)), "def2-SVPD", charge=-1),
+    System("BaH2", zmatrix("Ba; H 1 2.3; H 1 2.3 2 120"), "def2-TZVP"),
+    System("nitrate", on_axis(("N", 0)) + ring("O", 3, 1.25), "aug-cc-pVDZ", charge=-1),
+    System("AuCl2-", on_axis(("Cl", -2.28), ("Au", 0), ("Cl", 2.28)), "def2-SVP", charge=-1),
+    System("ZnF2", on_axis(("F", -1.74), ("Zn", 0), ("F", 1.74)), "def2-TZVP"),
+    System("crowded H2S", zmatrix("S; H 1 0.9; H 1 0.9 2 92"), "cc-pVTZ"),
+    System("crowded SeO2", zmatrix("Se; O 1 1.25; O 1 1.25 2 114"), "def2-SVP"),
+    System("stretched NH3", on_axis(("N", 0.6)) + ring("H", 3, 1.45), "cc-pVDZ"),
+    System("wet hydride", WATER + on_axis(("H", 2.5)), "aug-cc-pVDZ", charge=-1),
+    System("wet Mg2+", (*WATER, ("Mg", (-1.53, 0.0, -1.19))), "def2-TZVP", charge=2),
+    System("Li4", on_axis(("Li", 1.35), ("Li", -1.35)) + ring("Li", 2, 2.7), "cc-pVDZ"),
+    System("six waters", water_cluster(6), "def2-SVP"),
+    System("hexane", alkane(6), "6-31G*"),
+]
+
+# No constant was chosen on these. One that is used to choose a constant moves to the list above.
+UNSEEN = [
+    # Anions in diffuse bases
+    System("amide", zmatrix("N; H 1 1.03; H 1 1.03 2 102"), "aug-cc-pVTZ", charge=-1),
+    System("azide", on_axis(("N", -1.18), ("N", 0), ("N", 1.18)), "aug-pc-1", charge=-1),
+    System("methoxide", on_axis(("C", 0), ("O", 1.33)) + ring("H", 3, 1.03, -0.47), "6-311++G**", charge=-1),
+    System("borohydride", on_axis(("B", 0)) + tetrahedral("H", 1.24), "aug-cc-pVDZ", charge=-1),
+    System(
+        "thiocyanate", on_axis(("S", -1.66), ("C", 0), ("N", 1.18)), "def2-TZVPD", charge=-1, method="pbe0"
+    ),
+    System("sulphate", on_axis(("S", 0)) + tetrahedral("O", 1.50), "6-31+G*", charge=-2),
+    System("ozonide", zmatrix("O; O 1 1.35; O 1 1.35 2 114"), "aug-cc-pVDZ", charge=-1, multiplicity=2),
+    System("wet chloride", WATER + on_axis(("Cl", 3.13)), "def2-SVPD", charge=-1, method="b3lyp"),
+    System("triiodide", on_axis(("I", -2.93), ("I", 0), ("I", 2.93)), "def2-SVPD", charge=-1),
+    # Alkali and alkaline-earth atoms
+    System("Li2O", on_axis(("Li", -1.61), ("O", 0), ("Li", 1.61)), "cc-pVTZ"),
+    System("NaSH", zmatrix("S; Na 1 2.48; H 1 1.35 2 93"), "6-311+G*"),
+    System("K2F2", on_axis(("K", 1.8), ("K", -1.8)) + ring("F", 2, 1.55), "def2-SVP", method="pbe"),
+    System("RbCCH", on_axis(("Rb", -2.70), ("C", 0), ("C", 1.23), ("H", 2.29)), "def2-SVP"),
+    System("Cs2O", zmatrix("O; Cs 1 2.4; Cs 1 2.4 2 150"), "def2-TZVP"),
+    System("CaF2", zmatrix("Ca; F 1 2.0; F 1 2.0 2 150"), "def2-TZVP"),
+    System(
+        "methyllithium", on_axis(("C", 0), ("Li", 1.98)) + ring("H", 3, 1.02, -0.42), "pc-1", method="tpss"
+    ),
+    # Heavy atoms
+    System("germane", on_axis(("Ge", 0)) + tetrahedral("H", 1.53), "cc-pVDZ"),
+    System("AsF3", on_axis(("As", 0.86)) + ring("F", 3, 1.47), "def2-SVP"),
+    System("KrF2", on_axis(("F", -1.88), ("Kr", 0), ("F", 1.88)), "cc-pVDZ", method="pbe"),
+    System("XeF4", on_axis(("Xe", 0)) + ring("F", 4, 1.94), "def2-SVP"),
+    System("HgCl2", on_axis(("Cl", -2.25), ("Hg", 0), ("Cl", 2.25)), "def2-TZVP"),
+    System("BiH3", on_axis(("Bi", 1.02)) + ring("H", 3, 1.46), "def2-TZVP"),
+    System("CuCN", on_axis(("Cu", -1.83), ("C", 0), ("N", 1.16)), "def2-TZVP", method="pbe0"),
+    System("ScF3", on_axis(("Sc", 0)) + ring("F", 3, 1.85), "def2-SVP"),
+    System("MnF2", on_axis(("F", -1.81), ("Mn", 0), ("F", 1.81)), "def2-SVP", multiplicity=6, method="rohf"),
+    # Cations
+    System("H3+", ring("H", 3, 0.504), "cc-pVQZ", charge=1),
+    System("phosphonium", on_axis(("P", 0)) + tetrahedral("H", 1.39), "6-311G**", charge=1, cartesian=True),
+    System("water cation", zmatrix("O; H 1 1.0; H 1 1.0 2 110"), "pc-2", charge=1, multiplicity=2),
+    System("AlF2+", on_axis(("F", -1.6), ("Al", 0), ("F", 1.6)), "cc-pVDZ", charge=1),
+    # Stretched and crowded
+    System("stretched SiH4", on_axis(("Si", 0)) + tetrahedral("H", 2.1), "cc-pVDZ"),
+    System("stretched CO2", on_axis(("O", -1.5), ("C", 0), ("O", 1.5)), "def2-TZVP", method="pbe"),
+    System("distant Ne3", ring("Ne", 3, 3.5), "aug-cc-pVDZ"),
+    System("crowded CF4", on_axis(("C", 0)) + tetrahedral("F", 1.0), "def2-SVP"),
+    System("crowded Ar3", ring("Ar", 3, 1.1), "cc-pVDZ"),
+    System("crowded BrF2-", on_axis(("F", -1.45), ("Br", 0), ("F", 1.45)), "def2-SVP", charge=-1),
+    System("caged Be", on_axis(("Be", 0)) + octahedral("He", 1.3), "cc-pVDZ", charge=2),
 ]
 
 FUNCTIONALS = [

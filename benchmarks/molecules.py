@@ -52,6 +52,10 @@ def tetrahedral(symbol: str, length: float) -> Atoms:
     return on_axis((symbol, length)) + ring(symbol, 3, length * math.sqrt(8) / 3, -length / 3)
 
 
+def octahedral(symbol: str, length: float) -> Atoms:
+    return on_axis((symbol, length), (symbol, -length)) + ring(symbol, 4, length)
+
+
 def alkane(carbons: int) -> Atoms:
     """The all-trans chain."""
     atoms: list[Atom] = []

@@ -34,7 +34,7 @@ def check_fit(system: System, exact: float, tolerance: float) -> tuple[str, list
     faults = []
     if share > 1:
         faults.append(f"error {error_size:.1e} at tolerance {tolerance:g}")
-    if error_size > 1e-11 and estimate < (error_size if len(system.atoms) <= 2 else error_size / 2):
+    if error_size > 1e-11 and estimate < error_size:
         faults.append(f"estimate {estimate:.1e} for an error of {error_size:.1e}")
     caution = min(estimate / max(error_size, 1e-16), 999)
     mark = "r" if result["refinements"] else " "
@@ -94,7 +94,8 @@ def check(system: System, with_peer: bool = True) -> list[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
     parser.add_argument(
-        "group", choices=["axial", "polyatomic", "functionals", "limits", "libxc", "pseudopotentials"]
+        "group",
+        choices=["axial", "polyatomic", "unseen", "functionals", "limits", "libxc", "pseudopotentials"],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
@@ -106,6 +107,7 @@ def main() -> int:
     groups = {
         "axial": cases.AXIAL,
         "polyatomic": cases.POLYATOMIC,
+        "unseen": cases.UNSEEN,
         "functionals": cases.FUNCTIONALS,
         "limits": list(limits.LIMITS),
     }

@@ -2,14 +2,17 @@
 //
 //   time_kernels DIATOMIC.xyz MOLECULE.xyz
 //
-// Only the operations of their matrix products count, and the time of everything else in them counts too.
+// Only the multiply-adds of their contractions count, and the time of everything else in them counts too.
 #include <fmt/core.h>
 
 #include <iostream>
 
 #include "fit/axial/plan.hpp"
-#include "fit/poly/settings.hpp"
+#include "fit/coarse/ladders.hpp"
 #include "grid/integrator.hpp"
+#include "grid/quality.hpp"
+#include "integrals/three_centre/boys_table.hpp"
+#include "integrals/three_centre/engine.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
@@ -30,10 +33,11 @@ double rate(Index operations, const std::function<void()>& work) {
   return static_cast<double>(operations) / least / 1e9;
 }
 
+template <class Square>
 double gemm_rate() {
   constexpr Index n = 1200;
-  const Matrix a = Matrix::Random(n, n);
-  Matrix product(n, n);
+  const Square a = Square::Random(n, n);
+  Square product(n, n);
   return rate(2 * n * n * n, [&] { product.noalias() = a * a; });
 }
 
@@ -59,28 +63,70 @@ double projection_rate(const Basis& basis) {
 
 /// The density pass and the matrix pass of a GGA, with the orbital values that they need.
 std::array<double, 2> pass_rates(const Basis& basis) {
-  const PolySettings settings = choose_settings(basis, model_atoms(basis), 1e-6);
-  Integrator integrator(basis, settings.grid, settings.orbital_threshold);
-  integrator.fill_cache(1e9, true);
+  const GridSettings settings = grid_of_quality(basis, GridQuality::medium);
+  Integrator integrator(basis, settings);
+  integrator.fill_cache(1e9);
   const PointValues values(basis, settings.orbital_threshold);
   Index operations = 0;
   for (const auto& batch : integrator.grid().batches()) {
     const auto points = integrator.grid().points().middleRows(batch.first, batch.size);
-    const Index n = count_of(values.select(points, batch.centre, batch.radius).functions);
+    const Index n = values.select(points, batch.centre, batch.radius).functions;
     operations += 2 * batch.size * n * n;
   }
   // Of full rank, so that the pass takes no short cut.
-  const std::vector<Matrix> density{Matrix::Random(basis.size(), basis.size())};
+  const Matrix density = Matrix::Random(basis.size(), basis.size());
   std::vector<Matrix> fields;
   std::vector<Matrix> matrices;
-  return {rate(operations, [&] { fields = integrator.densities(density, with_gradient); }),
+  return {rate(operations, [&] { fields = integrator.fields({density}, with_gradient); }),
           rate(operations, [&] { matrices = integrator.matrices(fields); })};
+}
+
+/// The multiply-adds between a batch and a ladder: the sums over rungs, and the steps of the Taylor program.
+Index encounter_steps(const PairBatch<float>& batch, const Ladder& ladder) {
+  double nearest = HUGE_VAL;
+  for (int lane = 0; lane < batch_lanes<float>; ++lane) {
+    Point offset = Point(batch.centre.data()) - Point(ladder.position.data());
+    for (int axis = 0; axis < 3; ++axis) offset[axis] += batch.place.at(axis).at.at(lane);
+    nearest = std::min(nearest, offset.squaredNorm());
+  }
+  const double far = BoysTable<float>::asymptote(batch.degree() + ladder.degree());
+  const auto overlapped = std::ranges::count_if(ladder.exponents, [&](double gamma) {
+    return batch.widest * gamma * nearest <= far * (batch.widest + gamma);
+  });
+  Index steps = 0;
+  for (int l = 0; l <= ladder.degree(); ++l) {
+    const auto [first, last] = ladder.ranges[l];
+    steps += std::clamp<Index>(overlapped - first + 1, 1, last - first) * cartesian_count(l) *
+             (batch.degree() + 1);
+  }
+  for (const auto& run : taylor_program(batch.degree(), ladder.degree()).runs) steps += count_of(run.steps);
+  return steps;
+}
+
+/// Both halves of a coarse J, in single precision. Boys's function and the lanes that stay empty do not
+/// count.
+double engine_rate(const Basis& basis) {
+  constexpr double threshold = 1e-6;
+  const Ladders ladders = generate_ladders(basis, model_atoms(basis));
+  const std::vector<AtomPrimitives> atoms = atom_primitives(basis);
+  Index operations = 0;
+  for (const std::vector<AtomPair>& pairs : make_stripes(atoms, threshold)) {
+    const PairStripe<float> stripe(atoms, pairs, threshold);
+    for (const PairBatch<float>& batch : stripe.batches()) {
+      const auto filled = std::ranges::count_if(batch.weight.at, [](float weight) { return weight != 0; });
+      for (const Ladder& ladder : ladders) operations += 4 * filled * encounter_steps(batch, ladder);
+    }
+  }
+  const ThreeCentreEngine<float> engine(basis, threshold, 1e9);
+  Matrix matrix = Matrix::Random(basis.size(), basis.size());
+  return rate(operations,
+              [&] { matrix = engine.potential(ladders, engine.project(ladders, matrix).normalized()); });
 }
 
 void run(const std::vector<std::string>& files) {
   if (files.size() != 2) throw InputError("usage: time_kernels DIATOMIC.xyz MOLECULE.xyz");
   const ThreadScope scope(1);
-  const double peak = gemm_rate();
+  double peak = gemm_rate<Matrix>();
   const auto report = [&](const char* name, double value) {
     fmt::print("{:<24}{:6.1f} GFLOP/s {:4.0f}%\n", name, value, 100 * value / peak);
   };
@@ -89,6 +135,9 @@ void run(const std::vector<std::string>& files) {
   const auto [density, matrix] = pass_rates(load_basis("def2-TZVP", read_xyz(files[1])));
   report("density pass", density);
   report("matrix pass", matrix);
+  peak = gemm_rate<Eigen::MatrixXf>();
+  report("OpenBLAS's sgemm", peak);
+  report("three-centre engine", engine_rate(load_basis("def2-TZVP", read_xyz(files[1]))));
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/fit/one_electron.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "orthofit/io/basis_library.hpp"

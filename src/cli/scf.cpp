@@ -119,6 +119,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
         {"auxiliary", text_or_null(method.auxiliary_name())},
         {"exchange", text_or_null(result.fit.exchange)},
         {"functions", result.fit.functions},
+        {"anchors", method.fit == "auto" ? Json(result.fit.anchors) : Json()},
         {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
         {"tolerance_met", method.fit == "auto" ? Json(result.tolerance_met) : Json()},
         {"error_estimate", result.fit.error_estimate ? Json(*result.fit.error_estimate) : Json()}}},

@@ -88,17 +88,34 @@ bool CoulombFit::fits_exchange() const { return state_->route->fits_exchange(); 
 double CoulombFit::error_estimate() const { return state_->route->expected_error(); }
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  if (state_->native) return state_->route->build(coulomb, exchange);
+  FitAccess::convert(*this, coulomb, exchange, [&](auto j, auto k) { state_->route->build(j, k); });
+}
+
+int FitAccess::threads(const CoulombFit& fit) { return fit.resources().threads; }
+
+void FitAccess::check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
+                      std::span<const BuildJob> exchange) {
+  for (const auto jobs : {coulomb, exchange}) {
+    for (const BuildJob& job : jobs) {
+      fit.check_density(job.density);
+      if (job.result == nullptr) throw InputError("result: null pointer");
+    }
+  }
+}
+
+void FitAccess::convert(const CoulombFit& fit, std::span<const BuildJob> coulomb,
+                        std::span<const BuildJob> exchange, const Work& work) {
+  if (fit.state_->native) return work(coulomb, exchange);
+  const FunctionMap& map = fit.state_->map;
+  const int n = fit.size();
   std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
   jobs.insert(jobs.end(), exchange.begin(), exchange.end());
   std::vector<Matrix> densities;
   densities.reserve(jobs.size());
   for (BuildJob& job : jobs)
-    job.density =
-        densities.emplace_back(state_->map.import_density(ConstMatrixView(job.density, size(), size())))
-            .data();
-  state_->route->build(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
-  for (const BuildJob& job : jobs) state_->map.export_operator(MatrixView(job.result, size(), size()));
+    job.density = densities.emplace_back(map.import_density(ConstMatrixView(job.density, n, n))).data();
+  work(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
+  for (const BuildJob& job : jobs) map.export_operator(MatrixView(job.result, n, n));
 }
 
 template <class Query>
@@ -177,8 +194,7 @@ std::vector<double> CoulombFit::potential(DensityView density, std::span<const d
 }
 
 std::vector<double> CoulombFit::tensor(long first, long count) const {
-  const auto* axial = dynamic_cast<const AxialRoute*>(state_->route.get());
-  if (axial == nullptr)
+  if (!state_->route->has_tensor())
     throw InputError("tensor: only atoms and diatomics have one, since the sets of several atoms overlap");
   if (first < 0 || count < 0 || first > auxiliary_size() - count) {
     throw InputError(fmt::format("first, count: {} functions from {} on are not among the {} of the fit",
@@ -187,7 +203,7 @@ std::vector<double> CoulombFit::tensor(long first, long count) const {
   const ThreadScope scope(resources().threads);
   const long entries = static_cast<long>(size()) * size();
   std::vector<double> result(count * entries);
-  axial->tensor(first, count, result.data());
+  state_->route->tensor(first, count, result.data());
   if (!state_->native)
     parallel_for(count, [&](long a, int) {
       state_->map.export_operator(MatrixView(&result[a * entries], size(), size()));

@@ -1,13 +1,12 @@
 // What CoulombFit asks of the method that it picks for a geometry.
 #pragma once
 
-#include "fit/poly/settings.hpp"
+#include <functional>
+
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "support/linalg.hpp"
 
 namespace orthofit {
-
-inline constexpr double finest_polyatomic_tolerance = 1e-8;
 
 /// The set or family that the options name; null if the adaptor is to choose.
 std::shared_ptr<const Set> chosen_set(const FitOptions& options);
@@ -19,10 +18,6 @@ class SharedPlan;
 
 /// What our own SCF knows ahead of a fit, and a host need not say.
 struct RouteNeeds {
-  /// The caller's own grid, and the tolerance that it is good for. A fit that asks no more adopts it.
-  PolySettings shared = {};
-  double shared_tolerance = 1;
-  int shared_columns = 0;             ///< The caller's fields on that grid.
   std::optional<bool> exchange = {};  ///< Whether K will be asked for, if that is known.
   /// In a refinement, the finer tolerance to plan for. It may be finer than users may ask for.
   std::optional<double> refining = {};
@@ -31,8 +26,19 @@ struct RouteNeeds {
   const Matrix* density = nullptr;
   bool memory_is_hint = false;       ///< Where the cap is too low, the fit takes what it needs.
   const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
+};
 
-  [[nodiscard]] bool shares_grid(double tolerance) const { return tolerance >= shared_tolerance; }
+/// J for the iterations of one SCF, from a route that has something cheaper than a build for each.
+class CoulombIterations {
+ public:
+  virtual ~CoulombIterations() = default;
+
+  /// The total density, or those of the two spins.
+  virtual void build(std::span<const BuildJob> jobs, bool must_settle) = 0;
+  [[nodiscard]] virtual bool settled() const = 0;
+  [[nodiscard]] virtual int anchors() const = 0;
+  /// Of the energy of the last build, measured.
+  [[nodiscard]] virtual double error() const = 0;
 };
 
 class Route {
@@ -52,6 +58,13 @@ class Route {
   [[nodiscard]] virtual Vector potential(const MatrixRef& density, const Matrix& points) const = 0;
   [[nodiscard]] virtual double coulomb_error(const MatrixRef& density) const = 0;
   [[nodiscard]] virtual double exchange_error(const MatrixRef& density) const = 0;
+
+  [[nodiscard]] virtual bool has_tensor() const { return false; }
+  /// Writes the matrices B^a one after another, if the route has them.
+  virtual void tensor(long /*first*/, long /*count*/, double* /*out*/) const {}
+
+  /// Null if every iteration takes a whole build. The result keeps a reference to the route.
+  [[nodiscard]] virtual std::unique_ptr<CoulombIterations> iterations() const { return nullptr; }
 };
 
 /// The door into CoulombFit for the rest of the project.
@@ -60,6 +73,14 @@ class FitAccess {
   static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options,
                                           const RouteNeeds& needs);
   static const Route& route(const CoulombFit& fit);
+  static int threads(const CoulombFit& fit);
+  static void check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
+                    std::span<const BuildJob> exchange);
+
+  using Work = std::function<void(std::span<const BuildJob>, std::span<const BuildJob>)>;
+  /// Does the work on the same jobs in the route's order and scale of functions.
+  static void convert(const CoulombFit& fit, std::span<const BuildJob> coulomb,
+                      std::span<const BuildJob> exchange, const Work& work);
 };
 
 }  // namespace orthofit

@@ -10,14 +10,12 @@
 namespace orthofit {
 namespace {
 
-struct Node {
-  Point position;
-  double weight;
-  double share;
-  int atom;
-  bool needed;  ///< For the share.
-  int* index;   ///< Where its zone records it.
-};
+/// A cell with less than this weighs nothing.
+constexpr double least_cell = 1e-10;
+/// A point that no share needs is dropped where its cell function, before it is normalised, is below this.
+constexpr double least_cell_bound = 1e-12;
+/// Bohr. Smaller spheres have too few such points to look for them.
+constexpr double least_dropping_radius = 2.5;
 
 /// Near its nucleus a density holds only low harmonics, so the degree rises with the radius.
 std::vector<MolecularGrid::Zone> prune(const Molecule& molecule, int atom, const AtomGridSize& size) {
@@ -35,74 +33,42 @@ std::vector<MolecularGrid::Zone> prune(const Molecule& molecule, int atom, const
   return zones;
 }
 
-/// The axes (rows) along which batches are cut. They turn with the molecule, since the batches decide what is
+/// The axes along which batches are cut. They turn with the molecule, since the batches decide what is
 /// screened out; and they lie askew in it, so that symmetric points do not tie.
-using CutAxes = Eigen::Matrix3d;
-
-CutAxes cut_axes(const Eigen::Matrix3d& frame) {
-  return (frame * frame_along(Point(0.31, 0.53, 0.79).normalized())).transpose();
-}
-
-/// The corners of the box around the nodes, along those axes.
-std::pair<Point, Point> box_of(std::span<const Node> nodes, const CutAxes& axes) {
-  Point low = axes * nodes[0].position;
-  Point high = low;
-  for (const Node& node : nodes) {
-    const Point along = axes * node.position;
-    low = low.cwiseMin(along);
-    high = high.cwiseMax(along);
+class CutAxes {
+ public:
+  CutAxes(const Molecule& molecule, const Eigen::Matrix3d& frame)
+      : axes_(frame * frame_along(Point(0.31, 0.53, 0.79).normalized())) {
+    for (const Atom& atom : molecule) origin_ += position_of(atom) / count_of(molecule);
   }
-  return {low, high};
+
+  [[nodiscard]] SortedPoint along(const Point& position, int index) const {
+    const Eigen::Vector3f place = (axes_.transpose() * (position - origin_)).cast<float>();
+    return {{place[0], place[1], place[2]}, index};
+  }
+  [[nodiscard]] Point position(const Point& place) const { return origin_ + axes_ * place; }
+
+ private:
+  Eigen::Matrix3d axes_;
+  Point origin_ = Point::Zero();
+};
+
+template <class T>
+std::span<T> batch_of(std::vector<T>& all, Index b) {
+  const auto rest = std::span(all).subspan(b * max_batch_points);
+  return rest.first(std::min<Index>(std::ssize(rest), max_batch_points));
 }
 
-/// Splits the nodes across their widest extent until the parts are small enough, and appends those.
-void split(std::span<Node> nodes, const CutAxes& axes, std::vector<std::span<Node>>& parts) {
-  const Index pieces = (count_of(nodes) + max_batch_points - 1) / max_batch_points;
-  if (pieces <= 1) return parts.push_back(nodes);
-  const auto [low, high] = box_of(nodes, axes);
-  Index axis = 0;
-  (high - low).maxCoeff(&axis);
-  const Index left = pieces / 2 * max_batch_points;
-  std::nth_element(nodes.begin(), nodes.begin() + left, nodes.end(), [&](const Node& a, const Node& b) {
-    return axes.row(axis).dot(a.position) < axes.row(axis).dot(b.position);
-  });
-  std::vector<std::span<Node>> right_parts;
-#pragma omp task shared(right_parts, axes) if (pieces > 64)
-  split(nodes.subspan(left), axes, right_parts);
-  split(nodes.first(left), axes, parts);
-#pragma omp taskwait
-  parts.insert(parts.end(), right_parts.begin(), right_parts.end());
-}
-
-std::vector<std::span<Node>> make_batches(std::vector<Node>& nodes, const CutAxes& axes) {
-  std::vector<std::span<Node>> parts;
-#pragma omp parallel
-#pragma omp single
-  split(nodes, axes, parts);
-  return parts;
-}
-
-void apply_partition(const Molecule& molecule, const CutAxes& axes, std::vector<Node>& nodes) {
-  const Partition partition(molecule);
-  const auto parts = make_batches(nodes, axes);
-  parallel_for(parts.size(), [&](int b, int) {
-    Matrix points(parts[b].size(), 3);
-    std::vector<int> owners;
-    for (const Node& node : parts[b]) {
-      points.row(count_of(owners)) = node.position;
-      owners.push_back(node.atom);
-    }
-    const auto [cells, shares] = partition.weights(points, owners.data());
-    for (int i = 0; i < count_of(owners); ++i) {
-      parts[b][i].weight *= cells[i] > 1e-10 ? cells[i] : 0;
-      parts[b][i].share = shares[i];
-    }
-  });
-  std::erase_if(nodes,
-                [](const Node& node) { return node.weight == 0 && (!node.needed || node.share < 1e-8); });
-}
+Index batch_count(Index points) { return (points + max_batch_points - 1) / max_batch_points; }
 
 }  // namespace
+
+struct MolecularGrid::Node {
+  Point position;
+  double weight;
+  int* index;  ///< Where its zone records it.
+  bool shared;
+};
 
 Index MolecularGrid::count_points(const Molecule& molecule, const GridSizes& sizes) {
   Index count = 0;
@@ -114,54 +80,89 @@ Index MolecularGrid::count_points(const Molecule& molecule, const GridSizes& siz
   return count;
 }
 
-MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes)
-    : sizes_(std::move(sizes)), zones_(molecule.size()) {
-  const Eigen::Matrix3d frame = molecular_frame(molecule);
-  const CutAxes axes = cut_axes(frame);
-  const Matrix turn = frame.transpose();
+auto MolecularGrid::nodes_of(int atom, const Point& centre, const Partition& partition) -> std::vector<Node> {
+  const AtomGridSize& size = sizes_[atom];
+  std::size_t count = 0;
+  for (Zone& zone : zones_[atom]) {
+    zone.points.assign(zone.spheres * rules_.at(zone.degree).weights.size(), -1);
+    count += zone.points.size();
+  }
   std::vector<Node> nodes;
-  nodes.reserve(count_points(molecule, sizes_));
-  for (int a = 0; a < count_of(molecule); ++a) {
-    const AtomGridSize& size = sizes_[a];
-    zones_[a] = prune(molecule, a, size);
-    for (Zone& zone : zones_[a]) {
-      SphereRule& rule = rules_[zone.degree];
-      if (rule.weights.size() == 0) {
-        rule = lebedev_rule(zone.degree);
-        rule.directions *= turn;
-      }
-      zone.points.assign(zone.spheres * rule.weights.size(), -1);
-      int* index = zone.points.data();
-      for (int j = zone.first_sphere; j < zone.first_sphere + zone.spheres; ++j) {
-        const double x = (j + 1.0) / (size.spheres + 1);
-        const double r = size.radius(x);
-        const double weight = r * r * size.slope(x) / (size.spheres + 1);
-        for (Index k = 0; k < rule.weights.size(); ++k) {
-          nodes.push_back({position_of(molecule[a]) + r * rule.directions.row(k).transpose(),
-                           weight * rule.weights[k], 0, a, r < size.share_radius, index++});
-        }
+  nodes.reserve(count);
+  for (Zone& zone : zones_[atom]) {
+    const SphereRule& rule = rules_.at(zone.degree);
+    int* index = zone.points.data();
+    for (int j = zone.first_sphere; j < zone.first_sphere + zone.spheres; ++j) {
+      const double x = (j + 1.0) / (size.spheres + 1);
+      const double r = size.radius(x);
+      const double weight = r * r * size.slope(x) / (size.spheres + 1);
+      const Matrix points = (r * rule.directions).rowwise() + centre.transpose();
+      const bool shared = r < size.share_radius;
+      const Array bound = shared || r < least_dropping_radius ? Array::Ones(points.rows())
+                                                              : partition.cell_bound(points, atom, r);
+      for (Index k = 0; k < points.rows(); ++k, ++index) {
+        if (bound[k] >= least_cell_bound)
+          nodes.push_back({points.row(k), weight * rule.weights[k], index, shared});
       }
     }
   }
-  apply_partition(molecule, axes, nodes);
+  return nodes;
+}
 
-  const auto parts = make_batches(nodes, axes);
-  points_.resize(count_of(nodes), 3);
-  weights_.resize(count_of(nodes));
-  shares_.resize(count_of(nodes));
-  batches_.resize(parts.size());
-  parallel_for(parts.size(), [&](int b, int) {
-    const Index first = parts[b].data() - nodes.data();
-    for (Index i = first; i < first + count_of(parts[b]); ++i) {
-      points_.row(i) = nodes[i].position;
-      weights_[i] = nodes[i].weight;
-      shares_[i] = nodes[i].share;
-      *nodes[i].index = static_cast<int>(i);
+MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes) : sizes_(std::move(sizes)) {
+  const Eigen::Matrix3d frame = molecular_frame(molecule);
+  for (int a = 0; a < count_of(molecule); ++a) {
+    for (const Zone& zone : zones_.emplace_back(prune(molecule, a, sizes_[a]))) {
+      if (rules_.contains(zone.degree)) continue;
+      SphereRule& rule = rules_[zone.degree] = lebedev_rule(zone.degree);
+      rule.directions = rule.directions.lazyProduct(frame.transpose()).eval();
     }
-    const auto block = points_.middleRows(first, count_of(parts[b]));
-    const auto [low, high] = box_of(parts[b], axes);
-    const Eigen::RowVector3d centre = (low + high).transpose() * axes / 2;
-    batches_[b] = {first, block.rows(), centre, (block.rowwise() - centre).rowwise().norm().maxCoeff()};
+  }
+  const CutAxes axes(molecule, frame);
+  const Partition partition(molecule);
+  std::vector<std::vector<Node>> nodes(molecule.size());
+  parallel_for(nodes.size(),
+               [&](int a, int) { nodes[a] = nodes_of(a, position_of(molecule[a]), partition); });
+
+  std::vector<int> firsts{0};
+  for (const auto& own : nodes) firsts.push_back(firsts.back() + count_of(own));
+  std::vector<SortedPoint> order(firsts.back());
+  parallel_for(nodes.size(), [&](int a, int) {
+    for (int i = firsts[a]; i < firsts[a + 1]; ++i)
+      order[i] = axes.along(nodes[a][i - firsts[a]].position, i);
+  });
+  sort_into_batches(order);
+
+  points_.resize(count_of(order), 3);
+  for (Array* array : {&weights_, &shares_, &volumes_}) array->resize(count_of(order));
+  batches_.resize(batch_count(count_of(order)));
+  parallel_for(batches_.size(), [&](int b, int) {
+    const auto batch = batch_of(order, b);
+    const Index first = b * max_batch_points;
+    const Index size = count_of(batch);
+    std::array<int, max_batch_points> owners{};
+    int atom = 0;
+    for (Index i = first; i < first + size; ++i) {
+      const int index = order[i].index;
+      if (index < firsts[atom] || index >= firsts[atom + 1])
+        atom = static_cast<int>(std::upper_bound(firsts.begin(), firsts.end(), index) - firsts.begin()) - 1;
+      const Node& node = nodes[atom][index - firsts[atom]];
+      owners[i - first] = atom;
+      points_.row(i) = node.position;
+      weights_[i] = node.weight;
+      shares_[i] = node.shared ? 1 : 0;
+      *node.index = static_cast<int>(i);
+    }
+    const auto block = points_.middleRows(first, size);
+    auto weights = weights_.segment(first, size);
+    auto shares = shares_.segment(first, size);
+    const Partition::Weights parts = partition.weights(block, owners.data(), shares.maxCoeff() > 0);
+    shares *= parts.shares;
+    volumes_.segment(first, size) = weights * parts.cells.max(shares);
+    weights *= (parts.cells > least_cell).select(parts.cells, 0);
+    const Eigen::RowVector3d centre = axes.position(box_centre(batch));
+    batches_[b] = {first, block.rows(), centre,
+                   std::sqrt((block.rowwise() - centre).rowwise().squaredNorm().maxCoeff())};
   });
 }
 

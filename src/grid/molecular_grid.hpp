@@ -3,7 +3,9 @@
 
 #include <map>
 
+#include "grid/batching.hpp"
 #include "grid/lebedev.hpp"
+#include "grid/partition.hpp"
 #include "orbitals/geometry.hpp"
 
 namespace orthofit {
@@ -22,8 +24,12 @@ struct AtomGridSize {
 
 using GridSizes = std::vector<AtomGridSize>;
 
-/// At most this many points are in a batch.
-inline constexpr Index max_batch_points = 192;
+/// A grid, and what counts as zero on it.
+struct GridSettings {
+  GridSizes sizes = {};
+  double orbital_threshold = 0;  ///< A function is left out of a batch on which it stays below this.
+  double pair_threshold = 0;     ///< See BatchPass.
+};
 
 class MolecularGrid {
  public:
@@ -54,6 +60,9 @@ class MolecularGrid {
   [[nodiscard]] const Array& weights() const { return weights_; }
   /// The stockholder share of the atom that each point belongs to.
   [[nodiscard]] const Array& shares() const { return shares_; }
+  /// The larger of the volumes that a point stands for, in an integral and in its atom's share.
+  [[nodiscard]] const Array& volumes() const { return volumes_; }
+  /// Neighbours in this order lie close, as do the halves, quarters and so on of the whole list.
   [[nodiscard]] const std::vector<Batch>& batches() const { return batches_; }
 
   [[nodiscard]] const GridSizes& sizes() const { return sizes_; }
@@ -62,12 +71,16 @@ class MolecularGrid {
   [[nodiscard]] const std::map<int, SphereRule>& rules() const { return rules_; }
 
  private:
+  struct Node;
+  [[nodiscard]] std::vector<Node> nodes_of(int atom, const Point& centre, const Partition& partition);
+
   GridSizes sizes_;
   std::map<int, SphereRule> rules_;
   std::vector<std::vector<Zone>> zones_;
   Matrix points_;
   Array weights_;
   Array shares_;
+  Array volumes_;
   std::vector<Batch> batches_;
 };
 

@@ -21,11 +21,18 @@ class Partition {
     Array shares;
   };
 
-  [[nodiscard]] Weights weights(const MatrixRef& points, const int* owners) const;
+  /// The shares are zero unless they are asked for.
+  [[nodiscard]] Weights weights(const MatrixRef& points, const int* owners, bool with_shares) const;
+
+  /// A cheap upper bound on the atom's cell function, at points on a sphere around it.
+  [[nodiscard]] Array cell_bound(const MatrixRef& points, int atom, double radius) const;
 
  private:
+  struct Neighbours;
+  void fill_cell(const Neighbours& near, int k, Array& values) const;
+
   Matrix positions_;
-  Array sizes_;
+  Matrix shifts_;  ///< Of the walls between atoms of different sizes.
   Array strengths_;
   Matrix inverse_distances_;
 };

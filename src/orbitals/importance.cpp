@@ -25,4 +25,27 @@ std::vector<double> shell_amplitudes(const Basis& basis, const std::vector<Model
   return amplitudes;
 }
 
+std::vector<double> density_radii(const Basis& basis, const std::vector<ModelAtom>& atoms, double electrons) {
+  constexpr double step = 0.03;
+  constexpr double occupation = 0.2;  // of a shell at its full amplitude, beyond the free atom
+  const Array r = 3 * (step * Array::LinSpaced(110, 0, 109)).exp();
+  std::vector<Array> densities;  // times 4 pi
+  densities.reserve(atoms.size());
+  for (const ModelAtom& atom : atoms) densities.emplace_back(4 * pi * radial_density(basis, atom, r));
+  const std::vector<double> amplitudes = shell_amplitudes(basis, atoms);
+  for (int s = 0; s < count_of(amplitudes); ++s) {
+    const Shell& shell = basis.shells()[s];
+    densities[shell.atom] +=
+        occupation * (amplitudes[s] * r.pow(shell.l) * radial_values({&shell}, r.square()).array()).square();
+  }
+  std::vector<double> radii;
+  for (const Array& density : densities) {
+    Index i = r.size() - 1;
+    for (double outside = 0; i > 0 && outside < electrons; --i)
+      outside += step * std::pow(r[i], 3) * density[i];
+    radii.push_back(r[i + 1]);
+  }
+  return radii;
+}
+
 }  // namespace orthofit

@@ -12,4 +12,7 @@ double effective_exponent(const Shell& shell);
 /// valence, and falls for shells tighter than any occupied orbital, as their share of a cusp does.
 std::vector<double> shell_amplitudes(const Basis& basis, const std::vector<ModelAtom>& atoms);
 
+/// For each atom, the radius outside which its functions are expected to hold less than this many electrons.
+std::vector<double> density_radii(const Basis& basis, const std::vector<ModelAtom>& atoms, double electrons);
+
 }  // namespace orthofit

@@ -1,5 +1,7 @@
-// Plain loops: the compiler vectorises them anew for each of Highway's targets.
+// Mostly plain loops: the compiler vectorises them anew for each of Highway's targets.
 #include "orbitals/point_kernels.hpp"
+
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "orbitals/point_kernels.cpp"
@@ -10,6 +12,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace orthofit::HWY_NAMESPACE {
 
+namespace hn = hwy::HWY_NAMESPACE;
 using Size = std::ptrdiff_t;
 constexpr Size most_points = 256;
 
@@ -55,9 +58,10 @@ void combine(const ShellGroup& group, Size points, const double* monomials, doub
   for (Size f = 0; f < width; ++f) {
     for (int k = 0; k < (gradient_stride > 0 ? 4 : 1); ++k)
       evaluate(group.factors[f][k], points, monomials, angular[k].data());
-    for (int s = 0; s < group.shells; ++s) {
+    for (Size s = 0; s < std::ssize(group.columns); ++s) {
+      if (group.columns[s] < 0) continue;
       const double* radial = group.radial + s * group.radial_stride;
-      double* out = values + (s * width + f) * points;
+      double* out = values + (group.columns[s] + f) * points;
       if (gradient_stride == 0) {
 #pragma omp simd
         for (Size i = 0; i < points; ++i) out[i] = radial[i] * angular[0][i];
@@ -83,6 +87,46 @@ void row_dots(Size points, Size columns, double factor, const double* a, const d
     for (Size i = 0; i < points; ++i) out[i] += factor * (a[i] * b[i] + a[points + i] * b[points + i]);
   }
   for (Size i = 0; j < columns && i < points; ++i) out[i] += factor * a[i] * b[i];
+}
+
+double squares(Size points, const double* weights, const double* x) {
+  const hn::ScalableTag<double> tag;
+  const auto lanes = static_cast<Size>(hn::Lanes(tag));
+  const auto add = [&](Size i, auto sum) HWY_ATTR {
+    const auto value = hn::LoadU(tag, x + i);
+    return hn::MulAdd(hn::Mul(value, value), hn::LoadU(tag, weights + i), sum);
+  };
+  auto even = hn::Zero(tag);
+  auto odd = hn::Zero(tag);
+  Size i = 0;
+  for (; i + 2 * lanes <= points; i += 2 * lanes) {
+    even = add(i, even);
+    odd = add(i + lanes, odd);
+  }
+  double sum = hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
+  for (; i < points; ++i) sum += weights[i] * x[i] * x[i];
+  return sum;
+}
+
+void transpose(Size points, Size columns, const double* a, const double* weights, double* out) {
+  const hn::CappedTag<double, 4> tag;
+  const auto lanes = static_cast<Size>(hn::Lanes(tag));
+  const Size rows = (columns + 3) / 4 * 4;
+  for (Size j = 0; j < rows; j += 4) {
+    Size i = 0;
+    for (; j + 4 <= columns && i + lanes <= points; i += lanes) {
+      const auto w = hn::LoadU(tag, weights + i);
+      const auto column = [&](Size k)
+                              HWY_ATTR { return hn::Mul(w, hn::LoadU(tag, a + (j + k) * points + i)); };
+      alignas(64) std::array<double, 16> tile;
+      hn::StoreInterleaved4(column(0), column(1), column(2), column(3), tag, tile.data());
+      for (Size k = 0; k < lanes; ++k)
+        std::memcpy(out + (i + k) * rows + j, &tile[4 * k], 4 * sizeof(double));
+    }
+    for (; i < points; ++i) {
+      for (Size k = j; k < j + 4; ++k) out[i * rows + k] = k < columns ? a[k * points + i] * weights[i] : 0;
+    }
+  }
 }
 
 void weigh(Size points, Size columns, int terms, const double* a, const double* w, double* out) {
@@ -111,6 +155,8 @@ HWY_EXPORT(monomials_up_to);
 HWY_EXPORT(combine);
 HWY_EXPORT(axpy);
 HWY_EXPORT(row_dots);
+HWY_EXPORT(squares);
+HWY_EXPORT(transpose);
 HWY_EXPORT(weigh);
 
 void fill_monomials(int degree, std::ptrdiff_t points, double* monomials) {
@@ -129,6 +175,15 @@ void add_scaled(std::ptrdiff_t points, double factor, const double* x, double* y
 void add_row_dots(std::ptrdiff_t points, std::ptrdiff_t columns, double factor, const double* a,
                   const double* b, double* out) {
   HWY_DYNAMIC_DISPATCH(row_dots)(points, columns, factor, a, b, out);
+}
+
+double weighted_squares(std::ptrdiff_t points, const double* weights, const double* x) {
+  return HWY_DYNAMIC_DISPATCH(squares)(points, weights, x);
+}
+
+void weigh_and_transpose(std::ptrdiff_t points, std::ptrdiff_t columns, const double* a,
+                         const double* weights, double* out) {
+  HWY_DYNAMIC_DISPATCH(transpose)(points, columns, a, weights, out);
 }
 
 void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const double* a,

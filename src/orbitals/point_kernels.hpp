@@ -27,7 +27,7 @@ void fill_monomials(int degree, std::ptrdiff_t points, double* monomials);
 /// Shells that share their angular factors: those of one atom, l and kind.
 struct ShellGroup {
   std::span<const AngularFactor> factors;
-  int shells;
+  std::span<const int> columns;  ///< Where each shell's functions go; it is left out if that is negative.
   const double*
       radial;  ///< For each shell R(r)/r^l and then, if gradients are wanted, its derivative over r.
   std::ptrdiff_t radial_stride;  ///< From one shell to the next.
@@ -44,6 +44,13 @@ void add_scaled(std::ptrdiff_t points, double factor, const double* x, double* y
 /// out[i] += factor * sum_j A(i, j) B(i, j).
 void add_row_dots(std::ptrdiff_t points, std::ptrdiff_t columns, double factor, const double* a,
                   const double* b, double* out);
+
+/// sum_i weights[i] x[i]^2.
+double weighted_squares(std::ptrdiff_t points, const double* weights, const double* x);
+
+/// Out(j, i) = A(i, j) weights[i]. Out has its rows padded with zeros to a multiple of four.
+void weigh_and_transpose(std::ptrdiff_t points, std::ptrdiff_t columns, const double* a,
+                         const double* weights, double* out);
 
 /// Out(i, j) = sum_k A_k(i, j) weights(i, k) over `terms` (1 or 4) matrices that follow each other in `a`.
 void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const double* a,

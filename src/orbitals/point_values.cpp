@@ -100,7 +100,7 @@ PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen:
     }
     if (nearest > reach_[s]) continue;
     selection.shells.push_back(s);
-    for (int f = basis_.offset(s); f < basis_.offset(s + 1); ++f) selection.functions.push_back(f);
+    selection.functions += basis_.shells()[s].size();
   }
   return selection;
 }
@@ -142,33 +142,57 @@ void PointValues::radial_parts(const Selection& selection, const MatrixRef& poin
   }
 }
 
-MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, const double* radial,
-                               bool has_slopes, bool gradients, Scratch& scratch) const {
+Vector PointValues::norms(const Selection& selection, const MatrixRef& points, Radial radial,
+                          const double* volumes) const {
   const Index size = points.rows();
-  const Index functions = count_of(selection.functions);
-  const Index columns = functions * (gradients ? 4 : 1);
-  const Index radial_stride = has_slopes ? 2 * size : size;
+  Vector squares(selection.shells.size());
+  BatchArray r_squared;
+  BatchArray weights;
+  for (int k = 0, atom = -1, l = 0; k < squares.size(); ++k) {
+    const Shell& shell = basis_.shells()[selection.shells[k]];
+    if (shell.atom != atom || shell.l < l) {
+      atom = shell.atom;
+      squared_distances(points, basis_.molecule()[atom], r_squared);
+      weights = Array::Map(volumes, size);
+      l = 0;
+    }
+    for (; l < shell.l; ++l) weights *= r_squared;
+    squares[k] =
+        (2 * l + 1) / (4 * pi) *
+        weighted_squares(size, weights.data(), radial.parts + k * size * (radial.has_slopes ? 2 : 1));
+  }
+  return squares.cwiseSqrt();
+}
+
+MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, Radial radial,
+                               const Layout& layout, Scratch& scratch) const {
+  const Index size = points.rows();
+  const Index columns = layout.functions * (layout.gradients ? 4 : 1);
+  const Index radial_stride = radial.has_slopes ? 2 * size : size;
   MatrixView storage = scratch.matrix(size, columns + monomial_count(max_orbital_l));
   auto monomials = storage.rightCols(monomial_count(max_orbital_l));
   monomials.col(0).setOnes();
-  double* out = storage.data();
   const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
-  for (int first = 0, last = 0, count = count_of(selection.shells); first < count; first = last) {
-    const Shell& head = shell(first);
-    if (first == 0 || head.atom != shell(first - 1).atom) {
+  for (int first = 0, last = 0, atom = -1, count = count_of(selection.shells); first < count; first = last) {
+    const Shell& head = shell(last++);
+    if (head.atom != atom) atom = -1;  // The shells of an atom need not lie together.
+    if (layout.columns[first] < 0) continue;
+    if (head.atom != atom) {
+      atom = head.atom;
       int degree = 0;
-      for (int k = first; k < count && shell(k).atom == head.atom; ++k) degree = std::max(degree, shell(k).l);
+      for (int k = first; k < count && shell(k).atom == atom; ++k)
+        degree = std::max(degree, layout.columns[k] < 0 ? 0 : shell(k).l);
       for (int axis = 0; axis < 3; ++axis)
-        monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[head.atom].position.at(axis);
+        monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[atom].position.at(axis);
       fill_monomials(degree, size, monomials.data());
     }
-    while (last < count && shell(last).atom == head.atom && shell(last).l == head.l &&
+    while (last < count && shell(last).atom == atom && shell(last).l == head.l &&
            shell(last).spherical == head.spherical)
       ++last;
-    const ShellGroup group{factors_.at({head.l, head.spherical}), last - first,
-                           radial + first * radial_stride, radial_stride};
-    combine_shells(group, size, monomials.data(), out, gradients ? size * functions : 0);
-    out += size * group.shells * head.size();
+    const ShellGroup group{factors_.at({head.l, head.spherical}), layout.columns.subspan(first, last - first),
+                           radial.parts + first * radial_stride, radial_stride};
+    combine_shells(group, size, monomials.data(), storage.data(),
+                   layout.gradients ? size * layout.functions : 0);
   }
   return {storage.data(), size, columns};
 }

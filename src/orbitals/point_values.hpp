@@ -17,7 +17,7 @@ class PointValues {
   /// The shells that matter on a batch, in the order of the basis.
   struct Selection {
     std::vector<int> shells;
-    std::vector<int> functions;
+    int functions = 0;
   };
 
   [[nodiscard]] const Basis& basis() const { return basis_; }
@@ -28,9 +28,24 @@ class PointValues {
   /// The costly part, which may be kept: points x shells, or points x (value, slope) of each shell.
   void radial_parts(const Selection& selection, const MatrixRef& points, bool gradients, double* out) const;
 
-  /// Points x functions; with gradients, three more such matrices follow. `has_slopes` describes `radial`.
-  MatrixView values(const Selection& selection, const MatrixRef& points, const double* radial,
-                    bool has_slopes, bool gradients, Scratch& scratch) const;
+  struct Radial {
+    const double* parts;
+    bool has_slopes;
+  };
+
+  /// For each selected shell, the root of the sum of volume * function^2, averaged over directions.
+  [[nodiscard]] Vector norms(const Selection& selection, const MatrixRef& points, Radial radial,
+                             const double* volumes) const;
+
+  struct Layout {
+    std::span<const int> columns;  ///< The first of each selected shell; a negative one is left out.
+    Index functions;
+    bool gradients;
+  };
+
+  /// Points x functions; with gradients, three more such matrices follow.
+  MatrixView values(const Selection& selection, const MatrixRef& points, Radial radial, const Layout& layout,
+                    Scratch& scratch) const;
 
  private:
   struct Primitive {

@@ -54,6 +54,7 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
   system.compute_integrals();
   Refiner refiner(options.fit.tolerance, options.fit.tolerance, count_of(basis.molecule()));
   while (result.shortfall.empty()) {
+    const int earlier_anchors = result.fit.anchors;
     result.fit = terms->summary();
     FockBuilder fock = terms->fock_builder();
     if (point.orbitals.empty()) {
@@ -67,11 +68,12 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
     if (!evaluate.converged(point) && !evaluate.exhausted()) point = minimize(evaluate, std::move(point));
     result.converged = evaluate.converged(point);
     result.iterations = evaluate.iterations();
+    result.fit.anchors = earlier_anchors + fock.anchors();
     result.build_seconds += fock.seconds();
     result.densities = system.densities(point.orbitals);
 
     observer.on_step("measuring the error");
-    result.fit.error_estimate = terms->error(result.densities, point.fock.energy);
+    result.fit.error_estimate = terms->error();
     const double error = result.fit.error_estimate.value_or(0);
     result.tolerance_met = refiner.accepts(error);
     if (result.tolerance_met || !result.converged) break;

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "grid/quality.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "scf/iterate.hpp"
 
@@ -11,8 +12,6 @@ namespace orthofit {
 class SharedPlan;
 
 enum class FitKind { orthonormal, exact, ri };
-
-enum class GridQuality { coarse, medium, fine };
 
 bool is_hartree_fock(const std::string& method);
 
@@ -36,6 +35,7 @@ struct FitSummary {
   std::string exchange = {};                  ///< "exact", "fitted", or empty if the method has no K.
   std::vector<std::string> functional = {};
   long grid_points = 0;
+  int anchors = 0;  ///< Accurate builds between cheap iterations, over all refinements.
 };
 
 struct CalculationResult {

@@ -9,8 +9,17 @@ constexpr int history_length = 10;
 /// Iterations in which the gradient must halve at least once.
 constexpr int patience = 12;
 
+/// An anchor moves all energies alike, and by an amount that is not known. So a point from before it stays
+/// the lowest only if it leads by more than this, in Eh.
+constexpr double clear_lead = 1e-3;
+
 class Extrapolator {
  public:
+  /// Forgets the points with a smaller error. After an anchor they look better than they are.
+  void forget_below(double error) {
+    while (!history_.empty() && history_.back().products.front() < error * error) history_.pop_back();
+  }
+
   /// Adds a point, and returns the mixture of Fock matrices whose mixed error is least.
   Matrices mix(Matrices focks, Matrices errors) {
     if (count_of(history_) == history_length) history_.pop_front();
@@ -64,7 +73,14 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
     for (int set = 0; set < count_of(next); ++set)
       next[set] = lowest_eigenvectors_first(std::move(next[set]), evaluate.occupation().electrons.at(set));
+    const double lead = current.energy() - lowest.energy();
+    const int anchors = current.fock.anchors;
     current = evaluate(std::move(next), "DIIS");
+    if (current.fock.anchors != anchors) {
+      extrapolator.forget_below(current.gradient);
+      milestone = std::max(milestone, 2 * current.gradient);
+      if (lead < clear_lead) lowest = current;
+    }
     if (current.energy() < lowest.energy()) lowest = current;
     if (current.gradient < milestone / 2) {
       milestone = current.gradient;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "orthofit/integrals/builder.hpp"
+#include "scf/iteration_builder.hpp"
 #include "scf/system.hpp"
 
 namespace orthofit {
@@ -18,6 +18,8 @@ struct Energy {
 struct Fock {
   Matrices matrices;  ///< By spin channel, in the orthonormal basis.
   Energy energy;
+  bool settled = true;  ///< If not, J is a cheap one, on which no SCF may end.
+  int anchors = 0;      ///< So far. The energy jumps a little at each.
 };
 
 class KohnSham;
@@ -25,26 +27,24 @@ class KohnSham;
 class FockBuilder {
  public:
   /// `kohn_sham` is null for Hartree-Fock.
-  FockBuilder(const System& system, const CoulombBuilder& builder, const KohnSham* kohn_sham);
+  FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham);
 
   [[nodiscard]] const System& system() const { return system_; }
 
   Fock build(const Matrices& densities);
 
+  /// Makes the next build a settled one.
+  void settle() { builder_.settle(); }
+  [[nodiscard]] int anchors() const { return builder_.anchors(); }
+
   /// Spent on J and K so far.
   [[nodiscard]] double seconds() const { return seconds_; }
 
  private:
-  void update_coulomb_and_exchange(const Matrices& densities);
-
   const System& system_;
-  const CoulombBuilder& builder_;
+  IterationBuilder& builder_;
   const KohnSham* kohn_sham_;
   double exchange_share_;
-  Matrices densities_;  ///< That the matrices below belong to.
-  Matrices coulomb_;    ///< Empty if the grid gives it.
-  Matrices exchange_;
-  int increments_ = 0;
   double seconds_ = 0;
 };
 

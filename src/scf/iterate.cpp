@@ -23,6 +23,9 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
     iterate.gradient = std::hypot(iterate.gradient, commutator.norm());
   iterate.orbitals = std::move(orbitals);
   ++iterations_;
+  // The last iteration that is allowed should give an accurate energy too.
+  if (iterate.gradient < convergence_.gradient || iterations_ + 1 == convergence_.max_iterations)
+    builder_.settle();
   if (observer_)
     observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()),
                iterate.gradient, solver});

@@ -43,7 +43,7 @@ class Evaluator {
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] bool exhausted() const { return iterations_ >= convergence_.max_iterations; }
   [[nodiscard]] bool converged(const Iterate& iterate) const {
-    return iterate.gradient < convergence_.gradient;
+    return iterate.gradient < convergence_.gradient && iterate.fock.settled;
   }
 
  private:

@@ -92,8 +92,9 @@ std::optional<Iterate> line_search(Evaluator& evaluate, const Iterate& from, con
   const double rounding = 1e-14 * std::abs(from.energy()) + 1e-12;
   step *= std::min(1.0, largest_rotation / max_abs(step));
   Iterate trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
-  for (int attempt = 0; trial.energy() > from.energy() + rounding; ++attempt) {
-    if (attempt == max_shortenings || evaluate.exhausted()) return {};
+  const auto comparable = [&](const Iterate& other) { return other.fock.anchors == from.fock.anchors; };
+  for (int attempt = 0; !comparable(trial) || trial.energy() > from.energy() + rounding; ++attempt) {
+    if (!comparable(trial) || attempt == max_shortenings || evaluate.exhausted()) return {};
     const double slope = dot(gradient, step);
     step *= std::clamp(-slope / (2 * (trial.energy() - from.energy() - slope)), 0.1, 0.5);
     trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
@@ -101,6 +102,7 @@ std::optional<Iterate> line_search(Evaluator& evaluate, const Iterate& from, con
   while (!evaluate.exhausted() && 4 * max_abs(step) < largest_rotation &&
          dot(gradient_of(evaluate.occupation(), trial), step) < 0.9 * dot(gradient, step)) {
     Iterate farther = evaluate(rotate(from.orbitals, 4 * step), "L-BFGS");
+    if (!comparable(farther)) return {};
     if (farther.energy() > trial.energy()) break;
     step *= 4;
     trial = std::move(farther);
@@ -124,8 +126,8 @@ Iterate minimize(Evaluator& evaluate, Iterate start) {
       Matrix step = descent_direction(history, preconditioner, gradient);
       std::optional<Iterate> lower = line_search(evaluate, current, gradient, step);
       if (!lower) {
-        // Either the history misleads, or the errors of incremental builds have moved the energy of this
-        // point.
+        // Either the history misleads, or an anchor or the errors of incremental builds have moved the
+        // energy of this point.
         if (!evaluate.exhausted()) current = evaluate(std::move(current.orbitals), "L-BFGS");
         break;
       }

@@ -1,10 +1,32 @@
 #include "scf/two_electron.hpp"
 
-#include "fit/refinement.hpp"
+#include "fit/route.hpp"
+#include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
 
 namespace orthofit {
+namespace {
+
+/// The share of the spare memory that keeps orbitals on the functional's grid. Stored four-centre integrals
+/// save far more time for each byte, so a hybrid gives it less.
+constexpr double cache_share = 0.4;
+constexpr double hybrid_cache_share = 0.1;
+
+struct FitIterations final : IterationBuilder {
+  explicit FitIterations(const CoulombFit& given) : fit(given) {}
+
+  void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) override {
+    fit.build(coulomb, exchange);
+  }
+  [[nodiscard]] bool settled() const override { return fit.settled(); }
+  void settle() override { fit.settle(); }
+  [[nodiscard]] int anchors() const override { return fit.anchors(); }
+
+  IterativeFit fit;
+};
+
+}  // namespace
 
 double scf_bytes(const Basis& basis, const Occupation& occupation) {
   constexpr double program = 40e6;
@@ -15,67 +37,58 @@ double scf_bytes(const Basis& basis, const Occupation& occupation) {
 
 TwoElectron::TwoElectron(const System& system, const CalculationOptions& options,
                          const Functional* functional, double tolerance, const Matrix* density)
-    : system_(system),
-      kind_(options.kind),
-      exchange_share_(functional != nullptr ? functional->exact_exchange() : 1) {
+    : system_(system) {
   const Basis& basis = system.basis;
-  RouteNeeds needs = functional != nullptr
-                         ? kohn_sham_needs(basis, *functional, system.occupation.channels(), options.grid)
-                         : RouteNeeds();
-  needs.exchange = exchange_share_ != 0;
+  const double exchange_share = functional != nullptr ? functional->exact_exchange() : 1;
+  RouteNeeds needs{.exchange = exchange_share != 0, .density = density, .plan = options.plan.get()};
   if (tolerance != options.fit.tolerance) needs.refining = tolerance;
-  needs.density = density;
-  needs.plan = options.plan.get();
-  const bool polyatomic = kind_ == FitKind::orthonormal && basis.molecule().size() > 2;
-  const bool own_grid = functional != nullptr && !(polyatomic && needs.shares_grid(tolerance));
 
-  const auto cap = static_cast<double>(options.fit.resources.memory);
-  double reserved = scf_bytes(basis, system.occupation) +
-                    (own_grid ? Integrator::bytes_needed(basis, needs.shared.grid, needs.shared_columns) : 0);
-  const double cache = own_grid ? std::max(0.1 * (cap - reserved), 0.0) : 0;
-  FitOptions fit = options.fit;
-  fit.resources.memory = static_cast<std::size_t>(std::max(cap - reserved - cache, 0.0));
-  try {
-    if (kind_ == FitKind::exact) {
-      builder_ = make_exact_builder(basis, fit.resources);
-    } else if (kind_ == FitKind::ri) {
-      if (!options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
-      builder_ = make_ri_builder(basis, *options.auxiliary, fit.resources);
-    } else {
-      auto made = FitAccess::make(basis, fit, needs);
-      fit_ = made.get();
-      polyatomic_ = dynamic_cast<const PolyRoute*>(&FitAccess::route(*fit_));
-      builder_ = std::move(made);
+  double reserved = scf_bytes(basis, system.occupation);
+  GridSettings grid;
+  if (functional != nullptr) {
+    grid = grid_of_quality(basis, options.grid);
+    reserved += Integrator::bytes_needed(basis, grid.sizes, system.occupation.channels(), 0);
+  }
+  const double spare = std::max(static_cast<double>(options.fit.resources.memory) - reserved, 0.0);
+  double cache = functional == nullptr ? 0 : spare * (exchange_share != 0 ? hybrid_cache_share : cache_share);
+  while (!builder_) {
+    FitOptions fit = options.fit;
+    fit.resources.memory = static_cast<std::size_t>(spare - cache);
+    try {
+      make_builder(options, fit, needs, exchange_share);
+    } catch (const MemoryError& error) {
+      if (cache == 0)
+        throw MemoryError("this calculation", reserved + error.needed(), options.fit.resources.memory);
+      cache = 0;
     }
-  } catch (const MemoryError& error) {
-    throw MemoryError("this calculation", reserved + error.needed() / (own_grid ? 0.9 : 1),
-                      options.fit.resources.memory);
   }
-  if (own_grid) {
-    kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, needs, cache);
-  } else if (functional != nullptr) {
-    kohn_sham_ = std::make_unique<KohnSham>(*functional, *polyatomic_);
-  }
+  if (functional == nullptr) return;
+  kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, grid, cache);
+  summary_.grid_points = kohn_sham_->points();
+  summary_.functional = functional->parts();
 }
 
-FitSummary TwoElectron::summary() const {
-  FitSummary summary{.family = fit_ != nullptr ? fit_->family() : "",
-                     .functions = builder_->auxiliary_size()};
-  if (exchange_share_ != 0)
-    summary.exchange = kind_ == FitKind::exact || polyatomic_ != nullptr ? "exact" : "fitted";
-  if (kohn_sham_) {
-    summary.grid_points = kohn_sham_->integrator().grid().size();
-    summary.functional = kohn_sham_->functional().parts();
+void TwoElectron::make_builder(const CalculationOptions& options, const FitOptions& fit,
+                               const RouteNeeds& needs, double exchange_share) {
+  const Basis& basis = system_.basis;
+  bool fits_exchange = options.kind == FitKind::ri;
+  if (options.kind == FitKind::orthonormal) {
+    const auto made = FitAccess::make(basis, fit, needs);
+    summary_ = {.family = made->family(), .functions = made->auxiliary_size()};
+    fits_exchange = made->fits_exchange();
+    auto iterations = std::make_unique<FitIterations>(*made);
+    measure_ = [&builder = iterations->fit, exchange_share] { return builder.error(exchange_share); };
+    builder_ = std::move(iterations);
+  } else {
+    const bool exact = options.kind == FitKind::exact;
+    if (!exact && !options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
+    auto made = exact ? make_exact_builder(basis, fit.resources)
+                      : make_ri_builder(basis, *options.auxiliary, fit.resources);
+    summary_.functions = made->auxiliary_size();
+    measure_ = [exact] { return exact ? std::optional(0.0) : std::nullopt; };
+    builder_ = std::make_unique<BaselineIterations>(std::move(made));
   }
-  return summary;
-}
-
-std::optional<double> TwoElectron::error(const Matrices& densities, const Energy& energy) const {
-  if (kind_ == FitKind::exact) return 0;
-  if (fit_ == nullptr) return {};
-  if (polyatomic_ != nullptr) return polyatomic_->error_of(total_density(densities), energy.coulomb);
-  return fit_->coulomb_error(total_density(densities)) +
-         exchange_energy_error(*fit_, densities, exchange_share_);
+  if (exchange_share != 0) summary_.exchange = fits_exchange ? "fitted" : "exact";
 }
 
 }  // namespace orthofit

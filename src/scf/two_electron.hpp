@@ -14,18 +14,19 @@ class TwoElectron {
               double tolerance, const Matrix* density);
 
   [[nodiscard]] FockBuilder fock_builder() const { return {system_, *builder_, kohn_sham_.get()}; }
-  [[nodiscard]] FitSummary summary() const;
+  [[nodiscard]] const FitSummary& summary() const { return summary_; }
 
-  /// Of the fit, in Eh, measured on these densities; nothing for standard RI.
-  [[nodiscard]] std::optional<double> error(const Matrices& densities, const Energy& energy) const;
+  /// Of the energy of the last build, in Eh, measured; nothing for standard RI.
+  [[nodiscard]] std::optional<double> error() const { return measure_(); }
 
  private:
+  void make_builder(const CalculationOptions& options, const FitOptions& fit, const RouteNeeds& needs,
+                    double exchange_share);
+
   const System& system_;
-  FitKind kind_;
-  double exchange_share_;
-  std::unique_ptr<CoulombBuilder> builder_;
-  const CoulombFit* fit_ = nullptr;
-  const PolyRoute* polyatomic_ = nullptr;
+  FitSummary summary_;
+  std::unique_ptr<IterationBuilder> builder_;
+  std::function<std::optional<double>()> measure_;
   std::unique_ptr<KohnSham> kohn_sham_;
 };
 

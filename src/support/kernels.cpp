@@ -172,6 +172,18 @@ void scale(Size m, Size n, const double* a, const double* w, double* out) {
   }
 }
 
+void distances(Size count, const double* points, Size stride, const double* centre, double* out) {
+  const double x = centre[0];
+  const double y = centre[1];
+  const double z = centre[2];
+  ORTHOFIT_FOR_LANES(count, {
+    const auto dx = hn::Sub(hn::LoadU(tag, points + i), hn::Set(tag, x));
+    const auto dy = hn::Sub(hn::LoadU(tag, points + stride + i), hn::Set(tag, y));
+    const auto dz = hn::Sub(hn::LoadU(tag, points + 2 * stride + i), hn::Set(tag, z));
+    hn::StoreU(hn::Sqrt(hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, hn::Mul(dz, dz)))), tag, out + i);
+  })
+}
+
 double cell_wall(Size count, const double* own, const double* other, double scale, double shift,
                  double* cell) {
   ORTHOFIT_FOR_LANES(count, {
@@ -204,6 +216,7 @@ HWY_EXPORT(recurrence);
 HWY_EXPORT(fold);
 HWY_EXPORT(column_dots);
 HWY_EXPORT(scale);
+HWY_EXPORT(distances);
 HWY_EXPORT(cell_wall);
 
 void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
@@ -232,6 +245,11 @@ void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const 
 
 void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* w, double* out) {
   HWY_DYNAMIC_DISPATCH(scale)(m, n, a, w, out);
+}
+
+void distances_from(std::ptrdiff_t count, const double* points, std::ptrdiff_t stride, const double* centre,
+                    double* out) {
+  HWY_DYNAMIC_DISPATCH(distances)(count, points, stride, centre, out);
 }
 
 double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale,

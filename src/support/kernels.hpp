@@ -49,6 +49,10 @@ void add_column_dots(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const 
 /// Out(i, j) = A(i, j) w[j] for column-major m x n matrices.
 void scale_columns(std::ptrdiff_t m, std::ptrdiff_t n, const double* a, const double* w, double* out);
 
+/// The distances of points from a centre. Their x, y and z lie in three arrays, `stride` apart.
+void distances_from(std::ptrdiff_t count, const double* points, std::ptrdiff_t stride, const double* centre,
+                    double* out);
+
 /// Multiplies cell[i] by Becke's step function of mu = (own[i] - other[i]) * scale, clamped to [-1, 1] and
 /// then moved by shift * (1 - mu^2). Returns the largest result.
 double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale,

@@ -1,7 +1,11 @@
 #include "grid/integrator.hpp"
+#include "grid/ladder_density.hpp"
 #include "helpers.hpp"
+#include "instruction_sets.hpp"
 #include "integrals/libint.hpp"
+#include "integrals/three_centre/metric.hpp"
 #include "orbitals/shell.hpp"
+#include "support/kernels.hpp"
 
 namespace orthofit {
 namespace {
@@ -31,7 +35,8 @@ TEST(PointValues, MatchThePlainFormulaAndItsDifferences) {
       Matrix radial(13, 2);
       orbitals.radial_parts(selection, points, true, radial.data());
       Scratch scratch;
-      const Matrix values = orbitals.values(selection, points, radial.data(), true, true, scratch);
+      const Matrix values = orbitals.values(selection, points, {radial.data(), true},
+                                            {std::array{0}, basis.size(), true}, scratch);
       EXPECT_LT(max_abs(values.leftCols(basis.size()) - plain(points)), 1e-12);
       for (int axis = 0; axis < 3; ++axis) {
         const Eigen::RowVector3d step = 1e-5 * Eigen::RowVector3d::Unit(axis);
@@ -44,12 +49,12 @@ TEST(PointValues, MatchThePlainFormulaAndItsDifferences) {
 
 TEST(Integrator, ReproducesOverlapAndKineticEnergyWithAndWithoutItsCache) {
   const Basis basis = load_basis("cc-pVTZ", water());
-  Integrator integrator(basis, GridSizes(3, {70, 41, 5, 0}), 1e-10);
+  Integrator integrator(basis, {GridSizes(3, {70, 41, 5, 0}), 1e-10});
   const Array& w = integrator.grid().weights();
   Matrix kinetic = Matrix::Zero(w.size(), with_tau);
   kinetic.col(4) = w;
   for (const double cache : {0.0, 1e7}) {
-    integrator.fill_cache(cache, true);
+    integrator.fill_cache(cache);
     EXPECT_LT(max_abs(integrator.matrices({w})[0] - overlap_matrix(basis)), 2e-6);
     EXPECT_LT(max_abs(integrator.matrices({kinetic})[0] - kinetic_matrix(basis)), 5e-5);
   }
@@ -57,16 +62,114 @@ TEST(Integrator, ReproducesOverlapAndKineticEnergyWithAndWithoutItsCache) {
 
 TEST(Integrator, PassesAreAdjointForThinAndFullDensities) {
   const Basis basis = load_basis("cc-pVQZ", water());
-  const Integrator integrator(basis, GridSizes(3, {20, 11, 5, 0}), 1e-7);
+  const Integrator integrator(basis, {GridSizes(3, {20, 11, 5, 0}), 1e-7, 1e-5});
   const Matrix thin = random_matrix(basis.size(), 4, 1);
   for (const Ingredients ingredients : {density_only, with_gradient, with_tau}) {
     const Matrix potential = integrator.grid().weights().matrix().asDiagonal() *
                              random_matrix(integrator.grid().size(), ingredients, 2);
     for (const Matrix& d : {Matrix(thin * thin.transpose()), random_matrix(basis.size(), basis.size(), 3)}) {
-      EXPECT_NEAR(dot(integrator.densities({d}, ingredients)[0], potential),
+      EXPECT_NEAR(dot(integrator.fields({d}, ingredients)[0], potential),
                   dot(d, integrator.matrices({potential})[0]), 1e-10);
     }
   }
+}
+
+/// The integral of the squares of all fields.
+class Squares final : public GridTerm {
+ public:
+  explicit Squares(bool local) : local_(local) {}
+
+  [[nodiscard]] Ingredients ingredients() const override { return with_tau; }
+  [[nodiscard]] bool local() const override { return local_; }
+  double weigh(const MolecularGrid& grid, Index first, Fields& fields) override {
+    double energy = 0;
+    for (Matrix& field : fields) {
+      const Matrix weighted = grid.weights().segment(first, field.rows()).matrix().asDiagonal() * field;
+      energy += dot(field, weighted) / 2;
+      field = weighted;
+    }
+    return energy;
+  }
+
+ private:
+  bool local_;
+};
+
+TEST(Integrator, GivesATermTheSameInOnePassOrTwoAndForSeveralDensitiesOrOne) {
+  const Basis basis = load_basis("6-31G*", water());
+  const Integrator integrator(basis, {GridSizes(3, {20, 11, 5, 0}), 1e-7});
+  const Matrix a = random_matrix(basis.size(), basis.size(), 1) / 100;
+  const Matrix b = random_matrix(basis.size(), basis.size(), 2) / 100;
+  Squares local(true);
+  Squares whole(false);
+  const auto [energy, matrices] = integrator.run(local, {a, b});
+  const auto first = integrator.run(whole, {a});
+  const auto second = integrator.run(whole, {b});
+  EXPECT_NEAR(energy, first.energy + second.energy, 1e-12 * energy);
+  EXPECT_NEAR(first.energy, dot(a, first.matrices[0]) / 2, 1e-12 * energy);
+  EXPECT_LT(max_abs(matrices[0] - first.matrices[0]), 1e-12 * max_abs(matrices[0]));
+  EXPECT_LT(max_abs(matrices[1] - second.matrices[0]), 1e-12 * max_abs(matrices[1]));
+}
+
+TEST(Integrator, LeavesOutOnlySmallProducts) {
+  Molecule chain;
+  for (int a = 0; a < 8; ++a) chain.push_back({6, {0.5 * (a % 2), 0, 2.6 * a}});
+  const Basis basis = load_basis("6-31G*", chain);
+  const auto overlap = [&](double pair_threshold) {
+    const Integrator integrator(basis, {GridSizes(8, {20, 11, 5, 0}), 1e-9, pair_threshold});
+    return integrator.matrices({integrator.grid().weights()})[0];
+  };
+  const double change = max_abs(overlap(1e-8) - overlap(0));
+  EXPECT_GT(change, 1e-10);
+  EXPECT_LT(change, 3e-7);
+}
+
+TEST(Batching, CutsPointsIntoBoxesThatDoNotOverlapEvenWithTies) {
+  for (const int count : {0, 1, 193, 5000}) {
+    const Eigen::MatrixXf places = (20 * random_matrix(3, count, 4)).array().round().cast<float>();
+    std::vector<SortedPoint> points(count);
+    for (int i = 0; i < count; ++i) points[i] = {{places(0, i), places(1, i), places(2, i)}, i};
+    sort_into_batches(points);
+    std::vector<int> seen(count);
+    Eigen::ArrayXXf low = Eigen::ArrayXXf::Constant(3, count / max_batch_points + 1, 99);
+    Eigen::ArrayXXf high = -low;
+    for (int i = 0; i < count; ++i) {
+      ++seen[points[i].index];
+      const Index b = i / max_batch_points;
+      low.col(b) = low.col(b).min(places.col(points[i].index).array());
+      high.col(b) = high.col(b).max(places.col(points[i].index).array());
+    }
+    EXPECT_THAT(seen, testing::Each(1));
+    for (Index a = 0; a < low.cols(); ++a) {
+      for (Index b = 0; b < a; ++b)
+        EXPECT_TRUE((low.col(a) >= high.col(b) || low.col(b) >= high.col(a)).any());
+    }
+  }
+}
+
+TEST(GridKernels, DistancesMatchEigen) {
+  on_each_instruction_set([] {
+    const Matrix points = random_matrix(21, 3, 5);
+    const Eigen::RowVector3d centre(0.1, 0.2, 0.3);
+    Vector distances(19);
+    distances_from(19, points.data(), 21, centre.data(), distances.data());
+    EXPECT_LT(max_abs(distances - (points.topRows(19).rowwise() - centre).rowwise().norm()), 1e-15);
+  });
+}
+
+TEST(LadderDensity, HasTheCoulombEnergyWithAGaussianThatTheMetricGives) {
+  const Molecule molecule = water();
+  const Ladders ladders{{molecule[0].position, {0.5, 1.3, 3}, {{0, 3}, {0, 2}, {1, 3}, {0, 1}, {1, 2}}},
+                        {molecule[1].position},
+                        {molecule[2].position, {0.9}, {{0, 1}, {0, 1}}}};
+  const Vector coefficients = random_matrix(ladder_offsets(ladders).back(), 1, 6);
+  const MolecularGrid grid(molecule, GridSizes(3, {60, 41, 5, 0}));
+  const Point probe(0.7, -0.4, 0.5);
+  const Array r = (grid.points().rowwise() - probe.transpose()).rowwise().norm();
+  const Array potential = r.unaryExpr([](double x) { return std::erf(x) / x; });
+  const Ladders unit{{{probe[0], probe[1], probe[2]}, {1}, {{0, 1}}}};
+  EXPECT_NEAR((grid.weights() * potential * ladder_density(ladders, coefficients, grid)).sum(),
+              ladder_projections(unit, ladders, coefficients)[0], 1e-6);
 }
 
 }  // namespace

@@ -53,8 +53,8 @@ void expect_product_rule(Index points) {
   }
   for (const bool gradients : {false, true}) {
     Matrix values(points, gradients ? 24 : 6);
-    combine_shells({factors, 3, radial.data(), 2 * points}, points, monomials.data(), values.data(),
-                   gradients ? 6 * points : 0);
+    combine_shells({factors, std::array{0, 2, 4}, radial.data(), 2 * points}, points, monomials.data(),
+                   values.data(), gradients ? 6 * points : 0);
     EXPECT_LT(max_abs(values - expected.leftCols(values.cols())), 1e-14);
   }
 }
@@ -62,6 +62,23 @@ void expect_product_rule(Index points) {
 TEST(PointKernels, ShellsFollowTheProductRule) {
   on_each_instruction_set([] {
     for (const int points : point_counts) expect_product_rule(points);
+  });
+}
+
+TEST(PointKernels, WeightedSquaresAndTransposesMatchEigen) {
+  on_each_instruction_set([] {
+    for (const int points : point_counts) {
+      const Vector w = random_matrix(points, 1, 1);
+      for (const int columns : {1, 4, 7}) {
+        const Matrix a = random_matrix(points, columns, 2);
+        EXPECT_NEAR(weighted_squares(points, w.data(), a.data()), w.dot(a.col(0).cwiseAbs2()), 1e-13);
+        Matrix expected = Matrix::Zero(round_up(columns, 4), points);
+        expected.topRows(columns) = a.transpose() * w.asDiagonal();
+        Matrix out = Matrix::Ones(expected.rows(), points);
+        weigh_and_transpose(points, columns, a.data(), w.data(), out.data());
+        EXPECT_EQ(out, expected);
+      }
+    }
   });
 }
 

@@ -1,47 +1,123 @@
 // The fit of three and more atoms.
+#include "bonded_density.hpp"
 #include "fit/poly/field_kernels.hpp"
 #include "fit/poly/route.hpp"
 #include "grid/partition.hpp"
 #include "helpers.hpp"
+#include "instruction_sets.hpp"
 #include "integrals/libint.hpp"
+#include "integrals/three_centre/engine.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
+#include "support/memory.hpp"
 
 namespace orthofit {
 namespace {
 
-/// The free atoms with some density between them.
-Matrix bonded_density(const Basis& basis) {
-  const Matrix atoms = model_density(basis, model_atoms(basis));
-  const Matrix mixed = 0.02 * atoms * (overlap_matrix(basis) - Matrix::Identity(basis.size(), basis.size()));
-  return atoms + mixed + mixed.transpose();
+void expect_solid_harmonics(SolidHarmonics kind, const Matrix& points, const Matrix& expected) {
+  Offsets offsets;
+  const auto count = static_cast<int>(points.rows());
+  locate(count, points.data(), count, Point(0, 0, 0).data(), 1, offsets);
+  const Vector coefficients = random_matrix(expected.cols(), 1, 2);
+  Offsets::Numbers values{};
+  sum_harmonics(kind, offsets, coefficients.data(), values);
+  EXPECT_LT(max_abs(Vector::Map(values.data(), count) - expected * coefficients), 1e-12);
+  std::fill(values.begin() + count, values.end(), 0);
+  Matrix sums = Matrix::Zero(partial_sums, expected.cols());
+  add_harmonic_moments(kind, offsets, values, sums.data());
+  const Matrix moments = Eigen::RowVectorXd::Map(values.data(), count) * expected;
+  EXPECT_LT(max_abs(sums.colwise().sum() - moments), 1e-13 * max_abs(moments));
 }
 
 TEST(FieldKernels, MatchThePlainHarmonics) {
   constexpr int degree = 17;
-  const Matrix offsets = 3 * random_matrix(field_block, 3, 1);
+  const Matrix offsets = random_matrix(field_block, 3, 1);
   const Array r = offsets.rowwise().norm();
-  const Matrix expected = spherical_harmonics(degree, offsets.rowwise().normalized());
-  Matrix regular(field_block, harmonic_count(degree));
-  Matrix irregular = regular;
-  direction_harmonics(degree, offsets.data(), regular.data());
-  irregular_harmonics(degree, offsets.data(), irregular.data());
+  Matrix plain = spherical_harmonics(degree, offsets.rowwise().normalized());
+  Matrix regular = plain;
+  Matrix irregular = plain;
   for (int l = 0; l <= degree; ++l) {
     for (int m = -l; m <= l; ++m) {
       const int k = harmonic_index(l, m);
-      EXPECT_LT(max_abs(harmonic_factor(l, m) * regular.col(k) - expected.col(k)), 1e-12);
-      EXPECT_LT(max_abs(harmonic_factor(l, m) * irregular.col(k).cwiseProduct(r.pow(l + 1).matrix()) -
-                        expected.col(k)),
-                1e-12);
+      plain.col(k) /= harmonic_factor(l, m);
+      regular.col(k) = plain.col(k).array() * r.pow(l);
+      irregular.col(k) = (r < 0.9).select(0, plain.col(k).array() / r.pow(l + 1));
     }
   }
-  const Vector moments = random_matrix(regular.cols(), 1, 2);
-  Vector sums = Vector::Zero(field_block);
-  add_multipole_sum(harmonic_count(degree), regular.data(), moments.data(), sums.data());
-  EXPECT_LT(max_abs(sums - regular * moments), 1e-13);
-  Vector back = Vector::Zero(regular.cols());
-  add_moments(harmonic_count(degree), regular.data(), sums.data(), back.data());
-  EXPECT_LT(max_abs(back - regular.transpose() * sums), 1e-12);
+  on_each_instruction_set([&] {
+    Matrix directions(field_block, harmonic_count(degree));
+    direction_harmonics(degree, field_block, offsets.data(), directions.data());
+    EXPECT_LT(max_abs(directions - plain), 1e-13);
+    for (const Index count : {1, 17, 48}) {
+      expect_solid_harmonics({degree}, offsets.topRows(count), regular.topRows(count));
+      expect_solid_harmonics({degree, 0.81}, offsets.topRows(count), irregular.topRows(count));
+    }
+  });
+}
+
+TEST(FieldKernels, SplineWeightsAndRootsMatchTheirFormulas) {
+  on_each_instruction_set([] {
+    const Vector u = random_matrix(field_block, 1, 3).cwiseAbs();
+    Matrix weights(field_block, 4);
+    spline_weights(u.data(), weights.data());
+    // Cubic B-splines reproduce 1, u, u^2 + 1/3 and u^3 + u.
+    const Eigen::Array4d nodes(-1, 0, 1, 2);
+    const std::array<Array, 4> expected{Array::Ones(field_block), u, u.array().square() + 1.0 / 3,
+                                        u.array().cube() + u.array()};
+    for (int power = 0; power < 4; ++power)
+      EXPECT_LT(max_abs(weights * nodes.pow(power).matrix() - expected.at(power).matrix()), 1e-14);
+    const Matrix points = random_matrix(19, 3, 4);
+    Offsets offsets;
+    locate(19, points.data(), 19, Point(1, 2, 3).data(), 0.5, offsets);
+    Vector roots(19);
+    root_radii(offsets, 3, roots.data());
+    EXPECT_LT(
+        max_abs(roots -
+                3 * ((points.rowwise() - Eigen::RowVector3d(1, 2, 3)).rowwise().norm() / 2).cwiseSqrt()),
+        1e-14);
+  });
+}
+
+Molecule hydrogen_chain(int atoms) {
+  Molecule chain;
+  for (int a = 0; a < atoms; ++a) chain.push_back({1, {0.4 * (a % 3), 0.3 * (a % 2), 3.0 * a}});
+  return chain;
+}
+
+TEST(Targets, CarryDistantChargesToEveryPointWithLinearWork) {
+  const auto work_for = [](int atoms) {
+    const Molecule chain = hydrogen_chain(atoms);
+    const MolecularGrid grid(chain, GridSizes(atoms, {14, 15, 2, 0}));
+    std::vector<Targets::Source> sources;
+    for (const Atom& atom : chain) sources.push_back({position_of(atom), 5});
+    const Targets targets(grid.points(), grid.batches(), sources, 9);
+    PointField values = PointField::Zero(2, targets.size());
+    Vector expected = Vector::Zero(grid.size());
+    double work = 0;
+    for (int a = 0; a < atoms; ++a) {
+      const auto potential = [&](const MatrixRef& points) -> Vector {
+        return std::sin(a) *
+               (points.rowwise() - sources[a].centre.transpose()).rowwise().norm().cwiseInverse();
+      };
+      expected += potential(grid.points());
+      for (const int index : targets.groups_of(a)) {
+        const Targets::Group& group = targets.group(index);
+        values.row(0).segment(group.first, group.size) +=
+            potential(Eigen::Map<const Matrix, 0, Eigen::OuterStride<>>(group.places, group.size, 3,
+                                                                        Eigen::OuterStride<>(group.stride)));
+        work += group.size;
+      }
+    }
+    const PointField charges = random_matrix(2, targets.size(), 1);
+    PointField lifted = charges;
+    targets.hand_up(lifted);
+    const double transposed = dot(lifted, values);
+    targets.hand_down(values);
+    EXPECT_NEAR(dot(charges, values), transposed, 1e-8);
+    EXPECT_LT(max_abs(values.row(0).head(grid.size()).transpose() - expected), 3e-5);
+    return work;
+  };
+  EXPECT_LT(work_for(160) / work_for(40), 6);
 }
 
 TEST(Clouds, PotentialMatchesLibintUpToHFunctions) {
@@ -81,6 +157,51 @@ TEST(PolyFit, IsLinearSymmetricAndTheDerivativeOfItsEnergy) {
   EXPECT_LT(max_abs(fit.exchange(a) - make_exact_builder(basis)->exchange(a)), 1e-10);
 }
 
+TEST(PolyFit, GivesSeveralDensitiesInOnePassWhatItGivesEachAlone) {
+  const Basis basis = load_basis("STO-3G", hydrogen_chain(16));
+  const CoulombFit fit(basis, {.tolerance = 1e-3});
+  const std::array densities{bonded_density(basis), random_matrix(16, 16, 1), random_matrix(16, 16, 2)};
+  std::array results = densities;
+  std::vector<BuildJob> jobs(3);
+  for (int d = 0; d < 3; ++d) jobs[d] = {densities.at(d).data(), results.at(d).data()};
+  fit.build(jobs, {});
+  for (int d = 0; d < 3; ++d) EXPECT_LT(max_abs(results.at(d) - fit.coulomb(densities.at(d))), 1e-12);
+  EXPECT_NEAR(dot(densities[1], results[2]), dot(densities[2], results[1]), 1e-10);
+}
+
+// The tail of the metal lies in the share of the compact atoms, beyond their own reach.
+TEST(PolyFit, KeepsTheTailOfADiffuseNeighbour) {
+  const Basis basis = load_basis("def2-SVP", {{37, {0, 0, 0}}, {9, {0, 0, 4.3}}, {1, {0, 1.1, 6.4}}});
+  const Matrix d = bonded_density(basis);
+  const CoulombFit fit(basis);
+  const double error = std::abs(fit.coulomb_energy(d) - dot(d, make_exact_builder(basis)->coulomb(d)) / 2);
+  EXPECT_LT(error, 1.5e-6);
+  EXPECT_GT(fit.coulomb_error(d), error);
+}
+
+TEST(PolyFit, NamesTheCapAndAnAmountThatDoesWhenOnlyExchangeLacksRoom) {
+  const Basis basis = load_basis("cc-pVTZ", water());
+  const Matrix d = bonded_density(basis);
+  const auto with = [&](double bytes) {
+    return CoulombFit(basis, {.tolerance = 1e-3, .resources = {1, static_cast<std::size_t>(bytes)}});
+  };
+  const auto needed = [](const auto& work) {
+    try {
+      work();
+    } catch (const MemoryError& refusal) {
+      return std::ceil(refusal.needed() / 1e5) * 1e5;
+    }
+    return 0.0;
+  };
+  const double for_coulomb = needed([&] { return with(1).size(); });
+  const CoulombFit fit = with(for_coulomb);
+  EXPECT_GT(fit.coulomb_error(d),
+            std::abs(fit.coulomb_energy(d) - dot(d, make_exact_builder(basis)->coulomb(d)) / 2));
+  EXPECT_THAT([&] { return fit.exchange(d); }, refuses(fmt::format("the cap is {:g} MB", for_coulomb / 1e6)));
+  const Matrix k = with(needed([&] { return fit.exchange(d); })).exchange(d);
+  EXPECT_LT(max_abs(k - make_exact_builder(basis)->exchange(d)), 1e-9);
+}
+
 TEST(PolyFit, RefusesWhatItCannotDo) {
   const Basis basis = load_basis("STO-3G", water());
   EXPECT_THROW(CoulombFit(basis, {.tolerance = 1e-10}), ToleranceError);
@@ -105,7 +226,7 @@ TEST(PolyFit, MeetsTheToleranceAndKnowsItsErrorOnRandomMolecules) {
     const CoulombFit fit(basis, {.tolerance = tolerance});
     const double error = std::abs(dot(d, fit.coulomb(d) - make_exact_builder(basis)->coulomb(d))) / 2;
     RC_ASSERT(error < 3 * tolerance);
-    RC_ASSERT(fit.coulomb_error(d) > error / 2);
+    RC_ASSERT(fit.coulomb_error(d) > error);
   };
   expect_property(property, 12);
 }

@@ -8,13 +8,13 @@ namespace {
 
 TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
   const Basis basis = load_basis("6-31G", water());
-  const auto builder = make_exact_builder(basis);
+  BaselineIterations builder(make_exact_builder(basis));
   for (const auto& [charge, open] : {std::pair{0, Reference::unrestricted},
                                      {1, Reference::unrestricted},
                                      {1, Reference::restricted_open}}) {
     System system(basis, make_occupation(basis, charge, {}, open));
     system.compute_integrals();
-    FockBuilder fock(system, *builder, nullptr);
+    FockBuilder fock(system, builder, nullptr);
     Evaluator evaluate(fock, {}, {});
     const Iterate start = evaluate(atomic_guess(fock), "");
     const Iterate descended = minimize(evaluate, start);
@@ -26,10 +26,10 @@ TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
 
 TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
   const Basis basis = load_basis("6-31G", tilted(7, 8, 3.5));
-  const auto builder = make_exact_builder(basis);
+  BaselineIterations builder(make_exact_builder(basis));
   System system(basis, make_occupation(basis, 0, {}, Reference::unrestricted));
   system.compute_integrals();
-  FockBuilder fock(system, *builder, nullptr);
+  FockBuilder fock(system, builder, nullptr);
   const Iterate start = Evaluator(fock, {}, {})(atomic_guess(fock), "");
   int ends_uphill = 0;
   for (int budget = 1; budget <= 40; ++budget) {

@@ -4,7 +4,7 @@
 #include "fit/axial/observed.hpp"
 #include "fit/axial/shared_plan.hpp"
 #include "fit/axial/tensor.hpp"
-#include "fit/poly/route.hpp"
+#include "fit/poly/level.hpp"
 #include "orbitals/shell.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
@@ -146,8 +146,8 @@ Matrix AxialRoute::gradient(const MatrixRef& density) const {
   if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
   check_gaussian(basis, "the nuclear gradient");
   const std::vector<ModelAtom> atoms = model_atoms(basis);
-  const Promolecule promolecule(basis, atoms);
   const double tolerance = 0.1 * std::max(options_.tolerance, finest_polyatomic_tolerance);
+  const Promolecule promolecule(basis, atoms, tolerance);
   return PolyLevel(basis, promolecule, choose_settings(basis, atoms, tolerance)).gradient(density);
 }
 

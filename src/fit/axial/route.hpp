@@ -27,7 +27,8 @@ class AxialRoute final : public Route {
   [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
   [[nodiscard]] double exchange_error(const MatrixRef& density) const override;
 
-  void tensor(long first, long count, double* out) const;
+  [[nodiscard]] bool has_tensor() const override { return true; }
+  void tensor(long first, long count, double* out) const override;
 
  private:
   [[nodiscard]] AxialCoefficients project(const MatrixRef& density) const;

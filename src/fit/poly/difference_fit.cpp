@@ -10,15 +10,27 @@ DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const
       multipole_threshold_(settings.multipole_threshold),
       mesh_(std::make_unique<RadialMesh>(settings)) {
   int degree = 0;
+  std::vector<int> twins;
   for (int a = 0; a < count_of(molecule_); ++a) {
-    int twin = 0;
+    int& twin = twins.emplace_back(0);
     while (settings.cutoffs[twin] != settings.cutoffs[a] || grid.sizes()[twin] != grid.sizes()[a]) ++twin;
-    expansions_.push_back(
-        twin < a ? expansions_[twin]
-                 : std::make_shared<AtomExpansion>(*mesh_, settings.cutoffs[a], grid.sizes()[a]));
     degree = std::max(degree, settings.cutoffs[a].degree);
   }
+  expansions_.resize(twins.size());
+  parallel_for(twins.size(), [&](int a, int) {
+    if (twins[a] == a)
+      expansions_[a] = std::make_shared<AtomExpansion>(*mesh_, settings.cutoffs[a], grid.sizes()[a]);
+  });
+  for (int a = 0; a < count_of(twins); ++a) expansions_[a] = expansions_[twins[a]];
   harmonics_ = rule_harmonics(grid, degree);
+  targets_.emplace(grid.points(), grid.batches(), sources(), settings.tree_degree);
+}
+
+std::vector<Targets::Source> DifferenceFit::sources() const {
+  std::vector<Targets::Source> all;
+  for (int a = 0; a < count_of(molecule_); ++a)
+    all.push_back({position_of(molecule_[a]), expansions_[a]->edge()});
+  return all;
 }
 
 long DifferenceFit::size() const {
@@ -28,46 +40,78 @@ long DifferenceFit::size() const {
 }
 
 std::vector<Matrix> DifferenceFit::coefficients(const Array& density) const {
-  const Array shared = grid_.shares() * density;
   std::vector<Matrix> result(molecule_.size());
   parallel_for(result.size(),
-               [&](int a, int) { result[a] = expansions_[a]->project(grid_.zones(a), harmonics_, shared); });
+               [&](int a, int) { result[a] = expansions_[a]->project(grid_, a, harmonics_, density); });
   return result;
 }
 
-PointField DifferenceFit::field(const std::vector<Matrix>& coefficients, const Targets& targets) const {
-  std::vector<PointField> sums(thread_count());
-  parallel_for(sums.size(), [&](int part, int) { sums[part].setZero(2, targets.points.rows()); });
-  auto evaluators = per_thread(FieldEvaluator(targets, multipole_threshold_));
+template <class Coefficients>
+std::vector<PointField> DifferenceFit::fields(int count, const Coefficients& coefficients,
+                                              const Targets& targets, const Array& weights) const {
+  auto sums = per_thread(std::vector<PointField>(count));
+  parallel_for(sums.size() * count,
+               [&](int k, int) { sums[k / count][k % count].setZero(2, targets.size()); });
+  auto evaluators = per_thread(FieldEvaluator(targets, weights, multipole_threshold_));
   parallel_for(molecule_.size(), [&](int a, int thread) {
-    evaluators[thread].add(position_of(molecule_[a]), *expansions_[a], expansions_[a]->field(coefficients[a]),
-                           sums[thread]);
+    std::vector<AtomField> own;
+    own.reserve(count);
+    for (int d = 0; d < count; ++d) own.push_back(expansions_[a]->field(coefficients(a, d)));
+    evaluators[thread].add(atom(a), own, sums[thread]);
   });
-  return sum_of(std::move(sums));
+  for (int d = 0; d < count; ++d) {
+    for (int thread = 1; thread < count_of(sums); ++thread) sums[0][d] += sums[thread][d];
+    targets.hand_down(sums[0][d]);
+  }
+  return std::move(sums[0]);
 }
 
-double DifferenceFit::energy(const Array& density, Array* derivative) const {
-  const Targets targets{grid_.points(), grid_.batches(), grid_.weights()};
-  PointField values = field(coefficients(density), targets);
-  // From here on, the derivatives of E by the potential and by the fitted density.
-  Array weighted = grid_.weights() * values.row(0).transpose().array();
-  const double energy = (weighted * (density - values.row(1).transpose().array() / 2)).sum();
-  if (derivative == nullptr) return energy;
-  values.row(0) = grid_.weights() * (density - values.row(1).transpose().array() / 2);
-  values.row(1) = -weighted / 2;
+std::vector<PointField> DifferenceFit::fields(std::span<const Array> densities) const {
+  const auto project = [&](int a, int d) {
+    return expansions_[a]->project(grid_, a, harmonics_, densities[d]);
+  };
+  return fields(count_of(densities), project, *targets_, grid_.weights());
+}
 
-  Array shared(grid_.size());
-  auto evaluators = per_thread(FieldEvaluator(targets, multipole_threshold_));
+Vector DifferenceFit::potential(const std::vector<Matrix>& coefficients, const Matrix& points) const {
+  // Nothing is known of how the points lie, so every batch counts as near every atom.
+  std::vector<MolecularGrid::Batch> batches;
+  for (Index first = 0; first < points.rows(); first += max_batch_points)
+    batches.push_back({first, std::min(max_batch_points, points.rows() - first), Point::Zero(), 1e30});
+  const auto given = [&](int a, int) -> const Matrix& { return coefficients[a]; };
+  return fields(1, given, Targets(points, batches, sources(), 0), Array::Ones(points.rows()))[0].row(0);
+}
+
+double DifferenceFit::energy(const Array& density) const {
+  const PointField values = std::move(fields({&density, 1})[0]);
+  const auto row = [&](int k) { return values.row(k).head(grid_.size()).transpose().array(); };
+  return (grid_.weights() * row(0) * (density - row(1) / 2)).sum();
+}
+
+Vector DifferenceFit::differentiate(std::vector<Array>& densities) const {
+  std::vector<PointField> values = fields(densities);
+  Vector energies = Vector::Zero(count_of(densities));
+  for (int d = 0; d < count_of(densities); ++d) {
+    // From here on, the values are the derivatives of E by the potential and by the fitted density.
+    for (Index i = 0; i < grid_.size(); ++i) {
+      const double weighted = grid_.weights()[i] * values[d](0, i);
+      const double rest = densities[d][i] - values[d](1, i) / 2;
+      energies[d] += weighted * rest;
+      values[d].col(i) << grid_.weights()[i] * rest, -weighted / 2;
+      densities[d][i] = weighted;
+    }
+    values[d].rightCols(targets_->size() - grid_.size()).setZero();
+    targets_->hand_up(values[d]);
+  }
+  auto evaluators = per_thread(FieldEvaluator(*targets_, grid_.weights(), multipole_threshold_));
   parallel_for(molecule_.size(), [&](int a, int thread) {
-    const AtomExpansion& atom = *expansions_[a];
-    atom.project_transposed(
-        grid_.zones(a), harmonics_,
-        atom.field_transposed(evaluators[thread].transposed(position_of(molecule_[a]), atom, values)),
-        shared);
+    std::vector<AtomField> own = evaluators[thread].transposed(atom(a), values);
+    for (int d = 0; d < count_of(densities); ++d) {
+      expansions_[a]->add_transposed(grid_, a, harmonics_,
+                                     expansions_[a]->field_transposed(std::move(own[d])), densities[d]);
+    }
   });
-  weighted += grid_.shares() * shared;
-  *derivative = std::move(weighted);
-  return energy;
+  return energies;
 }
 
 }  // namespace orthofit

@@ -22,18 +22,33 @@ class DifferenceFit {
   /// By atom.
   [[nodiscard]] std::vector<Matrix> coefficients(const Array& density) const;
 
-  [[nodiscard]] PointField field(const std::vector<Matrix>& coefficients, const Targets& targets) const;
+  /// Of those coefficients, at any points (rows).
+  [[nodiscard]] Vector potential(const std::vector<Matrix>& coefficients, const Matrix& points) const;
 
-  /// Returns E. If `derivative` is given, it receives dE/dd at each point.
-  double energy(const Array& density, Array* derivative) const;
+  [[nodiscard]] double energy(const Array& density) const;
+
+  /// Returns E of each density, and replaces the density by dE/dd at each point.
+  Vector differentiate(std::vector<Array>& densities) const;
 
  private:
+  [[nodiscard]] std::vector<Targets::Source> sources() const;
+  [[nodiscard]] FieldEvaluator::Atom atom(int a) const {
+    return {a, position_of(molecule_[a]), *expansions_[a]};
+  }
+
+  /// `coefficients(a, d)` gives those of an atom for one of `count` densities.
+  template <class Coefficients>
+  std::vector<PointField> fields(int count, const Coefficients& coefficients, const Targets& targets,
+                                 const Array& weights) const;
+  [[nodiscard]] std::vector<PointField> fields(std::span<const Array> densities) const;
+
   Molecule molecule_;
   const MolecularGrid& grid_;
   double multipole_threshold_;
   std::unique_ptr<const RadialMesh> mesh_;
   RuleHarmonics harmonics_;
   std::vector<std::shared_ptr<const AtomExpansion>> expansions_;  ///< Like atoms share one.
+  std::optional<Targets> targets_;
 };
 
 }  // namespace orthofit

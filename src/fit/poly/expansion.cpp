@@ -62,14 +62,13 @@ AtomExpansion::AtomExpansion(const RadialMesh& mesh, const AtomCutoffs& cutoffs,
       intervals_(mesh.intervals(cutoffs.count)),
       factors_(harmonic_count(cutoffs.degree)) {
   const Matrix charges = mesh_charges(grid, cutoffs, intervals_ + 3, 1 / intervals_per_root());
-  const double edge = std::pow(intervals_ / intervals_per_root(), 2);
   for (int l = 0; l <= cutoffs.degree; ++l) {
     const Matrix potentials =
         mesh.potentials(l).topLeftCorner(intervals_ + 3, cutoffs.count - l) / std::sqrt(scale_);
     const Vector damping =
         Vector::NullaryExpr(potentials.cols(), [&](Index n) { return filter(n + l, cutoffs.count); });
     projectors_.emplace_back(damping.asDiagonal() * (potentials.transpose() * charges));
-    moments_.emplace_back(std::pow(edge, l + 1) * potentials.row(intervals_ + 1).transpose());
+    moments_.emplace_back(std::pow(edge(), l + 1) * potentials.row(intervals_ + 1).transpose());
     for (int m = -l; m <= l; ++m) factors_[harmonic_index(l, m)] = harmonic_factor(l, m);
   }
 }
@@ -80,13 +79,14 @@ long AtomExpansion::size() const {
   return size;
 }
 
-Matrix AtomExpansion::project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
-                              const Array& shared) const {
+Matrix AtomExpansion::project(const MolecularGrid& grid, int atom, const RuleHarmonics& harmonics,
+                              const Array& density) const {
   Matrix profiles = Matrix::Zero(projectors_[0].cols(), factors_.size());
-  for (const auto& zone : zones) {
+  for (const auto& zone : grid.zones(atom)) {
     const Matrix& y = harmonics.at(zone.degree);
-    const Matrix values = Matrix::NullaryExpr(
-        y.rows(), zone.spheres, [&](Index i) { return zone.points[i] < 0 ? 0 : shared[zone.points[i]]; });
+    const Matrix values = Matrix::NullaryExpr(y.rows(), zone.spheres, [&](Index i) {
+      return zone.points[i] < 0 ? 0 : grid.shares()[zone.points[i]] * density[zone.points[i]];
+    });
     const Index columns = std::min(y.cols(), profiles.cols());
     profiles.block(zone.first_sphere, 0, zone.spheres, columns).noalias() =
         values.transpose() * y.leftCols(columns);
@@ -98,20 +98,19 @@ Matrix AtomExpansion::project(const std::vector<MolecularGrid::Zone>& zones, con
   return coefficients;
 }
 
-void AtomExpansion::project_transposed(const std::vector<MolecularGrid::Zone>& zones,
-                                       const RuleHarmonics& harmonics, const Matrix& coefficients,
-                                       Array& shared) const {
+void AtomExpansion::add_transposed(const MolecularGrid& grid, int atom, const RuleHarmonics& harmonics,
+                                   const Matrix& coefficients, Array& values) const {
   Matrix profiles(projectors_[0].cols(), factors_.size());
   for (int l = 0; l <= cutoffs_.degree; ++l)
     columns_of(profiles, l).noalias() =
         projectors_[l].transpose() * columns_of(coefficients, l).topRows(projectors_[l].rows());
-  for (const auto& zone : zones) {
+  for (const auto& zone : grid.zones(atom)) {
     const Matrix& y = harmonics.at(zone.degree);
     const Index columns = std::min(y.cols(), profiles.cols());
-    const Matrix values =
+    const Matrix own =
         y.leftCols(columns) * profiles.block(zone.first_sphere, 0, zone.spheres, columns).transpose();
-    for (Index i = 0; i < values.size(); ++i) {
-      if (zone.points[i] >= 0) shared[zone.points[i]] = values(i);
+    for (Index i = 0; i < own.size(); ++i) {
+      if (const int point = zone.points[i]; point >= 0) values[point] += grid.shares()[point] * own(i);
     }
   }
 }

@@ -27,13 +27,15 @@ class AtomExpansion {
   [[nodiscard]] int intervals() const { return intervals_; }
   /// A radius lies in interval floor(sqrt(r) * this).
   [[nodiscard]] double intervals_per_root() const { return 1 / (mesh_->spacing() * std::sqrt(scale_)); }
+  /// Where the last interval ends.
+  [[nodiscard]] double edge() const { return std::pow(intervals_ / intervals_per_root(), 2); }
 
-  /// `shared` is the density times the share of each point's own atom.
-  [[nodiscard]] Matrix project(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
-                               const Array& shared) const;
-  /// Writes the entries of the atom's own points.
-  void project_transposed(const std::vector<MolecularGrid::Zone>& zones, const RuleHarmonics& harmonics,
-                          const Matrix& coefficients, Array& shared) const;
+  /// The coefficients of the atom's share of a density on the grid.
+  [[nodiscard]] Matrix project(const MolecularGrid& grid, int atom, const RuleHarmonics& harmonics,
+                               const Array& density) const;
+  /// The transpose, which adds to the entries of the atom's own points.
+  void add_transposed(const MolecularGrid& grid, int atom, const RuleHarmonics& harmonics,
+                      const Matrix& coefficients, Array& values) const;
 
   [[nodiscard]] AtomField field(const Matrix& coefficients) const;
   [[nodiscard]] Matrix field_transposed(AtomField field) const;

@@ -1,4 +1,4 @@
-// One atom's fitted potential and density on the points of a grid, and the transpose of that map.
+// One atom's fitted potential and density at its targets, and the transpose of that map.
 //
 // Points within the reach are gathered by their interval of the radial mesh. Those of one interval share
 // their spline coefficients, so the sum over (l, m) is a small matrix product. Points beyond it see
@@ -9,51 +9,50 @@
 
 #include "fit/poly/expansion.hpp"
 #include "fit/poly/field_kernels.hpp"
+#include "fit/poly/targets.hpp"
 
 namespace orthofit {
 
-/// Points (rows) in compact batches. Those whose weight is zero may be skipped.
-struct Targets {
-  const Matrix& points;
-  const std::vector<MolecularGrid::Batch>& batches;
-  const Array& weights;
-};
-
-/// Two rows, potential and density, and a column for each point.
-using PointField = Eigen::Matrix<double, 2, Eigen::Dynamic>;
-
-/// Serves one thread.
+/// Serves one thread. Each call takes one field for each of several densities, which share the harmonics.
 class FieldEvaluator {
  public:
-  FieldEvaluator(const Targets& targets, double multipole_threshold)
-      : targets_(targets), threshold_(multipole_threshold) {}
+  /// Points within the reach may be skipped where their weight is zero.
+  FieldEvaluator(const Targets& targets, const Array& weights, double multipole_threshold)
+      : targets_(&targets), weights_(&weights), threshold_(multipole_threshold) {}
 
-  void add(const Point& centre, const AtomExpansion& expansion, const AtomField& field, PointField& values);
+  struct Atom {
+    int index;  ///< As a source of the targets.
+    Point centre;
+    const AtomExpansion& expansion;
+  };
 
-  [[nodiscard]] AtomField transposed(const Point& centre, const AtomExpansion& expansion,
-                                     const PointField& values);
+  void add(const Atom& atom, const std::vector<AtomField>& fields, std::vector<PointField>& values);
+
+  [[nodiscard]] std::vector<AtomField> transposed(const Atom& atom, const std::vector<PointField>& values);
 
  private:
-  /// Points that wait until there are enough for the kernels. Rows past the count hold earlier ones.
+  /// Points that wait until there are enough for the kernels. Entries past the count hold earlier ones.
   struct Block {
-    Eigen::Matrix<double, field_block, 3> offsets = Eigen::Matrix<double, field_block, 3>::Ones();
     std::array<double, field_block> fractions{};  ///< Of the way through the interval.
     std::array<int, field_block> points{};
     int count = 0;
   };
 
-  /// Calls near(block, interval) or far(block, degree) for blocks that together hold every point, each with
-  /// its harmonics in harmonics_.
+  /// Calls near(block, interval), with harmonics_ and spline_weights_ set, and far(first
+  /// target, kind), with offsets_ set. Together they serve every target of the atom once.
   template <class Near, class Far>
-  void for_each_block(const Point& centre, const AtomExpansion& expansion, const Near& near, const Far& far);
+  void for_each_block(const Atom& atom, const Near& near, const Far& far);
 
-  [[nodiscard]] int multipole_degree(double distance, const AtomCutoffs& cutoffs) const;
+  /// Sets harmonics_ and spline_weights_.
+  void prepare(const Atom& atom, const Block& block);
 
-  Targets targets_;
+  const Targets* targets_;
+  const Array* weights_;
   double threshold_;
-  std::vector<Block> near_;  ///< By interval.
-  std::vector<Block> far_;   ///< By degree.
+  std::vector<Block> blocks_;  ///< By interval.
+  Offsets offsets_;
   Matrix harmonics_;
+  Eigen::Array<double, field_block, 4> spline_weights_ = decltype(spline_weights_)::Zero();
 };
 
 }  // namespace orthofit

@@ -15,7 +15,7 @@ namespace orthofit::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Size = std::ptrdiff_t;
-using Tag = hn::CappedTag<double, 8>;
+using Tag = hn::CappedTag<double, partial_sums>;
 using Vec = hn::Vec<Tag>;
 
 /// Of the monic recurrence p_l = z p_(l-1) - step(l, m) r^2 p_(l-2).
@@ -28,84 +28,168 @@ constexpr auto steps = [] {
   return table;
 }();
 
-/// The irregular harmonics are the regular ones of the point inverted in the unit sphere, over r.
-template <bool Irregular>
-HWY_INLINE void harmonics(int degree, const double* offsets, double* out) {
+constexpr int width = 2;  // vectors in flight, to hide the latency of the recurrence
+
+/// Some vectors of points, and the factor of all their harmonics.
+struct Points {
+  Vec x[width], y[width], z[width], r_squared[width], factor[width];
+};
+
+/// For each m, calls each(harmonic_index(l, 0), m, p, real, imaginary) for rising l, then end(real,
+/// imaginary). The harmonics (l, m) and (l, -m) are p times the real and the imaginary part.
+template <bool OnSphere, class Each, class End>
+HWY_INLINE void recur(int degree, const Points& at, const Each& each, const End& end) {
   const Tag tag;
-  const auto lanes = static_cast<Size>(hn::Lanes(tag));
-  constexpr int width = 2;  // vectors in flight, to hide the latency of the recurrence
-  for (Size i = 0; i < field_block; i += width * lanes) {
-    Vec x[width], y[width], z[width], r_squared[width], real[width], imaginary[width];
+  Vec real[width], imaginary[width];
+  for (int k = 0; k < width; ++k) {
+    real[k] = at.factor[k];
+    imaginary[k] = hn::Zero(tag);
+  }
+  for (int m = 0; m <= degree; ++m) {
+    Vec current[width], previous[width];
     for (int k = 0; k < width; ++k) {
-      const double* at = offsets + i + k * lanes;
-      x[k] = hn::LoadU(tag, at);
-      y[k] = hn::LoadU(tag, at + field_block);
-      z[k] = hn::Add(hn::LoadU(tag, at + 2 * field_block), hn::Set(tag, 1e-100));
-      r_squared[k] =
-          hn::Div(hn::Set(tag, 1.0), hn::MulAdd(x[k], x[k], hn::MulAdd(y[k], y[k], hn::Mul(z[k], z[k]))));
-      const Vec inverse = hn::Sqrt(r_squared[k]);
-      for (Vec* axis : {&x[k], &y[k], &z[k]}) *axis = hn::Mul(*axis, Irregular ? r_squared[k] : inverse);
-      real[k] = Irregular ? inverse : hn::Set(tag, 1.0);
-      imaginary[k] = hn::Zero(tag);
+      current[k] = hn::Set(tag, 1.0);
+      previous[k] = hn::Zero(tag);
     }
-    for (int m = 0; m <= degree; ++m) {
-      Vec current[width], previous[width];
+    for (int l = m;; ++l) {
+      each(l * (l + 1), m, current, real, imaginary);
+      if (l == degree) break;
+      const Vec step = hn::Set(tag, steps[m][l + 1]);
       for (int k = 0; k < width; ++k) {
-        current[k] = hn::Set(tag, 1.0);
-        previous[k] = hn::Zero(tag);
+        const Vec next = hn::MulSub(at.z[k], current[k],
+                                    hn::Mul(OnSphere ? step : hn::Mul(step, at.r_squared[k]), previous[k]));
+        previous[k] = current[k];
+        current[k] = next;
       }
-      for (int l = m; l <= degree; ++l) {
-        double* centre = out + l * (l + 1) * field_block + i;
-        const Vec step = hn::Set(tag, steps[m][l < degree ? l + 1 : l]);
-        for (int k = 0; k < width; ++k) {
-          // For m = 0 the second store replaces the first.
-          hn::StoreU(hn::Mul(current[k], imaginary[k]), tag, centre - m * field_block + k * lanes);
-          hn::StoreU(hn::Mul(current[k], real[k]), tag, centre + m * field_block + k * lanes);
-          const Vec next = hn::MulSub(z[k], current[k],
-                                      hn::Mul(Irregular ? hn::Mul(step, r_squared[k]) : step, previous[k]));
-          previous[k] = current[k];
-          current[k] = next;
-        }
-      }
-      for (int k = 0; k < width; ++k) {
-        const Vec next = hn::MulSub(real[k], x[k], hn::Mul(imaginary[k], y[k]));
-        imaginary[k] = hn::MulAdd(real[k], y[k], hn::Mul(imaginary[k], x[k]));
-        real[k] = next;
-      }
+    }
+    end(real, imaginary);
+    for (int k = 0; k < width; ++k) {
+      const Vec next = hn::MulSub(real[k], at.x[k], hn::Mul(imaginary[k], at.y[k]));
+      imaginary[k] = hn::MulAdd(real[k], at.y[k], hn::Mul(imaginary[k], at.x[k]));
+      real[k] = next;
     }
   }
 }
 
-void directions(int degree, const double* offsets, double* out) { harmonics<false>(degree, offsets, out); }
-void irregular(int degree, const double* offsets, double* out) { harmonics<true>(degree, offsets, out); }
-
-void multipole_sum(int count, const double* values, const double* moments, double* out) {
+void directions(int degree, int count, const double* offsets, double* out) {
   const Tag tag;
   const auto lanes = static_cast<Size>(hn::Lanes(tag));
-  constexpr int width = 6;
-  for (Size i = 0; i < field_block; i += width * lanes) {
-    Vec sum[width];
-    for (int k = 0; k < width; ++k) sum[k] = hn::LoadU(tag, out + i + k * lanes);
-    for (int j = 0; j < count; ++j) {
-      const Vec moment = hn::Set(tag, moments[j]);
-      for (int k = 0; k < width; ++k)
-        sum[k] = hn::MulAdd(moment, hn::LoadU(tag, values + j * field_block + i + k * lanes), sum[k]);
+  for (Size i = 0; i < count; i += width * lanes) {
+    Points at;
+    for (int k = 0; k < width; ++k) {
+      const double* from = offsets + i + k * lanes;
+      const Vec x = hn::LoadU(tag, from);
+      const Vec y = hn::LoadU(tag, from + field_block);
+      const Vec z = hn::Add(hn::LoadU(tag, from + 2 * field_block), hn::Set(tag, 1e-100));
+      at.factor[k] = hn::Set(tag, 1.0);
+      const Vec inverse = hn::Div(at.factor[k], hn::Sqrt(hn::MulAdd(x, x, hn::MulAdd(y, y, hn::Mul(z, z)))));
+      at.x[k] = hn::Mul(x, inverse);
+      at.y[k] = hn::Mul(y, inverse);
+      at.z[k] = hn::Mul(z, inverse);
     }
-    for (int k = 0; k < width; ++k) hn::StoreU(sum[k], tag, out + i + k * lanes);
+    const auto store = [&](int middle, int m, const Vec* p, const Vec* real, const Vec* imaginary) HWY_ATTR {
+      for (int k = 0; k < width; ++k) {
+        // For m = 0 the second store replaces the first.
+        hn::StoreU(hn::Mul(p[k], imaginary[k]), tag, out + (middle - m) * field_block + i + k * lanes);
+        hn::StoreU(hn::Mul(p[k], real[k]), tag, out + (middle + m) * field_block + i + k * lanes);
+      }
+    };
+    recur<true>(degree, at, store, [](const Vec*, const Vec*) HWY_ATTR {});
   }
 }
 
-void moment_sums(int count, const double* values, const double* charges, double* moments) {
+void splines(const double* fractions, double* weights) {
+#pragma omp simd
+  for (Size i = 0; i < field_block; ++i) {
+    const double u = fractions[i];
+    const double v = 1 - u;
+    weights[i] = 1.0 / 6 * v * v * v;
+    weights[field_block + i] = 2.0 / 3 + u * u * (0.5 * u - 1);
+    weights[2 * field_block + i] = 2.0 / 3 + v * v * (0.5 * v - 1);
+    weights[3 * field_block + i] = 1.0 / 6 * u * u * u;
+  }
+}
+
+void offsets_of(int count, const double* points, Size stride, const double* centre, double scale,
+                Offsets& out) {
+  const std::array<double, 3> origin{centre[0], centre[1], centre[2]};
+  out.count = count;
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const double x = out.axes[0][i] = scale * (points[i] - origin[0]);
+    const double y = out.axes[1][i] = scale * (points[stride + i] - origin[1]);
+    const double z = out.axes[2][i] = scale * (points[2 * stride + i] - origin[2]);
+    out.r_squared[i] = x * x + y * y + z * z;
+  }
+}
+
+void roots(const Offsets& offsets, double factor, double* out) {
+#pragma omp simd
+  for (int i = 0; i < offsets.count; ++i) out[i] = factor * std::sqrt(std::sqrt(offsets.r_squared[i]));
+}
+
+/// The irregular harmonics are the regular ones of the point inverted in the unit sphere, over r.
+HWY_INLINE Points solid_points(SolidHarmonics kind, const Offsets& offsets, Size i) {
+  const Tag tag;
+  Points at;
+  for (int k = 0; k < width; ++k, i += static_cast<Size>(hn::Lanes(tag))) {
+    Vec scale = at.factor[k] = hn::Set(tag, 1.0);
+    at.r_squared[k] = hn::Load(tag, &offsets.r_squared[i]);
+    if (kind.inner_squared > 0) {
+      const auto inside = hn::Lt(at.r_squared[k], hn::Set(tag, kind.inner_squared));
+      scale = at.r_squared[k] = hn::IfThenZeroElse(
+          inside, hn::Div(scale, hn::Max(at.r_squared[k], hn::Set(tag, kind.inner_squared))));
+      at.factor[k] = hn::Sqrt(scale);
+    }
+    at.x[k] = hn::Mul(scale, hn::Load(tag, &offsets.axes[0][i]));
+    at.y[k] = hn::Mul(scale, hn::Load(tag, &offsets.axes[1][i]));
+    at.z[k] = hn::Mul(scale, hn::Load(tag, &offsets.axes[2][i]));
+  }
+  return at;
+}
+
+void solid_sums(SolidHarmonics kind, const Offsets& offsets, const double* coefficients,
+                Offsets::Numbers& values) {
   const Tag tag;
   const auto lanes = static_cast<Size>(hn::Lanes(tag));
-  for (int j = 0; j < count; ++j, values += field_block) {
-    Vec even = hn::Zero(tag);
-    Vec odd = hn::Zero(tag);
-    for (Size i = 0; i < field_block; i += 2 * lanes) {
-      even = hn::MulAdd(hn::LoadU(tag, charges + i), hn::LoadU(tag, values + i), even);
-      odd = hn::MulAdd(hn::LoadU(tag, charges + i + lanes), hn::LoadU(tag, values + i + lanes), odd);
-    }
-    moments[j] += hn::GetLane(hn::SumOfLanes(tag, hn::Add(even, odd)));
+  for (Size i = 0; i < offsets.count; i += width * lanes) {
+    Vec total[width], cosines[width], sines[width];
+    for (int k = 0; k < width; ++k) total[k] = cosines[k] = sines[k] = hn::Zero(tag);
+    const auto each = [&](int middle, int m, const Vec* p, const Vec*, const Vec*) HWY_ATTR {
+      for (int k = 0; k < width; ++k) {
+        cosines[k] = hn::MulAdd(p[k], hn::Set(tag, coefficients[middle + m]), cosines[k]);
+        sines[k] = hn::MulAdd(p[k], hn::Set(tag, coefficients[middle - m]), sines[k]);
+      }
+    };
+    const auto end = [&](const Vec* real, const Vec* imaginary) HWY_ATTR {
+      for (int k = 0; k < width; ++k) {
+        total[k] = hn::MulAdd(cosines[k], real[k], hn::MulAdd(sines[k], imaginary[k], total[k]));
+        cosines[k] = sines[k] = hn::Zero(tag);
+      }
+    };
+    recur<false>(kind.degree, solid_points(kind, offsets, i), each, end);
+    for (int k = 0; k < width; ++k) hn::StoreU(total[k], tag, &values[i + k * lanes]);
+  }
+}
+
+void solid_moments(SolidHarmonics kind, const Offsets& offsets, const Offsets::Numbers& charges,
+                   double* sums) {
+  const Tag tag;
+  const auto lanes = static_cast<Size>(hn::Lanes(tag));
+  for (Size i = 0; i < offsets.count; i += width * lanes) {
+    Points at = solid_points(kind, offsets, i);
+    for (int k = 0; k < width; ++k)
+      at.factor[k] = hn::Mul(at.factor[k], hn::LoadU(tag, &charges[i + k * lanes]));
+    const auto each = [&](int middle, int m, const Vec* p, const Vec* real, const Vec* imaginary) HWY_ATTR {
+      const auto add = [&](double* to, const Vec* part) HWY_ATTR {
+        Vec sum = hn::LoadU(tag, to);
+        for (int k = 0; k < width; ++k) sum = hn::MulAdd(p[k], part[k], sum);
+        hn::StoreU(sum, tag, to);
+      };
+      add(sums + (middle + m) * partial_sums, real);
+      if (m > 0) add(sums + (middle - m) * partial_sums, imaginary);
+    };
+    recur<false>(kind.degree, at, each, [](const Vec*, const Vec*) HWY_ATTR {});
   }
 }
 
@@ -116,9 +200,11 @@ HWY_AFTER_NAMESPACE();
 namespace orthofit {
 
 HWY_EXPORT(directions);
-HWY_EXPORT(irregular);
-HWY_EXPORT(multipole_sum);
-HWY_EXPORT(moment_sums);
+HWY_EXPORT(splines);
+HWY_EXPORT(offsets_of);
+HWY_EXPORT(roots);
+HWY_EXPORT(solid_sums);
+HWY_EXPORT(solid_moments);
 
 double harmonic_factor(int l, int m) {
   const int order = std::abs(m);
@@ -128,20 +214,31 @@ double harmonic_factor(int l, int m) {
   return std::sqrt(square);
 }
 
-void direction_harmonics(int degree, const double* offsets, double* harmonics) {
-  HWY_DYNAMIC_DISPATCH(directions)(degree, offsets, harmonics);
+void direction_harmonics(int degree, int count, const double* offsets, double* harmonics) {
+  HWY_DYNAMIC_DISPATCH(directions)(degree, count, offsets, harmonics);
 }
 
-void irregular_harmonics(int degree, const double* offsets, double* harmonics) {
-  HWY_DYNAMIC_DISPATCH(irregular)(degree, offsets, harmonics);
+void spline_weights(const double* fractions, double* weights) {
+  HWY_DYNAMIC_DISPATCH(splines)(fractions, weights);
 }
 
-void add_multipole_sum(int count, const double* harmonics, const double* moments, double* out) {
-  HWY_DYNAMIC_DISPATCH(multipole_sum)(count, harmonics, moments, out);
+void locate(int count, const double* points, std::ptrdiff_t stride, const double* centre, double scale,
+            Offsets& offsets) {
+  HWY_DYNAMIC_DISPATCH(offsets_of)(count, points, stride, centre, scale, offsets);
 }
 
-void add_moments(int count, const double* harmonics, const double* charges, double* moments) {
-  HWY_DYNAMIC_DISPATCH(moment_sums)(count, harmonics, charges, moments);
+void root_radii(const Offsets& offsets, double factor, double* out) {
+  HWY_DYNAMIC_DISPATCH(roots)(offsets, factor, out);
+}
+
+void sum_harmonics(SolidHarmonics kind, const Offsets& offsets, const double* coefficients,
+                   Offsets::Numbers& values) {
+  HWY_DYNAMIC_DISPATCH(solid_sums)(kind, offsets, coefficients, values);
+}
+
+void add_harmonic_moments(SolidHarmonics kind, const Offsets& offsets, const Offsets::Numbers& charges,
+                          double* sums) {
+  HWY_DYNAMIC_DISPATCH(solid_moments)(kind, offsets, charges, sums);
 }
 
 }  // namespace orthofit

@@ -1,36 +1,62 @@
 #include "fit/poly/level.hpp"
 
+#include "grid/ladder_density.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
-namespace {
 
-/// Far below the finest tolerance, even under the potential of a heavy core.
-constexpr double negligible_pair = 1e-13;
+/// Leaves the promolecule's part of each J to the caller, since that is analytic.
+class PolyLevel::Term final : public GridTerm {
+ public:
+  Term(const PolyLevel& level, const std::vector<MatrixRef>& densities)
+      : level_(level), densities_(densities) {}
 
-}  // namespace
+  [[nodiscard]] Ingredients ingredients() const override { return density_only; }
+  [[nodiscard]] bool local() const override { return false; }
 
-Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms)
-    : clouds(fit_clouds(basis, atoms)),
-      ladders(basis.molecule(), clouds),
-      engine(basis, negligible_pair, 0),
-      potential(engine.potential(ladders.ladders, ladders.charges)),
-      self(cloud_energy(basis.molecule(), clouds)) {}
+  double weigh(const MolecularGrid& /*grid*/, Index /*first*/, Fields& fields) override {
+    const Array& model = level_.promolecule_values_;
+    std::vector<Array> values;
+    for (Matrix& field : fields) {
+      shares_.push_back((level_.gauge_ * field.array()).sum());
+      values.emplace_back(field.array() - shares_.back() * model);
+      field = Matrix();
+    }
+    double energy = level_.fit_.differentiate(values).sum();
+    const Promolecule& promolecule = level_.promolecule_;
+    for (int d = 0; d < count_of(fields); ++d) {
+      energy += level_.analytic_energy(densities_[d], shares_[d]);
+      const double by_share = dot(densities_[d], promolecule.potential) -
+                              2 * shares_[d] * promolecule.self.energy - (values[d] * model).sum();
+      fields[d] = values[d] + by_share * level_.gauge_;
+    }
+    return energy;
+  }
+
+  /// s of each density.
+  [[nodiscard]] const std::vector<double>& shares() const { return shares_; }
+
+ private:
+  const PolyLevel& level_;
+  const std::vector<MatrixRef>& densities_;
+  std::vector<double> shares_;
+};
 
 PolyLevel::PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings)
     : promolecule_(promolecule),
-      integrator_(basis, settings.grid, settings.orbital_threshold),
+      integrator_(basis, settings.grid),
       fit_(basis.molecule(), integrator_.grid(), settings),
-      promolecule_values_(cloud_density(basis.molecule(), promolecule.clouds, integrator_.grid())),
+      promolecule_values_(ladder_density(promolecule.ladders.ladders, promolecule.ladders.charges, grid())),
       gauge_(integrator_.grid().weights() * promolecule_values_) {
   const double norm = (gauge_ * promolecule_values_).sum();
   if (norm > 0) gauge_ /= norm;
 }
 
-double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings) {
+double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int densities) {
   double tables = 0;
   for (const AtomCutoffs& atom : settings.cutoffs) tables += 8.0 * atom.count * harmonic_count(atom.degree);
-  return tables + Integrator::bytes_needed(basis, settings.grid, 7 + 3 * thread_count());
+  return tables + Integrator::bytes_needed(basis, settings.grid.sizes, densities,
+                                           4 + 3 * densities * (1 + thread_count()));
 }
 
 double PolyLevel::analytic_energy(const MatrixRef& density, double share) const {
@@ -38,7 +64,7 @@ double PolyLevel::analytic_energy(const MatrixRef& density, double share) const 
 }
 
 std::pair<double, Array> PolyLevel::split(const MatrixRef& density) const {
-  Array values = integrator_.densities({density}, density_only)[0];
+  Array values = integrator_.fields({density}, density_only)[0];
   const double share = (gauge_ * values).sum();
   values -= share * promolecule_values_;
   return {share, std::move(values)};
@@ -46,17 +72,20 @@ std::pair<double, Array> PolyLevel::split(const MatrixRef& density) const {
 
 double PolyLevel::energy(const MatrixRef& density) const {
   const auto [share, difference] = split(density);
-  return analytic_energy(density, share) + fit_.energy(difference, nullptr);
+  return analytic_energy(density, share) + fit_.energy(difference);
 }
 
-PolyLevel::Terms PolyLevel::terms(const MatrixRef& density, const Eigen::Ref<const Vector>& values) const {
-  const double share = (gauge_ * values.array()).sum();
-  Array derivative;
-  const double energy = analytic_energy(density, share) +
-                        fit_.energy(values.array() - share * promolecule_values_, &derivative);
-  const double by_share = dot(density, promolecule_.potential) - 2 * share * promolecule_.self.energy -
-                          (derivative * promolecule_values_).sum();
-  return {energy, share, derivative + by_share * gauge_};
+double PolyLevel::energy(const MatrixRef& density, const ModelDensity& model, const Ladders& ladders) const {
+  return model.energy +
+         fit_.energy(integrator_.fields({density}, density_only)[0].array() -
+                     model.share * promolecule_values_ - ladder_density(ladders, model.coefficients, grid()));
+}
+
+std::vector<Matrix> PolyLevel::coulomb(const std::vector<MatrixRef>& densities) const {
+  Term term(*this, densities);
+  std::vector<Matrix> results = integrator_.run(term, densities).matrices;
+  for (int d = 0; d < count_of(results); ++d) results[d] += term.shares()[d] * promolecule_.potential;
+  return results;
 }
 
 // The exact energy does not depend on s, on the grid or on the shares, so these stay as they are while the
@@ -64,8 +93,9 @@ PolyLevel::Terms PolyLevel::terms(const MatrixRef& density, const Eigen::Ref<con
 Matrix PolyLevel::gradient(const MatrixRef& density) const {
   const Basis& basis = integrator_.basis();
   const auto [share, difference] = split(density);
-  Array derivative;
-  fit_.energy(difference, &derivative);
+  std::vector<Array> values{difference};
+  fit_.differentiate(values);
+  const Vector derivative = values[0];
   return integrator_.orbital_gradient(density, derivative) +
          share *
              (cloud_potential_gradient(basis, promolecule_.clouds, density) -

@@ -7,46 +7,31 @@
 #pragma once
 
 #include "fit/poly/difference_fit.hpp"
-#include "fit/poly/promolecule.hpp"
+#include "fit/poly/model.hpp"
 #include "grid/integrator.hpp"
-#include "integrals/three_centre/engine.hpp"
 
 namespace orthofit {
-
-/// What all settings share.
-struct Promolecule {
-  Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms);
-
-  Clouds clouds;
-  CloudLadders ladders;
-  ThreeCentreEngine<double> engine;
-  Matrix potential;
-  CloudEnergy self;
-};
 
 class PolyLevel {
  public:
   /// Keeps a reference to the promolecule.
   PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings);
 
-  /// What a level needs while it builds J, without a cache.
-  static double bytes_needed(const Basis& basis, const PolySettings& settings);
+  /// What a level needs while it builds J for that many densities at once.
+  static double bytes_needed(const Basis& basis, const PolySettings& settings, int densities = 1);
 
-  [[nodiscard]] Integrator& integrator() { return integrator_; }
-  [[nodiscard]] const Integrator& integrator() const { return integrator_; }
+  [[nodiscard]] const MolecularGrid& grid() const { return integrator_.grid(); }
   [[nodiscard]] const DifferenceFit& fit() const { return fit_; }
 
-  /// J = promolecule_share * promolecule.potential + the matrix of `potential`.
-  struct Terms {
-    double energy = 0;
-    double promolecule_share = 0;
-    Vector potential;
-  };
-
-  /// `values` is the density matrix's density on the grid.
-  [[nodiscard]] Terms terms(const MatrixRef& density, const Eigen::Ref<const Vector>& values) const;
+  /// J of each density, from one pair of passes over the grid.
+  [[nodiscard]] std::vector<Matrix> coulomb(const std::vector<MatrixRef>& densities) const;
 
   [[nodiscard]] double energy(const MatrixRef& density) const;
+
+  /// The same with a model of the density on these ladders in place of s p, which leaves the sets far less to
+  /// do.
+  [[nodiscard]] double energy(const MatrixRef& density, const ModelDensity& model,
+                              const Ladders& ladders) const;
 
   /// s and rho - s p.
   [[nodiscard]] std::pair<double, Array> split(const MatrixRef& density) const;
@@ -55,6 +40,8 @@ class PolyLevel {
   [[nodiscard]] Matrix gradient(const MatrixRef& density) const;
 
  private:
+  class Term;
+
   [[nodiscard]] double analytic_energy(const MatrixRef& density, double share) const;
 
   const Promolecule& promolecule_;

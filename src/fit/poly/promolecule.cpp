@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "integrals/three_centre/engine.hpp"
+#include "orbitals/importance.hpp"
 #include "orbitals/point_kernels.hpp"
 #include "support/kernels.hpp"
 #include "support/parallel.hpp"
@@ -9,13 +11,18 @@
 namespace orthofit {
 namespace {
 
+constexpr double widest_usual = 0.27;
+/// The exponent times r^2, at the radius that leaves `outer_electrons` outside.
+constexpr double widest_at_radius = 17;
+constexpr double outer_electrons = 2e-4;
+
 /// Of a unit charge.
 double gaussian_potential(double exponent, double r) {
   const double x = std::sqrt(exponent) * r;
   return x < 1e-8 ? 2 * std::sqrt(exponent / pi) : std::erf(x) / r;
 }
 
-GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom) {
+GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom, double radius) {
   GaussianCloud cloud;
   if (atom.empty()) return cloud;
   double tightest = 0;
@@ -25,8 +32,9 @@ GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom) {
         tightest = std::max(tightest, std::min(2 * exponent, 2000 * orbital.kinetic));
     }
   }
-  // A wider first Gaussian would put its charge beyond the reach of the shares.
-  constexpr double widest = 0.27;
+  // A wider first Gaussian would put its charge beyond the reach of the shares. With a narrower one the fit
+  // would mimic the outer shell by ripples.
+  const double widest = std::min(widest_usual, widest_at_radius / (radius * radius));
   constexpr double ratio = 2.2;
   for (double exponent = widest; exponent < ratio * tightest; exponent *= ratio)
     cloud.exponents.push_back(exponent);
@@ -39,8 +47,7 @@ GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom) {
   Vector projections(size);
   for (int i = 0; i < size; ++i) {
     const double a = cloud.exponents[i];
-    projections[i] =
-        (charges * r.unaryExpr([a](double radius) { return gaussian_potential(a, radius); })).sum();
+    projections[i] = (charges * r.unaryExpr([a](double x) { return gaussian_potential(a, x); })).sum();
     for (int j = 0; j < size; ++j)
       metric(i, j) = gaussian_potential(a * cloud.exponents[j] / (a + cloud.exponents[j]), 0);
   }
@@ -50,17 +57,35 @@ GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom) {
   return cloud;
 }
 
-/// Calls body(batch, atom, points less the atom's position, sum_k factor(k) * Gaussian k, thread).
-template <class Factor, class Body>
-void for_each_cloud_batch(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
-                          const Factor& factor, const Body& body) {
+Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms) {
+  const std::vector<double> radii = density_radii(basis, atoms, outer_electrons);
+  Clouds clouds(atoms.size());
+  parallel_for(atoms.size(), [&](int a, int) { clouds[a] = fit_cloud(basis, atoms[a], radii[a]); });
+  return clouds;
+}
+
+/// In tolerances. A product of primitives that is left out misses the whole potential of the electrons.
+constexpr double negligible_pair = 2e-4;
+
+}  // namespace
+
+Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance)
+    : clouds(fit_clouds(basis, atoms)),
+      ladders(basis.molecule(), clouds),
+      potential(ThreeCentreEngine<double>(basis, negligible_pair * tolerance, 0)
+                    .potential(ladders.ladders, ladders.charges)),
+      self(cloud_energy(basis.molecule(), clouds)) {}
+
+Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
+                              const Vector& potential) {
   constexpr double faded = 32;
+  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(clouds), 3));
   parallel_for(grid.batches().size(), [&](int b, int thread) {
     const auto& batch = grid.batches()[b];
     Matrix offsets(batch.size, 3);
     Array r_squared(batch.size);
     Array exponential(batch.size);
-    Array sum(batch.size);
+    Vector slopes(batch.size);
     for (int atom = 0; atom < count_of(clouds); ++atom) {
       const auto& [exponents, charges] = clouds[atom];
       const double gap = std::max((position_of(molecule[atom]) - batch.centre).norm() - batch.radius, 0.0);
@@ -69,45 +94,16 @@ void for_each_cloud_batch(const Molecule& molecule, const Clouds& clouds, const 
                 position_of(molecule[atom]).transpose();
       r_squared = offsets.col(0).cwiseAbs2() + offsets.col(1).cwiseAbs2() + offsets.col(2).cwiseAbs2();
       const double nearest = r_squared.minCoeff();
-      sum.setZero();
+      slopes.setZero();
       for (int k = 0; k < count_of(charges) && exponents[k] * nearest < faded; ++k) {
         scaled_exp(-exponents[k], r_squared.data(), batch.size, exponential.data());
-        add_scaled(batch.size, factor(exponents[k]) * charges[k] * std::pow(exponents[k] / pi, 1.5),
-                   exponential.data(), sum.data());
+        add_scaled(batch.size, 2 * exponents[k] * charges[k] * std::pow(exponents[k] / pi, 1.5),
+                   exponential.data(), slopes.data());
       }
-      body(batch, atom, offsets, sum, thread);
+      sums[thread].row(atom) +=
+          potential.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
     }
   });
-}
-
-}  // namespace
-
-Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms) {
-  Clouds clouds(atoms.size());
-  parallel_for(atoms.size(), [&](int a, int) { clouds[a] = fit_cloud(basis, atoms[a]); });
-  return clouds;
-}
-
-Array cloud_density(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid) {
-  Array density = Array::Zero(grid.size());
-  for_each_cloud_batch(
-      molecule, clouds, grid, [](double) { return 1.0; },
-      [&](const MolecularGrid::Batch& batch, int, const Matrix&, const Array& values, int) {
-        density.segment(batch.first, batch.size) += values;
-      });
-  return density;
-}
-
-Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
-                              const Vector& potential) {
-  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(clouds), 3));
-  for_each_cloud_batch(
-      molecule, clouds, grid, [](double exponent) { return 2 * exponent; },
-      [&](const MolecularGrid::Batch& batch, int atom, const Matrix& offsets, const Array& slopes,
-          int thread) {
-        sums[thread].row(atom) +=
-            potential.segment(batch.first, batch.size).cwiseProduct(slopes.matrix()).transpose() * offsets;
-      });
   return sum_of(std::move(sums));
 }
 

@@ -8,12 +8,18 @@
 
 namespace orthofit {
 
-/// Even-tempered Gaussians fitted to each model atom in the Coulomb metric.
-Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms);
+/// Even-tempered Gaussians fitted to each model atom in the Coulomb metric. All settings share it.
+struct Promolecule {
+  /// The tolerance is that of the fit, in Eh per atom.
+  Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance);
 
-Array cloud_density(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid);
+  Clouds clouds;
+  CloudLadders ladders;
+  Matrix potential;
+  CloudEnergy self;
+};
 
-/// The derivative of sum(potential * cloud_density) by the positions of the atoms (rows), on the fixed grid.
+/// The derivative of sum(potential * density) by the positions of the atoms (rows), on the fixed grid.
 Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
                               const Vector& potential);
 

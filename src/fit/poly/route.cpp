@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "fit/coarse/ladders.hpp"
+#include "fit/poly/anchored.hpp"
+#include "fit/poly/estimate.hpp"
 #include "integrals/exact.hpp"
 #include "orthofit/sets/set.hpp"
 #include "support/memory.hpp"
@@ -11,6 +14,16 @@ namespace {
 
 /// Errors are measured against a fit whose tolerance is this much smaller.
 constexpr double reference_ratio = 0.1;
+
+/// More densities in one pass would push the orbitals' values out of the cache.
+constexpr int most_densities_per_pass = 8;
+
+/// Without d functions the coarse level is too poor to steer an SCF.
+constexpr int least_coarse_degree = 2;
+
+/// Of the memory that nothing needs, the coarse level may keep products of orbitals in this share. Stored
+/// four-centre integrals get the rest.
+constexpr double coarse_cache_share = 0.25;
 
 }  // namespace
 
@@ -25,51 +38,75 @@ PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteN
         finest_polyatomic_tolerance);
   }
   const std::vector<ModelAtom> atoms = model_atoms(basis);
-  PolySettings settings = choose_settings(basis, atoms, options.tolerance);
+  const PolySettings settings = choose_settings(basis, atoms, options.tolerance);
   reference_settings_ = choose_settings(basis, atoms, reference_ratio * options.tolerance);
-  const bool shared = needs.shares_grid(options.tolerance);
-  if (shared) {
-    settings.grid = needs.shared.grid;
-    settings.orbital_threshold = needs.shared.orbital_threshold;
-  }
-
-  const double shared_fields =
-      8.0 * (shared ? needs.shared_columns : 0) *
-      static_cast<double>(MolecularGrid::count_points(basis.molecule(), settings.grid));
-  const double needed = PolyLevel::bytes_needed(basis, settings) +
-                        std::max(shared_fields, PolyLevel::bytes_needed(basis, reference_settings_));
-  const bool exchange = needs.exchange.value_or(true);
-  const double exact = exchange ? ExactBuilder::bytes_needed(basis) : 0;
-  require_memory(needed + (needs.exchange ? exact : 0), options.resources.memory, "the fit");
-  promolecule_ = std::make_unique<Promolecule>(basis, atoms);
+  share_memory(settings, atoms, needs);
+  promolecule_ = std::make_unique<Promolecule>(basis, atoms, options.tolerance);
   level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings);
-  // Stored integrals save far more time for each byte than stored orbital values do.
-  spare_memory_ = static_cast<double>(options.resources.memory) - needed;
-  const double cache = std::max(spare_memory_ - exact, 0.0) * (exchange ? 0.15 : 0.7);
-  level_->integrator().fill_cache(cache, shared && needs.shared_columns > 3);
-  spare_memory_ -= cache;
 }
 
-double PolyRoute::expected_error() const { return options_.tolerance * count_of(basis_.molecule()); }
+void PolyRoute::share_memory(const PolySettings& settings, const std::vector<ModelAtom>& atoms,
+                             const RouteNeeds& needs) {
+  // The reference lives for one call, so a build may use its room.
+  const double own = PolyLevel::bytes_needed(basis_, settings);
+  const double reference = PolyLevel::bytes_needed(basis_, reference_settings_);
+  const double per_density = PolyLevel::bytes_needed(basis_, settings, 2) - own;
+  densities_per_pass_ = std::min(1 + static_cast<int>(reference / per_density), most_densities_per_pass);
+
+  // A host that never asks for K is not refused for it.
+  const bool exchange = needs.exchange.value_or(true);
+  const double exact = exchange ? ExactBuilder::bytes_needed(basis_) : 0;
+  needed_with_exchange_ = own + reference + exact;
+  require_memory(needs.exchange ? needed_with_exchange_ : own + reference, options_.resources.memory,
+                 "the fit");
+  double spare = static_cast<double>(options_.resources.memory) - own - reference;
+  if (exact <= spare || needs.memory_is_hint) exchange_memory_ = exact;
+  spare = std::max(spare - exchange_memory_, 0.0);
+
+  for (int degree = max_ladder_l; degree >= least_coarse_degree && ladders_.empty(); --degree) {
+    Ladders ladders = generate_ladders(basis_, atoms, degree);
+    const double least = CoarseLevel::bytes_needed(basis_, ladders);
+    if (least > spare && !needs.memory_is_hint) continue;
+    ladders_ = std::move(ladders);
+    coarse_memory_ = least + std::max(spare - least, 0.0) * (exchange ? coarse_cache_share : 1);
+  }
+  if (exchange_memory_ > 0) exchange_memory_ += std::max(spare - coarse_memory_, 0.0);
+}
+
+const CoarseLevel* PolyRoute::coarse() const {
+  std::call_once(coarse_made_, [&] {
+    if (!ladders_.empty()) coarse_ = std::make_unique<CoarseLevel>(basis_, ladders_, coarse_memory_);
+  });
+  return coarse_.get();
+}
+
+std::unique_ptr<CoulombIterations> PolyRoute::iterations() const {
+  return coarse() != nullptr ? std::make_unique<AnchoredCoulomb>(*this, *coarse()) : nullptr;
+}
 
 const CoulombBuilder& PolyRoute::exchange_builder() const {
+  if (exchange_memory_ == 0)
+    throw MemoryError("the fit with exact exchange", needed_with_exchange_, options_.resources.memory);
   std::call_once(exchange_made_, [&] {
-    const Resources resources{options_.resources.threads, static_cast<std::size_t>(spare_memory_)};
+    const Resources resources{options_.resources.threads,
+                              static_cast<std::size_t>(std::ceil(exchange_memory_))};
     exchange_ = std::make_unique<ExactBuilder>(basis_, resources, std::min(1e-5 * options_.tolerance, 1e-11));
   });
   return *exchange_;
 }
 
 void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  const Index n = basis_.size();
-  for (const BuildJob& job : coulomb) {
-    const ConstMatrixView density(job.density, n, n);
-    const PolyLevel::Terms terms =
-        level_->terms(density, level_->integrator().densities({density}, density_only)[0]);
-    MatrixView(job.result, n, n) = terms.promolecule_share * promolecule_->potential +
-                                   level_->integrator().matrices({terms.potential})[0];
-  }
   if (!exchange.empty()) exchange_builder().build({}, exchange);
+  const Index n = basis_.size();
+  while (!coulomb.empty()) {
+    const auto jobs = coulomb.first(std::min(count_of(coulomb), densities_per_pass_));
+    std::vector<MatrixRef> densities;
+    densities.reserve(jobs.size());
+    for (const BuildJob& job : jobs) densities.emplace_back(ConstMatrixView(job.density, n, n));
+    const std::vector<Matrix> results = level_->coulomb(densities);
+    for (int d = 0; d < count_of(jobs); ++d) MatrixView(jobs[d].result, n, n) = results[d];
+    coulomb = coulomb.subspan(jobs.size());
+  }
 }
 
 double PolyRoute::coulomb_energy(const MatrixRef& density) const { return level_->energy(density); }
@@ -92,17 +129,8 @@ std::vector<double> PolyRoute::coefficients(const MatrixRef& density) const {
 
 Vector PolyRoute::potential(const MatrixRef& density, const Matrix& points) const {
   const auto [share, difference] = level_->split(density);
-  // Nothing is known of how the points lie, so every batch counts as near every atom.
-  std::vector<MolecularGrid::Batch> batches;
-  for (Index first = 0; first < points.rows(); first += max_batch_points) {
-    batches.push_back({first, std::min(max_batch_points, points.rows() - first), Point::Zero(), 1e30});
-  }
-  const Array all = Array::Ones(points.rows());
   return share * cloud_potential(basis_.molecule(), promolecule_->clouds, points) +
-         level_->fit()
-             .field(level_->fit().coefficients(difference), {points, batches, all})
-             .row(0)
-             .transpose();
+         level_->fit().potential(level_->fit().coefficients(difference), points);
 }
 
 double PolyRoute::coulomb_error(const MatrixRef& density) const {
@@ -110,8 +138,9 @@ double PolyRoute::coulomb_error(const MatrixRef& density) const {
 }
 
 double PolyRoute::error_of(const MatrixRef& density, double energy) const {
-  const double reference = PolyLevel(basis_, *promolecule_, reference_settings_).energy(density);
-  return std::abs(reference - energy) + reference_ratio * expected_error();
+  const PolyLevel finer(basis_, *promolecule_, reference_settings_);
+  return estimate_error({basis_, *promolecule_, *level_, finer, coarse(), options_.tolerance}, density,
+                        energy);
 }
 
 }  // namespace orthofit

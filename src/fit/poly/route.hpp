@@ -14,7 +14,7 @@ class PolyRoute final : public Route {
 
   [[nodiscard]] std::string family() const override { return "slater"; }
   [[nodiscard]] long size() const override { return level_->fit().size(); }
-  [[nodiscard]] double expected_error() const override;
+  [[nodiscard]] double expected_error() const override { return options_.tolerance * atoms(); }
   [[nodiscard]] bool fits_exchange() const override { return false; }
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
@@ -26,21 +26,35 @@ class PolyRoute final : public Route {
   [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
   [[nodiscard]] double exchange_error(const MatrixRef& /*density*/) const override { return 0; }
 
-  /// For callers that share the passes over the grid.
+  [[nodiscard]] std::unique_ptr<CoulombIterations> iterations() const override;
+
+  [[nodiscard]] int atoms() const { return count_of(basis_.molecule()); }
   [[nodiscard]] const PolyLevel& level() const { return *level_; }
   [[nodiscard]] const Promolecule& promolecule() const { return *promolecule_; }
-  /// coulomb_error, where the energy is at hand.
+  /// Made when it is first needed. Null if the memory cap has no room for it.
+  [[nodiscard]] const CoarseLevel* coarse() const;
+  /// The error of this value for the Coulomb energy of the density.
   [[nodiscard]] double error_of(const MatrixRef& density, double energy) const;
 
  private:
+  void share_memory(const PolySettings& settings, const std::vector<ModelAtom>& atoms,
+                    const RouteNeeds& needs);
   [[nodiscard]] const CoulombBuilder& exchange_builder() const;
 
   Basis basis_;
   FitOptions options_;
   PolySettings reference_settings_;
   std::unique_ptr<const Promolecule> promolecule_;
-  std::unique_ptr<PolyLevel> level_;
-  double spare_memory_ = 0;
+  std::unique_ptr<const PolyLevel> level_;
+  int densities_per_pass_ = 1;
+
+  Ladders ladders_;  ///< Empty if there is no room.
+  double coarse_memory_ = 0;
+  mutable std::once_flag coarse_made_;
+  mutable std::unique_ptr<const CoarseLevel> coarse_;
+
+  double exchange_memory_ = 0;  ///< Zero if there is no room.
+  double needed_with_exchange_ = 0;
   mutable std::once_flag exchange_made_;
   mutable std::unique_ptr<const CoulombBuilder> exchange_;
 };

@@ -1,3 +1,7 @@
+// The rules are empirical: each is the cheapest that kept the error in the Coulomb energy well inside the
+// tolerance over the first list of molecules in benchmarks/cases.py, and larger clusters. They see an atom's
+// period and the range of its functions, and nothing else of it. A size is given at the default tolerance,
+// with its growth for each further digit.
 #include "fit/poly/settings.hpp"
 
 #include <cmath>
@@ -5,58 +9,96 @@
 #include "fit/poly/field_kernels.hpp"
 #include "grid/partition.hpp"
 #include "orbitals/importance.hpp"
-#include "orbitals/shell.hpp"
 
 namespace orthofit {
 namespace {
 
-/// The radius outside which an atom's functions are expected to hold less than this many electrons.
-std::vector<double> density_reaches(const Basis& basis, const std::vector<ModelAtom>& atoms,
-                                    double electrons) {
-  constexpr double step = 0.03;
-  const Array r = 3 * (step * Array::LinSpaced(110, 0, 109)).exp();
-  std::vector<Array> densities;  // times 4 pi
-  densities.reserve(atoms.size());
-  for (const ModelAtom& atom : atoms) densities.emplace_back(4 * pi * radial_density(basis, atom, r));
-  const std::vector<double> amplitudes = shell_amplitudes(basis, atoms);
-  for (int s = 0; s < count_of(amplitudes); ++s) {
-    const Shell& shell = basis.shells()[s];
-    densities[shell.atom] +=
-        0.2 * (amplitudes[s] * r.pow(shell.l) * radial_values({&shell}, r.square()).array()).square();
-  }
-  std::vector<double> reaches;
-  for (const Array& density : densities) {
-    Index i = r.size() - 1;
-    for (double outside = 0; i > 0 && outside < electrons; --i)
-      outside += step * std::pow(r[i], 3) * density[i];
-    reaches.push_back(r[i + 1]);
-  }
-  return reaches;
+constexpr double default_digits = 6;
+
+// The reach. Lost charge enters the energy in second order, hence the root.
+constexpr double lost_electrons = 0.2;  // times the root of the tolerance
+constexpr double least_radius = 5.5;    // bohr: a share holds the tails of the neighbours too
+constexpr double least_radius_per_digit = 0.6;
+constexpr double tight_margin_per_digit = 0.4;  // bohr, beyond the default only
+constexpr double fade_allowance = 1.3;          // the last 22% of the reach fade out
+
+// The harmonics, by period. They resolve the cores of the neighbours, of which a share keeps a little.
+constexpr std::array<double, 4> degrees{8, 10, 11.5, 13};
+constexpr double degree_growth = 1.28;
+
+// The Lebedev rules integrate products of two such harmonics, and Becke's walls.
+constexpr std::array<double, 4> rule_degrees{29, 29, 34, 39};
+constexpr double rule_growth = 1.25;
+
+// The spheres: each core shell needs its own, and a long reach a few more.
+constexpr std::array<double, 4> spheres{37, 49, 61, 73};
+constexpr double sphere_growth = 1.25;
+constexpr double tight_sphere_growth = 1.15;  // on top of that, beyond the default
+constexpr double usual_reach = 7.5;           // bohr, and one more for each digit
+constexpr double radial_scale = 0.68;         // reaches; the last sphere lies at about two
+constexpr double share_radius = 1.15;         // reaches; the interpolation reads spheres past the reach
+
+/// The last fifth of the radial functions is damped, so there are more of them than spheres.
+constexpr double functions_per_sphere = 1.3;
+/// The Laguerre functions of the set are tested up to here.
+constexpr double most_functions = 280;
+
+// What counts as zero, in tolerances. These errors have one sign and add up over a large molecule, so tight
+// fits halve them with each digit.
+constexpr double orbital_threshold = 2;
+constexpr double pair_threshold = 0.01;
+constexpr double multipole_threshold = 0.5;
+constexpr double threshold_shrink = 0.5;
+
+/// The splines err with the fourth power of the phase, and on average with the sixth.
+constexpr double mesh_phase = 1.3;
+constexpr double mesh_phase_shrink = 0.8;
+
+/// Each degree of the tree's expansions gains the factor by which its branches are separated.
+constexpr double tree_degree = 7;
+constexpr double tree_degree_per_digit = 2;
+
+/// Bohr. Radii that neighbours set rise in these steps, so that like atoms still share their tables.
+constexpr double radius_step = 0.5;
+
+/// Where a diffuse atom reaches past a compact one, the latter's share holds that tail.
+double radius_with_neighbours(const Molecule& molecule, const std::vector<double>& radii, int atom,
+                              double least) {
+  const double own = std::max(radii[atom], least);
+  double radius = own;
+  for (int b = 0; b < count_of(molecule); ++b)
+    radius = std::max(radius, radii[b] - distance(molecule[atom], molecule[b]));
+  return own + radius_step * std::round((radius - own) / radius_step);
 }
 
 }  // namespace
 
-// The rules are empirical: each is the cheapest that kept the error in the Coulomb energy well inside the
-// tolerance over the molecules of benchmarks/cases.py and larger clusters. They see an atom's period and the
-// range of its functions, and nothing else of it.
 PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance) {
-  const double more = -std::log10(tolerance) - 6;  // digits beyond the default
+  const double more = -std::log10(tolerance) - default_digits;
   const double tight = std::max(more, 0.0);
-  const std::vector<double> reaches = density_reaches(basis, atoms, 0.2 * std::sqrt(tolerance));
-  PolySettings settings{.orbital_threshold = 2 * tolerance * std::pow(0.5, tight),
-                        .multipole_threshold = 0.5 * tolerance * std::pow(0.5, tight),
-                        .mesh_phase = 1.3 * std::pow(0.8, tight)};
+  const double zero = tolerance * std::pow(threshold_shrink, tight);
+  PolySettings settings{
+      .grid = {.orbital_threshold = orbital_threshold * zero, .pair_threshold = pair_threshold * zero},
+      .multipole_threshold = multipole_threshold * zero,
+      .tree_degree =
+          static_cast<int>(std::lround(tree_degree + tree_degree_per_digit * std::max(more, -1.0))),
+      .mesh_phase = mesh_phase * std::pow(mesh_phase_shrink, tight)};
+  const std::vector<double> radii = density_radii(basis, atoms, lost_electrons * std::sqrt(tolerance));
   for (int a = 0; a < count_of(atoms); ++a) {
-    const int period = period_of(basis.molecule()[a].element);
-    const double reach = 1.3 * std::max(reaches[a] + 0.4 * tight, 5.5 + 0.6 * more + 0.4 * tight);
-    const double degree = (period == 1 ? 8 : 10 + 1.5 * (period - 2)) * std::pow(1.28, more);
-    const double angular = (29 + 5 * std::max(period - 2, 0)) * std::pow(1.25, more);
-    const double spheres =
-        (25 + 12 * period) * std::pow(1.25, more) * std::pow(1.15, tight) * std::cbrt(reach / (7.5 + more));
+    const int row = period_of(basis.molecule()[a].element) - 1;
+    const double reach =
+        fade_allowance *
+        (radius_with_neighbours(basis.molecule(), radii, a, least_radius + least_radius_per_digit * more) +
+         tight_margin_per_digit * tight);
+    const double degree = degrees.at(row) * std::pow(degree_growth, more);
+    const double rule = rule_degrees.at(row) * std::pow(rule_growth, more);
+    const double count = spheres.at(row) * std::pow(sphere_growth, more) *
+                         std::pow(tight_sphere_growth, tight) * std::cbrt(reach / (usual_reach + more));
     settings.cutoffs.push_back({std::min(static_cast<int>(std::lround(degree)), max_field_degree),
-                                static_cast<int>(std::min(1.3 * spheres, 280.0)), reach});
-    settings.grid.push_back(
-        {static_cast<int>(spheres), lebedev_degree(angular - 1e-6), 0.68 * reach, 1.15 * reach});
+                                static_cast<int>(std::min(functions_per_sphere * count, most_functions)),
+                                reach});
+    settings.grid.sizes.push_back(
+        {static_cast<int>(count), lebedev_degree(rule - 1e-6), radial_scale * reach, share_radius * reach});
   }
   return settings;
 }

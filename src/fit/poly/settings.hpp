@@ -6,6 +6,8 @@
 
 namespace orthofit {
 
+inline constexpr double finest_polyatomic_tolerance = 1e-8;
+
 struct AtomCutoffs {
   int degree;    ///< The highest l.
   int count;     ///< Radial functions for l = 0; each higher l has one fewer.
@@ -15,9 +17,9 @@ struct AtomCutoffs {
 
 struct PolySettings {
   std::vector<AtomCutoffs> cutoffs = {};
-  GridSizes grid = {};
-  double orbital_threshold = 0;
+  GridSettings grid = {};
   double multipole_threshold = 0;
+  int tree_degree = 0;    ///< Of the expansions that carry the potential of distant atoms.
   double mesh_phase = 0;  ///< Radians of the last radial function from one node of the mesh to the next.
 };
 

@@ -11,36 +11,8 @@
 namespace orthofit {
 namespace {
 
-/// A stripe ends once it may hold this many pairs of monomials, which bounds the working memory.
-constexpr Index stripe_entries = 600'000;
-
 /// Batches that share one sum in the precision of the kernels.
 constexpr int batches_per_sum = 16;
-
-std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold) {
-  std::vector<double> widest;
-  for (const AtomPrimitives& atom : atoms) {
-    widest.push_back(1e10);
-    for (const Primitive& primitive : atom.primitives)
-      widest.back() = std::min(widest.back(), primitive.exponent);
-  }
-  std::vector<std::vector<AtomPair>> stripes(1);
-  Index entries = 0;
-  for (int a = 0; a < count_of(atoms); ++a) {
-    for (int b = 0; b <= a; ++b) {
-      const double decay =
-          (atoms[a].position - atoms[b].position).squaredNorm() / (1 / widest[a] + 1 / widest[b]);
-      if (decay > 15 - std::log(threshold)) continue;
-      if (entries > stripe_entries) {
-        stripes.emplace_back();
-        entries = 0;
-      }
-      stripes.back().push_back({a, b});
-      entries += atoms[a].contraction.rows() * atoms[b].contraction.rows();
-    }
-  }
-  return stripes;
-}
 
 /// Calls body(l, its first function, its first term, rungs) for each l of each ladder.
 template <class Body>

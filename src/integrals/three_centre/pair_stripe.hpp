@@ -13,6 +13,9 @@ struct AtomPair {
   int second;  ///< At most the first.
 };
 
+/// The pairs of atoms whose primitives may reach the threshold, in groups of a bounded size.
+std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold);
+
 template <class T>
 class PairStripe {
  public:

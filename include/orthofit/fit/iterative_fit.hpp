@@ -1,0 +1,74 @@
+// J and K for the iterations of one SCF. Only the last J has to be accurate, so on three or more atoms the
+// others come from a cheap coarse level, and the fit itself runs once or twice to anchor it.
+//
+//   orthofit::IterativeFit builder(fit);
+//   do {
+//     const auto [j, k] = builder.coulomb_exchange(density);
+//     ...
+//     if (converged) builder.settle();
+//   } while (!(converged && builder.settled()));
+//
+// Half the trace of D with J is the energy. J depends on the calls before it, and is not linear in D:
+// response equations and Newton steps take the CoulombFit.
+#pragma once
+
+#include <utility>
+
+#include "orthofit/fit/coulomb_fit.hpp"
+
+namespace orthofit {
+
+/// Where K comes from on three or more atoms. That of atoms and diatomics is always the fit's own.
+enum class Exchange { fitted, exact };
+
+/// Serves one thread at a time. Any number of them may share a fit.
+class ORTHOFIT_API IterativeFit {
+ public:
+  /// Shares the fit's data, and keeps it alive.
+  explicit IterativeFit(const CoulombFit& fit, Exchange exchange = Exchange::fitted);
+  IterativeFit(IterativeFit&& other) noexcept;
+  IterativeFit& operator=(IterativeFit&& other) noexcept;
+  ~IterativeFit();
+
+  [[nodiscard]] int size() const;
+
+  /// One iteration, on whole densities and never on differences. `coulomb` holds the total density or, at
+  /// twice the cost, those of the two spins. `exchange` holds none, a closed shell's, or those of the spins.
+  void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange);
+
+  // Inline, so that the caller's own Eigen allocates the results.
+  [[nodiscard]] Eigen::MatrixXd coulomb(const Eigen::MatrixXd& density) {
+    Eigen::MatrixXd j(size(), size());
+    const BuildJob job{checked(density), j.data()};
+    build({&job, 1}, {});
+    return j;
+  }
+  [[nodiscard]] std::pair<Eigen::MatrixXd, Eigen::MatrixXd> coulomb_exchange(const Eigen::MatrixXd& density) {
+    std::pair results{Eigen::MatrixXd(size(), size()), Eigen::MatrixXd(size(), size())};
+    const BuildJob j{checked(density), results.first.data()};
+    const BuildJob k{j.density, results.second.data()};
+    build({&j, 1}, {&k, 1});
+    return results;
+  }
+
+  /// Whether the last result is as accurate as the fit's own. An SCF must not end before that.
+  [[nodiscard]] bool settled() const;
+  /// Makes the next result a settled one.
+  void settle();
+
+  /// The error in the energy of the last result, in Eh for the whole molecule: that of J, and of the host's
+  /// share of K where K is fitted. It is measured when first asked for, which costs as much as a few builds.
+  [[nodiscard]] double error(double exchange_share = 1) const;
+
+  /// How often the fit itself has run. Energies jump a little at each anchor. Atoms and diatomics have none.
+  [[nodiscard]] int anchors() const;
+
+ private:
+  struct State;
+
+  [[nodiscard]] const double* checked(DensityView density) const;
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace orthofit
