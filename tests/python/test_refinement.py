@@ -24,7 +24,7 @@ def test_a_refined_fit_meets_the_tolerance(atom, scale):
         abs(f.coulomb_energy(density) - np.vdot(density, mf.get_j(dm=density)) / 2) for f in (fit, finer)
     )
     assert changed
-    assert max(after, error) <= 1e-4 * mol.natm < before
+    assert after <= error <= 1e-4 * mol.natm < before
     with pytest.raises(orthofit.InputError, match="stack of two"):
         fit.refined([density] * 3)
 

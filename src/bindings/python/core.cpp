@@ -37,14 +37,26 @@ Basis to_basis(const std::vector<AtomTuple>& atoms, const std::vector<ShellTuple
   return {to_molecule(atoms), list, potentials};
 }
 
-void build(const CoulombFit& fit, const Input& densities, const Output& results, bool exchange) {
-  const std::size_t size = static_cast<std::size_t>(fit.size()) * fit.size();
+std::vector<BuildJob> jobs_of(int n, const Input& densities, const Output& results) {
+  const std::size_t size = static_cast<std::size_t>(n) * n;
   std::vector<BuildJob> jobs;
   for (std::size_t at = 0; at + size <= std::min(densities.size(), results.size()); at += size)
     jobs.push_back({densities.data() + at, results.data() + at});
+  return jobs;
+}
+
+void build(const CoulombFit& fit, const Input& densities, const Output& results, bool exchange) {
+  const std::vector<BuildJob> jobs = jobs_of(fit.size(), densities, results);
   const nb::gil_scoped_release release;
   fit.build(std::span(jobs).first(exchange ? 0 : jobs.size()),
             std::span(jobs).first(exchange ? jobs.size() : 0));
+}
+
+void iterate(IterativeFit& builder, const Input& for_coulomb, const Output& coulomb,
+             const Input& for_exchange, const Output& exchange) {
+  const nb::gil_scoped_release release;
+  builder.build(jobs_of(builder.size(), for_coulomb, coulomb),
+                jobs_of(builder.size(), for_exchange, exchange));
 }
 
 DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
@@ -124,6 +136,17 @@ void define(nb::module_& module) {
       .def("tensor", [](const CoulombFit& fit, long first, long count) {
         return to_array([&] { return fit.tensor(first, count); });
       });
+  nb::class_<IterativeFit>(module, "IterativeFit")
+      .def("__init__",
+           [](IterativeFit* self, const CoulombFit& fit, bool exact) {
+             const nb::gil_scoped_release release;
+             new (self) IterativeFit(fit, exact ? Exchange::exact : Exchange::fitted);
+           })
+      .def("build", &iterate)
+      .def_prop_ro("settled", &IterativeFit::settled)
+      .def("settle", &IterativeFit::settle)
+      .def("error", &IterativeFit::error, nb::call_guard<nb::gil_scoped_release>())
+      .def_prop_ro("anchors", &IterativeFit::anchors);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@ from orthofit._basis import Atom, Basis, Pseudopotential, Shell, SlaterShell, lo
 from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__
 from orthofit._fit import CoulombFit, Refinement
+from orthofit._iterative import IterativeFit
 from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "CoulombFit",
     "Expansion",
     "InputError",
+    "IterativeFit",
     "Pseudopotential",
     "Refinement",
     "Set",

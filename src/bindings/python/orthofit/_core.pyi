@@ -7,6 +7,7 @@ class ToleranceError(RuntimeError): ...
 
 Basis: Any
 Fit: Any
+IterativeFit: Any
 make_basis: Any
 load_basis: Any
 one_electron: Any

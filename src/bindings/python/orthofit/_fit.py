@@ -74,10 +74,7 @@ class CoulombFit:
 
         The density is the total, or a stack of alpha and beta. A ToleranceError names what stands in the way.
         """
-        shape = (self.size, self.size)
-        if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
-            raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
-        stack = np.ascontiguousarray(density, dtype=float).reshape(-1, *shape)
+        stack = self._spins(density).reshape(-1, self.size, self.size)
         handle, error, changed = self._handle.refined(stack, float(exchange_share))
         if not changed:
             return Refinement(self, error, False)
@@ -107,6 +104,12 @@ class CoulombFit:
     def _one(self, density: ArrayLike) -> Real:
         if np.iscomplexobj(density) or np.shape(density) != (self.size, self.size):
             raise _core.InputError(f"density: expected a real matrix of shape {(self.size, self.size)}")
+        return np.ascontiguousarray(density, dtype=float)
+
+    def _spins(self, density: ArrayLike) -> Real:
+        shape = (self.size, self.size)
+        if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
+            raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
         return np.ascontiguousarray(density, dtype=float)
 
     def _build(self, density: NDArray[Any], exchange: bool) -> NDArray[Any]:

@@ -13,22 +13,24 @@ from orthofit.pyscf._wrappers import without_rivals
 __all__ = ["basis_of", "fit"]
 
 
-def fit(mf: Any, tolerance: float = 1e-6) -> Any:
+def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
     """Return a copy of `mf` with J, and K for up to two atoms, fitted to `tolerance` Eh per atom.
 
-    The fit takes the place of density_fit() and of SGX. The copy's undo_orthofit() takes it off again.
+    With exchange="exact", K comes from exact integrals for every molecule. The fit takes the place of
+    density_fit() and of SGX. The copy's undo_orthofit() takes it off again.
     """
     if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or hasattr(mf.mol, "lattice_vectors"):
         raise InputError(
             f"mf: expected a molecular RHF, UHF, ROHF, RKS, ROKS or UKS object, found {type(mf).__name__}"
         )
     if is_second_order(mf):
-        return fit(mf.undo_soscf(), tolerance).newton()
+        return fit(mf.undo_soscf(), tolerance, exchange=exchange).newton()
+    cache = Cache(tolerance, exchange)
     fitted = without_rivals(mf)
     if isinstance(fitted, Fitted):
-        fitted._orthofit = Cache(tolerance)
+        fitted._orthofit = cache
         return fitted
     if "get_jk" in vars(mf):
         raise InputError("mf: its get_jk has been replaced, so the fit would never be called")
     forget_stale(fitted)
-    return attach(fitted, Cache(tolerance))
+    return attach(fitted, cache)

@@ -7,6 +7,7 @@ from pyscf.df import df_jk
 from pyscf.soscf import newton_ah
 
 from orthofit import CoulombFit, InputError
+from orthofit.pyscf._cycles import Cycles, cycles_of
 from orthofit.pyscf._gradients import with_fit
 from orthofit.pyscf._molecule import Cache, fingerprint
 from orthofit.pyscf._run import run, second_order_kernel
@@ -90,11 +91,16 @@ class Fitted:
     def _note_exact(self: Any, what: str) -> None:
         if what not in self._orthofit.logged:
             self._orthofit.logged.add(what)
-            lib.logger.note(self, f"orthofit does not fit {what}; PySCF's exact integrals are used for it")
+            lib.logger.note(self, f"orthofit does not fit {what}; exact integrals are used for it")
 
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
-        solve = self._base().scf
-        return run(self, lambda: solve(dm0, **options), lambda: solve(self.make_rdm1(), **options))
+        def solve(start: Any) -> Cycles:
+            stored = self.mo_coeff is not None or str(self.init_guess).lower().startswith("chk")
+            cycles = Cycles(self, restart=start is not None or stored)
+            cycles.run(lambda: self._base().scf(start, **options))
+            return cycles
+
+        return run(self, lambda: solve(dm0), lambda: solve(self.make_rdm1()))
 
     def reset(self: Any, mol: Any = None) -> Any:
         self._base().reset(mol)
@@ -114,15 +120,29 @@ class Fitted:
         follow_geometry(self)
         mol = self.mol if mol is None else mol
         dm = self.make_rdm1() if dm is None else dm
+        cycles = cycles_of(self)
+        cycles = cycles if cycles is not None and cycles.building else None
+
+        def exact_exchange(density: Any) -> Any:
+            return self._exact_jk(mol, density, hermi, False, True, omega)[1]
+
         if omega or (omega is None and mol.omega):
             self._note_exact("range-separated terms")
+            if cycles is not None and omega and not with_j:
+                return None, cycles.exact_exchange(dm, omega, exact_exchange)
             return self._exact_jk(mol, dm, hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
         adaptor = self._fit(mol)
+        exact = self._orthofit.exact_exchange
+        if with_k and not exact and not adaptor.fits_exchange:
+            self._note_exact("the exchange of three or more atoms")
+        if cycles is not None and with_j and cycles.takes(dm):
+            if with_k and exact and adaptor.fits_exchange:
+                return cycles.coulomb_exchange(dm, False)[0], cycles.exact_exchange(dm, 0.0, exact_exchange)
+            return cycles.coulomb_exchange(dm, with_k)
         coulomb = adaptor.coulomb(dm) if with_j else None
-        if not with_k or adaptor.fits_exchange:
-            return coulomb, adaptor.exchange(dm) if with_k else None
-        self._note_exact("the exchange of three or more atoms")
-        return coulomb, self._exact_jk(mol, dm, hermi, False, True, omega)[1]
+        if not with_k:
+            return coulomb, None
+        return coulomb, adaptor.exchange(dm) if adaptor.fits_exchange and not exact else exact_exchange(dm)
 
     def _exact_jk(self: Any, *arguments: Any) -> Any:
         # Without its screening, PySCF's direct code fails when asked for only one of J and K.
@@ -131,10 +151,16 @@ class Fitted:
 
     def get_veff(self: Any, mol: Any = None, dm: Any = None, *args: Any, **options: Any) -> Any:
         follow_geometry(self)
-        if self._fit(mol).fits_exchange:
-            # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
-            return self._base().get_veff(mol, dm, hermi=args[2] if len(args) > 2 else options.get("hermi", 1))
-        return self._base().get_veff(mol, dm, *args, **options)
+        given = dict(zip(("dm_last", "vhf_last", "hermi"), args, strict=False)) | options
+
+        def whole() -> Any:
+            return self._base().get_veff(mol, dm, hermi=given.get("hermi", 1))
+
+        cycles = cycles_of(self)
+        if cycles is not None and cycles.is_next(given.get("dm_last")):
+            return cycles.potential(whole)
+        # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
+        return whole() if self._fit(mol).fits_exchange else self._base().get_veff(mol, dm, *args, **options)
 
     # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
     def Gradients(self: Any) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 from pyscf import gto, lib
 
 from orthofit import Atom, Basis, CoulombFit, InputError, Pseudopotential, Shell
+from orthofit._iterative import is_exact
 
 
 def basis_of(mol: Any) -> Basis:
@@ -50,8 +51,11 @@ class _HintedFit(CoulombFit):
 class Cache:
     """The fit of the last molecule seen. It checks each time, so mean-field objects may share it."""
 
-    def __init__(self, tolerance: float) -> None:
+    exact_exchange = False  # for objects that were pickled without it
+
+    def __init__(self, tolerance: float, exchange: str) -> None:
         self.tolerance = tolerance
+        self.exact_exchange = is_exact(exchange)
         self.entry: tuple[tuple[Any, ...], CoulombFit] | None = None
         self.logged: set[str] = set()
 

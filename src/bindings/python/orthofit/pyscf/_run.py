@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from pyscf import lib, scf
 
-from orthofit import ToleranceError
+from orthofit import IterativeFit, ToleranceError
+from orthofit.pyscf._cycles import Cycles
 from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
 from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
 
@@ -17,8 +18,11 @@ _MAX_REFINEMENTS = 3
 _GUESS_ONLY = 1.0
 
 
-def run(mf: Any, start: Callable[[], Any], resume: Callable[[], Any]) -> Any:
-    """Every SCF begins and ends here. `resume` converges again from the orbitals that `start` left."""
+def run(mf: Any, start: Callable[[], Cycles | None], resume: Callable[[], Cycles | None]) -> Any:
+    """Every SCF begins and ends here. `resume` converges again from the orbitals that `start` left.
+
+    Both return their cycles, or None if they ran on the linear fit.
+    """
     owner = mf._scf if is_second_order(mf) else mf
     guess_only = mf.conv_tol >= _GUESS_ONLY
     if not guess_only:
@@ -26,15 +30,23 @@ def run(mf: Any, start: Callable[[], Any], resume: Callable[[], Any]) -> Any:
     refuse_spinors(owner)
     follow_geometry(mf)
     follow_geometry(owner)
-    start()
+
+    def again() -> Cycles | None:
+        count = mf.cycles
+        result = resume()
+        mf.cycles += count
+        return result
+
+    cycles = start()
     for refinements in range(_MAX_REFINEMENTS + 1):
+        if cycles is not None and cycles.upset:
+            cycles = again()
         if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
             break
-        if not _refine(mf, owner, last=refinements == _MAX_REFINEMENTS):
+        builder = None if cycles is None else cycles.builder
+        if _suffices(mf, owner, builder) or not _refine(mf, owner, builder, refinements):
             break
-        cycles = mf.cycles
-        resume()
-        mf.cycles += cycles
+        cycles = again()
     return mf.e_tot
 
 
@@ -46,32 +58,47 @@ def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
         if stored and not are_orthonormal(self.mo_coeff, self._scf.get_ovlp()):
             # The solver only rotates its orbitals, so those of another geometry would give a wrong energy.
             dm0, mo_occ = self.make_rdm1(), None
-        return run(self, lambda: solve(self, mo_coeff, mo_occ, dm0), lambda: solve(self))
+
+        def converge(*start: Any) -> None:
+            solve(self, *start)
+
+        return run(self, lambda: converge(mo_coeff, mo_occ, dm0), converge)
 
     return kernel
 
 
-def _refine(mf: Any, owner: Any, last: bool) -> bool:
-    """Measure the error at convergence. Return whether the SCF has a finer fit to go on with."""
+def _suffices(mf: Any, owner: Any, builder: IterativeFit | None) -> bool:
+    """Whether the last cycle is known to meet the tolerance."""
+    if builder is None:
+        return False
+    error = builder.error_for(_exchange_share(owner))
+    lib.logger.info(mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", error, builder.anchors)
+    return bool(error <= owner._orthofit.tolerance * owner.mol.natm)
+
+
+def _refine(mf: Any, owner: Any, builder: IterativeFit | None, refinements: int) -> bool:
+    """Measure the fit on the converged density, and refine it if need be. Return whether the SCF goes on."""
     try:
         result = owner._fit().refined(np.asarray(mf.make_rdm1()).real, _exchange_share(owner))
     except ToleranceError as refusal:
         _warn(mf, str(refusal))
         return False
     if not result.changed:
-        lib.logger.info(mf, "orthofit: error in the energy about %.1e Eh", result.error)
-    elif last:
+        lib.logger.info(mf, "orthofit: error of the fit about %.1e Eh", result.error)
+        # The steps since the anchor made up the excess. A restart anchors on this very density.
+        return builder is not None and builder.anchors > 0 and refinements == 0
+    if refinements == _MAX_REFINEMENTS:
         _warn(mf, f"the density still outgrows the fit after {_MAX_REFINEMENTS} refinements")
-    else:
-        lib.logger.note(
-            mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined"
-        )
-        owner._orthofit.put(owner.mol, result.fit)
-    return result.changed and not last
+        return False
+    lib.logger.note(mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined")
+    owner._orthofit.put(owner.mol, result.fit)
+    return True
 
 
 def _exchange_share(mf: Any) -> float:
-    """The share of K with the whole Coulomb operator; range-separated terms are exact."""
+    """The share of K that may be fitted; range-separated terms are exact."""
+    if mf._orthofit.exact_exchange:
+        return 0.0
     if not isinstance(mf, scf.hf.KohnShamDFT):
         return 1.0
     return float(mf._numint.rsh_and_hybrid_coeff(mf.xc, spin=mf.mol.spin)[2])

@@ -1,0 +1,72 @@
+"""J and K for the iterations of one SCF."""
+
+import threading
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthofit import _core
+from orthofit._fit import CoulombFit, Real
+
+
+def is_exact(exchange: str) -> bool:
+    if exchange not in ("fitted", "exact"):
+        raise _core.InputError(f'exchange: expected "fitted" or "exact", found {exchange!r}')
+    return exchange == "exact"
+
+
+class IterativeFit:
+    """Serves one SCF, which must not end before `settled`. Half the trace of D with J is the energy.
+
+    It takes whole densities, never differences. A result depends on the calls before it and is not linear in
+    D, so response equations and Newton steps take the CoulombFit.
+    """
+
+    def __init__(self, fit: CoulombFit, *, exchange: str = "fitted") -> None:
+        if not isinstance(fit, CoulombFit):
+            raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
+        self._fit = fit
+        self._handle = _core.IterativeFit(fit._handle, is_exact(exchange))
+        self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
+
+    def coulomb(self, density: ArrayLike) -> Real:
+        """J of the total density or, at twice the cost, of each in a stack of alpha and beta."""
+        return self._build(self._fit._spins(density), np.empty(0))[0]
+
+    def coulomb_exchange(self, density: ArrayLike) -> tuple[Real, Real]:
+        """J and K of a closed shell's density, or of each in a stack of alpha and beta."""
+        spins = self._fit._spins(density)
+        return self._build(spins, spins)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the last result is as accurate as the fit's own."""
+        with self._lock:
+            return bool(self._handle.settled)
+
+    def settle(self) -> None:
+        """Make the next result a settled one."""
+        with self._lock:
+            self._handle.settle()
+
+    @property
+    def error(self) -> float:
+        """The error in the energy of the last result, in Eh. Measuring it costs as much as a few builds."""
+        return self.error_for(1.0)
+
+    def error_for(self, exchange_share: float) -> float:
+        """The same for a method that takes only this share of K."""
+        with self._lock:
+            return float(self._handle.error(float(exchange_share)))
+
+    @property
+    def anchors(self) -> int:
+        """How often the fit itself has run; the energy jumps a little each time. Zero up to two atoms."""
+        with self._lock:
+            return int(self._handle.anchors)
+
+    def _build(self, for_coulomb: Real, for_exchange: Real) -> tuple[Real, Real]:
+        coulomb, exchange = np.empty(for_coulomb.shape), np.empty(for_exchange.shape)
+        with self._lock:
+            self._handle.build(for_coulomb, coulomb, for_exchange, exchange)
+        return coulomb, exchange

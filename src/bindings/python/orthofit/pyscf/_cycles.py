@@ -1,0 +1,154 @@
+"""The cycles of PySCF's first-order solver, on an IterativeFit. All other callers get the linear fit."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pyscf import scf
+
+from orthofit import IterativeFit
+
+# Not on the mean-field object, which a callback may copy or pickle.
+_running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
+
+# A density from another geometry misses the number of electrons by far more than this.
+_SAME_GEOMETRY = 1e-8
+
+
+def cycles_of(mf: Any) -> "Cycles | None":
+    cycles = _running.get()
+    return cycles if cycles is not None and cycles.mf is mf else None
+
+
+class Cycles:
+    """One call of scf(). `restart` says that it begins with the user's density, and not with a guess."""
+
+    def __init__(self, mf: Any, restart: bool) -> None:
+        self.mf = mf
+        self.builder: IterativeFit | None = None  # if it made the J of the last cycle
+        self.building = False
+        self.upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
+        self._restart = restart
+        self._count = 0
+        self._closing = False
+        self._anchored = False
+        self._idle: IterativeFit | None = None
+        self._exchanges: dict[float, tuple[Any, Any]] = {}
+
+    def run(self, solve: Callable[[], Any]) -> None:
+        mf = self.mf
+        if mf.max_cycle <= 0 or not _builds_as_pyscf(mf):
+            _outside(solve)
+            return
+        hooks = {"check_convergence": partial(_converged, mf.check_convergence)}
+        if callable(mf.callback):
+            hooks["callback"] = partial(_outside, mf.callback)
+        with _replaced(mf, hooks), _serving(self):
+            solve()
+
+    def is_next(self, dm_last: Any) -> bool:
+        """Whether a call of get_veff is the solver's, which passes the last density from its second on."""
+        return not self.building and (self._count == 0 or np.ndim(dm_last) > 0)
+
+    def potential(self, build: Callable[[], Any]) -> Any:
+        """`build` is PySCF's get_veff on the whole density. It comes back here for J and K."""
+        self._idle, self.builder = self.builder or self._idle, None
+        self.building = True
+        try:
+            return build()
+        finally:
+            self.building = False
+            self._count += 1
+
+    def takes(self, dm: Any) -> bool:
+        spins = np.ndim(dm) == 3 and len(dm) == 2 and isinstance(self.mf, scf.uhf.UHF | scf.rohf.ROHF)
+        return self.builder is None and (spins or np.ndim(dm) == 2) and not np.iscomplexobj(dm)
+
+    def coulomb_exchange(self, dm: Any, with_k: bool) -> tuple[Any, Any]:
+        mf = self.mf
+        kind = "exact" if mf._orthofit.exact_exchange else "fitted"
+        builder = self._idle or IterativeFit(mf._fit(), exchange=kind)
+        spins = builder._fit._spins(dm)
+        total = spins if spins.ndim == 2 else spins[0] + spins[1]
+        if self._closing or self._count >= mf.max_cycle or (self._count == 0 and self._may_be_final(total)):
+            builder.settle()
+        anchors = builder.anchors
+        coulomb, exchange = builder._build(total, spins if with_k else np.empty(0))
+        self.builder, self._anchored = builder, builder.anchors > anchors
+        if spins.ndim == 3:  # PySCF only adds the two up.
+            coulomb = np.stack([coulomb / 2] * 2)
+        return coulomb, exchange if with_k else None
+
+    def exact_exchange(self, dm: Any, omega: float, exact: Callable[[Any], Any]) -> Any:
+        """PySCF's direct code screens on the density, so it still gets differences."""
+        last, result = self._exchanges.get(omega, (0.0, 0.0))
+        result = result + exact(np.asarray(dm) - last)
+        self._exchanges[omega] = (np.array(dm), result)
+        return result.copy()
+
+    def accepts(self, passed: bool, extra: bool) -> bool:
+        """From the first cycle that passes the test of convergence, all results are settled ones."""
+        self._closing = self._closing or passed
+        self.upset = extra and not passed and self._anchored
+        return passed and (self.builder is None or self.builder.settled)
+
+    def _may_be_final(self, total: Any) -> bool:
+        """A step on the coarse level would lead away from a density that has converged already."""
+        if not self._restart:
+            return False
+        electrons = np.vdot(total, self.mf.mol.intor_symmetric("int1e_ovlp"))
+        return bool(abs(electrons - self.mf.mol.nelectron) < _SAME_GEOMETRY)
+
+
+def _converged(own_test: Any, envs: dict[str, Any]) -> bool:
+    """Stands in for check_convergence. PySCF's own criteria cannot be called, so they are repeated here."""
+    extra = bool(envs["scf_conv"])
+    if callable(own_test):
+        passed = bool(_outside(own_test, envs))
+    else:
+        energy = abs(envs["e_tot"] - envs["last_hf_e"]) < envs["conv_tol"]
+        passed = (any if extra else all)([energy, envs["norm_gorb"] < envs["conv_tol_grad"]])
+    cycles = cycles_of(envs["mf"])
+    return passed if cycles is None else cycles.accepts(passed, extra)
+
+
+def _builds_as_pyscf(mf: Any) -> bool:
+    """A user's own potential may rely on J being linear, or tell the J of the two spins apart."""
+    names = {"get_veff", "get_jk", "get_j"}
+    foreign = (cls for cls in type(mf).__mro__ if cls.__module__.split(".")[0] not in ("pyscf", "orthofit"))
+    return all(names.isdisjoint(vars(owner)) for owner in (mf, *foreign))
+
+
+def _outside(function: Callable[..., Any], *arguments: Any) -> Any:
+    with _serving(None):
+        return function(*arguments)
+
+
+@contextmanager
+def _serving(cycles: Cycles | None) -> Iterator[None]:
+    token = _running.set(cycles)
+    try:
+        yield
+    finally:
+        _running.reset(token)
+
+
+@contextmanager
+def _replaced(mf: Any, hooks: dict[str, Any]) -> Iterator[None]:
+    """Unlike lib.temporary_env, this leaves no bound method behind, and keeps what a callback has set."""
+    own = vars(mf)
+    # PySCF warns of attributes that are not among the keys.
+    hooks = {**hooks, "_keys": {*mf._keys, *hooks}}
+    before = {name: own[name] for name in hooks if name in own}
+    own.update(hooks)
+    try:
+        yield
+    finally:
+        for name, hook in hooks.items():
+            if own.get(name) is hook:
+                del own[name]
+                if name in before:
+                    own[name] = before[name]
