@@ -15,6 +15,7 @@ extern "C" {
 typedef struct orthofit_error orthofit_error;
 typedef struct orthofit_input orthofit_input;
 typedef struct orthofit_fit orthofit_fit;
+typedef struct orthofit_iterative orthofit_iterative;
 
 #pragma GCC visibility push(default)
 
@@ -92,6 +93,25 @@ orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double*
                                    const double* points, double* potential);
 /* `count` matrices, one after another. */
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count, double* tensor);
+
+/* J and K for the iterations of one SCF, which must not end before a result is settled. Results depend on the
+ * calls before them, and are not linear in the density. It serves one thread at a time, and the fit may be
+ * freed before it. With `exact_exchange` other than zero, K comes from exact integrals. */
+orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exact_exchange,
+                                       orthofit_iterative** builder);
+void orthofit_iterative_free(orthofit_iterative* builder);
+/* One iteration, on whole densities and never on differences. Each array holds `spins` matrices: 1 for the
+ * total density, or 2 for alpha and then beta. `exchange` may be null. */
+orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
+                                         double* coulomb, double* exchange);
+/* Whether the last result is as accurate as the fit's own, and how often the fit itself has run. Either may
+ * be null. */
+orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, int* settled, int* anchors);
+/* Makes the next result a settled one. */
+orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder);
+/* Measures the error in the energy of the last result: that of J, and of the host's share of a fitted K. */
+orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
+                                         double* estimate);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -32,6 +32,10 @@ struct orthofit_fit {
   int atoms;
 };
 
+struct orthofit_iterative {
+  orthofit::IterativeFit fit;
+};
+
 namespace {
 
 /// Stands in when there is no memory for an error. It is never written or freed.
@@ -317,4 +321,52 @@ orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double*
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count,
                                 double* tensor) {
   return guarded([&] { store(sized(fit, n).tensor(first, count), array(tensor, count, "tensor").data()); });
+}
+
+orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exact_exchange,
+                                       orthofit_iterative** builder) {
+  return guarded([&] {
+    *required(builder, "builder") = nullptr;
+    const auto exchange = exact_exchange != 0 ? orthofit::Exchange::exact : orthofit::Exchange::fitted;
+    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, exchange)};
+  });
+}
+
+void orthofit_iterative_free(orthofit_iterative* builder) { delete builder; }
+
+orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
+                                         double* coulomb, double* exchange) {
+  return guarded([&] {
+    expect("n", n, required(builder, "builder")->fit.size());
+    if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
+    required(density, "density");
+    const auto jobs = [&](double* results) {
+      std::vector<orthofit::BuildJob> list;
+      const int64_t entries = static_cast<int64_t>(n) * n;
+      for (int spin = 0; results != nullptr && spin < spins; ++spin)
+        list.push_back({density + spin * entries, results + spin * entries});
+      return list;
+    };
+    builder->fit.build(jobs(required(coulomb, "coulomb")), jobs(exchange));
+  });
+}
+
+orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, int* settled, int* anchors) {
+  return guarded([&] {
+    const orthofit::IterativeFit& own = required(builder, "builder")->fit;
+    if (settled != nullptr) *settled = static_cast<int>(own.settled());
+    if (anchors != nullptr) *anchors = own.anchors();
+  });
+}
+
+orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder) {
+  return guarded([&] { required(builder, "builder")->fit.settle(); });
+}
+
+orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
+                                         double* estimate) {
+  return guarded([&] {
+    required(estimate, "estimate");
+    *estimate = required(builder, "builder")->fit.error(exchange_share);
+  });
 }

@@ -178,6 +178,45 @@ module orthofit
       real(c_double), intent(out) :: tensor(*)
     end function
 
+    type(c_ptr) function orthofit_iterative_new(fit, exact_exchange, builder) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: exact_exchange
+      type(c_ptr), intent(out) :: builder
+    end function
+
+    type(c_ptr) function orthofit_iterative_build(builder, n, spins, density, coulomb, exchange) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), value :: n, spins
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: coulomb(*)
+      real(c_double), intent(out), optional :: exchange(*)
+    end function
+
+    type(c_ptr) function orthofit_iterative_describe(builder, settled, anchors) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), intent(out), optional :: settled, anchors
+    end function
+
+    type(c_ptr) function orthofit_iterative_settle(builder) bind(c)
+      import
+      type(c_ptr), value :: builder
+    end function
+
+    type(c_ptr) function orthofit_iterative_error(builder, exchange_share, estimate) bind(c)
+      import
+      type(c_ptr), value :: builder
+      real(c_double), value :: exchange_share
+      real(c_double), intent(out) :: estimate
+    end function
+
+    subroutine orthofit_iterative_free(builder) bind(c)
+      import
+      type(c_ptr), value :: builder
+    end subroutine
+
     subroutine orthofit_input_free(input) bind(c)
       import
       type(c_ptr), value :: input

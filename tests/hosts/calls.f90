@@ -13,6 +13,7 @@ program calls
   call slater_and_pseudopotential()
   call convention()
   call refinement()
+  call iterations()
   print "(2a)", "version ", orthofit_version()
 
 contains
@@ -108,6 +109,31 @@ contains
     call check(orthofit_coulomb_energy(finer, 1, 101*units, energy))
     call expect(abs(energy - 101**2*self/2) <= estimate .and. estimate <= 1e-6_dp, "a finer fit")
     call orthofit_fit_free(finer)
+  end subroutine
+
+  subroutine iterations()
+    type(c_ptr) :: input, fit, builder
+    integer(c_int) :: settled, anchors
+    real(dp) :: j(2, 2, 2), k(2, 2, 2), estimate
+    real(dp), parameter :: spins(2, 2, 2) = reshape([1, 0, 0, 0, 0, 0, 0, 1], [2, 2, 2])
+
+    input = gaussians([1, 1])
+    call check(orthofit_fit_new(input, 1e-9_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_iterative_new(fit, 0, builder))
+    call orthofit_fit_free(fit)
+    call check(orthofit_iterative_describe(builder, settled))
+    call expect(settled == 0, "no result yet")
+    call refused(orthofit_iterative_build(builder, 2, 3, spins, j), orthofit_bad_input, "spins")
+    call check(orthofit_iterative_build(builder, 2, 2, spins, j, k))
+    call expect(all(abs([j(1, 1, :) - [self, apart], k(1, 1, :) - [self, crossed]]) < 1e-8_dp), "J and K by spin")
+    call check(orthofit_iterative_settle(builder))
+    call check(orthofit_iterative_build(builder, 2, 1, density, j))
+    call check(orthofit_iterative_describe(builder, settled, anchors))
+    call expect(settled == 1 .and. anchors == 0, "a diatomic settles without anchors")
+    call check(orthofit_iterative_error(builder, 0.0_dp, estimate))
+    call expect(abs(sum(j(:, :, 1)*density)/2 - self - apart) <= estimate .and. estimate < 2e-9_dp, "its error")
+    call orthofit_iterative_free(builder)
   end subroutine
 
   type(c_ptr) function gaussians(elements) result(input)

@@ -224,4 +224,54 @@ TEST(CInterface, RefinesOnADensity) {
               testing::StartsWith("refined"));
 }
 
+TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
+  using testing::StartsWith;
+  constexpr std::array threes{1, 1, 1};
+  constexpr std::array each{0, 1, 2};
+  constexpr std::array<int, 3> momenta{};
+  constexpr std::array exponents{1.0, 1.0, 1.0};
+  constexpr std::array<double, 9> line{0, 0, -bond, 0, 0, 0, 0, 0, bond};
+  orthofit_input* made = nullptr;
+  check(orthofit_input_new(3, threes.data(), line.data(), &made));
+  const Input input(made, orthofit_input_free);
+  check(orthofit_input_add_shells(made, 3, each.data(), momenta.data(), threes.data(), nullptr,
+                                  exponents.data(), exponents.data(), 0));
+  orthofit_iterative* builder = nullptr;
+  EXPECT_THAT(message_of(orthofit_iterative_new(nullptr, 0, &builder)), StartsWith("fit"));
+  ASSERT_EQ(message_of(orthofit_iterative_new(fit_of(input, 1e-6).get(), 1, &builder)), "");
+  double estimate = 0;
+  EXPECT_THAT(message_of(orthofit_iterative_error(builder, 1, &estimate)), testing::HasSubstr("no result"));
+
+  std::array<double, 18> density{};  // Alpha on the outer atoms, and beta on the middle one.
+  density[0] = density[8] = density[9 + 4] = 1;
+  std::array<double, 18> j{};
+  std::array<double, 18> k{};
+  const auto build = [&](int n, int spins, double* coulomb, double* exchange) {
+    return message_of(orthofit_iterative_build(builder, n, spins, density.data(), coulomb, exchange));
+  };
+  const auto state = [&] {
+    std::pair found{-1, -1};
+    check(orthofit_iterative_describe(builder, &found.first, &found.second));
+    return found;
+  };
+  EXPECT_THAT(build(2, 2, j.data(), nullptr), StartsWith("n: expected 3"));
+  EXPECT_THAT(build(3, 3, j.data(), nullptr), StartsWith("spins"));
+  EXPECT_THAT(build(3, 2, nullptr, k.data()), StartsWith("coulomb"));
+  EXPECT_EQ(build(3, 2, j.data(), nullptr), "");
+  EXPECT_EQ(state(), std::pair(0, 0));
+  check(orthofit_iterative_settle(builder));
+  EXPECT_EQ(build(3, 2, j.data(), k.data()), "");
+  EXPECT_EQ(state(), std::pair(1, 1));
+
+  const double near = std::erf(bond) / bond;
+  const double far = std::erf(2 * bond) / (2 * bond);
+  EXPECT_NEAR(j[4], 2 * near, 1e-4);
+  EXPECT_NEAR(j[9 + 4], self, 1e-4);
+  EXPECT_NEAR(k[9], std::exp(-bond * bond) * self, 1e-10);
+  check(orthofit_iterative_error(builder, 1, &estimate));
+  EXPECT_NEAR(j[0] + j[4] + j[8] + j[9] + j[13] + j[17], 3 * self + 4 * near + 2 * far, 2 * estimate);
+  EXPECT_LT(estimate, 1e-5);
+  orthofit_iterative_free(builder);
+}
+
 }  // namespace
