@@ -37,11 +37,14 @@ int main(void) {
 
   orthofit_input* input;
   orthofit_fit* fit;
+  orthofit_iterative* builder;
   check(orthofit_input_new(2, elements, positions, &input));
   check(orthofit_input_add_shells(input, N, atoms, momenta, primitives, NULL, exponents, coefficients, 0));
   check(orthofit_input_set_log(input, print_line, stdout));
   check(orthofit_fit_new(input, 1e-8, &fit));
+  check(orthofit_iterative_new(fit, 0, &builder));
   orthofit_input_free(input);
+  orthofit_fit_free(fit);
 
   double s[N * N], h[N * N], fock[N * N], density[N * N], j[N * N], k[N * N];
   for (int ij = 0; ij < N * N; ++ij) {
@@ -54,24 +57,27 @@ int main(void) {
         s[ij] * (reduced * (3 - 2 * decay) - potential(a + b, z) - potential(a + b, fabs(bond - z)));
   }
 
-  double energy = 0;
-  for (double previous = 1; fabs(energy - previous) > 1e-11;) {
+  double energy = 0, estimate;
+  for (int converged = 0, settled = 0; !(converged && settled);) {
     double factor[N * N], levels[N], work[3 * N];
     int type = 1, n = N, work_size = 3 * N, info;
     memcpy(factor, s, sizeof s);
     dsygv_(&type, "V", "U", &n, fock, &n, factor, &n, levels, work, &work_size, &info, 1, 1);
     if (info != 0) return 1;
     for (int ij = 0; ij < N * N; ++ij) density[ij] = 2 * fock[ij / N] * fock[ij % N];
-    check(orthofit_coulomb(fit, N, density, j));
-    check(orthofit_exchange(fit, N, density, k));
-    previous = energy;
+    if (converged) check(orthofit_iterative_settle(builder));
+    check(orthofit_iterative_build(builder, N, 1, density, j, k));
+    check(orthofit_iterative_describe(builder, &settled, NULL));
+    const double previous = energy;
     energy = 1 / bond;
     for (int ij = 0; ij < N * N; ++ij) {
       fock[ij] = h[ij] + j[ij] - k[ij] / 2;
       energy += density[ij] * (h[ij] + fock[ij]) / 2;
     }
+    converged = fabs(energy - previous) < 1e-11;
   }
-  printf("energy %.10f\n", energy);
-  orthofit_fit_free(fit);
+  check(orthofit_iterative_error(builder, 1, &estimate));
+  printf("energy %.10f +- %.0e\n", energy, estimate);
+  orthofit_iterative_free(builder);
   return 0;
 }

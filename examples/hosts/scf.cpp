@@ -53,15 +53,19 @@ int main() {
   const MatrixXd s = integrals(overlap, shells, n);
   const MatrixXd h = integrals(kinetic, shells, n) + integrals(nuclear, shells, n);
 
+  orthofit::IterativeFit builder(fit);
   MatrixXd fock = h;
   double energy = 0;
-  for (double previous = 1; std::abs(energy - previous) > 1e-11;) {
+  for (bool converged = false; !(converged && builder.settled());) {
     const MatrixXd occupied =
         Eigen::GeneralizedSelfAdjointEigenSolver<MatrixXd>(fock, s).eigenvectors().leftCols(2);
     const MatrixXd density = 2 * occupied * occupied.transpose();
-    fock = h + fit.coulomb(density) - fit.exchange(density) / 2;
-    previous = energy;
+    if (converged) builder.settle();
+    const auto [j, k] = builder.coulomb_exchange(density);
+    fock = h + j - k / 2;
+    const double previous = energy;
     energy = density.cwiseProduct(h + fock).sum() / 2 + 3.0 / 3.0;  // Z Z / R
+    converged = std::abs(energy - previous) < 1e-11;
   }
-  std::printf("energy %.10f\n", energy);
+  std::printf("energy %.10f +- %.0e\n", energy, builder.error());
 }

@@ -6,15 +6,18 @@ program scf
   integer, parameter :: n = 12, dp = c_double
   real(dp), dimension(n, n) :: s, h, fock, factor, density, j, k
   real(dp) :: exponents(n), levels(n), work(3*n), p, energy, previous, estimate
-  type(c_ptr) :: input, fit
+  type(c_ptr) :: input, fit, builder
   integer :: a, b, info
+  integer(c_int) :: settled
 
   exponents = [(0.1_dp*2.6_dp**a, a=0, n - 1)]
   call check(orthofit_input_new(1, [2], [0.0_dp, 0.0_dp, 0.0_dp], input))
   call check(orthofit_input_add_shells(input, n, [(0, a=1, n)], [(0, a=1, n)], [(1, a=1, n)], &
                                        exponents=exponents, coefficients=[(1.0_dp, a=1, n)], flags=0))
   call check(orthofit_fit_new(input, 1e-8_dp, fit))
+  call check(orthofit_iterative_new(fit, 0, builder))
   call orthofit_input_free(input)
+  call orthofit_fit_free(fit)
 
   do concurrent (a=1:n, b=1:n)
     p = exponents(a) + exponents(b)
@@ -24,22 +27,24 @@ program scf
 
   fock = h
   energy = 0
-  previous = 1
-  do while (abs(energy - previous) > 1e-11_dp)
+  do
     factor = s
     call dsygv(1, "V", "U", n, fock, n, factor, n, levels, work, 3*n, info)
     if (info /= 0) error stop "dsygv failed"
     density = 2*matmul(fock(:, 1:1), transpose(fock(:, 1:1)))
-    call check(orthofit_coulomb(fit, n, density, j))
-    call check(orthofit_exchange(fit, n, density, k))
+    call check(orthofit_iterative_build(builder, n, 1, density, j, k))
     fock = h + j - k/2
     previous = energy
     energy = sum(density*(h + fock))/2
+    if (abs(energy - previous) > 1e-11_dp) cycle
+    call check(orthofit_iterative_describe(builder, settled))
+    if (settled /= 0) exit
+    call check(orthofit_iterative_settle(builder))
   end do
-  call check(orthofit_coulomb_error(fit, n, density, estimate))
+  call check(orthofit_iterative_error(builder, 1.0_dp, estimate))
   print "(3a, es8.1)", "orthofit ", orthofit_version(), ", error about ", estimate
   print "(a, f14.10)", "energy ", energy
-  call orthofit_fit_free(fit)
+  call orthofit_iterative_free(builder)
 
 contains
 

@@ -35,6 +35,10 @@ HOSTS = {
     "scf_fortran": ("He", [[0, [0.1 * 2.6**k, 1]] for k in range(12)]),
     "scf_cpp": ("Li 0 0 0; H 1 2 2", {"Li": LITHIUM, "H": [[0, [3.43, 0.15], [0.62, 0.54], [0.17, 0.44]]]}),
 }
+PYTHON_HOSTS = {
+    "hosts": "O 0 0 0; H 0 1.436191855 1.114938414; H 0 -1.436191855 1.114938414",
+    "hosts-0.1.0": "H 0 0 0; F 0 0 1.738548034",
+}
 
 
 @pytest.fixture(scope="module")
@@ -109,4 +113,4 @@ def test_python_example(prefix, examples):
     output = run(
         sys.executable, prefix / examples / "scf.py", env={**os.environ, "PYTHONPATH": str(BUILD / "python")}
     )
-    assert energy_in(output) == pytest.approx(exact("H 0 0 0; F 0 0 1.738548034", "cc-pVDZ"), abs=2e-8)
+    assert energy_in(output) == pytest.approx(exact(PYTHON_HOSTS[examples], "cc-pVDZ"), abs=2e-8)
