@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, libxc, limits, peer, pseudopotentials
+from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials
 from benchmarks.claims import Claims
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
@@ -92,16 +92,21 @@ def check(system: System, with_peer: bool = True) -> list[str]:
 
 
 def main() -> int:
+    own_checks = {
+        "libxc": libxc.check,
+        "pseudopotentials": pseudopotentials.check_all,
+        "optimisation": optimisation.check_all,
+    }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
     parser.add_argument(
         "group",
-        choices=["axial", "polyatomic", "unseen", "functionals", "limits", "libxc", "pseudopotentials"],
+        choices=["axial", "polyatomic", "unseen", "functionals", "limits", *own_checks],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
     arguments = parser.parse_args()
-    if arguments.group in ("libxc", "pseudopotentials"):
-        faults = (libxc.check if arguments.group == "libxc" else pseudopotentials.check_all)(arguments.only)
+    if arguments.group in own_checks:
+        faults = own_checks[arguments.group](arguments.only)
         print("\n".join(faults) or "all pass")
         return 1 if faults else 0
     groups = {

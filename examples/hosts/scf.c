@@ -42,7 +42,7 @@ int main(void) {
   check(orthofit_input_add_shells(input, N, atoms, momenta, primitives, NULL, exponents, coefficients, 0));
   check(orthofit_input_set_log(input, print_line, stdout));
   check(orthofit_fit_new(input, 1e-8, &fit));
-  check(orthofit_iterative_new(fit, 0, &builder));
+  check(orthofit_iterative_new(fit, ORTHOFIT_EXCHANGE_FITTED, &builder));
   orthofit_input_free(input);
   orthofit_fit_free(fit);
 

@@ -15,7 +15,7 @@ program scf
   call check(orthofit_input_add_shells(input, n, [(0, a=1, n)], [(0, a=1, n)], [(1, a=1, n)], &
                                        exponents=exponents, coefficients=[(1.0_dp, a=1, n)], flags=0))
   call check(orthofit_fit_new(input, 1e-8_dp, fit))
-  call check(orthofit_iterative_new(fit, 0, builder))
+  call check(orthofit_iterative_new(fit, orthofit_exchange_fitted, builder))
   call orthofit_input_free(input)
   call orthofit_fit_free(fit)
 

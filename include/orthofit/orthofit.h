@@ -94,11 +94,12 @@ orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double*
 /* `count` matrices, one after another. */
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count, double* tensor);
 
+/* Where K comes from on three or more atoms. That of atoms and diatomics is always the fit's own. */
+enum { ORTHOFIT_EXCHANGE_FITTED = 0, ORTHOFIT_EXCHANGE_EXACT = 1 };
 /* J and K for the iterations of one SCF, which must not end before a result is settled. Results depend on the
  * calls before them, and are not linear in the density. It serves one thread at a time, and the fit may be
- * freed before it. With `exact_exchange` other than zero, K comes from exact integrals. */
-orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exact_exchange,
-                                       orthofit_iterative** builder);
+ * freed before it. */
+orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder);
 void orthofit_iterative_free(orthofit_iterative* builder);
 /* One iteration, on whole densities and never on differences. Each array holds `spins` matrices: 1 for the
  * total density, or 2 for alpha and then beta. `exchange` may be null. */

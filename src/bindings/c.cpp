@@ -323,12 +323,16 @@ orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, i
   return guarded([&] { store(sized(fit, n).tensor(first, count), array(tensor, count, "tensor").data()); });
 }
 
-orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exact_exchange,
-                                       orthofit_iterative** builder) {
+orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder) {
   return guarded([&] {
     *required(builder, "builder") = nullptr;
-    const auto exchange = exact_exchange != 0 ? orthofit::Exchange::exact : orthofit::Exchange::fitted;
-    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, exchange)};
+    if (exchange != ORTHOFIT_EXCHANGE_FITTED && exchange != ORTHOFIT_EXCHANGE_EXACT) {
+      throw InputError(fmt::format(
+          "exchange: expected ORTHOFIT_EXCHANGE_FITTED or ORTHOFIT_EXCHANGE_EXACT, found {}", exchange));
+    }
+    const auto kind =
+        exchange == ORTHOFIT_EXCHANGE_EXACT ? orthofit::Exchange::exact : orthofit::Exchange::fitted;
+    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind)};
   });
 }
 

@@ -7,6 +7,7 @@ module orthofit
 
   integer(c_int), parameter :: orthofit_failure = 1, orthofit_bad_input = 2, orthofit_tolerance_not_reached = 3
   integer(c_int), parameter :: orthofit_cartesian = 1, orthofit_bare_primitives = 2
+  integer(c_int), parameter :: orthofit_exchange_fitted = 0, orthofit_exchange_exact = 1
   private :: c_version, c_message, c_length, from_c
 
   interface
@@ -178,10 +179,10 @@ module orthofit
       real(c_double), intent(out) :: tensor(*)
     end function
 
-    type(c_ptr) function orthofit_iterative_new(fit, exact_exchange, builder) bind(c)
+    type(c_ptr) function orthofit_iterative_new(fit, exchange, builder) bind(c)
       import
       type(c_ptr), value :: fit
-      integer(c_int), value :: exact_exchange
+      integer(c_int), value :: exchange
       type(c_ptr), intent(out) :: builder
     end function
 

@@ -238,7 +238,11 @@ TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
                                   exponents.data(), exponents.data(), 0));
   orthofit_iterative* builder = nullptr;
   EXPECT_THAT(message_of(orthofit_iterative_new(nullptr, 0, &builder)), StartsWith("fit"));
-  ASSERT_EQ(message_of(orthofit_iterative_new(fit_of(input, 1e-6).get(), 1, &builder)), "");
+  {
+    const auto fit = fit_of(input, 1e-6);
+    EXPECT_THAT(message_of(orthofit_iterative_new(fit.get(), 2, &builder)), StartsWith("exchange"));
+    ASSERT_EQ(message_of(orthofit_iterative_new(fit.get(), ORTHOFIT_EXCHANGE_EXACT, &builder)), "");
+  }
   double estimate = 0;
   EXPECT_THAT(message_of(orthofit_iterative_error(builder, 1, &estimate)), testing::HasSubstr("no result"));
 
