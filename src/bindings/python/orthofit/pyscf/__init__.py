@@ -8,7 +8,7 @@ from orthofit import InputError
 from orthofit.pyscf._mean_field import Fitted, attach
 from orthofit.pyscf._molecule import Cache, basis_of
 from orthofit.pyscf._stored import forget_stale, is_second_order
-from orthofit.pyscf._wrappers import without_rivals
+from orthofit.pyscf._wrappers import defines, without_rivals
 
 __all__ = ["basis_of", "fit"]
 
@@ -19,7 +19,7 @@ def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
     With exchange="exact", K comes from exact integrals for every molecule. The fit takes the place of
     density_fit() and of SGX. The copy's undo_orthofit() takes it off again.
     """
-    if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or hasattr(mf.mol, "lattice_vectors"):
+    if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or defines(mf.mol, "lattice_vectors"):
         raise InputError(
             f"mf: expected a molecular RHF, UHF, ROHF, RKS, ROKS or UKS object, found {type(mf).__name__}"
         )

@@ -6,6 +6,7 @@ import numpy as np
 from pyscf.soscf import newton_ah
 
 from orthofit.pyscf._molecule import fingerprint
+from orthofit.pyscf._wrappers import defines
 
 
 def is_second_order(mf: Any) -> bool:
@@ -30,10 +31,10 @@ def forget_stale(mf: Any) -> None:
     """For a copy of an object that nothing has watched so far. A grid of the user's own points is kept."""
     mf._eri, mf._opt = None, {None: None}
     for name in ("grids", "nlcgrids", "second_grids"):
-        grids = getattr(mf, name, None)
+        grids = getattr(mf, name) if defines(mf, name) else None
         if grids is not None and _off_the_atoms(grids, mf.mol):
             setattr(mf, name, grids.copy().reset(mf.mol))
-    if hasattr(mf, "with_solvent"):
+    if defines(mf, "with_solvent"):
         mf.with_solvent.reset(mf.mol)
 
 

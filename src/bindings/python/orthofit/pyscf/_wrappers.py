@@ -10,11 +10,16 @@ from orthofit import InputError
 _RIVALS = {"undo_df": "density_fit()", "undo_sgx": "SGX"}
 
 
+def defines(owner: Any, name: str) -> bool:
+    """Unlike hasattr(), this does not make PySCF import all its modules in search of the name."""
+    return name in vars(owner) or hasattr(type(owner), name)
+
+
 def without_rivals(mf: Any) -> Any:
     """A copy of `mf` that leaves J and K to PySCF's exact integrals."""
     result = mf.copy()
     for undo, name in _RIVALS.items():
-        if hasattr(result, undo):
+        if defines(result, undo):
             lib.logger.note(mf, f"orthofit takes the place of {name}")
             result = getattr(result, undo)()
             if undo == "undo_df":
@@ -24,7 +29,7 @@ def without_rivals(mf: Any) -> Any:
 
 def refuse_rivals(mf: Any) -> None:
     for undo, name in _RIVALS.items():
-        if hasattr(mf, undo):
+        if defines(mf, undo):
             raise InputError(
                 f"{name} and orthofit cannot both build J and K: "
                 f"call {undo}() to keep orthofit, or undo_orthofit() to keep {name}"
