@@ -25,12 +25,22 @@ def test_a_settled_result_is_within_its_error(atom, spins):
     builder.settle()
     found, exact = builder.coulomb_exchange(density), mf.get_jk(dm=density)
     assert (builder.settled, builder.anchors) == (True, int(not fit.fits_exchange))
-    assert np.array(found) == pytest.approx(np.array(exact), abs=2e-4)
+    assert found[0] == pytest.approx(exact[0], abs=2e-4)
+    # An SCF needs K on the occupied orbitals alone.
+    assert found[1] @ density == pytest.approx(exact[1] @ density, abs=1e-3)
     difference = found[0] - exact[0]
     error = abs(np.vdot(sum(mf.make_rdm1()), difference if spins == 1 else sum(difference))) / 2
     assert error <= builder.error_for(0) <= 1e-6 * mf.mol.natm
-    assert (builder.error > builder.error_for(0)) == fit.fits_exchange
+    exchange_error = abs(np.vdot(density, found[1] - exact[1])) * spins / 4
+    assert exchange_error <= builder.error == builder.error_for(1) <= 1e-6 * mf.mol.natm
     assert builder.coulomb(np.asfortranarray(density)) == pytest.approx(found[0], abs=1e-10)
+
+
+def test_exact_exchange_on_request():
+    mf, fit = prepare(list(WATER))
+    builder = orthofit.IterativeFit(fit, exchange="exact")
+    assert builder.coulomb_exchange(mf.make_rdm1())[1] == pytest.approx(mf.get_k(), abs=1e-9)
+    assert builder.error == builder.error_for(0)
 
 
 def test_bad_input_is_named():

@@ -14,8 +14,9 @@ from orthofit import IterativeFit
 # Not on the mean-field object, which a callback may copy or pickle.
 _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
 
-# A density from another geometry misses the number of electrons by far more than this.
-_SAME_GEOMETRY = 1e-8
+# Electrons per atom. A density that misses its count by less comes from within about 1e-3 bohr of this
+# geometry, near enough for an anchor on it to last. PySCF's default guess misses by far more.
+_NEARBY = 3e-4
 
 
 def cycles_of(mf: Any) -> "Cycles | None":
@@ -30,7 +31,7 @@ class Cycles:
         self.mf = mf
         self.builder: IterativeFit | None = None  # if it made the J of the last cycle
         self.building = False
-        self.upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
+        self._upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
         self._restart = restart
         self._count = 0
         self._closing = False
@@ -48,6 +49,11 @@ class Cycles:
             hooks["callback"] = partial(_outside, mf.callback)
         with _replaced(mf, hooks), _serving(self):
             solve()
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether the SCF must resume. It ends unsettled only if a callback has changed its rules."""
+        return self._upset or (self.builder is not None and not self.builder.settled)
 
     def is_next(self, dm_last: Any) -> bool:
         """Whether a call of get_veff is the solver's, which passes the last density from its second on."""
@@ -92,15 +98,16 @@ class Cycles:
     def accepts(self, passed: bool, extra: bool) -> bool:
         """From the first cycle that passes the test of convergence, all results are settled ones."""
         self._closing = self._closing or passed
-        self.upset = extra and not passed and self._anchored
+        self._upset = extra and not passed and self._anchored
         return passed and (self.builder is None or self.builder.settled)
 
     def _may_be_final(self, total: Any) -> bool:
-        """A step on the coarse level would lead away from a density that has converged already."""
+        """A step on the coarse level would lead away from a density that has all but converged."""
         if not self._restart:
             return False
-        electrons = np.vdot(total, self.mf.mol.intor_symmetric("int1e_ovlp"))
-        return bool(abs(electrons - self.mf.mol.nelectron) < _SAME_GEOMETRY)
+        mol = self.mf.mol
+        electrons = np.vdot(total, mol.intor_symmetric("int1e_ovlp"))
+        return bool(abs(electrons - mol.nelectron) < _NEARBY * mol.natm)
 
 
 def _converged(own_test: Any, envs: dict[str, Any]) -> bool:
@@ -116,8 +123,8 @@ def _converged(own_test: Any, envs: dict[str, Any]) -> bool:
 
 
 def _builds_as_pyscf(mf: Any) -> bool:
-    """A user's own potential may rely on J being linear, or tell the J of the two spins apart."""
-    names = {"get_veff", "get_jk", "get_j"}
+    """A user's own potential or solver may rely on J being linear, or tell the J of the two spins apart."""
+    names = {"get_veff", "get_jk", "get_j", "scf"}
     foreign = (cls for cls in type(mf).__mro__ if cls.__module__.split(".")[0] not in ("pyscf", "orthofit"))
     return all(names.isdisjoint(vars(owner)) for owner in (mf, *foreign))
 

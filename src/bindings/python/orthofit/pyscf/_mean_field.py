@@ -133,8 +133,6 @@ class Fitted:
             return self._exact_jk(mol, dm, hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
         adaptor = self._fit(mol)
         exact = self._orthofit.exact_exchange
-        if with_k and not exact and not adaptor.fits_exchange:
-            self._note_exact("the exchange of three or more atoms")
         if cycles is not None and with_j and cycles.takes(dm):
             if with_k and exact and adaptor.fits_exchange:
                 return cycles.coulomb_exchange(dm, False)[0], cycles.exact_exchange(dm, 0.0, exact_exchange)
@@ -142,7 +140,12 @@ class Fitted:
         coulomb = adaptor.coulomb(dm) if with_j else None
         if not with_k:
             return coulomb, None
-        return coulomb, adaptor.exchange(dm) if adaptor.fits_exchange and not exact else exact_exchange(dm)
+        if exact:
+            return coulomb, exact_exchange(dm)
+        if adaptor.fits_exchange:
+            return coulomb, adaptor.exchange(dm)
+        self._note_exact("the exchange of three or more atoms as a linear operator")
+        return coulomb, exact_exchange(dm)
 
     def _exact_jk(self: Any, *arguments: Any) -> Any:
         # Without its screening, PySCF's direct code fails when asked for only one of J and K.

@@ -39,7 +39,7 @@ def run(mf: Any, start: Callable[[], Cycles | None], resume: Callable[[], Cycles
 
     cycles = start()
     for refinements in range(_MAX_REFINEMENTS + 1):
-        if cycles is not None and cycles.upset:
+        if cycles is not None and cycles.unfinished:
             cycles = again()
         if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
             break
@@ -85,8 +85,14 @@ def _refine(mf: Any, owner: Any, builder: IterativeFit | None, refinements: int)
         return False
     if not result.changed:
         lib.logger.info(mf, "orthofit: error of the fit about %.1e Eh", result.error)
-        # The steps since the anchor made up the excess. A restart anchors on this very density.
-        return builder is not None and builder.anchors > 0 and refinements == 0
+        if builder is None:
+            return False
+        # The steps since the anchor may have made up the excess. A restart anchors on this very density.
+        if refinements == 0:
+            return True
+        error = builder.error_for(_exchange_share(owner))
+        _warn(mf, f"the cycles leave an error of about {error:.1e} Eh, which no finer fit would remove")
+        return False
     if refinements == _MAX_REFINEMENTS:
         _warn(mf, f"the density still outgrows the fit after {_MAX_REFINEMENTS} refinements")
         return False
