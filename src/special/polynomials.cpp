@@ -56,6 +56,12 @@ Matrix laguerre_functions(int count, double alpha, const Array& x, const Array& 
       [&](double n) { return std::sqrt(n * (n + alpha)); });
 }
 
+Matrix hermite_functions(int count, const Array& x, const Array& log_envelope) {
+  return recur(
+      count, x, log_envelope - std::log(pi) / 4, [](double) { return 0.0; },
+      [](double n) { return std::sqrt(n / 2); });
+}
+
 Array log_power(const Array& x, double power) {
   return power == 0 ? Array(Array::Zero(x.size())) : Array(power * x.log());
 }

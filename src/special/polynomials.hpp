@@ -18,6 +18,9 @@ Matrix jacobi_slopes(int count, double alpha, double beta, const Array& x, const
 /// exp(log_envelope) (-1)^n L_n(x) / h_n, with h_n^2 = Gamma(n+alpha+1)/n! the norm for x^alpha exp(-x).
 Matrix laguerre_functions(int count, double alpha, const Array& x, const Array& log_envelope);
 
+/// exp(log_envelope) p_n(x), with p_n orthonormal for the weight exp(-x^2) on the whole line.
+Matrix hermite_functions(int count, const Array& x, const Array& log_envelope);
+
 /// power * log(x), taken as zero where the power is, as 0^0 = 1 requires.
 Array log_power(const Array& x, double power);
 
