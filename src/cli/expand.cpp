@@ -7,6 +7,7 @@
 #include "io/particles/particles.hpp"
 #include "orthofit/io/expansion_file.hpp"
 #include "orthofit/support/error.hpp"
+#include "sets/set_base.hpp"
 
 namespace orthofit::cli {
 namespace {
@@ -33,6 +34,20 @@ void print_field(const Expansion& expansion, std::span<const double> points) {
   }
 }
 
+/// What a set that does not fill open space has made of the particles, `outside` of which lay outside it.
+std::string remark(const Expansion& expansion, long outside) {
+  const SetBase& set = base(*expansion.set());
+  if (set.domain() == Domain::periodic) {
+    const double charge = expansion.coefficients().end()[-2];
+    return fmt::format("# {} per length {:.12g}, whose potential goes as ln R; the energy is of one period\n",
+                       expansion.options().gravity ? "mass" : "net charge", charge / set.period());
+  }
+  if (outside == 0) return "";
+  return fmt::format("# {} of them lay {}\n", outside,
+                     set.domain() == Domain::plane ? "off the plane, and their heights were dropped"
+                                                   : "outside the cavity, whose walls screen them");
+}
+
 ExitStatus run(const Arguments& arguments) {
   if (arguments.particles.empty() && arguments.load.empty())
     throw InputError("give a file of particles, or --load a coefficient file");
@@ -48,19 +63,23 @@ ExitStatus run(const Arguments& arguments) {
 
   std::string summary = fmt::format("# {}; n <= {}, l <= {}: {} coefficients\n", describe(*expansion.set()),
                                     expansion.n_max(), expansion.l_max(), expansion.coefficients().size());
+  long outside = 0;
   if (!arguments.particles.empty()) {
+    const SetBase& set = base(*expansion.set());
     double total = 0;
     const ParticleSummary read =
         read_particles({arguments.particles, true, arguments.columns}, [&](auto points, auto weights) {
           expansion.add_charges(points, weights);
           total = std::accumulate(weights.begin(), weights.end(), total);
+          for (std::size_t i = 0; i < points.size(); i += 3)
+            outside += set.contains(points[i], points[i + 1], points[i + 2]) ? 0 : 1;
         });
     summary += fmt::format("# {} particles{}, of total {} {:.12g}\n", read.count,
                            read.unit_weights ? " without weights, each taken as 1" : "",
                            expansion.options().gravity ? "mass" : "charge", total);
   }
   if (json) json->write(expansion_text(expansion));
-  fmt::print("{}# energy {}\n", summary, expansion.energy());
+  fmt::print("{}{}# energy {}\n", summary, remark(expansion, outside), expansion.energy());
   if (targets.name.empty()) return success;
   fmt::print("# x y z potential density fx fy fz\n");
   read_particles(targets, [&](auto points, auto) { print_field(expansion, points); });
@@ -79,7 +98,7 @@ Command add_expand(CLI::App& app) {
   parser->add_option("--family", arguments->set.family, "As listed by orthofit sets")->capture_default_str();
   arguments->set.add_to(*parser);
   parser->add_option("--n", arguments->n, "The highest n")->capture_default_str();
-  parser->add_option("--l", arguments->l, "The highest l")->capture_default_str();
+  parser->add_option("--l", arguments->l, "The highest |l| and |m|")->capture_default_str();
   parser->add_flag("--gravity", arguments->options.gravity,
                    "Masses that attract, instead of charges that repel");
   parser->add_option("--threads", arguments->options.threads, "All cores by default")

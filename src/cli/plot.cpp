@@ -5,7 +5,7 @@
 #include "io/contours.hpp"
 #include "io/output_file.hpp"
 #include "orthofit/support/error.hpp"
-#include "sets/rotational.hpp"
+#include "sets/set_base.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::cli {
@@ -20,35 +20,43 @@ struct Arguments {
   std::optional<int> l;
   int m = 0;
   std::optional<double> extent;
-  std::string plane = "xz";
+  std::string plane;
   std::string show = "both";
   std::string file;
 };
 
 /// The columns: l up to the highest at one m or, in a set that has no l, the orders up to that.
-std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const RotationalSet& set) {
+std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const SetBase& set) {
   const int order = std::abs(arguments.m);
   const int highest = arguments.l.value_or(order + 2);
   set.check_indices(arguments.n + 1, {order, arguments.m});
-  const bool cylindrical = set.family() == "cylindrical-hernquist";
-  if (!cylindrical) set.check_indices(1, {highest, arguments.m});
+  if (set.has_l()) set.check_indices(1, {highest, arguments.m});
   const int top = std::max(std::abs(highest), order);
   std::vector<Harmonic> list = set.harmonics(top);
   std::erase_if(list, [&](Harmonic h) {
-    return cylindrical ? h.m != (arguments.m < 0 ? -h.l : h.l) || h.l < order
-                       : h.m != arguments.m || std::abs(h.l) > std::abs(highest);
+    // The sines along z vanish in this plane.
+    if (set.domain() == Domain::periodic && arguments.plane == "xy" && h.l < 0 && highest >= 0) return true;
+    return !set.has_l() ? h.m != (arguments.m < 0 ? -h.l : h.l) || h.l < order
+                        : h.m != arguments.m || std::abs(h.l) > std::abs(highest);
   });
   if (list.size() * (arguments.n + 1) > 200)
     throw InputError("a plot holds at most 200 functions; lower --n or --l");
   return list;
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run(Arguments arguments) {
   const auto made = arguments.set.make();
   if (!made) throw InputError("a family is required");
-  const RotationalSet& set = rotational(*made);
+  const SetBase& set = base(*made);
+  if (arguments.plane.empty())
+    arguments.plane = set.domain() == Domain::plane || set.domain() == Domain::periodic ? "xy" : "xz";
+  if (set.domain() == Domain::plane && arguments.plane != "xy") {
+    if (arguments.show == "density")
+      throw InputError("the density of a thin disc lies in the plane xy; other planes show its potential");
+    arguments.show = "potential";
+  }
   const std::vector<Harmonic> harmonics = choose_harmonics(arguments, set);
-  const double extent = arguments.extent.value_or(3 * set.length());
+  const double extent = arguments.extent.value_or(set.reach() * set.length());
   if (!(extent > 0)) throw InputError("--extent must be positive");
   const OutputFile output(arguments.file.empty() ? "/dev/stdout" : arguments.file);
 
@@ -94,11 +102,13 @@ Command add_plot(CLI::App& app) {
   parser->add_option("--m", arguments->m, "Order; negative for the sine")
       ->check(CLI::Range(-998, 998))
       ->capture_default_str();
-  parser->add_option("--extent", arguments->extent,
-                     "Half the width of a panel; three times the set's length by default");
-  parser->add_option("--plane", arguments->plane, "Of the section")
-      ->check(CLI::IsMember({"xz", "yz", "xy"}))
-      ->capture_default_str();
+  parser->add_option(
+      "--extent", arguments->extent,
+      "Half the width of a panel; by default up to three times the set's length, or the whole cavity");
+  parser
+      ->add_option("--plane", arguments->plane,
+                   "Of the section; xy for the disc and the periodic sets, and otherwise xz")
+      ->check(CLI::IsMember({"xz", "yz", "xy"}));
   parser->add_option("--show", arguments->show, "Which part")
       ->check(CLI::IsMember({"both", "density", "potential"}))
       ->capture_default_str();

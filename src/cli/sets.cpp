@@ -4,7 +4,7 @@
 #include "cli/set_options.hpp"
 #include "io/particles/particles.hpp"
 #include "orthofit/support/error.hpp"
-#include "sets/rotational.hpp"
+#include "sets/set_base.hpp"
 
 namespace orthofit::cli {
 namespace {
@@ -54,9 +54,9 @@ ExitStatus run(const Arguments& arguments) {
     list_families();
     return success;
   }
-  rotational(*set).check_indices(arguments.n + 1, {arguments.l, arguments.m});
+  base(*set).check_indices(arguments.n + 1, {arguments.l, arguments.m});
   if (arguments.points.empty()) {
-    fmt::print("{}; n from 0 to {}\n", describe(*set), rotational(*set).max_count() - 1);
+    fmt::print("{}; n from 0 to {}\n", describe(*set), base(*set).max_count() - 1);
   } else {
     print_values(arguments, *set);
   }

@@ -46,6 +46,9 @@ void check_family(const Set& set, int atoms) {
   const auto refuse = [&](const char* what) {
     throw InputError(fmt::format("the {} family does not suit {}", set.family(), what));
   };
+  if (const Domain domain = base(set).domain(); domain != Domain::space)
+    throw InputError(fmt::format("the {} family does not suit a molecule in open space: it is made for {}",
+                                 set.family(), domain_name(domain)));
   const auto* separable = dynamic_cast<const SeparableSet*>(&set);
   const auto is = [&](Coordinates kind) { return separable != nullptr && separable->coordinates() == kind; };
   if (atoms == 1 && !is(Coordinates::spherical)) refuse("an atom, which needs a spherical one");

@@ -8,6 +8,7 @@
 #include "io/particles/particles.hpp"
 #include "io/text.hpp"
 #include "orthofit/support/error.hpp"
+#include "sets/set_base.hpp"
 
 namespace orthofit {
 namespace {
@@ -22,6 +23,8 @@ int whole_number(const Json& value) {
     throw InputError("an index or a version is not a whole number");
   return value;
 }
+
+bool has_line_term(const Set& set) { return base(set).domain() == Domain::periodic; }
 
 Expansion from_json(const Json& json, int threads) {
   if (!json.is_object() || json.value("format", "") != format_name)
@@ -45,6 +48,9 @@ Expansion from_json(const Json& json, int threads) {
           fmt::format("entry {} of the coefficients is out of order or of the wrong length", h + 1));
     coefficients.insert(coefficients.end(), values.begin(), values.end());
   }
+  if (has_line_term(*expansion.set())) {
+    for (const char* key : {"charge", "offset"}) coefficients.push_back(json.at("line_term").at(key));
+  }
   expansion.set_coefficients(coefficients);
   return expansion;
 }
@@ -59,18 +65,20 @@ std::string expansion_text(const Expansion& expansion) {
     rows.push_back({{"l", l}, {"m", m}, {"values", std::vector(first, first + expansion.n_max() + 1)}});
     first += expansion.n_max() + 1;
   }
-  return to_text({{"format", format_name},
-                  {"format_version", format_version},
-                  {"program_version", ORTHOFIT_VERSION},
-                  {"family", set.family()},
-                  {"parameters", set.parameters()},
-                  {"zeroth_order",
-                   {{"density", set.zeroth_order().density}, {"potential", set.zeroth_order().potential}}},
-                  {"n_max", expansion.n_max()},
-                  {"l_max", expansion.l_max()},
-                  {"gravity", expansion.options().gravity},
-                  {"energy", expansion.energy()},
-                  {"coefficients", rows}});
+  Json json({{"format", format_name},
+             {"format_version", format_version},
+             {"program_version", ORTHOFIT_VERSION},
+             {"family", set.family()},
+             {"parameters", set.parameters()},
+             {"zeroth_order",
+              {{"density", set.zeroth_order().density}, {"potential", set.zeroth_order().potential}}},
+             {"n_max", expansion.n_max()},
+             {"l_max", expansion.l_max()},
+             {"gravity", expansion.options().gravity},
+             {"energy", expansion.energy()}});
+  if (has_line_term(set)) json["line_term"] = {{"charge", first[0]}, {"offset", first[1]}};
+  json["coefficients"] = std::move(rows);
+  return to_text(json);
 }
 
 Expansion parse_expansion(const std::string& name, std::string_view bytes, int threads) {

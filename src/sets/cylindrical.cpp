@@ -15,11 +15,7 @@ class CylindricalSet final : public RotationalSet {
  public:
   explicit CylindricalSet(SetIdentity identity) : RotationalSet(std::move(identity)) {}
 
-  [[nodiscard]] std::vector<Harmonic> harmonics(int l_max) const override {
-    std::vector<Harmonic> list = RotationalSet::harmonics(l_max);
-    std::erase_if(list, [](Harmonic harmonic) { return harmonic.l != std::abs(harmonic.m); });
-    return list;
-  }
+  [[nodiscard]] bool has_l() const override { return false; }
 
   // t is a function of the toroidal eta alone.
   [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override {
@@ -58,13 +54,6 @@ class CylindricalSet final : public RotationalSet {
                                   bool slopes) const override {
     return {Matrix::Ones(at.q.size(), count_of(list)),
             Matrix::Zero(at.q.size(), slopes ? count_of(list) : 0)};
-  }
-
- private:
-  [[nodiscard]] std::string_view broken_rule(Harmonic harmonic) const override {
-    return harmonic.l == 0 || harmonic.l == std::abs(harmonic.m)
-               ? ""
-               : "l = 0 or l = |m|, since it has no index l of its own";
   }
 };
 

@@ -9,19 +9,22 @@
 namespace orthofit {
 namespace {
 
-/// Radial, polar and azimuthal nodes.
+/// Radial, polar and cyclic nodes.
 using Sizes = std::array<int, 3>;
 
 constexpr double most_points = 6e7;
 constexpr int most_nodes = 5000;
 
-Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes sizes) {
+Matrix integrate(const Series& series, const DensityFunction& density, Sizes sizes) {
   const PlaneRule rule = series.set().plane_rule(sizes[0], sizes[1]);
   const double length = series.set().length();
+  const Domain domain = series.set().domain();
+  const double period = domain == Domain::periodic ? series.set().period() : 0;
+  const double measure = std::pow(length, series.set().dimensions());
   const int turns = sizes[2];
   const Array angles = 2 * pi / turns * (Array::LinSpaced(turns, 0, turns - 1) + 0.3);
   const Matrix fourier = Matrix::NullaryExpr(turns, 2 * series.l_max() + 1, [&](Index k, Index m) {
-    return 2 * pi / turns * std::pow(length, 3) * azimuthal(static_cast<int>(m) - series.l_max(), angles[k]);
+    return 2 * pi / turns * measure * azimuthal(static_cast<int>(m) - series.l_max(), angles[k]);
   });
   const Array cosines = length * angles.cos();
   const Array sines = length * angles.sin();
@@ -32,8 +35,13 @@ Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes 
     Matrix points(3, rings * turns);
     for (Index i = 0; i < points.cols(); ++i) {
       const Index ring = first + i / turns;
-      points.col(i) << rule.axial[ring] * cosines[i % turns], rule.axial[ring] * sines[i % turns],
-          length * rule.z[ring];
+      if (domain == Domain::periodic) {
+        points.col(i) << length * rule.axial[ring], length * rule.z[ring],
+            period * std::remainder(angles[i % turns] / (2 * pi), 1);
+      } else {
+        points.col(i) << rule.axial[ring] * cosines[i % turns], rule.axial[ring] * sines[i % turns],
+            length * rule.z[ring];
+      }
     }
     Matrix values = Matrix::Constant(turns, rings, NAN);
     density({points.data(), static_cast<std::size_t>(points.size())},
@@ -48,9 +56,8 @@ Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes 
     const Index block = series.block_size();
     parallel_for((rings + block - 1) / block, [&](Index b, int thread) {
       const Index size = std::min(block, rings - b * block);
-      series.project(series.set().map(rule.axial.segment(first + b * block, size),
-                                      rule.z.segment(first + b * block, size)),
-                     charges.middleRows(b * block, size), sums[thread]);
+      series.add_waves(rule.axial.segment(first + b * block, size), rule.z.segment(first + b * block, size),
+                       charges.middleRows(b * block, size), sums[thread]);
     });
   }
   return sum_of(std::move(sums));
@@ -58,8 +65,8 @@ Matrix integrate(const SetSeries& series, const DensityFunction& density, Sizes 
 
 }  // namespace
 
-Matrix project_function(const SetSeries& series, const DensityFunction& density, double tolerance) {
-  Sizes sizes{std::min(3 * static_cast<int>(series.zeros().rows()) + 48, most_nodes / 2), series.l_max() + 16,
+Matrix project_function(const Series& series, const DensityFunction& density, double tolerance) {
+  Sizes sizes{std::min(3 * series.count() + 48, most_nodes / 2), series.l_max() + 16,
               2 * series.l_max() + 17};
   Matrix best = integrate(series, density, sizes);
   double change = 0;

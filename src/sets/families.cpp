@@ -7,6 +7,7 @@
 #include "orthofit/support/error.hpp"
 #include "sets/general/tabulated.hpp"
 #include "sets/separable.hpp"
+#include "sets/sturmian.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit {
@@ -73,6 +74,30 @@ const Radial* radial_of(const std::string& family) {
   return rest.starts_with("prolate") ? nullptr : find_radial(rest);
 }
 
+/// A family that is not made of radial functions. Its parameters are lengths.
+struct Direct {
+  std::string_view name;
+  std::vector<std::string> lengths;
+  std::shared_ptr<const Set> (*make)(SetIdentity identity);
+};
+
+const Direct* find_direct(const std::string& name) {
+  static const std::vector<Direct> table = {
+      {"cylindrical-hernquist", {"b"}, cylindrical_set},
+      {"oblate", {"b"}, oblate_set},
+      {"thin-disc", {"scale"}, thin_disc_set},
+      {"periodic-polar", {"period", "scale"}, periodic_polar_set},
+      {"periodic-parabolic", {"period", "scale"}, periodic_parabolic_set},
+      {"periodic-elliptic", {"b", "period", "scale"}, periodic_elliptic_set},
+      {"parabolic-cavity", {"a", "b"}, parabolic_cavity_set},
+  };
+  const auto found =
+      std::find_if(table.begin(), table.end(), [&](const Direct& entry) { return entry.name == name; });
+  return found == table.end() ? nullptr : &*found;
+}
+
+Parameter length_parameter(const std::string& name) { return {name, 1, 1e-30, 1e30}; }
+
 /// The defaults, overridden by those that are given. `open` admits others too.
 SetParameters choose(const std::string& family, const std::vector<Parameter>& known, SetParameters given,
                      bool open) {
@@ -109,14 +134,20 @@ std::vector<std::string> set_families() {
           "bispherical-plummer",
           "toroidal-plummer",
           "toroidal-isochrone",
-          "oblate"};
+          "oblate",
+          "thin-disc",
+          "periodic-polar",
+          "periodic-parabolic",
+          "periodic-elliptic",
+          "parabolic-cavity"};
 }
 
 std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters,
                                     const ZerothOrder& zeroth_order) {
   const std::string name = lowercase(family);
   const Radial* radial = radial_of(name);
-  if (radial == nullptr && name != "oblate" && name != "cylindrical-hernquist") {
+  const Direct* direct = find_direct(name);
+  if (radial == nullptr && direct == nullptr) {
     throw InputError(
         fmt::format("unknown family \"{}\"; the families are {}, and spherical-custom or prolate-custom with "
                     "a zeroth order",
@@ -126,15 +157,19 @@ std::shared_ptr<const Set> make_set(const std::string& family, const SetParamete
   if (!custom && !(zeroth_order.density + zeroth_order.potential).empty())
     throw InputError(
         fmt::format("{} has its own zeroth order; spherical-custom and prolate-custom take a formula", name));
+  if (radial == nullptr) {
+    std::vector<Parameter> known(direct->lengths.size());
+    std::transform(direct->lengths.begin(), direct->lengths.end(), known.begin(), length_parameter);
+    return direct->make({name, choose(name, known, parameters, false)});
+  }
+
   const bool bispherical = name.starts_with("bispherical");
-  const bool spherical = radial != nullptr && radial->coordinates() == Coordinates::spherical && !bispherical;
-  std::vector<Parameter> geometry{{spherical ? "scale" : "b", 1, 1e-30, 1e30}};
+  const bool spherical = radial->coordinates() == Coordinates::spherical && !bispherical;
+  std::vector<Parameter> geometry{length_parameter(spherical ? "scale" : "b")};
   if (bispherical) geometry.push_back({"a", 1, 1e-6, 1e6});
   std::vector<Parameter> known = geometry;
-  if (radial != nullptr) known.insert(known.end(), radial->shape.begin(), radial->shape.end());
+  known.insert(known.end(), radial->shape.begin(), radial->shape.end());
   const SetIdentity identity{name, choose(name, known, parameters, custom), zeroth_order};
-  if (radial == nullptr) return name == "oblate" ? oblate_set(identity) : cylindrical_set(identity);
-
   SetParameters shape = identity.parameters;
   for (const Parameter& parameter : geometry) shape.erase(parameter.name);
   const RadialPtr functions =

@@ -1,16 +1,11 @@
-// A block of points in the coordinates of a set, and the step from separated factors to Cartesian results.
-//
-// Coordinates fail on the axis and on the focal ring. A point there is replaced by two that lie a hair's
-// breadth to either side, and gets their mean. Two more, farther out, show whether the density diverges. So
-// the arrays that go in may be longer than those that come out.
+// A block of points in the coordinates of a RotationalSet, and the step from its separated factors to
+// Cartesian results. As in a SectionBlock, the arrays that go in may be longer than those that come out.
 #pragma once
 
 #include "sets/rotational.hpp"
+#include "sets/section_block.hpp"
 
 namespace orthofit {
-
-/// As columns. Refuses coordinates that are not finite, or absurdly far out.
-ConstMatrixView checked_points(const RotationalSet& set, std::span<const double> points);
 
 class PointBlock {
  public:
@@ -18,11 +13,11 @@ class PointBlock {
 
   [[nodiscard]] const PlaneMap& map() const { return map_; }
   /// T_m. Its derivative is -m T_(-m).
-  [[nodiscard]] Eigen::ArrayXXd::ConstColXpr azimuthal(int m) const {
-    return azimuthal_.col(azimuthal_.cols() / 2 + m);
-  }
+  [[nodiscard]] Eigen::ArrayXXd::ConstColXpr azimuthal(int m) const { return block_.wave(m); }
   /// For m = -max_m ... max_m, times the weights of the points.
-  [[nodiscard]] Eigen::ArrayXXd weighted_azimuthal(const Array& weights) const;
+  [[nodiscard]] Eigen::ArrayXXd weighted_azimuthal(const Array& weights) const {
+    return block_.weighted_waves(weights);
+  }
 
   /// A sum of products f A T, and the same with one factor differentiated.
   struct Sums {
@@ -38,15 +33,8 @@ class PointBlock {
   [[nodiscard]] Matrix gradient(const Sums& sums) const;
 
  private:
-  [[nodiscard]] Array fold(const Array& values) const;
-
-  double length_;
-  Index size_;
-  std::vector<Index> special_;
-  Array axial_;
-  Eigen::ArrayX2d direction_;  ///< The cosine and the sine of the azimuth.
-  Eigen::ArrayXXd azimuthal_;
-  PlaneMap map_{0};
+  SectionBlock block_;
+  PlaneMap map_;
 };
 
 }  // namespace orthofit

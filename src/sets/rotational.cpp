@@ -1,13 +1,9 @@
 #include "sets/rotational.hpp"
 
-#include <fmt/core.h>
-
 #include <cmath>
 
-#include "orthofit/support/error.hpp"
 #include "sets/point_block.hpp"
 #include "special/harmonics.hpp"
-#include "support/limits.hpp"
 
 namespace orthofit {
 
@@ -22,37 +18,8 @@ PlaneMap::PlaneMap(Index size)
       theta_gradient(size, 2),
       factor_gradient(Eigen::ArrayX2d::Zero(size, 2)) {}
 
-RotationalSet::RotationalSet(SetIdentity identity)
-    : length_(identity.parameters.at(identity.parameters.contains("b") ? "b" : "scale")) {
-  family_ = std::move(identity.family);
-  parameters_ = std::move(identity.parameters);
-  zeroth_order_ = std::move(identity.zeroth_order);
-}
-
 std::string_view RotationalSet::broken_rule(Harmonic harmonic) const {
   return std::abs(harmonic.m) <= harmonic.l ? "" : "|m| <= l";
-}
-
-void RotationalSet::check_indices(int count, Harmonic harmonic) const {
-  const auto [l, m] = harmonic;
-  if (count < 1 || count > max_count())
-    throw InputError(fmt::format("the {} set has n from 0 to {}", family(), max_count() - 1));
-  if (std::min(l, m) < -limits::set_degree || std::max(l, m) > limits::set_degree)
-    throw InputError(fmt::format("l = {}, m = {}: the limit for both is {}", l, m, limits::set_degree));
-  if (const std::string_view rule = broken_rule(harmonic); !rule.empty())
-    throw InputError(fmt::format("l = {}, m = {}: the {} set needs {}", l, m, family(), rule));
-}
-
-std::vector<Harmonic> RotationalSet::harmonics(int l_max) const {
-  if (l_max < 0 || l_max > limits::set_degree)
-    throw InputError(fmt::format("the highest l must be from 0 to {}, not {}", limits::set_degree, l_max));
-  std::vector<Harmonic> list;
-  for (int l = -l_max; l <= l_max; ++l) {
-    for (int m = -l_max; m <= l_max; ++m) {
-      if (broken_rule({l, m}).empty()) list.push_back({l, m});
-    }
-  }
-  return list;
 }
 
 std::pair<int, int> RotationalSet::profile_key(Harmonic harmonic) const {
@@ -83,14 +50,8 @@ PolarValues RotationalSet::polar(std::span<const Harmonic> list, const PlaneMap&
 SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const double> points) const {
   const Harmonic harmonic{l, m};
   check_indices(count, harmonic);
-  const ConstMatrixView xyz = checked_points(*this, points);
-  const Index size = xyz.cols();
-  SetValues values{std::vector<double>(size * count), std::vector<double>(size * count),
-                   std::vector<double>(3 * size * count)};
-  constexpr Index chunk = 1024;
-  for (Index first = 0; first < size; first += chunk) {
-    const Index rows = std::min(chunk, size - first);
-    const PointBlock block(*this, xyz.middleCols(first, rows), std::abs(m));
+  return tabulate(count, points, [&](const MatrixRef& xyz, const StoreFunction& store) {
+    const PointBlock block(*this, xyz, std::abs(m));
     const PolarValues polar_values = polar({&harmonic, 1}, block.map(), true);
     const Array angular = polar_values.values.array() * block.azimuthal(m);
     const Array by_theta = polar_values.slopes.array() * block.azimuthal(m);
@@ -99,29 +60,11 @@ SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const doubl
     const Eigen::ArrayXXd g = profile(Part::density, count, harmonic, block.map());
     const Eigen::ArrayXXd slopes = profile(Part::slope, count, harmonic, block.map());
     for (int n = 0; n < count; ++n) {
-      const Index at = n * size + first;
-      Array::Map(&values.potential[at], rows) = block.potential(f.col(n) * angular);
-      Array::Map(&values.density[at], rows) = block.density(g.col(n) * angular);
-      MatrixView(&values.gradient[3 * at], 3, rows) = block.gradient(
-          {f.col(n) * angular, slopes.col(n) * angular, f.col(n) * by_theta, f.col(n) * by_azimuth});
+      store(n, block.potential(f.col(n) * angular), block.density(g.col(n) * angular),
+            block.gradient(
+                {f.col(n) * angular, slopes.col(n) * angular, f.col(n) * by_theta, f.col(n) * by_azimuth}));
     }
-  }
-  return values;
-}
-
-Rule half_line_rule(int points) {
-  const Rule rule = gauss_legendre(points, 0, 1);
-  const Array rest = rule.nodes.reverse();  // one less the nodes
-  return {rule.nodes / rest, rule.weights / rest.square()};
-}
-
-// sinh^2 eta and -sin^2 are the roots of t^2 - (along^2 + across^2 - 1) t - across^2. The smaller one comes
-// from their product, which keeps its digits.
-std::pair<double, double> elliptic_position(double along, double across) {
-  const double half_sum = (across * across + (along - 1) * (along + 1)) / 2;
-  const double larger = std::sqrt(std::abs(half_sum) + std::hypot(half_sum, across));
-  const double smaller = larger == 0 ? 0 : std::abs(across) / larger;
-  return half_sum >= 0 ? std::pair{larger, smaller} : std::pair{smaller, larger};
+  });
 }
 
 }  // namespace orthofit

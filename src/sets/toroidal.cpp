@@ -77,10 +77,7 @@ class ToroidalSet final : public RotationalSet {
 
 // (cosh eta - 1)/2 is v^2.
 PlaneRule toroidal_rule(int radial, int polar) {
-  const int turns = 2 * polar;
-  const Rule circle{pi / polar * (Array::LinSpaced(turns, 0, turns - 1) + 0.5),
-                    Array::Constant(turns, pi / polar)};
-  return product_rule(half_line_rule(radial), circle, [](double v, double theta) {
+  return product_rule(half_line_rule(radial), circle_rule(2 * polar), [](double v, double theta) {
     const double h = 0.5 / (v * v + std::pow(std::sin(theta / 2), 2));
     return std::array{2 * h * v * std::sqrt(1 + v * v), h * std::sin(theta), 4 * v * h * h * h};
   });

@@ -10,6 +10,7 @@ import pytest
 from benchmarks.systems import ROOT
 
 PARTICLES = np.array([[0.5, -0.25, 1, 2], [-1.5, 0.125, 0, 0.5], [0, 0, -0.001, 1]])
+CONFINED = ["thin-disc", "periodic-polar", "periodic-parabolic", "periodic-elliptic", "parabolic-cavity"]
 ROWS = ["0.5 -0.25 1 2", "-1.5 0.125 0 0.5", "0 0 -1e-3 1"]
 
 
@@ -48,7 +49,7 @@ def test_the_first_hernquist_function_is_the_hernquist_model(orthofit, tmp_path)
 
 def test_every_listed_family_can_be_drawn(orthofit):
     families = [line.split()[0] for line in orthofit("sets").stdout.splitlines()]
-    assert len(families) == 16
+    assert len(families) == 21
     for family in families:
         picture = ElementTree.fromstring(orthofit("plot", family, "--n", 1, "--l", 1).stdout)
         assert family in "".join(picture.itertext())
@@ -147,3 +148,45 @@ def test_a_coefficient_file_of_version_1_opens(orthofit, tmp_path):
         stored.read_text().replace('"format_version": 1', '"format_version": 2')
     )
     assert "later version" in orthofit("expand", "--load", "later.json").stderr
+
+
+@pytest.mark.parametrize("family", CONFINED)
+def test_a_confined_family_is_evaluated_stored_and_refused_by_the_fit(orthofit, tmp_path, family):
+    (tmp_path / "points").write_text("0.2 0.1 0.05\n-0.1 0.3 -0.2\n")
+    indices = ["--n", 3, "--m", 1] + ([] if family == "thin-disc" else ["--l", 2])
+    table = rows(orthofit("sets", family, *indices, "--points", "points", "--gradient"))
+    assert table.shape == (2, 8)
+    assert np.isfinite(table).all()
+    assert table.all()
+    assert orthofit("plot", family, *indices).stdout.count("n 3") in (2, 4, 6)
+    first = orthofit("expand", "points", "--family", family, "--points", "points", "--json", "out.json")
+    assert np.array_equal(rows(orthofit("expand", "--load", "out.json", "--points", "points")), rows(first))
+    doubled = rows(orthofit("expand", "points", "--load", "out.json", "--points", "points"))
+    assert doubled[:, 3:] == pytest.approx(2 * rows(first)[:, 3:], rel=1e-12)
+    stored = json.loads((tmp_path / "out.json").read_text())
+    assert (stored["format_version"], "line_term" in stored) == (1, family.startswith("periodic"))
+    if family != "thin-disc":  # whose charges have dropped to the plane
+        assert stored["energy"] == pytest.approx(rows(first)[:, 3].sum() / 2)
+    done = orthofit("scf", ROOT / "examples/n2.xyz", "--basis", "STO-3G", "--family", family)
+    assert done.returncode == 2
+    assert "does not suit a molecule in open space" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "remark"),
+    [
+        (["thin-disc"], "2 of them lay off the plane"),
+        (["parabolic-cavity"], "2 of them lay outside the cavity"),
+        (["periodic-polar", "--param", "period=2"], "net charge per length 1.75,"),
+    ],
+)
+def test_expand_says_what_a_confined_family_made_of_the_particles(orthofit, tmp_path, options, remark):
+    assert remark in expand(orthofit, tmp_path, text(" "), "--family", *options).stdout
+
+
+def test_a_section_across_the_disc_shows_its_potential_alone(orthofit):
+    picture = orthofit("plot", "thin-disc", "--plane", "xz").stdout
+    assert ("\u03c6: n" in picture, "\u03c1: n" in picture) == (True, False)
+    assert (
+        "lies in the plane xy" in orthofit("plot", "thin-disc", "--plane", "xz", "--show", "density").stderr
+    )

@@ -20,7 +20,7 @@ double difference(const std::string& family, const ZerothOrder& zeroth_order) {
   parallel_for(list.size(), [&](int h, int) {
     const auto both = [&](Part part) {
       return std::pair{known->profile(part, 21, list[h], at),
-                       rotational(*built).profile(part, 21, list[h], at)};
+                       dynamic_cast<const RotationalSet&>(*built).profile(part, 21, list[h], at)};
     };
     const auto [exact, ours] = both(Part::potential);
     const Vector signs = exact.cwiseProduct(ours).colwise().sum().array().sign();

@@ -32,11 +32,13 @@ class ORTHOFIT_API Expansion {
   [[nodiscard]] int l_max() const { return l_max_; }
   [[nodiscard]] const ExpansionOptions& options() const { return options_; }
 
-  /// c = integral(rho phi), at [harmonic * (n_max + 1) + n].
+  /// c = integral(rho phi), at [harmonic * (n_max + 1) + n]. In a periodic set two more numbers follow, the
+  /// line term of docs/sets.md: the net charge of one period, and a constant of the potential.
   [[nodiscard]] const std::vector<double>& coefficients() const { return coefficients_; }
   void set_coefficients(std::span<const double> coefficients);
 
-  /// Nothing of the points is kept, so any number may pass through in batches.
+  /// Nothing of the points is kept, so any number may pass through in batches. A thin disc drops
+  /// their heights, and a cavity screens those outside it.
   void add_charges(std::span<const double> points, std::span<const double> charges);
 
   /// Refines a quadrature until the coefficients change by less than the tolerance times their norm, and
@@ -48,7 +50,7 @@ class ORTHOFIT_API Expansion {
   [[nodiscard]] std::vector<double> force(std::span<const double> points) const;
   [[nodiscard]] std::vector<double> density(std::span<const double> points) const;
 
-  /// Half the integral of the density times the potential.
+  /// Half the integral of the density times the potential; in a periodic set, over one period.
   [[nodiscard]] double energy() const;
 
  private:

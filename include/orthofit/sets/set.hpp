@@ -23,7 +23,7 @@ struct ZerothOrder {
   std::string potential = {};
 };
 
-/// m > 0 is the cosine in the azimuth and m < 0 the sine. In a toroidal set the sign of l works likewise.
+/// m > 0 is the cosine in the azimuth and m < 0 the sine. In toroidal and periodic sets l works likewise.
 struct Harmonic {
   int l = 0;
   int m = 0;
@@ -53,7 +53,7 @@ class ORTHOFIT_API Set {
   [[nodiscard]] virtual SetValues evaluate(int count, int l, int m, std::span<const double> points) const = 0;
 
  private:
-  friend class RotationalSet;
+  friend class SetBase;
   Set() = default;
 
   std::string family_;

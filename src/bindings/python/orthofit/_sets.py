@@ -86,6 +86,7 @@ class Expansion:
         self.n_max: int = handle.n_max
         self.l_max: int = handle.l_max
         self.gravity: bool = handle.gravity
+        self._functions = len(self.set.harmonics(self.l_max)) * (self.n_max + 1)
 
     def _call(self, name: str, *arguments: Any) -> Any:
         with self._lock:
@@ -100,16 +101,33 @@ class Expansion:
     def save(self, path: str | os.PathLike[str]) -> None:
         self._call("save", os.fspath(path))
 
+    def _replace(self, part: slice, values: Real) -> None:
+        with self._lock:
+            numbers = np.array(self._call("coefficients"))
+            numbers[part] = values.ravel()
+            self._call("set_coefficients", numbers)
+
     @property
     def coefficients(self) -> Real:
-        """Harmonics x n. The array is read-only: assign a whole new one to change them."""
-        values: Real = np.reshape(self._call("coefficients"), (-1, self.n_max + 1))
+        """Harmonics x n. The array is read-only: assign a whole new one. That leaves `line_term` alone."""
+        values: Real = np.reshape(self._call("coefficients")[: self._functions], (-1, self.n_max + 1))
         values.flags.writeable = False
         return values
 
     @coefficients.setter
     def coefficients(self, values: ArrayLike) -> None:
-        self._call("set_coefficients", _broadcast("coefficients", values, self.coefficients.shape))
+        self._replace(slice(self._functions), _broadcast("coefficients", values, self.coefficients.shape))
+
+    @property
+    def line_term(self) -> Real:
+        """In a periodic set, the net charge of a period and a constant of the potential; otherwise empty."""
+        values: Real = self._call("coefficients")[self._functions :]
+        values.flags.writeable = False
+        return values
+
+    @line_term.setter
+    def line_term(self, values: ArrayLike) -> None:
+        self._replace(slice(self._functions, None), _broadcast("line_term", values, self.line_term.shape))
 
     def add_charges(self, points: ArrayLike, charges: ArrayLike) -> None:
         """One charge or mass for each point, or one for all."""
@@ -142,5 +160,5 @@ class Expansion:
         return np.reshape(self._call("density", places), places.shape[:-1])
 
     def energy(self) -> float:
-        """Half the integral of the density times the potential."""
+        """Half the integral of the density times the potential; in a periodic set, over one period."""
         return float(self._call("energy"))
