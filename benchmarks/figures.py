@@ -49,6 +49,11 @@ GALLERY = {
     "toroidal-plummer": ["--l", "1"],
     "toroidal-isochrone": ["--l", "1"],
     "oblate": [],
+    "thin-disc": [],
+    "periodic-polar": ["--m", "1", "--l", "2", "--param", "period=3"],
+    "periodic-parabolic": ["--m", "1", "--l", "2", "--param", "period=3"],
+    "periodic-elliptic": ["--m", "1", "--l", "2", "--param", "period=3"],
+    "parabolic-cavity": [],
 }
 
 

@@ -1,8 +1,9 @@
-"""The Hernquist expansion of a million particles beside the SCF codes of gala and galpy, one thread each."""
+"""A million particles on one thread: the Hernquist set beside gala and galpy, and the thin disc beside it."""
 
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,27 @@ def streaming(claims: Claims) -> None:
             claims.at_most(f"MB for {count:,} particles", megabytes, 15)
 
 
+def disc(claims: Claims) -> None:
+    """The sets have as many functions, and take turns. The forces are taken off the plane."""
+    points, masses = halo(1_000_000)
+    sets = [
+        orthofit.Expansion(family, n_max, l_max, gravity=True, threads=1)
+        for family, n_max, l_max in (("hernquist", N_MAX, L_MAX), ("thin-disc", 48, 6), ("thin-disc", 12, 24))
+    ]
+    assert len({expansion.coefficients.size for expansion in sets}) == 1
+    for task, calls in (
+        ("coefficients", [partial(expansion.add_charges, points, masses) for expansion in sets]),
+        ("potentials", [partial(expansion.potential, points) for expansion in sets]),
+        ("forces", [partial(expansion.force, points) for expansion in sets]),
+    ):
+        sphere, *discs = np.min([[seconds(call) for call in calls] for _ in range(3)], axis=0)
+        for expansion, taken in zip(sets[1:], discs, strict=True):
+            name = f"{task}, thin disc with n <= {expansion.n_max} and |m| <= {expansion.l_max}"
+            print(f"{name}: {taken:.2f} s, {taken / sphere:.2f} of Hernquist's {sphere:.2f} s", flush=True)
+            if taken > sphere:
+                claims.faults.append(f"{name}: slower than the Hernquist set")
+
+
 def run(claims: Claims) -> None:
     """A trial on 20,000 particles picks the faster peer for each task, and that one runs the million."""
     trial, full = tasks(20_000), tasks(1_000_000)
@@ -91,4 +113,5 @@ def run(claims: Claims) -> None:
                 flush=True,
             )
             claims.at_least(f"{task}, times faster", other / ours, stated)
+    disc(claims)
     streaming(claims)
