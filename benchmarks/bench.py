@@ -24,6 +24,7 @@ from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atom
 
 BUILDS = 12
 JKFIT = "cc-pV5Z-JKFIT"
+SCF_ALONE = ("--stability", "off")  # As in PySCF
 
 # From docs/performance.md: the error in Eh, the memory in MB, and the gains in the order of its table.
 DIATOMIC_FIGURES = {
@@ -64,15 +65,15 @@ def report(name: str, ours: float, other: float) -> None:
 
 def diatomic(name: str, repeats: int, claims: Claims) -> None:
     system = System(name, read_atoms(ROOT / f"examples/{name}.xyz"), "cc-pV5Z")
-    tight = ("--tolerance", "1e-8")
-    result, exact = run_scf(system, *tight), run_scf(system, "--fit", "exact")
+    tight = ("--tolerance", "1e-8", *SCF_ALONE)
+    result, exact = run_scf(system, *tight), run_scf(system, "--fit", "exact", *SCF_ALONE)
     error = result["energy"]["total"] - exact["energy"]["total"]
     print(f"{name}/cc-pV5Z: error {error:.1e} Eh, peak memory {result['megabytes']:.0f} MB")
     ours, one_thread, our_ri, peer_ri, our_j, peer_j = medians(
         repeats,
         lambda: seconds(run_scf(system, *tight)),
         lambda: seconds(run_scf(system, *tight, "--threads", "1")),
-        lambda: seconds(run_scf(system, "--fit", "ri", "--aux", JKFIT)),
+        lambda: seconds(run_scf(system, "--fit", "ri", "--aux", JKFIT, *SCF_ALONE)),
         lambda: peer_timing.time_scf(peer_timing.fitted(system, JKFIT)),
         lambda: time_coulomb(system, 1e-8, BUILDS)["total"],
         lambda: peer_timing.time_coulomb(system, JKFIT, BUILDS),
@@ -123,8 +124,8 @@ def polyatomic(system: System, level: int, details: bool) -> None:
 def slater(claims: Claims) -> None:
     system = next(s for s in limits.LIMITS if s.name.startswith("N-N"))
     ours, exact = (
-        run_scf(system, "--tolerance", "1e-8"),
-        run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact"),
+        run_scf(system, "--tolerance", "1e-8", *SCF_ALONE),
+        run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact", *SCF_ALONE),
     )
     excess = [result["energy"]["total"] - limits.LIMITS[system] for result in (ours, exact)]
     print(f"N2 above its limit: {excess[0]:.1e} Eh in slater-large, {excess[1]:.1e} Eh in cc-pV5Z")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials
+from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials, states
 from benchmarks.claims import Claims
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
@@ -95,6 +95,7 @@ def main() -> int:
     own_checks = {
         "libxc": libxc.check,
         "pseudopotentials": pseudopotentials.check_all,
+        "states": states.check_all,
         "optimisation": optimisation.check_all,
     }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)

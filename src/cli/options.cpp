@@ -12,6 +12,25 @@
 #include "support/strings.hpp"
 
 namespace orthofit::cli {
+namespace {
+
+const std::map<std::string, Stability> stabilities{{"auto", Stability::automatic},
+                                                   {"off", Stability::off},
+                                                   {"check", Stability::check},
+                                                   {"follow", Stability::follow}};
+
+Point parse_field(const std::string& text) {
+  const Words words = split(text, ", ");
+  Point field = Point::Constant(HUGE_VAL);
+  for (int axis = 0; axis < 3 && words.size() == 3; ++axis)
+    field[axis] = parse_number(words[axis]).value_or(HUGE_VAL);
+  if (field.norm() > 10)
+    throw InputError(
+        fmt::format("--field: expected X,Y,Z of at most 10 atomic units, found {}", in_quotes(text)));
+  return field;
+}
+
+}  // namespace
 
 void ProblemArguments::add_to(CLI::App& parser) {
   parser.add_option("--basis", basis, "Bundled set or file; repeat as ELEMENT=NAME for single elements")
@@ -54,7 +73,8 @@ CalculationOptions ProblemArguments::options() const {
 
 void MethodArguments::add_to(CLI::App& parser) {
   parser
-      .add_option("--method", method, "hf, rohf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")
+      .add_option("--method", method,
+                  "hf, rohf, uhf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")
       ->capture_default_str();
   parser.add_option("--fit", fit, "Orthonormal sets, exact integrals, or standard RI")
       ->transform(CLI::IsMember({"auto", "exact", "ri"}, CLI::ignore_case))
@@ -69,6 +89,14 @@ void MethodArguments::add_to(CLI::App& parser) {
   parser.add_option("--max-iterations", max_iterations, "Of the SCF")
       ->check(CLI::Range(1, 100000))
       ->capture_default_str();
+  parser
+      .add_option("--stability", stability,
+                  "Report a saddle point, or descend from it; auto checks on one or two atoms")
+      ->transform(CLI::IsMember(stabilities, CLI::ignore_case))
+      ->capture_default_str();
+  parser.add_option("--occupy", occupy, "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"");
+  parser.add_option("--field", field, "Uniform electric field X,Y,Z in atomic units");
+  parser.add_flag("--polarizability", polarizability, "Calculate the static dipole polarisability");
 }
 
 std::string MethodArguments::auxiliary_name() const {
@@ -91,6 +119,10 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
       throw InputError(fmt::format("--param {}: the fit chooses this length itself", length));
   }
   result.max_iterations = max_iterations;
+  result.stability = stabilities.at(stability);
+  if (occupy) result.occupy = parse_occupations(*occupy);
+  if (field) result.field = parse_field(*field);
+  result.polarizability = polarizability;
   if (grid != "medium") result.grid = grid == "fine" ? GridQuality::fine : GridQuality::coarse;
   if (fit == "exact") result.kind = FitKind::exact;
   if (fit == "ri") {

@@ -34,6 +34,10 @@ struct MethodArguments {
   SetArguments set;
   std::string grid = "medium";
   int max_iterations = Convergence().max_iterations;
+  std::string stability = "auto";
+  std::optional<std::string> occupy;
+  std::optional<std::string> field;
+  bool polarizability = false;
 
   void add_to(CLI::App& parser);
   /// Empty unless the fit is standard RI.

@@ -4,13 +4,16 @@
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
+#include "cli/state_report.hpp"
 #include "io/chart.hpp"
 #include "io/csv.hpp"
 #include "io/xyz_parser.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/formula.hpp"
 #include "orthofit/support/error.hpp"
+#include "study/scan_path.hpp"
 #include "study/scan_record.hpp"
+#include "study/state_json.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit::cli {
@@ -77,7 +80,10 @@ ScanRecord make_record(const Arguments& arguments, const Basis& basis, const Cal
                      {"fit", method.fit},
                      {"auxiliary", options.auxiliary ? fingerprint(*options.auxiliary) : ""},
                      {"family", method.set.description()},
-                     {"tolerance", method.tolerance}},
+                     {"tolerance", method.tolerance},
+                     {"occupy", options.occupy.empty() ? Json() : Json(occupations_text(options.occupy))},
+                     {"field", options.field.isZero(0) ? Json() : vector_json(options.field)},
+                     {"follow", options.stability == Stability::follow ? Json(true) : Json()}},
                     {},
                     arguments.bohr()};
   for (int k = 0; k < arguments.points; ++k) {
@@ -88,12 +94,32 @@ ScanRecord make_record(const Arguments& arguments, const Basis& basis, const Cal
   return record;
 }
 
-void print_point(const ScanRecord& record, int index) {
+void print_point(const ScanRecord& record, const Json& line, int index) {
   const CurvePoint& point = record.points[index];
-  fmt::print("{:14.6f}{:22.12f}{:12}{:>16}{}{}\n", record.lengths[index], point.energy, point.iterations,
-             point.error_estimate ? fmt::format("{:.1e}", *point.error_estimate) : "-",
-             point.converged ? "" : "  NOT converged", point.tolerance_met ? "" : "  tolerance NOT met");
+  const Json& dipole = line.at("dipole_z");
+  const Json& along = line.at("polarizability_zz");
+  std::string notes = along.is_number() ? fmt::format("  alpha_zz {:.5f}", along.get<double>()) : "";
+  if (line.at("stable") == false) notes += "  saddle point";
+  if (!line.at("lower_state").is_null()) notes += "  not the lowest";
+  if (!point.fault.empty()) notes += "  " + point.fault;
+  fmt::print("{:14.6f}{:22.12f}{:12}{:>16}{:>14}{}{}{}\n", record.lengths[index], point.energy,
+             point.iterations, point.error_estimate ? fmt::format("{:.1e}", *point.error_estimate) : "-",
+             dipole.is_number() ? fmt::format("{:.6f}", without_noise(dipole.get<double>())) : "-",
+             point.converged ? "" : "  NOT converged", point.tolerance_met ? "" : "  tolerance NOT met",
+             notes);
   std::fflush(stdout);
+}
+
+void print_crossings(const Json& crossings, const std::string& units) {
+  for (const Json& crossing : crossings) {
+    std::string places;
+    for (const Json& distance : crossing.at("distances"))
+      places +=
+          fmt::format("{} {:.3f}", places.empty() ? "; it crosses near" : " and", distance.get<double>());
+    fmt::print("\nAnother state lies lower from {:g} to {:g} {}{}:\n  {}\n",
+               crossing.at("from").get<double>(), crossing.at("to").get<double>(), units, places,
+               crossing.at("label").get<std::string>());
+  }
 }
 
 Json find_minimum(const Curve& curve, const ScanRecord& record, std::array<double, 2> masses) {
@@ -176,30 +202,40 @@ ExitStatus run(const Arguments& arguments) {
                    {"family", curve.family().empty() ? Json() : Json(curve.family())},
                    {"functions", curve.functions()}}},
                  {"complete", complete},
-                 {"points", record.points_json()},
+                 {"points", record.rows},
+                 {"crossings", record.crossings()},
                  {"minimum", minimum}};
+    Json table = Json::array();
+    for (const Json& row : record.rows) table.push_back(ScanRecord::line_of(row));
     if (!complete) json["restart"] = record.restart_json();
-    reports.write(json, to_csv(json["points"]), plot(arguments, record, minimum), complete);
+    reports.write(json, to_csv(table), plot(arguments, record, minimum), complete);
   };
   const int resumed = count_of(record.points);
+  std::vector<double> distances = record.lengths;
+  for (double& distance : distances) distance /= record.bohr;
+  ScanPath path(curve, distances);
+  progress.start("choosing the state");
+  if (resumed == 0) path.choose_state();
   for (int i = 0; i < arguments.points; ++i) {
     if (i >= resumed) {
       progress.start(fmt::format("point {} of {}", i + 1, arguments.points));
-      record.add(
-          curve.point(record.lengths[i] / record.bohr, i > 0 ? record.points.back().orbitals : Matrices()));
+      record.add(path.point(i, i > 0 ? record.points.back().orbitals : Matrices()));
       write(false, {});
     }
     progress.start("");
+    const Json line = ScanRecord::line_of(record.rows[i]);
     if (i == 0) {
       fmt::print("molecule: {}, charge {}\n", chemical_formula(molecule), options.charge);
       if (!curve.family().empty())
         fmt::print("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
+      if (line.at("state").is_string()) fmt::print("state: {}\n", line.at("state").get<std::string>());
       if (resumed > 0) fmt::print("resuming after {} of {} points\n", resumed, arguments.points);
-      fmt::print("{:>14}{:>22}{:>12}{:>16}\n", "r / " + arguments.problem.units, "energy / Eh", "iterations",
-                 "fit error / Eh");
+      fmt::print("{:>14}{:>22}{:>12}{:>16}{:>14}\n", "r / " + arguments.problem.units, "energy / Eh",
+                 "iterations", "fit error / Eh", "dipole / au");
     }
-    print_point(record, i);
+    print_point(record, line, i);
   }
+  print_crossings(record.crossings(), arguments.problem.units);
   progress.start("locating the minimum");
   Json minimum;
   try {
@@ -212,10 +248,11 @@ ExitStatus run(const Arguments& arguments) {
   write(true, minimum);
   print_minimum(minimum, arguments.problem.units);
   const auto failed = std::count_if(record.points.begin(), record.points.end(), [](const CurvePoint& point) {
-    return !point.converged || !point.tolerance_met;
+    return !point.converged || !point.tolerance_met || !point.fault.empty();
   });
   if (failed > 0)
-    report_error(fmt::format("{} points did not converge or did not meet the tolerance", failed));
+    report_error(
+        fmt::format("{} points did not converge, did not meet the tolerance or have another fault", failed));
   return failed == 0 ? success : not_reached;
 }
 

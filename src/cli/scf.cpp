@@ -4,9 +4,12 @@
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
+#include "cli/state_report.hpp"
 #include "io/json.hpp"
 #include "io/molden.hpp"
+#include "io/molden_reader.hpp"
 #include "orbitals/formula.hpp"
+#include "study/state_json.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit::cli {
@@ -16,6 +19,7 @@ struct Arguments {
   std::string geometry;
   std::string json;
   std::string molden;
+  std::string guess;
   ProblemArguments problem;
   MethodArguments method;
 };
@@ -37,6 +41,8 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
     fmt::print("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
                dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
     fmt::print("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
+    if (!system.field.isZero(0)) fmt::print("field     {:g} au\n", fmt::join(system.field, " "));
+    if (!arguments.guess.empty()) fmt::print("guess     {}\n", arguments.guess);
     std::fflush(stdout);
   };
   const auto on_fit = [&, first = true](const FitSummary& fit) mutable {
@@ -63,11 +69,17 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
                report.gradient, report.solver);
     std::fflush(stdout);
   };
-  return {on_step, on_system, on_fit, on_iteration};
+  const auto on_turn = [&](const std::string& reason) {
+    progress.start("iterating");
+    fmt::print("\n{}\n\n", reason);
+  };
+  return {on_step, on_system, on_fit, on_iteration, on_turn};
 }
 
 void print_result(const CalculationResult& result, double seconds) {
   const auto line = [](const char* name, double value) { fmt::print("{:<22}{:20.12f} Eh\n", name, value); };
+  print_orbitals(result);
+  print_state(result.state, result.energy.total());
   fmt::print("\n{} in {} iterations\n", result.converged ? "converged" : "NOT converged", result.iterations);
   line("nuclear repulsion", result.energy.nuclear);
   line("one-electron", result.energy.one_electron);
@@ -79,12 +91,13 @@ void print_result(const CalculationResult& result, double seconds) {
     fmt::print("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
   if (result.occupation.reference == Reference::unrestricted)
     fmt::print("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
+  print_properties(result);
   fmt::print("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds,
              result.build_seconds, seconds);
 }
 
-Json to_json(const Arguments& arguments, const Basis& basis, const CalculationResult& result,
-             double seconds) {
+Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
+             const CalculationResult& result, double seconds) {
   const MethodArguments& method = arguments.method;
   const Energy& energy = result.energy;
   const auto [alpha, beta] = result.occupation.electrons;
@@ -113,6 +126,12 @@ Json to_json(const Arguments& arguments, const Basis& basis, const CalculationRe
         {"coulomb", energy.coulomb},
         {"exchange", energy.exchange},
         {"xc", energy.xc}}},
+      {"field", vector_json(field)},
+      {"dipole", vector_json(result.multipoles.dipole)},
+      {"quadrupole", tensor_json(result.multipoles.quadrupole)},
+      {"polarizability", tensor_json(result.polarizability)},
+      {"state", state_json(result.state)},
+      {"orbitals", orbitals_json(result)},
       {"fit",
        {{"kind", method.fit},
         {"family", text_or_null(result.fit.family)},
@@ -143,18 +162,25 @@ ExitStatus run(Arguments arguments) {
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
   check_distinct({arguments.json, arguments.molden});
+  const auto molden = open_output(arguments.molden, inputs);  // It may replace the guess.
+  inputs.push_back(arguments.guess);
   const auto json = open_output(arguments.json, inputs);
-  const auto molden = open_output(arguments.molden, inputs);
+  if (arguments.method.occupy && !arguments.problem.multiplicity) {  // Ahead of the geometry file's
+    const auto [alpha, beta] = electrons_in(parse_occupations(*arguments.method.occupy));
+    arguments.problem.multiplicity = alpha - beta + 1;
+  }
   const Molecule molecule = read_input(arguments.geometry, arguments.problem);
   const Basis basis = arguments.problem.load(molecule);
   if (molden) check_molden_basis(basis);
+  CalculationOptions options = arguments.method.options(arguments.problem, molecule);
+  if (!arguments.guess.empty())
+    options.guess = std::make_shared<StoredOrbitals>(read_molden(arguments.guess));
   ProgressLine progress;
-  const CalculationResult result = run_calculation(
-      basis, arguments.method.options(arguments.problem, molecule), printer(arguments, progress));
+  const CalculationResult result = run_calculation(basis, options, printer(arguments, progress));
   progress.start("");
   const double seconds = stopwatch.seconds();
   print_result(result, seconds);
-  if (json) json->write(to_text(to_json(arguments, basis, result, seconds)));
+  if (json) json->write(to_text(to_json(arguments, basis, options.field, result, seconds)));
   if (molden) molden->write(molden_text(basis, orbital_sets(result)));
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
@@ -162,8 +188,10 @@ ExitStatus run(Arguments arguments) {
     report_error(fmt::format("the tolerance of {:g} Eh per atom was not met; the fit reached {:.1e}: {}",
                              arguments.method.tolerance,
                              result.fit.error_estimate.value_or(0) / count_of(molecule), result.shortfall));
+  } else if (!result.fault.empty()) {
+    report_error(result.fault);
   }
-  return result.converged && result.tolerance_met ? success : not_reached;
+  return result.converged && result.tolerance_met && result.fault.empty() ? success : not_reached;
 }
 
 }  // namespace
@@ -176,6 +204,7 @@ Command add_scf(CLI::App& app) {
   arguments->method.add_to(*parser);
   parser->add_option("--json", arguments->json, "Write the result to this file");
   parser->add_option("--molden", arguments->molden, "Write the orbitals to this file");
+  parser->add_option("--guess", arguments->guess, "Start from the orbitals of this Molden file");
   return {parser, [arguments] { return run(*arguments); }};
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "orbitals/elements.hpp"
+#include "orbitals/placement.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit {
@@ -21,14 +22,6 @@ struct Block {
   Matrix values;  // radii x combinations
   Array core_potential;
 };
-
-std::vector<int> shells_on(const Basis& basis, int atom) {
-  std::vector<int> result;
-  for (int s = 0; s < count_of(basis.shells()); ++s) {
-    if (basis.shells()[s].atom == atom) result.push_back(s);
-  }
-  return result;
-}
 
 Array radial_grid(const Basis& basis, const std::vector<int>& shells) {
   double tightest = 1;

@@ -2,95 +2,239 @@
 
 #include "fit/refinement.hpp"
 #include "orbitals/shell.hpp"
+#include "orthofit/support/error.hpp"
 #include "scf/guess.hpp"
+#include "scf/projection.hpp"
+#include "scf/response/polarizability.hpp"
+#include "scf/response/stability.hpp"
 #include "scf/solvers.hpp"
+#include "scf/start.hpp"
+#include "scf/state/names.hpp"
 #include "scf/two_electron.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
-#include "support/strings.hpp"
 
 namespace orthofit {
 namespace {
 
-double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
-  const auto [alpha, beta] = occupation.electrons;
-  const double spin = (alpha - beta) / 2.0;
-  return spin * (spin + 1) + beta -
-         (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
+/// From one saddle point to the next.
+constexpr int max_descents = 10;
+
+/// The functional for two spins; null if it has no such form.
+std::unique_ptr<Functional> polarized_functional(const std::string& method) {
+  try {
+    return std::make_unique<Functional>(method, 2);
+  } catch (const InputError&) {
+    return nullptr;
+  }
 }
+
+class Run {
+ public:
+  Run(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer)
+      : options_(options),
+        observer_(observer),
+        system_(basis, requested_occupation(basis, options), options.field),
+        functional_(is_hartree_fock(options.method)
+                        ? nullptr
+                        : std::make_unique<Functional>(options.method, system_.occupation.channels())),
+        convergence_{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient, options.max_iterations} {}
+
+  CalculationResult run() && {
+    find_state();
+    if (options_.stability == Stability::follow) follow();
+    refine();
+    describe();
+    const bool check = options_.stability == Stability::check ||
+                       (options_.stability == Stability::automatic && !system_.symmetry.empty());
+    const bool usable = solution_.converged && terms_;
+    if (usable && check) static_cast<void>(analyse());
+    if (usable && options_.polarizability) {
+      observer_.on_step("polarisability");
+      result_.polarizability = polarizability_of(Hessian(system_, *terms_, solution_.point));
+      if (!result_.polarizability) result_.fault = "the equations of the polarisability did not converge";
+    }
+    release_terms();
+    result_.multipoles = multipoles_of(system_.basis, total_density(result_.densities));
+    return std::move(result_);
+  }
+
+ private:
+  void release_terms() {
+    if (!fock_) return;
+    result_.fit.anchors += fock_->anchors();
+    result_.build_seconds += fock_->seconds();
+    fock_.reset();
+    terms_.reset();
+  }
+
+  void set_up(double tolerance, const Matrix* density) {
+    observer_.on_step("setting up J and K");
+    const Stopwatch setup;
+    release_terms();  // The cap has no room for two.
+    terms_ = std::make_unique<TwoElectron>(system_, options_, functional_.get(), tolerance, density);
+    fock_ = std::make_unique<FockBuilder>(terms_->fock_builder());
+    const int anchors = result_.fit.anchors;
+    result_.fit = terms_->summary();
+    result_.fit.anchors = anchors;
+    result_.setup_seconds += setup.seconds();
+  }
+
+  /// Runs a solver on the solution, and goes on counting its iterations.
+  void iterate(const std::function<Iterate(Evaluator&, Matrices)>& solver = converge) {
+    Evaluator evaluate(*fock_, convergence_, observer_.on_iteration, solution_.iterations,
+                       solution_.blocking);
+    solution_.point = solver(evaluate, std::move(solution_.point.orbitals));
+    solution_.converged = evaluate.converged(solution_.point);
+    solution_.iterations = evaluate.iterations();
+  }
+
+  void find_state() {
+    if (options_.guess) check_stored_orbitals(system_, *options_.guess);
+    set_up(options_.fit.tolerance, nullptr);
+    observer_.on_step("one-electron integrals and guess");
+    system_.compute_integrals();
+    Start start = make_start(*fock_, options_);
+    observer_.on_system(system_);
+    observer_.on_fit(result_.fit);
+    solution_ = std::move(start.solution);
+    iterate();
+    // A limit that no trial could meet asks for a short run.
+    const bool cut_off = !solution_.converged && options_.max_iterations <= max_trial_iterations;
+    if (solution_.blocking.empty() || cut_off) return;
+    const bool given = start.guess.size() == 0;
+    if (!given || options_.list_others) search(given ? atomic_fock(*fock_) : std::move(start.guess), given);
+    if (options_.occupy.empty() || system_.symmetry.in_field() || options_.stability == Stability::follow)
+      return;
+    const std::optional<Configuration> reached = read_configuration(system_, solution_.point.orbitals);
+    if (reached && *reached != configuration_of(system_, options_.occupy))
+      result_.fault = "the configuration of --occupy collapsed to " +
+                      occupations_text(occupations_of(system_.symmetry, *reached));
+  }
+
+  /// With `given`, the solution stays as it is, whatever is found.
+  void search(Matrix guess, bool given) {
+    observer_.on_step("trying other states");
+    StateSearch states(*fock_, *terms_, std::move(guess), solution_, options_.max_iterations);
+    const bool open = !given && options_.occupy.empty();
+    if (!given) states.rearrange();
+    if (open) states.explore();
+    const bool moved = states.left_first();
+    if (moved) solution_ = states.lowest();
+    if (!open && options_.list_others) states.explore();
+    result_.state.search_cut_short = states.cut_short();
+    const Symmetry& symmetry = system_.symmetry;
+    for (const auto& [arrangement, energy, converged] : states.close_states()) {
+      const Configuration configuration = configuration_of(symmetry, arrangement);
+      if (configuration == configuration_of(symmetry, solution_.blocking.arrangement())) continue;
+      result_.state.others.push_back({short_name_of(symmetry, arrangement), energy, converged});
+    }
+    if (moved) {
+      observer_.on_turn("Another state lies lower, and the SCF goes on with it.");
+      iterate();
+    } else if (given || states.tried()) {
+      // The error is measured on the last build.
+      fock_->settle();
+      fock_->build(system_.densities(solution_.point.orbitals));
+    }
+  }
+
+  /// Returns the generators of a way down, if there is one.
+  Matrix analyse() {
+    observer_.on_step("checking the stability");
+    const Hessian hessian(system_, *terms_, solution_.point);
+    const StabilityAnalysis analysis(hessian, spectrum_.irreps);
+    const Verdict verdict = analysis.within_method();
+    result_.state.stable = verdict.stable;
+    if (!verdict.stable.has_value() && options_.stability != Stability::automatic)
+      result_.fault = "the check of stability did not converge";
+    const bool leaving = verdict.way_down.size() > 0 && options_.stability == Stability::follow;
+    if (leaving) return hessian.generators(verdict.way_down);
+    if (system_.occupation.reference != Reference::restricted) return {};
+    const std::unique_ptr<Functional> polarized =
+        functional_ ? polarized_functional(options_.method) : nullptr;
+    if (polarized || !functional_)
+      result_.state.stable_unrestricted = analysis.against_unrestricted(polarized.get()).stable;
+    return {};
+  }
+
+  void follow() {
+    for (int descents = 0; solution_.converged; ++descents) {
+      spectrum_ = canonicalize(system_.occupation, solution_.blocking, solution_.point);
+      const Matrix way_down = analyse();
+      if (way_down.size() == 0) return;
+      if (descents == max_descents) {
+        result_.fault = "the descents from saddle points did not end on a stable solution";
+        return;
+      }
+      observer_.on_turn("This is a saddle point, and the SCF descends from it without symmetry.");
+      solution_.blocking = {};
+      result_.state.stable.reset();
+      convergence_.max_iterations = solution_.iterations + options_.max_iterations;
+      iterate(
+          [&](Evaluator& evaluate, const Matrices& saddle) { return descend(evaluate, saddle, way_down); });
+    }
+  }
+
+  void refine() {
+    Refiner refiner(options_.fit.tolerance, options_.fit.tolerance, count_of(system_.basis.molecule()));
+    while (true) {
+      result_.densities = system_.densities(solution_.point.orbitals);
+      observer_.on_step("measuring the error");
+      result_.fit.error_estimate = terms_->error();
+      const double error = result_.fit.error_estimate.value_or(0);
+      result_.tolerance_met = refiner.accepts(error);
+      if (result_.tolerance_met || !solution_.converged) return;
+      if (options_.plan) {
+        result_.shortfall = "one fit serves the whole scan";
+      } else if (solution_.iterations >= convergence_.max_iterations) {
+        result_.shortfall = "no iterations are left for a finer fit";
+      } else {
+        const Matrix density = total_density(result_.densities);
+        result_.shortfall =
+            refiner.tighten(error, [&](double finer) { set_up(finer, &density); }).value_or("");
+      }
+      if (!result_.shortfall.empty()) return;
+      observer_.on_fit(result_.fit);
+      iterate();
+    }
+  }
+
+  void describe() {
+    Iterate& point = solution_.point;
+    spectrum_ = canonicalize(system_.occupation, solution_.blocking, point);
+    result_.occupation = system_.occupation;
+    result_.converged = solution_.converged;
+    result_.iterations = solution_.iterations;
+    result_.energy = point.fock.energy;
+    result_.orbital_energies = spectrum_.energies;
+    result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
+    for (const Matrix& set : point.orbitals) {
+      result_.orbitals.emplace_back(system_.orthogonalizer * set);
+      result_.orbital_labels.push_back(orbital_labels(system_.symmetry, set));
+    }
+    result_.state.name = name_of(system_, solution_.blocking, point.orbitals);
+  }
+
+  const CalculationOptions& options_;
+  const CalculationObserver& observer_;
+  System system_;
+  std::unique_ptr<Functional> functional_;
+  Convergence convergence_;
+  std::unique_ptr<TwoElectron> terms_;  ///< Null after a refinement that failed.
+  std::unique_ptr<FockBuilder> fock_;
+  Solution solution_;
+  Spectrum spectrum_;
+  CalculationResult result_;
+};
 
 }  // namespace
-
-bool is_hartree_fock(const std::string& method) {
-  return lowercase(method) == "hf" || lowercase(method) == "rohf";
-}
 
 CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
                                   const CalculationObserver& observer) {
   const ThreadScope scope(options.fit.resources.threads);
   check_orbital_l(basis);
-  const Reference open =
-      lowercase(options.method) == "rohf" ? Reference::restricted_open : Reference::unrestricted;
-  System system(basis, make_occupation(basis, options.charge, options.multiplicity, open));
-  const auto functional = is_hartree_fock(options.method)
-                              ? nullptr
-                              : std::make_unique<Functional>(options.method, system.occupation.channels());
-  const Convergence convergence{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient,
-                                options.max_iterations};
-
-  CalculationResult result;
-  result.occupation = system.occupation;
-  Iterate point;
-  std::unique_ptr<TwoElectron> terms;
-  const auto set_up = [&](double tolerance, const Matrix* density) {
-    observer.on_step("setting up J and K");
-    const Stopwatch setup;
-    terms.reset();  // The cap has no room for two.
-    terms = std::make_unique<TwoElectron>(system, options, functional.get(), tolerance, density);
-    result.setup_seconds += setup.seconds();
-  };
-  set_up(options.fit.tolerance, nullptr);
-  observer.on_step("one-electron integrals and guess");
-  system.compute_integrals();
-  Refiner refiner(options.fit.tolerance, options.fit.tolerance, count_of(basis.molecule()));
-  while (result.shortfall.empty()) {
-    const int earlier_anchors = result.fit.anchors;
-    result.fit = terms->summary();
-    FockBuilder fock = terms->fock_builder();
-    if (point.orbitals.empty()) {
-      point.orbitals = options.start.empty() ? atomic_guess(fock) : carried_guess(system, options.start);
-      observer.on_system(system);
-    }
-    observer.on_fit(result.fit);
-
-    Evaluator evaluate(fock, convergence, observer.on_iteration, result.iterations);
-    point = solve_by_diis(evaluate, point.orbitals);
-    if (!evaluate.converged(point) && !evaluate.exhausted()) point = minimize(evaluate, std::move(point));
-    result.converged = evaluate.converged(point);
-    result.iterations = evaluate.iterations();
-    result.fit.anchors = earlier_anchors + fock.anchors();
-    result.build_seconds += fock.seconds();
-    result.densities = system.densities(point.orbitals);
-
-    observer.on_step("measuring the error");
-    result.fit.error_estimate = terms->error();
-    const double error = result.fit.error_estimate.value_or(0);
-    result.tolerance_met = refiner.accepts(error);
-    if (result.tolerance_met || !result.converged) break;
-    if (options.plan) {
-      result.shortfall = "one fit serves the whole scan";
-    } else if (evaluate.exhausted()) {
-      result.shortfall = "no iterations are left for a finer fit";
-    } else {
-      const Matrix density = total_density(result.densities);
-      result.shortfall = refiner.tighten(error, [&](double finer) { set_up(finer, &density); }).value_or("");
-    }
-  }
-  result.energy = point.fock.energy;
-  result.orbital_energies = canonicalize(system.occupation, point);
-  result.spin_squared = spin_squared(system.occupation, point.orbitals);
-  for (const Matrix& set : point.orbitals) result.orbitals.emplace_back(system.orthogonalizer * set);
-  return result;
+  return Run(basis, options, observer).run();
 }
 
 }  // namespace orthofit

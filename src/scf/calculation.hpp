@@ -6,12 +6,18 @@
 #include "grid/quality.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "scf/iterate.hpp"
+#include "scf/multipoles.hpp"
+#include "scf/state/summary.hpp"
 
 namespace orthofit {
 
 class SharedPlan;
+struct StoredOrbitals;
 
 enum class FitKind { orthonormal, exact, ri };
+
+/// `automatic` checks on one or two atoms.
+enum class Stability { automatic, off, check, follow };
 
 bool is_hartree_fock(const std::string& method);
 
@@ -26,7 +32,17 @@ struct CalculationOptions {
   int max_iterations = Convergence().max_iterations;
   std::shared_ptr<const SharedPlan> plan = {};  ///< A fit setting that is fixed, and so is never refined.
   Matrices start = {};  ///< In place of the guess: the occupied orbitals of each set, at a nearby geometry.
+  std::shared_ptr<const StoredOrbitals> guess = {};  ///< Or orbitals from a file.
+  Occupations occupy =
+      {};  ///< The configuration. Without it or orbitals to start from, the lowest is sought.
+  bool list_others = false;  ///< Whether to try other configurations even beside a given one.
+  Stability stability = Stability::off;
+  Point field = Point::Zero();
+  bool polarizability = false;
 };
+
+/// The electrons and the reference that the options ask for. Refuses options that contradict each other.
+Occupation requested_occupation(const Basis& basis, const CalculationOptions& options);
 
 struct FitSummary {
   std::string family;  ///< Empty for the baselines.
@@ -48,7 +64,12 @@ struct CalculationResult {
   Occupation occupation;
   Matrices orbitals;  ///< By set, in the orbital basis, occupied first.
   std::vector<Vector> orbital_energies;
+  std::vector<std::vector<std::string>> orbital_labels;
   Matrices densities;
+  StateSummary state;
+  Multipoles multipoles;
+  std::optional<Eigen::Matrix3d> polarizability;
+  std::string fault;  ///< What else was asked for and not reached, although the SCF converged.
   double spin_squared = 0;
   double setup_seconds = 0;
   double build_seconds = 0;
@@ -60,6 +81,8 @@ struct CalculationObserver {
   /// Called again whenever the fit has to be refined.
   std::function<void(const FitSummary&)> on_fit = [](const FitSummary&) {};
   IterationObserver on_iteration = {};
+  /// Says why the iterations go on.
+  std::function<void(const std::string&)> on_turn = [](const std::string&) {};
 };
 
 /// If the error measured on the converged density exceeds the tolerance, refines the fit and converges again.

@@ -71,8 +71,12 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
     for (int set = 0; set < count_of(current.orbitals); ++set)
       focks.push_back(effective_fock(evaluate.occupation(), current, set));
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
-    for (int set = 0; set < count_of(next); ++set)
-      next[set] = lowest_eigenvectors_first(std::move(next[set]), evaluate.occupation().electrons.at(set));
+    for (int set = 0; set < count_of(next); ++set) {
+      next[set] =
+          evaluate.blocking().empty()
+              ? lowest_eigenvectors_first(std::move(next[set]), evaluate.occupation().electrons.at(set))
+              : evaluate.blocking().occupy(next[set], set);
+    }
     const double lead = current.energy() - lowest.energy();
     const int anchors = current.fock.anchors;
     current = evaluate(std::move(next), "DIIS");
@@ -87,7 +91,15 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
       stalled = -1;
     }
   }
-  return current.energy() > lowest.energy() + 1e-7 ? lowest : current;
+  // An excited state whose blocks hold lower ones too is a saddle point, and may be approached from below.
+  const double slack = evaluate.blocking().mixes() ? 1e-3 : 1e-7;
+  return current.energy() > lowest.energy() + slack ? lowest : current;
+}
+
+Iterate converge(Evaluator& evaluate, Matrices orbitals) {
+  Iterate point = solve_by_diis(evaluate, std::move(orbitals));
+  if (evaluate.converged(point) || evaluate.exhausted()) return point;
+  return minimize(evaluate, std::move(point));
 }
 
 }  // namespace orthofit

@@ -26,11 +26,15 @@ void split_degenerate(const System& system, EigenSystem& levels) {
 
 }  // namespace
 
-Matrices atomic_guess(FockBuilder& builder) {
+Matrix atomic_fock(FockBuilder& builder) {
   const System& system = builder.system();
   const std::vector<ModelAtom> atoms = model_atoms(system.basis);
   const Matrices densities(system.occupation.channels(), model_density(system.basis, atoms) / 2);
-  EigenSystem levels = diagonalize(builder.build(densities).matrices[0]);
+  return builder.build(densities).matrices[0];
+}
+
+Matrices orbitals_of(const System& system, const Matrix& fock) {
+  EigenSystem levels = diagonalize(fock);
   split_degenerate(system, levels);
   Matrices orbitals(system.occupation.orbital_sets(), levels.vectors);
   return orbitals;

@@ -4,8 +4,11 @@
 
 namespace orthofit {
 
-/// The orbitals in the field of the superposed free atoms.
-Matrices atomic_guess(FockBuilder& builder);
+/// The Fock matrix of the superposed free atoms.
+Matrix atomic_fock(FockBuilder& builder);
+
+/// Its eigenvectors, or those of another, for every set.
+Matrices orbitals_of(const System& system, const Matrix& fock);
 
 /// From the coefficients that the occupied orbitals of each set had at a nearby geometry.
 Matrices carried_guess(const System& system, const Matrices& occupied);

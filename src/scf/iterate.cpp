@@ -3,14 +3,25 @@
 #include <cmath>
 
 namespace orthofit {
+namespace {
+
+/// An energy falls by no more than this times the square of its gradient, unless a gap is under 0.1 Eh.
+constexpr double steepest_fall = 10;
+
+}  // namespace
 
 Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer,
-                     int iterations)
-    : builder_(builder), convergence_(convergence), observer_(std::move(observer)), iterations_(iterations) {}
+                     int iterations, Blocking blocking)
+    : builder_(builder),
+      convergence_(convergence),
+      observer_(std::move(observer)),
+      iterations_(iterations),
+      blocking_(std::move(blocking)) {}
 
 Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   Iterate iterate;
   iterate.fock = builder_.build(builder_.system().densities(orbitals));
+  blocking_.project(iterate.fock.matrices);
   const Index n = orbitals[0].rows();
   iterate.commutators.assign(orbitals.size(), Matrix::Zero(n, n));
   for (int channel = 0; channel < occupation().channels(); ++channel) {
@@ -19,6 +30,7 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
     const Matrix product = (iterate.fock.matrices[channel] * occupied) * occupied.transpose();
     iterate.commutators[set] += product - product.transpose();
   }
+  blocking_.project(iterate.commutators);
   for (const Matrix& commutator : iterate.commutators)
     iterate.gradient = std::hypot(iterate.gradient, commutator.norm());
   iterate.orbitals = std::move(orbitals);
@@ -29,6 +41,10 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   if (observer_)
     observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()),
                iterate.gradient, solver});
+  lowest_energy_ = std::min(lowest_energy_, iterate.energy());
+  given_up_ = last_energy_ &&
+              std::min(lowest_energy_, iterate.energy() - steepest_fall * iterate.gradient *
+                                                              iterate.gradient) > convergence_.ceiling;
   last_energy_ = iterate.energy();
   return iterate;
 }
@@ -49,15 +65,22 @@ Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int 
   return (fock[0] + fock[1]) / 2 + coupling + coupling.transpose();
 }
 
-std::vector<Vector> canonicalize(const Occupation& occupation, Iterate& iterate) {
-  std::vector<Vector> energies;
+Spectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate) {
+  Spectrum spectrum;
   for (int set = 0; set < occupation.orbital_sets(); ++set) {
     const Matrix fock = effective_fock(occupation, iterate, set);
     Matrix& orbitals = iterate.orbitals[set];
+    if (!blocking.empty()) {
+      Blocking::Levels levels = blocking.canonical(orbitals, fock, set);
+      orbitals = std::move(levels.orbitals);
+      spectrum.energies.push_back(std::move(levels.energies));
+      spectrum.irreps.push_back(std::move(levels.irreps));
+      continue;
+    }
     const Index lowest =
         occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : set);
     const std::array<Index, 4> edges{0, lowest, occupation.electrons.at(set), orbitals.cols()};
-    Vector& values = energies.emplace_back(orbitals.cols());
+    Vector& values = spectrum.energies.emplace_back(orbitals.cols());
     for (int space = 0; space < 3; ++space) {
       auto block = orbitals.middleCols(edges.at(space), edges.at(space + 1) - edges.at(space));
       const EigenSystem levels = diagonalize(block.transpose() * fock * block);
@@ -65,7 +88,7 @@ std::vector<Vector> canonicalize(const Occupation& occupation, Iterate& iterate)
       values.segment(edges.at(space), block.cols()) = levels.values;
     }
   }
-  return energies;
+  return spectrum;
 }
 
 }  // namespace orthofit

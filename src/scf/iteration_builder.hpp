@@ -20,14 +20,14 @@ class IterationBuilder {
 /// Exact integrals or standard RI, whose every build is settled.
 class BaselineIterations final : public IterationBuilder {
  public:
-  explicit BaselineIterations(std::unique_ptr<CoulombBuilder> builder) : builder_(std::move(builder)) {}
+  explicit BaselineIterations(std::shared_ptr<const CoulombBuilder> builder) : builder_(std::move(builder)) {}
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) override {
     increments_.build(*builder_, coulomb, exchange);
   }
 
  private:
-  std::unique_ptr<CoulombBuilder> builder_;
+  std::shared_ptr<const CoulombBuilder> builder_;
   Increments increments_;
 };
 

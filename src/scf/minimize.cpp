@@ -66,6 +66,19 @@ Matrix nudge(const Matrix& preconditioner) {
   return step;
 }
 
+/// The part of a step that keeps the symmetry.
+Matrix symmetric_part(const Blocking& blocking, const Matrices& orbitals, Matrix step) {
+  if (blocking.empty()) return step;
+  const Index n = step.rows();
+  Matrices generators;
+  for (int set = 0; set < count_of(orbitals); ++set)
+    generators.emplace_back(orbitals[set] * Matrix(step.middleCols(set * n, n) * orbitals[set].transpose()));
+  blocking.project(generators);
+  for (int set = 0; set < count_of(orbitals); ++set)
+    step.middleCols(set * n, n) = orbitals[set].transpose() * (generators[set] * orbitals[set]);
+  return step;
+}
+
 struct Secant {
   Matrix step;
   Matrix change;  ///< Of the gradient.
@@ -114,11 +127,14 @@ std::optional<Iterate> line_search(Evaluator& evaluate, const Iterate& from, con
 
 Iterate minimize(Evaluator& evaluate, Iterate start) {
   const Occupation& occupation = evaluate.occupation();
-  canonicalize(occupation, start);
-  Iterate current = evaluate(rotate(start.orbitals, nudge(preconditioner_of(occupation, start))), "L-BFGS");
+  const Blocking& blocking = evaluate.blocking();
+  canonicalize(occupation, blocking, start);
+  const Matrix first_step =
+      symmetric_part(blocking, start.orbitals, nudge(preconditioner_of(occupation, start)));
+  Iterate current = evaluate(rotate(start.orbitals, first_step), "L-BFGS");
   const auto finished = [&] { return evaluate.converged(current) || evaluate.exhausted(); };
   while (!finished()) {
-    canonicalize(occupation, current);
+    canonicalize(occupation, blocking, current);
     const Matrix preconditioner = preconditioner_of(occupation, current);
     std::deque<Secant> history;
     Matrix gradient = gradient_of(occupation, current);
@@ -140,6 +156,22 @@ Iterate minimize(Evaluator& evaluate, Iterate start) {
   }
   // The nudge leads uphill, and the iterations may run out before that is made good.
   return evaluate.converged(current) || current.energy() < start.energy() ? current : start;
+}
+
+Iterate descend(Evaluator& evaluate, const Matrices& saddle, const Matrix& direction) {
+  const auto at = [&](double angle) { return evaluate(rotate(saddle, angle * direction), "descent"); };
+  double angle = largest_rotation / 2;
+  Iterate lowest = at(angle);
+  if (Iterate behind = at(-angle); behind.energy() < lowest.energy()) {
+    lowest = std::move(behind);
+    angle = -angle;
+  }
+  for (const double stretch : {2, 4}) {
+    Iterate farther = at(stretch * angle);
+    if (farther.energy() > lowest.energy()) break;
+    lowest = std::move(farther);
+  }
+  return minimize(evaluate, std::move(lowest));
 }
 
 }  // namespace orthofit

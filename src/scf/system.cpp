@@ -7,6 +7,7 @@
 #include "orbitals/shell.hpp"
 #include "orthofit/fit/one_electron.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/multipoles.hpp"
 
 namespace orthofit {
 namespace {
@@ -23,9 +24,14 @@ Matrix make_orthogonalizer(const Matrix& overlap, double threshold) {
 
 }  // namespace
 
-Occupation make_occupation(const Basis& basis, int charge, std::optional<int> multiplicity, Reference open) {
-  long electrons = -static_cast<long>(charge);
+long electron_count(const Basis& basis) {
+  long electrons = 0;
   for (int a = 0; a < count_of(basis.molecule()); ++a) electrons += basis.nuclear_charge(a);
+  return electrons;
+}
+
+Occupation make_occupation(const Basis& basis, int charge, std::optional<int> multiplicity, Reference open) {
+  const long electrons = electron_count(basis) - charge;
   if (electrons < 1) throw InputError(fmt::format("a charge of {} leaves no electrons", charge));
   if (electrons > 2L * basis.size())
     throw InputError(fmt::format("{} electrons do not fit in {} basis functions", electrons, basis.size()));
@@ -38,8 +44,22 @@ Occupation make_occupation(const Basis& basis, int charge, std::optional<int> mu
           {static_cast<int>((electrons + unpaired) / 2), static_cast<int>((electrons - unpaired) / 2)}};
 }
 
-System::System(Basis orbitals, const Occupation& electrons)
-    : basis(std::move(orbitals)), occupation(electrons), nuclear_energy(nuclear_repulsion(basis)) {}
+double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
+  const auto [alpha, beta] = occupation.electrons;
+  const double spin = (alpha - beta) / 2.0;
+  return spin * (spin + 1) + beta -
+         (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
+}
+
+System::System(Basis orbitals, const Occupation& electrons, const Point& uniform_field)
+    : basis(std::move(orbitals)),
+      occupation(electrons),
+      field(uniform_field),
+      symmetry(basis, uniform_field),
+      nuclear_energy(nuclear_repulsion(basis)) {
+  for (int a = 0; a < count_of(basis.molecule()); ++a)
+    nuclear_energy -= basis.nuclear_charge(a) * field.dot(position_of(basis.molecule()[a]));
+}
 
 void System::compute_integrals() {
   const OneElectronIntegrals integrals = one_electron_integrals(basis);
@@ -48,7 +68,13 @@ void System::compute_integrals() {
   };
   overlap = view(integrals.overlap);
   core = view(integrals.kinetic) + view(integrals.nuclear) + pseudopotential_matrix(basis);
-  orthogonalizer = make_orthogonalizer(overlap, dependence_threshold(basis));
+  if (!field.isZero(0)) {
+    const std::vector<Matrix> moments = moment_matrices(basis, basis, 1);
+    for (int axis = 0; axis < 3; ++axis) core += field[axis] * moments[axis + 1];
+  }
+  const double threshold = dependence_threshold(basis);
+  orthogonalizer = symmetry.empty() ? make_orthogonalizer(overlap, threshold)
+                                    : symmetry.orthogonalize(basis, overlap, threshold);
   if (occupation.electrons[0] > orthogonalizer.cols()) {
     throw InputError(fmt::format("{} electrons of one spin do not fit in {} independent basis functions",
                                  occupation.electrons[0], orthogonalizer.cols()));

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "orthofit/orbitals/basis.hpp"
-#include "support/linalg.hpp"
+#include "scf/state/symmetry.hpp"
 
 namespace orthofit {
 
@@ -25,14 +25,21 @@ struct Occupation {
 /// Without a multiplicity, the lowest one. A singlet is restricted; `open` serves the rest.
 Occupation make_occupation(const Basis& basis, int charge, std::optional<int> multiplicity, Reference open);
 
+/// Of the neutral molecule, outside any cores.
+long electron_count(const Basis& basis);
+
 /// One matrix for each spin channel, or for each set of orbitals.
 using Matrices = std::vector<Matrix>;
 
 /// The sum of both spins.
 inline Matrix total_density(const Matrices& densities) { return densities.front() + densities.back(); }
 
+/// The expectation value of S^2, from orbitals in an orthonormal basis.
+double spin_squared(const Occupation& occupation, const Matrices& orbitals);
+
 struct System {
-  System(Basis basis, const Occupation& occupation);
+  /// In a uniform electric field, each charge q at r has the energy -q field . r.
+  System(Basis basis, const Occupation& occupation, const Point& field = Point::Zero());
 
   /// Fills in the matrices. Apart from the constructor, so that a request can be refused before this work.
   void compute_integrals();
@@ -42,6 +49,8 @@ struct System {
 
   Basis basis;
   Occupation occupation;
+  Point field;
+  Symmetry symmetry;
   Matrix overlap;
   Matrix core;            ///< The one-electron Hamiltonian.
   Matrix orthogonalizer;  ///< Its columns are the orthonormal basis.

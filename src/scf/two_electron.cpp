@@ -68,25 +68,40 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
   summary_.functional = functional->parts();
 }
 
+TwoElectron::Response TwoElectron::respond(const Matrices& for_coulomb, const Matrices& for_exchange) const {
+  const Matrix zero = Matrix::Zero(system_.basis.size(), system_.basis.size());
+  Response response{Matrices(for_coulomb.size(), zero), Matrices(for_exchange.size(), zero)};
+  const auto jobs = [](const Matrices& densities, Matrices& results) {
+    std::vector<BuildJob> list(densities.size());
+    for (int k = 0; k < count_of(list); ++k) list[k] = {densities[k].data(), results[k].data()};
+    return list;
+  };
+  linear_->build(jobs(for_coulomb, response.coulomb),
+                 exchange_share() != 0 ? jobs(for_exchange, response.exchange) : std::vector<BuildJob>());
+  for (Matrix& exchange : response.exchange) exchange *= exchange_share();
+  return response;
+}
+
 void TwoElectron::make_builder(const CalculationOptions& options, const FitOptions& fit,
                                const RouteNeeds& needs, double exchange_share) {
   const Basis& basis = system_.basis;
   bool fits_exchange = options.kind == FitKind::ri;
   if (options.kind == FitKind::orthonormal) {
-    const auto made = FitAccess::make(basis, fit, needs);
+    const std::shared_ptr<const CoulombFit> made = FitAccess::make(basis, fit, needs);
     summary_ = {.family = made->family(), .functions = made->auxiliary_size()};
     fits_exchange = made->fits_exchange();
     auto iterations = std::make_unique<FitIterations>(*made);
     measure_ = [&builder = iterations->fit, exchange_share] { return builder.error(exchange_share); };
     builder_ = std::move(iterations);
+    linear_ = made;
   } else {
     const bool exact = options.kind == FitKind::exact;
     if (!exact && !options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
-    auto made = exact ? make_exact_builder(basis, fit.resources)
-                      : make_ri_builder(basis, *options.auxiliary, fit.resources);
-    summary_.functions = made->auxiliary_size();
+    linear_ = exact ? make_exact_builder(basis, fit.resources)
+                    : make_ri_builder(basis, *options.auxiliary, fit.resources);
+    summary_.functions = linear_->auxiliary_size();
     measure_ = [exact] { return exact ? std::optional(0.0) : std::nullopt; };
-    builder_ = std::make_unique<BaselineIterations>(std::move(made));
+    builder_ = std::make_unique<BaselineIterations>(linear_);
   }
   if (exchange_share != 0) summary_.exchange = fits_exchange ? "fitted" : "exact";
 }

@@ -19,6 +19,19 @@ class TwoElectron {
   /// Of the energy of the last build, in Eh, measured; nothing for standard RI.
   [[nodiscard]] std::optional<double> error() const { return measure_(); }
 
+  struct Response {
+    Matrices coulomb;
+    Matrices exchange;  ///< Times the method's share of it.
+  };
+  /// J and K of any matrices. Unlike the builds of the iterations, they are linear and leave no trace.
+  [[nodiscard]] Response respond(const Matrices& for_coulomb, const Matrices& for_exchange) const;
+
+  /// Null for Hartree-Fock.
+  [[nodiscard]] const KohnSham* kohn_sham() const { return kohn_sham_.get(); }
+  [[nodiscard]] double exchange_share() const {
+    return kohn_sham_ ? kohn_sham_->functional().exact_exchange() : 1;
+  }
+
  private:
   void make_builder(const CalculationOptions& options, const FitOptions& fit, const RouteNeeds& needs,
                     double exchange_share);
@@ -26,6 +39,7 @@ class TwoElectron {
   const System& system_;
   FitSummary summary_;
   std::unique_ptr<IterationBuilder> builder_;
+  std::shared_ptr<const CoulombBuilder> linear_;
   std::function<std::optional<double>()> measure_;
   std::unique_ptr<KohnSham> kohn_sham_;
 };

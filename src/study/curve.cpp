@@ -22,6 +22,34 @@ Basis stretched(const Basis& basis, double distance) {
   return {molecule, basis.shells(), {basis.pseudopotential(0), basis.pseudopotential(1)}};
 }
 
+/// The error that a probe may have, in Eh per atom.
+constexpr double probe_tolerance = 1e-4;
+
+Basis alone(const Basis& basis, int atom) {
+  std::vector<Shell> shells = basis.shells();
+  std::erase_if(shells, [&](const Shell& shell) { return shell.atom != atom; });
+  for (Shell& shell : shells) shell.atom = 0;
+  return {{basis.molecule()[atom]}, shells, {basis.pseudopotential(atom)}};
+}
+
+/// That of Hund's rule for the Madelung configuration and, where d or f shells compete with s, its
+/// neighbours.
+std::vector<int> likely_multiplicities(const Basis& atom) {
+  const auto electrons = electrons_by_l(atom.molecule()[0].element, atom.pseudopotential(0).core_electrons);
+  const long total = electron_count(atom);
+  int unpaired = 0;
+  for (int l = 0; l < count_of(electrons); ++l) {
+    const int room = 4 * l + 2;
+    unpaired += std::min(electrons.at(l) % room, room - electrons.at(l) % room);
+  }
+  const int reach = electrons[2] % 10 != 0 || electrons[3] % 14 != 0 ? 2 : 0;
+  std::vector<int> multiplicities;
+  for (int count = std::max(unpaired - reach, 0); count <= unpaired + reach && count <= total; ++count) {
+    if ((total - count) % 2 == 0) multiplicities.push_back(count + 1);
+  }
+  return multiplicities;
+}
+
 /// The quartic through five energies at x = -2 ... 2, by rising power.
 std::array<double, 5> quartic(const std::array<double, 5>& e) {
   const double near_odd = (e[3] - e[1]) / 2;
@@ -37,7 +65,7 @@ std::array<double, 5> quartic(const std::array<double, 5>& e) {
 Curve::Curve(Basis basis, CalculationOptions options, double shortest, double longest)
     : basis_(std::move(basis)), options_(std::move(options)) {
   check_orbital_l(basis_);
-  make_occupation(basis_, options_.charge, options_.multiplicity, Reference::unrestricted);
+  requested_occupation(basis_, options_);
   if (options_.kind != FitKind::orthonormal) return;
   const ThreadScope scope(options_.fit.resources.threads);
   const int steps = static_cast<int>(std::ceil(std::log(longest / shortest) / 0.3));
@@ -55,13 +83,41 @@ long Curve::functions() const {
   return options_.auxiliary ? options_.auxiliary->size() : 0;
 }
 
+CalculationOptions Curve::energy_only() const {
+  CalculationOptions options = options_;
+  if (options.stability != Stability::follow) options.stability = Stability::off;
+  options.polarizability = false;
+  return options;
+}
+
 CurvePoint Curve::point(double distance, const Matrices& start) const {
   CalculationOptions options = options_;
+  options.list_others = true;
+  return calculate(distance, start, std::move(options));
+}
+
+CurvePoint Curve::probe(double distance) const {
+  CalculationOptions options = energy_only();
+  options.plan = nullptr;
+  options.fit.tolerance = std::max(options.fit.tolerance, probe_tolerance);
+  return calculate(distance, {}, std::move(options));
+}
+
+CurvePoint Curve::calculate(double distance, const Matrices& start, CalculationOptions options) const {
   options.start = start;
   if (options.auxiliary) options.auxiliary = stretched(*options.auxiliary, distance);
   const CalculationResult result = run_calculation(stretched(basis_, distance), options);
-  CurvePoint point{distance,          result.energy.total(),     result.converged,
-                   result.iterations, result.fit.error_estimate, result.tolerance_met};
+  CurvePoint point{distance,
+                   result.energy.total(),
+                   result.converged,
+                   result.iterations,
+                   result.fit.error_estimate,
+                   result.tolerance_met,
+                   {},
+                   result.state,
+                   result.multipoles.dipole,
+                   result.polarizability,
+                   result.fault};
   for (int set = 0; set < count_of(result.orbitals); ++set)
     point.orbitals.emplace_back(result.orbitals[set].leftCols(result.occupation.electrons.at(set)));
   return point;
@@ -79,7 +135,7 @@ Minimum Curve::minimum(const std::array<CurvePoint, 3>& bracket) const {
     std::array<double, 5> energies{};
     Matrices start = b.orbitals;
     for (int k = 0; k < 5; ++k) {
-      CurvePoint extra = point(centre + (k - 2) * step, start);
+      CurvePoint extra = calculate(centre + (k - 2) * step, start, energy_only());
       if (!extra.converged) throw ToleranceError("an SCF near the minimum did not converge", HUGE_VAL);
       if (!extra.tolerance_met) {
         const double reached = extra.error_estimate.value_or(HUGE_VAL) / 2;
@@ -106,30 +162,30 @@ Minimum Curve::minimum(const std::array<CurvePoint, 3>& bracket) const {
   throw ToleranceError("the curve is not smooth enough near its lowest point to locate a minimum", HUGE_VAL);
 }
 
-std::optional<double> Curve::free_atoms() const {
-  if (options_.charge != 0) return {};
-  double energy = 0;
-  for (int a = 0; a < 2; ++a) {
-    const Atom& atom = basis_.molecule()[a];
-    const auto [s, p, d, f] = electrons_by_l(atom.element);
-    const bool transition = d % 10 != 0 || f % 14 != 0;
-    if (transition || atom.ghost) return {};
-    const auto alone = [&](const Basis& basis) -> Basis {
-      std::vector<Shell> shells = basis.shells();
-      std::erase_if(shells, [&](const Shell& shell) { return shell.atom != a; });
-      for (Shell& shell : shells) shell.atom = 0;
-      return {{atom}, shells, {basis.pseudopotential(a)}};
-    };
-    CalculationOptions options = options_;
-    options.plan = nullptr;
-    options.fit = {.tolerance = options_.fit.tolerance, .resources = options_.fit.resources};
-    options.multiplicity = 1 + s % 2 + std::min(p % 6, 6 - p % 6);
-    if (options.auxiliary) options.auxiliary = alone(*options.auxiliary);
-    const CalculationResult result = run_calculation(alone(basis_), options);
-    if (!result.converged || !result.tolerance_met) return {};
-    energy += result.energy.total();
+std::optional<double> Curve::free_atom(int atom) const {
+  CalculationOptions options = energy_only();
+  options.plan = nullptr;
+  options.occupy = {};
+  options.fit = {.tolerance = options_.fit.tolerance, .resources = options_.fit.resources};
+  if (options.auxiliary) options.auxiliary = alone(*options.auxiliary, atom);
+  const Basis basis = alone(basis_, atom);
+  std::optional<CalculationResult> lowest;
+  for (const int multiplicity : likely_multiplicities(basis)) {
+    options.multiplicity = multiplicity;
+    CalculationResult result = run_calculation(basis, options);
+    if (!lowest || result.energy.total() < lowest->energy.total()) lowest = std::move(result);
   }
-  return energy;
+  if (!lowest || !lowest->converged || !lowest->tolerance_met) return {};
+  return lowest->energy.total();
+}
+
+std::optional<double> Curve::free_atoms() const {
+  const Molecule& atoms = basis_.molecule();
+  if (options_.charge != 0 || atoms[0].ghost || atoms[1].ghost) return {};
+  const std::optional<double> first = free_atom(0);
+  // The bases are by element.
+  const std::optional<double> second = atoms[0].element == atoms[1].element ? first : free_atom(1);
+  return first && second ? std::optional(*first + *second) : std::nullopt;
 }
 
 std::optional<int> lowest_well(const std::vector<CurvePoint>& points) {

@@ -13,6 +13,10 @@ struct CurvePoint {
   std::optional<double> error_estimate = {};
   bool tolerance_met = true;
   Matrices orbitals = {};  ///< The occupied ones of each set, for the next point to start from.
+  StateSummary state = {};
+  std::optional<Point> dipole = {};
+  std::optional<Eigen::Matrix3d> polarizability = {};
+  std::string fault = {};
 };
 
 struct Minimum {
@@ -31,18 +35,26 @@ class Curve {
   [[nodiscard]] std::string family() const;
   [[nodiscard]] long functions() const;
 
-  /// `start` may be empty.
+  /// Stays in the state of `start`, and lists those that lie close. Without a start it takes the lowest.
   [[nodiscard]] CurvePoint point(double distance, const Matrices& start) const;
+
+  /// A quick look at the lowest state, on a loose fit of its own.
+  [[nodiscard]] CurvePoint probe(double distance) const;
 
   /// Locates the minimum between the outer ones of three points by further calculations, so that it does not
   /// depend on their spacing. Throws a ToleranceError if one does not converge or misses the tolerance.
   [[nodiscard]] Minimum minimum(const std::array<CurvePoint, 3>& bracket) const;
 
-  /// The energy of the two free atoms in the spin states of Hund's rule. Only for neutral molecules of the s
-  /// and p blocks, whose ground configurations are plain.
+  /// The energy of the two free atoms, each in its lowest state. Only for neutral molecules without a ghost.
   [[nodiscard]] std::optional<double> free_atoms() const;
 
  private:
+  /// The options without the work that leaves the energy as it is.
+  [[nodiscard]] CalculationOptions energy_only() const;
+  [[nodiscard]] CurvePoint calculate(double distance, const Matrices& start,
+                                     CalculationOptions options) const;
+  [[nodiscard]] std::optional<double> free_atom(int atom) const;
+
   Basis basis_;
   CalculationOptions options_;
 };

@@ -6,6 +6,7 @@
 
 #include "io/text.hpp"
 #include "orthofit/support/error.hpp"
+#include "study/state_json.hpp"
 #include "support/limits.hpp"
 
 namespace orthofit {
@@ -21,26 +22,93 @@ bool has_pseudopotential(const Basis& basis) {
   return false;
 }
 
+/// Another state counts as lower from this difference on, in Eh.
+constexpr double distinct = 2e-6;
+
+/// Null where the path leads nowhere, as in the rows of an earlier version.
+Json entry(const Json& json, const std::string& path) {
+  const Json::json_pointer pointer(path);
+  return json.contains(pointer) ? json.at(pointer) : Json();
+}
+
+/// How far the state with those occupations lies above that of the row; NaN if it is not listed.
+double excess(const Json& row, const Json& occupations) {
+  for (const Json& other : entry(row, "/state/others")) {
+    if (other.at("occupations") == occupations)
+      return other.at("energy").get<double>() - row.at("energy").get<double>();
+  }
+  return NAN;
+}
+
+/// The lowest other state, or null unless it lies below that of the row.
+Json lower_state(const Json& row) {
+  const Json other = entry(row, "/state/others/0");
+  return !other.is_null() && other.at("label").is_string() && excess(row, other.at("occupations")) < -distinct
+             ? other
+             : Json();
+}
+
 }  // namespace
 
 void ScanRecord::add(CurvePoint point) {
+  rows.push_back({{"distance", lengths[points.size()]},
+                  {"energy", point.energy},
+                  {"converged", point.converged},
+                  {"iterations", point.iterations},
+                  {"error_estimate", point.error_estimate ? Json(*point.error_estimate) : Json()},
+                  {"tolerance_met", point.tolerance_met},
+                  {"dipole", point.dipole ? vector_json(*point.dipole) : Json()},
+                  {"polarizability", tensor_json(point.polarizability)},
+                  {"state", state_json(point.state)},
+                  {"fault", point.fault.empty() ? Json() : Json(point.fault)}});
   points.push_back(std::move(point));
   for (int i = 0; i + 1 < count_of(points); ++i) {
     if (i != lowest_well(points)) points[i].orbitals.clear();
   }
 }
 
-Json ScanRecord::points_json() const {
-  Json rows = Json::array();
-  for (const CurvePoint& point : points) {
-    rows.push_back({{"distance", lengths[rows.size()]},
-                    {"energy", point.energy},
-                    {"converged", point.converged},
-                    {"iterations", point.iterations},
-                    {"error_estimate", point.error_estimate ? Json(*point.error_estimate) : Json()},
-                    {"tolerance_met", point.tolerance_met}});
+Json ScanRecord::line_of(const Json& row) {
+  Json line;
+  for (const char* key : {"distance", "energy", "converged", "iterations", "error_estimate", "tolerance_met"})
+    line[key] = row.at(key);
+  for (int axis = 0; axis < 3; ++axis)
+    line[fmt::format("dipole_{}", "xyz"[axis])] = entry(row, fmt::format("/dipole/{}", axis));
+  for (int axis = 0; axis < 3; ++axis) {
+    line[fmt::format("polarizability_{0}{0}", "xyz"[axis])] =
+        entry(row, fmt::format("/polarizability/{0}/{0}", axis));
   }
-  return rows;
+  line["state"] = entry(row, "/state/label");
+  line["stable"] = entry(row, "/state/stable");
+  const Json lower = lower_state(row);
+  line["lower_state"] = entry(lower, "/label");
+  line["lower_energy"] = entry(lower, "/energy");
+  return line;
+}
+
+Json ScanRecord::crossings() const {
+  Json found = Json::array();
+  const int count = count_of(rows);
+  const auto rival = [&](int i) { return entry(lower_state(rows[i]), "/occupations"); };
+  for (int first = 0, last = 0; first < count; first = ++last) {
+    const Json occupations = rival(first);
+    if (occupations.is_null()) continue;
+    while (last + 1 < count && rival(last + 1) == occupations) ++last;
+    Json places = Json::array();
+    for (const auto [inside, outside] : {std::array{first, first - 1}, {last, last + 1}}) {
+      if (outside < 0 || outside == count) continue;
+      const double below = excess(rows[inside], occupations);
+      const double above = excess(rows[outside], occupations);
+      if (above > -distinct)
+        places.push_back(
+            std::lerp(lengths[inside], lengths[outside], std::min(below / (below - above), 1.0)));
+    }
+    found.push_back({{"label", lower_state(rows[first]).at("label")},
+                     {"occupations", occupations},
+                     {"from", lengths[first]},
+                     {"to", lengths[last]},
+                     {"distances", places}});
+  }
+  return found;
 }
 
 Json ScanRecord::restart_json() const {
@@ -67,7 +135,8 @@ int ScanRecord::resume(const std::string& path, const Basis& basis) {
   try {
     if (old.at("format_version") != json_format_version) refuse("is from a later version of orthofit");
     for (const auto& [key, value] : request.items()) {
-      if (old.at("request").at(key).dump() != Json::parse(to_text(value)).dump())
+      // A key that an earlier version lacks is null unless it is used.
+      if (old.at("request").value(key, Json()).dump() != Json::parse(to_text(value)).dump())
         refuse(fmt::format("differs in its {}", key));
     }
     if (has_pseudopotential(basis) && !old.at("restart").at(0).contains(checked_integrals))
@@ -78,7 +147,11 @@ int ScanRecord::resume(const std::string& path, const Basis& basis) {
                         row.at("iterations"),
                         estimate.is_null() ? std::nullopt : std::optional(estimate.get<double>()),
                         row.at("tolerance_met")});
+      Json& kept = rows.emplace_back(row);
+      for (const char* key : {"dipole", "polarizability", "state", "fault"}) kept.emplace(key, nullptr);
+      if (!kept["fault"].is_null()) points.back().fault = kept["fault"];
     }
+    static_cast<void>(crossings());  // Reads the states
     for (const Json& set : old.at("restart")) {
       const auto entries = set.at("orbitals").get<std::vector<double>>();
       points.at(set.at("point"))

@@ -11,11 +11,15 @@ struct ScanRecord {
   std::vector<double> lengths;  ///< Of all points, in the user's unit.
   double bohr = 1;              ///< One bohr in that unit.
   std::vector<CurvePoint> points = {};
+  Json rows = Json::array();  ///< The same points as they are stored. A resumed one has its state only here.
 
   /// Adds a point, and forgets the orbitals that neither the next point nor the minimum will start from.
   void add(CurvePoint point);
 
-  [[nodiscard]] Json points_json() const;
+  /// A row with one value in each column, for a table.
+  static Json line_of(const Json& row);
+  /// Each stretch of points over which one other state is the lowest.
+  [[nodiscard]] Json crossings() const;
   [[nodiscard]] Json restart_json() const;
 
   /// Takes over the points of an unfinished scan at that path, if there is one. Refuses one of another

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from benchmarks import cases, peer
+from benchmarks import cases, peer, states
 from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD
 
 
@@ -23,7 +23,7 @@ def energies(result):
     "bond", [("N", "N", "--from", 0.9, "--to", 1.5), ("H", "F", "--from", 0.7, "--to", 1.8)]
 )
 def test_the_curve_and_its_constants_match_exact_integrals(orthofit, tmp_path, bond):
-    request = (*bond, "--points", 9, "--basis", "cc-pVTZ")
+    request = (*bond, "--points", 9, "--basis", "cc-pVTZ", "--stability", "off")
     fitted, exact = scan(orthofit, tmp_path, *request), scan(orthofit, tmp_path, *request, "--fit", "exact")
     assert energies(fitted) == pytest.approx(energies(exact), rel=0, abs=2e-6)
     assert fitted["minimum"]["distance"] == pytest.approx(exact["minimum"]["distance"], abs=1e-5)
@@ -106,3 +106,51 @@ def test_an_interrupted_scan_keeps_its_points_and_resumes(orthofit, tmp_path):
     resumed = json.loads((tmp_path / "out.json").read_text())
     assert resumed["points"][: len(partial["points"])] == partial["points"]
     assert energies(resumed) == pytest.approx(energies(scan(orthofit, tmp_path, *request)), rel=0, abs=1e-9)
+
+
+def test_a_scan_keeps_one_state_in_both_directions_and_tells_of_a_crossing(orthofit, tmp_path):
+    request = ("C", "C", "--points", 5, "--basis", "6-31G")
+    outwards = scan(orthofit, tmp_path, *request, "--from", 1.1, "--to", 1.7)
+    inwards = scan(orthofit, tmp_path, *request, "--from", 1.7, "--to", 1.1)
+    assert energies(inwards)[::-1] == pytest.approx(energies(outwards), rel=0, abs=1e-9)
+    assert all(point["state"]["occupations"]["pi_u"] == [1, 1] for point in outwards["points"])
+    (crossing,) = outwards["crossings"]
+    assert (crossing["from"], crossing["occupations"]["pi_u"]) == (1.1, [2, 2])
+    other = scan(
+        orthofit,
+        tmp_path,
+        *request,
+        "--from",
+        1.1,
+        "--to",
+        1.7,
+        "--occupy",
+        "sigma_g=2/2 sigma_u=2/2 pi_u=2/2",
+    )
+    gaps, lengths = energies(other) - energies(outwards), np.linspace(1.1, 1.7, 5)
+    assert crossing["distances"] == pytest.approx([np.interp(0, gaps, lengths)], abs=1e-4)
+
+
+def test_a_transition_metal_gets_a_dissociation_energy_and_dipoles(orthofit, tmp_path):
+    result = scan(
+        orthofit,
+        tmp_path,
+        "Cu",
+        "H",
+        "--from",
+        1.3,
+        "--to",
+        1.9,
+        "--points",
+        3,
+        "--basis",
+        "def2-SVP",
+        "--tolerance",
+        1e-5,
+    )
+    atoms = sum(states.ground_energy(states.ground_atom(symbol, "def2-SVP", "hf")) for symbol in ("Cu", "H"))
+    assert result["minimum"]["dissociation_energy"] == pytest.approx(
+        atoms - result["minimum"]["energy"], abs=2e-5
+    )
+    mf = peer.mean_field(cases.diatomic("Cu", "H", 1.6, "def2-SVP")).run()
+    assert result["points"][1]["dipole"] == pytest.approx(mf.dip_moment(unit="AU", verbose=0), abs=1e-3)

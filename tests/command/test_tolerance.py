@@ -7,7 +7,7 @@ import pytest
 from pyscf import gto, scf
 
 # So short a bond leaves the density far from that of the free atoms, for which the fit is planned.
-CRUSHED = "Ar 0 0 0\nAr 0 0 0.8"
+CRUSHED = "Ne 0 0 0\nNe 0 0 0.7"
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@
 
 #include "io/basis_file.hpp"
 #include "io/expansion_json.hpp"
+#include "io/molden_reader.hpp"
 #include "io/particles/particles.hpp"
 #include "io/xyz_distances.hpp"
 #include "orthofit/support/error.hpp"
@@ -39,6 +40,7 @@ void parse(std::string_view parser, const std::string& bytes) {
   if (parser == "coefficients") return static_cast<void>(parse_expansion("in", bytes, 1));
   const TextFile file("in", bytes);
   if (parser == "xyz") return static_cast<void>(distance_warnings(parse_xyz(file, LengthUnit::angstrom)));
+  if (parser == "molden") return static_cast<void>(parse_molden(file));
   if (parser == "json") return use(parse_bse_json(file));
   if (parser == "adf") return use(parse_basis(file));
   if (parser == "turbomole") return use(parse_turbomole(file));

@@ -16,7 +16,7 @@ TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
     system.compute_integrals();
     FockBuilder fock(system, builder, nullptr);
     Evaluator evaluate(fock, {}, {});
-    const Iterate start = evaluate(atomic_guess(fock), "");
+    const Iterate start = evaluate(orbitals_of(system, atomic_fock(fock)), "");
     const Iterate descended = minimize(evaluate, start);
     EXPECT_TRUE(evaluate.converged(descended));
     EXPECT_LT(descended.energy(), start.energy());
@@ -30,7 +30,7 @@ TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
   System system(basis, make_occupation(basis, 0, {}, Reference::unrestricted));
   system.compute_integrals();
   FockBuilder fock(system, builder, nullptr);
-  const Iterate start = Evaluator(fock, {}, {})(atomic_guess(fock), "");
+  const Iterate start = Evaluator(fock, {}, {})(orbitals_of(system, atomic_fock(fock)), "");
   int ends_uphill = 0;
   for (int budget = 1; budget <= 40; ++budget) {
     double lowest = start.energy();

@@ -26,8 +26,8 @@ KohnSham::KohnSham(const Functional& functional, const Basis& basis, const GridS
   integrator_.fill_cache(cache_bytes);
 }
 
-Integrator::Result KohnSham::build(const Matrices& densities) const {
-  FunctionalTerm term(functional_);
+Integrator::Result KohnSham::build(const Matrices& densities, const Functional& functional) const {
+  FunctionalTerm term(functional);
   return integrator_.run(term, {densities.begin(), densities.end()});
 }
 

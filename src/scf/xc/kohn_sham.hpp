@@ -16,7 +16,11 @@ class KohnSham {
   [[nodiscard]] Index points() const { return integrator_.grid().size(); }
 
   /// The energy, and the matrix of each spin channel.
-  [[nodiscard]] Integrator::Result build(const Matrices& densities) const;
+  [[nodiscard]] Integrator::Result build(const Matrices& densities) const {
+    return build(densities, functional_);
+  }
+  /// The same on this grid for another functional, such as its own for two spins.
+  [[nodiscard]] Integrator::Result build(const Matrices& densities, const Functional& functional) const;
 
  private:
   const Functional& functional_;

@@ -1,0 +1,93 @@
+#include "cli/state_report.hpp"
+
+#include <fmt/format.h>
+
+namespace orthofit::cli {
+namespace {
+
+constexpr int empty_orbitals = 5;
+constexpr int longest_list = 60;
+
+int listed_orbitals(const CalculationResult& result) {
+  return std::min(result.occupation.electrons[0] + empty_orbitals, count_of(result.orbital_energies[0]));
+}
+
+int electrons_of(const Occupation& occupation, int set, int orbital) {
+  int electrons = 0;
+  for (int spin = 0; spin < 2; ++spin)
+    electrons += static_cast<int>(occupation.set_of(spin) == set && orbital < occupation.electrons.at(spin));
+  return electrons;
+}
+
+void print_row(const char* name, const Point& row, const char* unit) {
+  fmt::print("{:<22}{:14.6f}{:14.6f}{:14.6f}{}\n", name, without_noise(row[0]), without_noise(row[1]),
+             without_noise(row[2]), unit);
+}
+
+void print_tensor(const char* name, const Eigen::Matrix3d& tensor) {
+  for (int i = 0; i < 3; ++i) print_row(i == 0 ? name : "", tensor.row(i), i == 0 ? " au" : "");
+}
+
+}  // namespace
+
+void print_orbitals(const CalculationResult& result) {
+  const int sets = count_of(result.orbital_energies);
+  fmt::print("\n{:>4}", "");
+  for (int set = 0; set < sets; ++set) {
+    const char* spin = set == 0 ? "alpha" : "beta";
+    fmt::print("{:>14}{:>11}{:>16}", sets == 1 ? "orbital" : spin, "electrons", "level / Eh");
+  }
+  fmt::print("\n");
+  const int count = listed_orbitals(result);
+  for (int i = std::max(count - longest_list, 0); i < count; ++i) {
+    fmt::print("{:4}", i + 1);
+    for (int set = 0; set < sets; ++set) {
+      const std::string& label = result.orbital_labels[set][i];
+      fmt::print("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label, electrons_of(result.occupation, set, i),
+                 result.orbital_energies[set][i]);
+    }
+    fmt::print("\n");
+  }
+}
+
+Json orbitals_json(const CalculationResult& result) {
+  Json sets = Json::array();
+  for (int set = 0; set < count_of(result.orbital_energies); ++set) {
+    Json& rows = sets.emplace_back(Json::array());
+    for (int i = 0; i < listed_orbitals(result); ++i) {
+      const std::string& label = result.orbital_labels[set][i];
+      rows.push_back({{"label", label.empty() ? Json() : Json(label)},
+                      {"electrons", electrons_of(result.occupation, set, i)},
+                      {"energy", result.orbital_energies[set][i]}});
+    }
+  }
+  return sets;
+}
+
+void print_state(const StateSummary& state, double energy) {
+  if (!state.name.label.empty() || state.stable.has_value()) fmt::print("\n");
+  if (!state.name.label.empty()) fmt::print("state     {}\n", state.name.label);
+  if (!state.name.occupations.empty()) fmt::print("occupy    {}\n", occupations_text(state.name.occupations));
+  for (const OtherState& other : state.others) {
+    fmt::print("{:<10}{:.6f} Eh, {:+.6f}: {}{}\n", &other == state.others.data() ? "others" : "",
+               other.energy, other.energy - energy, other.name.label,
+               other.converged ? "" : " (an upper bound)");
+  }
+  if (state.search_cut_short) fmt::print("          More configurations lie close than were tried.\n");
+  if (!state.stable.has_value()) return;
+  fmt::print("stability {}\n",
+             *state.stable ? "stable" : "a saddle point; --stability follow descends from it");
+  if (!state.stable_unrestricted.value_or(true)) {
+    fmt::print(
+        "          An unrestricted solution lies lower; for Hartree-Fock, --method uhf --stability follow "
+        "reaches it.\n");
+  }
+}
+
+void print_properties(const CalculationResult& result) {
+  print_row("dipole", result.multipoles.dipole, " au");
+  print_tensor("quadrupole", result.multipoles.quadrupole);
+  if (result.polarizability) print_tensor("polarisability", *result.polarizability);
+}
+
+}  // namespace orthofit::cli

@@ -1,0 +1,21 @@
+// Shells on their atoms: which sit where, and how their functions turn with a frame.
+#pragma once
+
+#include "orbitals/geometry.hpp"
+
+namespace orthofit {
+
+std::vector<int> shells_on(const Basis& basis, int atom);
+
+/// The harmonics of a rotated frame (column harmonic_index(l', m)) as sums of a shell's functions (rows). The
+/// columns of harmonics that the shell lacks are zero.
+Matrix harmonic_combinations(int l, bool spherical, const Eigen::Matrix3d& frame);
+
+/// The rotation about their centroids that brings the first molecule nearest to the second, atom by atom. Of
+/// equally good ones, the smallest.
+Eigen::Matrix3d best_rotation(const Molecule& from, const Molecule& to);
+
+/// The coefficients (rows) of orbitals (columns) after each atom's functions have turned about that atom.
+Matrix rotated_orbitals(const Basis& basis, const Matrix& orbitals, const Eigen::Matrix3d& rotation);
+
+}  // namespace orthofit

@@ -1,0 +1,73 @@
+#include "scf/projection.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "io/molden_reader.hpp"
+#include "orbitals/elements.hpp"
+#include "orbitals/placement.hpp"
+#include "orthofit/support/error.hpp"
+#include "scf/multipoles.hpp"
+
+namespace orthofit {
+namespace {
+
+/// A larger difference in the number of electrons means other cores, not another ion.
+constexpr double most_electrons_apart = 8.5;
+/// Of an occupied orbital, at least this much must survive the projection.
+constexpr double least_norm = 0.05;
+
+}  // namespace
+
+void check_stored_orbitals(const System& system, const StoredOrbitals& stored) {
+  const Molecule& ours = system.basis.molecule();
+  const Molecule& theirs = stored.basis.molecule();
+  if (ours.size() != theirs.size())
+    throw InputError(fmt::format("{}: the file has {} atoms, and the molecule {}", stored.source,
+                                 theirs.size(), ours.size()));
+  for (int a = 0; a < count_of(ours); ++a) {
+    if (ours[a].element == theirs[a].element) continue;
+    throw InputError(fmt::format("{}: atom {} is {} in the file, and {} in the molecule", stored.source,
+                                 a + 1, element_symbol(theirs[a].element), element_symbol(ours[a].element)));
+  }
+  const double found = stored.occupations[0].sum() + stored.occupations[1].sum();
+  const int wanted = system.occupation.electrons[0] + system.occupation.electrons[1];
+  if (std::abs(found - wanted) > most_electrons_apart) {
+    throw InputError(fmt::format(
+        "{}: the file has {:.0f} electrons, and the molecule {}; do their pseudopotentials differ?",
+        stored.source, found, wanted));
+  }
+}
+
+Projection project_orbitals(const System& system, const StoredOrbitals& stored) {
+  const Molecule& molecule = system.basis.molecule();
+  const Basis moved(molecule, stored.basis.shells());
+  const Matrix turned =
+      rotated_orbitals(moved, stored.coefficients, best_rotation(stored.basis.molecule(), molecule));
+  const Matrix projected =
+      system.orthogonalizer.transpose() * Matrix(moment_matrices(system.basis, moved, 0)[0] * turned);
+
+  const Occupation& occupation = system.occupation;
+  Matrices spins;
+  bool same_electrons = true;
+  for (int spin = 0; spin < 2; ++spin) {
+    const Vector& shares = stored.occupations.at(spin);
+    spins.emplace_back(Matrix(projected * shares.asDiagonal()) * projected.transpose());
+    same_electrons = same_electrons && std::abs(shares.sum() - occupation.electrons.at(spin)) < 0.01;
+  }
+  const Matrix mean = (spins[0] + spins[1]) / 2;
+  Projection result;
+  for (int channel = 0; channel < occupation.channels(); ++channel)
+    result.densities.emplace_back(system.orthogonalizer * (mean * system.orthogonalizer.transpose()));
+  for (int set = 0; same_electrons && set < occupation.orbital_sets(); ++set) {
+    EigenSystem natural = diagonalize(-(occupation.orbital_sets() == 2 ? spins[set] : mean));
+    const int electrons = occupation.electrons.at(set);
+    if (electrons > 0 && -natural.values[electrons - 1] < least_norm)
+      throw InputError(fmt::format("{}: this basis cannot hold the file's occupied orbitals", stored.source));
+    result.orbitals.push_back(std::move(natural.vectors));
+  }
+  return result;
+}
+
+}  // namespace orthofit

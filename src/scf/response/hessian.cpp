@@ -1,0 +1,150 @@
+#include "scf/response/hessian.hpp"
+
+namespace orthofit {
+namespace {
+
+/// The length of the rotation over which a functional's potential is differenced.
+constexpr double probe = 1e-4;
+
+}  // namespace
+
+Hessian::Hessian(const System& system, const TwoElectron& terms, const Iterate& point)
+    : system_(system), terms_(terms), densities_(system.densities(point.orbitals)) {
+  const Occupation& occupation = system.occupation;
+  for (int channel = 0; channel < occupation.channels(); ++channel) {
+    const Matrix& orbitals = point.orbitals[occupation.set_of(channel)];
+    focks_.emplace_back(orbitals.transpose() * (point.fock.matrices[channel] * orbitals));
+  }
+  for (int set = 0; set < occupation.orbital_sets(); ++set) {
+    orbitals_.emplace_back(system.orthogonalizer * point.orbitals[set]);
+    for (Index lower = 0; lower < occupation.electrons.at(set); ++lower) {
+      for (Index upper = lower + 1; upper < orbitals_[set].cols(); ++upper) {
+        if (channels_of({set, upper, lower}) != 0) rotations_.push_back({set, upper, lower});
+      }
+    }
+  }
+  diagonal_.resize(size());
+  for (Index k = 0; k < size(); ++k) diagonal_[k] = frozen_entry(rotations_[k], rotations_[k]);
+}
+
+unsigned Hessian::channels_of(const Rotation& rotation) const {
+  unsigned bits = 0;
+  for (int channel = 0; channel < count_of(focks_); ++channel) {
+    if (system_.occupation.set_of(channel) == rotation.set &&
+        filled(channel, rotation.lower) != filled(channel, rotation.upper))
+      bits |= 1U << channel;
+  }
+  return bits;
+}
+
+double Hessian::frozen_entry(const Rotation& a, const Rotation& b) const {
+  double sum = 0;
+  for (int channel = 0; a.set == b.set && channel < count_of(focks_); ++channel) {
+    if (system_.occupation.set_of(channel) != a.set) continue;
+    // From the orbital that both rotations touch, and the other one of each.
+    const auto term = [&](Index shared, Index i, Index j) {
+      return focks_[channel](i, j) *
+             (filled(channel, shared) - (filled(channel, i) + filled(channel, j)) / 2.0);
+    };
+    if (a.lower == b.lower) sum += term(a.lower, a.upper, b.upper);
+    if (a.upper == b.upper) sum += term(a.upper, a.lower, b.lower);
+    if (a.lower == b.upper) sum -= term(a.lower, a.upper, b.lower);
+    if (a.upper == b.lower) sum -= term(a.upper, a.lower, b.upper);
+  }
+  return sum;
+}
+
+Matrix Hessian::generators(const Vector& x) const {
+  const Index n = orbitals_[0].cols();
+  Matrix kappa = Matrix::Zero(n, n * count_of(orbitals_));
+  for (Index k = 0; k < size(); ++k) {
+    const auto [set, upper, lower] = rotations_[k];
+    kappa(upper, set * n + lower) = x[k];
+    kappa(lower, set * n + upper) = -x[k];
+  }
+  return kappa;
+}
+
+Matrices Hessian::density_changes(const Matrix& kappa) const {
+  const Index n = kappa.rows();
+  Matrices changes;
+  for (int channel = 0; channel < count_of(focks_); ++channel) {
+    const int set = system_.occupation.set_of(channel);
+    const Index electrons = system_.occupation.electrons.at(channel);
+    const Matrix moved =
+        orbitals_[set].rightCols(n - electrons) * kappa.block(electrons, set * n, n - electrons, electrons);
+    const Matrix half = moved * orbitals_[set].leftCols(electrons).transpose();
+    changes.emplace_back(half + half.transpose());
+  }
+  return changes;
+}
+
+Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
+  const Index n = kappa.rows();
+  Matrix sum = Matrix::Zero(n, kappa.cols());  // Below the diagonal of each set
+  for (int channel = 0; channel < count_of(focks_); ++channel) {
+    const int set = system_.occupation.set_of(channel);
+    const Index full = system_.occupation.electrons.at(channel);
+    const Index empty = n - full;
+    const Matrix own = kappa.middleCols(set * n, n);
+    Matrix change = Matrix::Zero(n, n);
+    change.bottomLeftCorner(empty, full) = own.bottomLeftCorner(empty, full);
+    change.topRightCorner(full, empty) = -own.topRightCorner(full, empty);
+    const Matrix first = focks_[channel] * change;
+    const Matrix second = focks_[channel] * own;
+    sum.middleCols(set * n, n) += (first - first.transpose()) / 2;
+    const Matrix on_occupied = responses[channel] * orbitals_[set].leftCols(full);
+    sum.block(full, set * n, empty, full) +=
+        (second.bottomLeftCorner(empty, full) + second.topRightCorner(full, empty).transpose()) / 2 +
+        Matrix(orbitals_[set].rightCols(empty).transpose() * on_occupied);
+  }
+  Vector result(size());
+  for (Index k = 0; k < size(); ++k)
+    result[k] = sum(rotations_[k].upper, rotations_[k].set * n + rotations_[k].lower);
+  return result;
+}
+
+Matrices Hessian::displaced(const Matrices& changes, double step) const {
+  Matrices result = densities_;
+  for (int channel = 0; channel < count_of(result); ++channel) result[channel] += step * changes[channel];
+  return result;
+}
+
+Vector Hessian::apply(const Vector& x, bool precise) const {
+  const Matrix kappa = generators(x);
+  const Matrices changes = density_changes(kappa);
+  const TwoElectron::Response linear = terms_.respond({total_density(changes)}, changes);
+  Matrices responses;
+  for (const Matrix& exchange : linear.exchange) responses.emplace_back(linear.coulomb[0] - exchange);
+  if (const KohnSham* kohn_sham = terms_.kohn_sham()) {
+    const double step = probe / x.norm();
+    if (!precise && potentials_.empty()) potentials_ = kohn_sham->build(densities_).matrices;
+    const Matrices ahead = kohn_sham->build(displaced(changes, step)).matrices;
+    const Matrices behind = precise ? kohn_sham->build(displaced(changes, -step)).matrices : potentials_;
+    for (int channel = 0; channel < count_of(responses); ++channel)
+      responses[channel] += (ahead[channel] - behind[channel]) / (precise ? 2 * step : step);
+  }
+  return assemble(kappa, responses);
+}
+
+Vector Hessian::apply_to_opposite_spins(const Vector& x, const Functional* polarized) const {
+  const Matrix kappa = generators(x);
+  const Matrices changes = density_changes(kappa);
+  Matrix response = -terms_.respond({}, changes).exchange[0];
+  if (polarized != nullptr) {
+    const double step = probe / x.norm();
+    const Matrices spins =
+        terms_.kohn_sham()
+            ->build({displaced(changes, step)[0], displaced(changes, -step)[0]}, *polarized)
+            .matrices;
+    response += (spins[0] - spins[1]) / (2 * step);
+  }
+  return assemble(kappa, {response});
+}
+
+Vector Hessian::gradient_of(const Matrix& potential) const {
+  const Index n = orbitals_[0].cols();
+  return assemble(Matrix::Zero(n, n * count_of(orbitals_)), Matrices(focks_.size(), potential));
+}
+
+}  // namespace orthofit

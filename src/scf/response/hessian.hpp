@@ -1,0 +1,75 @@
+// The second derivative of the energy by real rotations of the orbitals.
+//
+// With kappa antisymmetric, and for each spin channel its Fock matrix F, projector P and response G:
+//
+//   H kappa = sum [G([kappa, P]), P] + ([F, [kappa, P]] + [[F, kappa], P]) / 2
+//
+// For a closed shell this is the A + B of linear response. The energy changes by weight * x^T H x.
+#pragma once
+
+#include "scf/iterate.hpp"
+#include "scf/two_electron.hpp"
+
+namespace orthofit {
+
+class Hessian {
+ public:
+  /// Mixes orbital `upper` into `lower`, which has more electrons.
+  struct Rotation {
+    int set;
+    Index upper;
+    Index lower;
+  };
+
+  /// The point must be converged and canonical. Keeps references to all three.
+  Hessian(const System& system, const TwoElectron& terms, const Iterate& point);
+
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] const TwoElectron& terms() const { return terms_; }
+  [[nodiscard]] const std::vector<Rotation>& rotations() const { return rotations_; }
+  [[nodiscard]] Index size() const { return count_of(rotations_); }
+  /// By set, in the basis functions.
+  [[nodiscard]] const Matrices& orbitals() const { return orbitals_; }
+  /// The differences of the orbital energies.
+  [[nodiscard]] const Vector& diagonal() const { return diagonal_; }
+  /// Of an occupied orbital of a set, as its first spin sees it.
+  [[nodiscard]] double level(int set, Index orbital) const { return focks_[set](orbital, orbital); }
+
+  /// One bit for each channel whose density the rotation changes.
+  [[nodiscard]] unsigned channels_of(const Rotation& rotation) const;
+  /// An entry of H without the response G.
+  [[nodiscard]] double frozen_entry(const Rotation& a, const Rotation& b) const;
+
+  /// H x. The kernel of a functional comes from a difference of its potentials: a one-sided one, which is
+  /// good to about four digits, unless `precise`.
+  [[nodiscard]] Vector apply(const Vector& x, bool precise) const;
+  /// For a closed shell whose two spins turn in opposite directions. `polarized` is null for Hartree-Fock.
+  [[nodiscard]] Vector apply_to_opposite_spins(const Vector& x, const Functional* polarized) const;
+
+  /// What a one-electron operator in the basis functions adds to the gradient, in the scale of H.
+  [[nodiscard]] Vector gradient_of(const Matrix& potential) const;
+  /// The kappa of all sets side by side.
+  [[nodiscard]] Matrix generators(const Vector& x) const;
+
+ private:
+  [[nodiscard]] int filled(int channel, Index orbital) const {
+    return static_cast<int>(orbital < system_.occupation.electrons.at(channel));
+  }
+  /// By channel, in the basis functions.
+  [[nodiscard]] Matrices density_changes(const Matrix& kappa) const;
+  /// H x, from the responses of the channels in the basis functions.
+  [[nodiscard]] Vector assemble(const Matrix& kappa, const Matrices& responses) const;
+  /// The densities of the channels, moved by that multiple of the changes.
+  [[nodiscard]] Matrices displaced(const Matrices& changes, double step) const;
+
+  const System& system_;
+  const TwoElectron& terms_;
+  std::vector<Rotation> rotations_;
+  Matrices orbitals_;
+  Matrices focks_;  ///< By channel, between the orbitals.
+  Matrices densities_;
+  mutable Matrices potentials_;  ///< Of the functional at those densities, once they are needed.
+  Vector diagonal_;
+};
+
+}  // namespace orthofit

@@ -1,0 +1,16 @@
+// Where an SCF starts, and in which symmetry.
+#pragma once
+
+#include "scf/calculation.hpp"
+#include "scf/state/search.hpp"
+
+namespace orthofit {
+
+struct Start {
+  Solution solution;  ///< Its orbitals and blocking only.
+  Matrix guess;       ///< The Fock matrix whose levels they are. Empty if they were given.
+};
+
+Start make_start(FockBuilder& builder, const CalculationOptions& options);
+
+}  // namespace orthofit
