@@ -114,8 +114,9 @@ def deviation(name: str, result: dict[str, Any], points: Sample) -> float:
     """From what PySCF makes of the name, in units of the limit; infinite if either side fails."""
     if "energy" not in result or not pyscf_knows(name):
         return np.inf
-    range_separated = dft.libxc.rsh_coeff(name)[0] and dft.libxc.rsh_coeff(name)[2]
-    if range_separated or abs(dft.libxc.hybrid_coeff(name) - result["exact_exchange"]) > 1e-12:
+    omega, far, near = dft.numint.NumInt().rsh_and_hybrid_coeff(name)
+    mix = [near, far - near, omega] if omega and far != near else [near, 0, 0]
+    if not np.allclose(mix, result["exact_exchange"], rtol=0, atol=1e-12):
         return np.inf
     errors = np.array([result["energy"], *result["slopes"]]) - theirs(name, points)
     # For an absent spin Libxc takes a tiny density, and not the same one in each version.

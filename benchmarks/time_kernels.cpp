@@ -13,6 +13,7 @@
 #include "grid/quality.hpp"
 #include "integrals/three_centre/boys_table.hpp"
 #include "integrals/three_centre/engine.hpp"
+#include "integrals/three_centre/taylor_program.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"

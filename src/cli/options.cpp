@@ -74,11 +74,13 @@ CalculationOptions ProblemArguments::options() const {
 void MethodArguments::add_to(CLI::App& parser) {
   parser
       .add_option("--method", method,
-                  "hf, rohf, uhf, or a functional: lda, pbe, tpss, b3lyp, pbe0, Libxc names")
+                  "hf, rohf, uhf, or a functional: lda, pbe, tpss, b3lyp, pbe0, wb97x, Libxc names")
       ->capture_default_str();
   parser.add_option("--fit", fit, "Orthonormal sets, exact integrals, or standard RI")
       ->transform(CLI::IsMember({"auto", "exact", "ri"}, CLI::ignore_case))
       ->capture_default_str();
+  parser.add_option("--exchange", exchange, "With --fit auto: fit K too, or take it from exact integrals")
+      ->transform(CLI::IsMember({"fitted", "exact"}, CLI::ignore_case));
   parser.add_option("--aux", aux, "Auxiliary set or file for --fit ri");
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
   parser.add_option("--family", set.family, "Orthonormal family, instead of the automatic choice");
@@ -102,12 +104,14 @@ void MethodArguments::add_to(CLI::App& parser) {
 std::string MethodArguments::auxiliary_name() const {
   if (fit != "ri") return "";
   if (!aux.empty()) return aux;
-  return is_hartree_fock(method) || Functional(method, 1).exact_exchange() != 0 ? "def2-JKFIT" : "def2-J";
+  return is_hartree_fock(method) || Functional(method, 1).exact_exchange().any() ? "def2-JKFIT" : "def2-J";
 }
 
 CalculationOptions MethodArguments::options(const ProblemArguments& problem, const Molecule& molecule) const {
   if (!aux.empty() && fit != "ri") throw InputError("--aux needs --fit ri");
   if (!set.family.empty() && fit != "auto") throw InputError("--family needs --fit auto");
+  if (!exchange.empty() && fit != "auto" && (exchange == "exact") != (fit == "exact"))
+    throw InputError(fmt::format("--exchange {} needs --fit auto", exchange));
   check_tolerance(tolerance);
   CalculationOptions result = problem.options();
   result.method = method;
@@ -118,6 +122,7 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
     if (set.parsed_parameters().contains(length))
       throw InputError(fmt::format("--param {}: the fit chooses this length itself", length));
   }
+  if (exchange == "exact") result.exchange = Exchange::exact;
   result.max_iterations = max_iterations;
   result.stability = stabilities.at(stability);
   if (occupy) result.occupy = parse_occupations(*occupy);

@@ -29,6 +29,7 @@ struct ProblemArguments {
 struct MethodArguments {
   std::string method = "hf";
   std::string fit = "auto";
+  std::string exchange;
   std::string aux;
   double tolerance = FitOptions().tolerance;
   SetArguments set;

@@ -81,6 +81,7 @@ ScanRecord make_record(const Arguments& arguments, const Basis& basis, const Cal
                      {"auxiliary", options.auxiliary ? fingerprint(*options.auxiliary) : ""},
                      {"family", method.set.description()},
                      {"tolerance", method.tolerance},
+                     {"exchange", options.exchange == Exchange::exact ? Json("exact") : Json()},
                      {"occupy", options.occupy.empty() ? Json() : Json(occupations_text(options.occupy))},
                      {"field", options.field.isZero(0) ? Json() : vector_json(options.field)},
                      {"follow", options.stability == Stability::follow ? Json(true) : Json()}},

@@ -29,7 +29,20 @@ const char* reference_name(Reference reference) {
   return reference == Reference::unrestricted ? "unrestricted" : "restricted open-shell";
 }
 
-CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) {
+void print_exchange(const FitSummary& fit, const MethodArguments& method) {
+  if (method.exchange == "exact" && !(fit.exchange + fit.long_range).empty())
+    return fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
+  if (fit.exchange == "exact")
+    fmt::print(
+        "exchange  exact integrals take over, since a fit cannot meet this tolerance within the memory "
+        "cap\n");
+  if (fit.long_range == "exact")
+    fmt::print(
+        "exchange  exact integrals give the long-range part, since a fit cannot meet this tolerance\n");
+}
+
+/// `said` is the last summary that it has printed.
+CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, FitSummary& said) {
   const auto on_step = [&](const char* step) { progress.start(step); };
   const auto on_system = [&](const System& system) {
     progress.start("");
@@ -51,14 +64,14 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress) 
     if (!first)
       fmt::print("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     first = false;
+    said = fit;
     if (method.fit == "exact") fmt::print("fit       none: exact integrals\n");
     if (method.fit == "ri")
       fmt::print("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
     if (method.fit == "auto")
       fmt::print("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions,
                  method.tolerance);
-    if (method.fit == "auto" && fit.exchange == "exact")
-      fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
+    if (method.fit == "auto") print_exchange(fit, method);
     if (fit.grid_points > 0)
       fmt::print("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
     fmt::print("\n{:>4}  {:>20}  {:>10}  {:>9}  {}\n", "iter", "energy / Eh", "change", "gradient", "solver");
@@ -137,6 +150,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
         {"family", text_or_null(result.fit.family)},
         {"auxiliary", text_or_null(method.auxiliary_name())},
         {"exchange", text_or_null(result.fit.exchange)},
+        {"long_range", text_or_null(result.fit.long_range)},
         {"functions", result.fit.functions},
         {"anchors", method.fit == "auto" ? Json(result.fit.anchors) : Json()},
         {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
@@ -176,8 +190,11 @@ ExitStatus run(Arguments arguments) {
   if (!arguments.guess.empty())
     options.guess = std::make_shared<StoredOrbitals>(read_molden(arguments.guess));
   ProgressLine progress;
-  const CalculationResult result = run_calculation(basis, options, printer(arguments, progress));
+  FitSummary said;
+  const CalculationResult result = run_calculation(basis, options, printer(arguments, progress, said));
   progress.start("");
+  if (result.fit.exchange != said.exchange)
+    print_exchange({.family = {}, .exchange = result.fit.exchange}, arguments.method);
   const double seconds = stopwatch.seconds();
   print_result(result, seconds);
   if (json) json->write(to_text(to_json(arguments, basis, options.field, result, seconds)));

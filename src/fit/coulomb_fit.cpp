@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "fit/axial/route.hpp"
+#include "fit/exchange/extras.hpp"
 #include "fit/poly/route.hpp"
 #include "fit/refinement.hpp"
 #include "orbitals/conventions.hpp"
@@ -57,6 +58,16 @@ void check_family(const Set& set, int atoms) {
 }
 
 struct CoulombFit::State {
+  State(const Basis& basis, const FitOptions& given, const RouteNeeds& known)
+      : map(basis, given.convention),
+        native(given.convention == Convention::libint2),
+        route(make_route(basis, given, known)),
+        orbitals(basis),
+        options(given),
+        needs(known),
+        extras(orbitals, given.tolerance, given.resources.threads,
+               {route->spare_memory().first, route->spare_memory().second, known.memory_is_hint}) {}
+
   FunctionMap map;
   bool native;  ///< The map is the identity.
   std::unique_ptr<const Route> route;
@@ -64,6 +75,7 @@ struct CoulombFit::State {
   Basis orbitals;
   FitOptions options;
   RouteNeeds needs;
+  ExchangeExtras extras;
 };
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
@@ -71,12 +83,7 @@ CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs)
     : CoulombBuilder(orbitals.size(), options.resources),
-      state_(std::make_shared<State>(State{{orbitals, options.convention},
-                                           options.convention == Convention::libint2,
-                                           make_route(orbitals, options, needs),
-                                           orbitals,
-                                           options,
-                                           needs})) {}
+      state_(std::make_shared<State>(orbitals, options, needs)) {}
 
 std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options,
                                             const RouteNeeds& needs) {
@@ -92,6 +99,24 @@ double CoulombFit::error_estimate() const { return state_->route->expected_error
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
   FitAccess::convert(*this, coulomb, exchange, [&](auto j, auto k) { state_->route->build(j, k); });
+}
+
+bool CoulombFit::fits_long_range(double omega) const { return state_->extras.fits_long_range(omega); }
+
+void CoulombFit::build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind) const {
+  FitAccess::check(*this, {}, jobs);
+  const auto builder = state_->extras.long_range(omega, kind);
+  const ThreadScope scope(resources().threads);
+  FitAccess::convert(*this, {}, jobs, [&](auto, auto k) { builder->build({}, k); });
+}
+
+std::shared_ptr<const CoulombBuilder> FitAccess::long_range(const CoulombFit& fit, double omega,
+                                                            Exchange kind) {
+  return fit.state_->extras.long_range(omega, kind);
+}
+
+std::shared_ptr<const CoulombBuilder> FitAccess::exact_exchange(const CoulombFit& fit) {
+  return fit.state_->extras.exact(0);
 }
 
 int FitAccess::threads(const CoulombFit& fit) { return fit.resources().threads; }
@@ -163,9 +188,15 @@ Refinement CoulombFit::refined_on(std::span<const Matrix> spins, double exchange
   Refiner refiner(tolerance, needs.refining.value_or(tolerance), atoms);
   Refinement result = measured(*this, false);
   const double own_error = result.error;
-  while (!refiner.accepts(result.error)) {
+  // The host may fit K in its iterations, and that must find room too.
+  const auto planned = [&] {
+    return result.error +
+           std::min(std::abs(exchange_share), 1.0) * FitAccess::route(result.fit).exchange_reserve();
+  };
+  while (!refiner.accepts(planned())) {
+    const double error = planned();
     result.fit = *this;  // frees the last attempt
-    const auto cause = refiner.tighten(result.error, [&](double finer) {
+    const auto cause = refiner.tighten(error, [&](double finer) {
       needs.refining = finer;
       result = measured(CoulombFit(state_->orbitals, state_->options, needs), true);
     });
@@ -181,6 +212,12 @@ Refinement CoulombFit::refined_on(std::span<const Matrix> spins, double exchange
 
 std::vector<double> CoulombFit::coulomb_gradient(DensityView density) const {
   return flatten(ask(density, &Route::gradient).transpose());
+}
+
+std::vector<double> CoulombFit::exchange_gradient(DensityView density, double omega) const {
+  return flatten(ask(density, [&](const Route&, const Matrix& d) {
+                   return state_->extras.gradient(d, omega);
+                 }).transpose());
 }
 
 std::vector<double> CoulombFit::coefficients(DensityView density) const {

@@ -11,7 +11,9 @@ namespace orthofit {
 
 struct IterativeFit::State {
   CoulombFit fit;
-  std::unique_ptr<CoulombIterations> iterations = {};
+  Exchange exchange;
+  std::unique_ptr<Iterations> iterations = {};
+  std::shared_ptr<const CoulombBuilder> exact = {};  ///< In place of a K that the fit has of its own.
   Increments increments = {};
   bool built = false;
   bool must_settle = false;
@@ -21,10 +23,16 @@ struct IterativeFit::State {
   std::vector<Matrix> spins = {};  ///< If K is fitted and was built.
   std::optional<double> coulomb_error = {};
   std::optional<double> exchange_error = {};
+
+  void build_exact(std::span<const BuildJob> jobs) {
+    if (!fit.fits_exchange() || jobs.empty()) return increments.build(fit, {}, jobs);
+    if (!exact) exact = FitAccess::exact_exchange(fit);
+    FitAccess::convert(fit, {}, jobs, [&](auto, auto k) { increments.build(*exact, {}, k); });
+  }
 };
 
-IterativeFit::IterativeFit(const CoulombFit& fit, Exchange /*exchange*/)
-    : state_(std::make_unique<State>(State{fit})) {
+IterativeFit::IterativeFit(const CoulombFit& fit, Exchange exchange)
+    : state_(std::make_unique<State>(State{fit, exchange})) {
   const ThreadScope scope(FitAccess::threads(fit));
   state_->iterations = FitAccess::route(fit).iterations();
 }
@@ -54,17 +62,19 @@ void IterativeFit::build(std::span<const BuildJob> coulomb, std::span<const Buil
   state.coulomb_error = state.exchange_error = std::nullopt;
   state.spins.clear();
   if (state.iterations) {
-    state.increments.build(state.fit, {}, exchange);
-    FitAccess::convert(state.fit, coulomb, {},
-                       [&](auto jobs, auto) { state.iterations->build(jobs, state.must_settle); });
+    const bool fitted =
+        !exchange.empty() && state.exchange == Exchange::fitted && state.iterations->prepare_exchange();
+    if (!fitted) state.build_exact(exchange);
+    FitAccess::convert(state.fit, coulomb, exchange.first(fitted ? exchange.size() : 0),
+                       [&](auto j, auto k) { state.iterations->build(j, k, state.must_settle); });
   } else {
     // Differences would make the fitted J no cheaper.
-    const bool apart = state.fit.prefers_differences();
+    const bool apart = !fits_exchange();
     state.fit.build(coulomb, apart ? std::span<const BuildJob>() : exchange);
-    if (apart) state.increments.build(state.fit, {}, exchange);
+    if (apart) state.build_exact(exchange);
     state.total = view(coulomb.front());
     if (coulomb.size() == 2) state.total += view(coulomb.back());
-    for (const BuildJob& job : exchange.first(state.fit.fits_exchange() ? exchange.size() : 0))
+    for (const BuildJob& job : exchange.first(apart ? 0 : exchange.size()))
       state.spins.push_back(exchange.size() == 1 ? Matrix(state.total / 2) : Matrix(view(job)));
   }
   state.built = true;
@@ -79,15 +89,25 @@ void IterativeFit::settle() { state_->must_settle = true; }
 
 int IterativeFit::anchors() const { return state_->iterations ? state_->iterations->anchors() : 0; }
 
+bool IterativeFit::fits_exchange() const {
+  return state_->exchange == Exchange::fitted &&
+         (state_->iterations ? state_->iterations->fits_exchange() : state_->fit.fits_exchange());
+}
+
 double IterativeFit::error(double exchange_share) const {
   State& state = *state_;
   if (!state.built) throw InputError("error: there is no result yet to measure");
   if (!std::isfinite(exchange_share)) throw InputError("exchange_share: NaN or infinite");
   const ThreadScope scope(FitAccess::threads(state.fit));
   if (!state.coulomb_error)
-    state.coulomb_error = state.iterations ? state.iterations->error() : state.fit.coulomb_error(state.total);
-  if (state.spins.empty() || exchange_share == 0) return *state.coulomb_error;
-  if (!state.exchange_error) state.exchange_error = exchange_energy_error(state.fit, state.spins, 1);
+    state.coulomb_error =
+        state.iterations ? state.iterations->coulomb_error() : state.fit.coulomb_error(state.total);
+  if (exchange_share == 0) return *state.coulomb_error;
+  if (!state.exchange_error) {
+    state.exchange_error = state.iterations      ? state.iterations->exchange_error()
+                           : state.spins.empty() ? 0
+                                                 : exchange_energy_error(state.fit, state.spins, 1);
+  }
   return *state.coulomb_error + std::abs(exchange_share) * *state.exchange_error;
 }
 

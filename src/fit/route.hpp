@@ -18,7 +18,8 @@ class SharedPlan;
 
 /// What our own SCF knows ahead of a fit, and a host need not say.
 struct RouteNeeds {
-  std::optional<bool> exchange = {};  ///< Whether K will be asked for, if that is known.
+  std::optional<bool> exchange = {};    ///< Whether K will be asked for, if that is known.
+  std::optional<bool> long_range = {};  ///< The same for its long-range part.
   /// In a refinement, the finer tolerance to plan for. It may be finer than users may ask for.
   std::optional<double> refining = {};
   /// The total density that the refinement is for, in libint2's order. Only a route's constructor may read
@@ -28,17 +29,22 @@ struct RouteNeeds {
   const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
 };
 
-/// J for the iterations of one SCF, from a route that has something cheaper than a build for each.
-class CoulombIterations {
+/// J and K for the iterations of one SCF, from a route that has something cheaper than a build for each.
+class Iterations {
  public:
-  virtual ~CoulombIterations() = default;
+  virtual ~Iterations() = default;
 
-  /// The total density, or those of the two spins.
-  virtual void build(std::span<const BuildJob> jobs, bool must_settle) = 0;
+  /// False if there is no room for K, which `build` must then not be asked for.
+  [[nodiscard]] virtual bool prepare_exchange() = 0;
+  /// The jobs are those of IterativeFit.
+  virtual void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+                     bool must_settle) = 0;
   [[nodiscard]] virtual bool settled() const = 0;
   [[nodiscard]] virtual int anchors() const = 0;
-  /// Of the energy of the last build, measured.
-  [[nodiscard]] virtual double error() const = 0;
+  [[nodiscard]] virtual bool fits_exchange() const = 0;
+  // Of the energies of the last build, measured.
+  [[nodiscard]] virtual double coulomb_error() const = 0;
+  [[nodiscard]] virtual double exchange_error() const = 0;
 };
 
 class Route {
@@ -64,7 +70,13 @@ class Route {
   virtual void tensor(long /*first*/, long /*count*/, double* /*out*/) const {}
 
   /// Null if every iteration takes a whole build. The result keeps a reference to the route.
-  [[nodiscard]] virtual std::unique_ptr<CoulombIterations> iterations() const { return nullptr; }
+  [[nodiscard]] virtual std::unique_ptr<Iterations> iterations() const { return nullptr; }
+
+  /// The error that the K of its iterations may have, in Eh, where a build has an exact K.
+  [[nodiscard]] virtual double exchange_reserve() const { return 0; }
+
+  /// The bytes that it leaves to a long-range builder, and to the work of a gradient of K.
+  [[nodiscard]] virtual std::pair<double, double> spare_memory() const = 0;
 };
 
 /// The door into CoulombFit for the rest of the project.
@@ -73,6 +85,9 @@ class FitAccess {
   static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options,
                                           const RouteNeeds& needs);
   static const Route& route(const CoulombFit& fit);
+  // In the route's order and scale of functions.
+  static std::shared_ptr<const CoulombBuilder> long_range(const CoulombFit& fit, double omega, Exchange kind);
+  static std::shared_ptr<const CoulombBuilder> exact_exchange(const CoulombFit& fit);
   static int threads(const CoulombFit& fit);
   static void check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
                     std::span<const BuildJob> exchange);

@@ -38,15 +38,16 @@ ShellPairs make_pairs(const Basis& basis, int threads) {
 /// An engine for each thread, made when the thread first needs it.
 class Engines {
  public:
-  explicit Engines(const ShellPairs& pairs) : pairs_(pairs), engines_(thread_count()) {}
+  Engines(const ShellPairs& pairs, double omega) : pairs_(pairs), omega_(omega), engines_(thread_count()) {}
 
   QuartetEngine& operator[](int thread) {
     auto& engine = engines_[thread];
-    return engine ? *engine : engine.emplace(pairs_);
+    return engine ? *engine : engine.emplace(pairs_, omega_);
   }
 
  private:
   const ShellPairs& pairs_;
+  double omega_;
   std::vector<std::optional<QuartetEngine>> engines_;
 };
 
@@ -56,10 +57,11 @@ double ExactBuilder::bytes_needed(const Basis& basis) {
   return ShellPairs::bytes_needed(basis) + digest_bytes(basis) + thread_bytes(basis);
 }
 
-ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold)
+ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold, double omega)
     : CoulombBuilder(basis.size(), allot(basis, granted)),
       basis_(basis),
       threshold_(threshold),
+      omega_(omega),
       pairs_(make_pairs(basis, resources().threads)),
       pair_offsets_{0} {
   const ThreadScope scope(resources().threads);
@@ -74,7 +76,7 @@ ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double 
     if (used > resources().memory) break;
     stored_.emplace_back(size);
   }
-  Engines engines(pairs_);
+  Engines engines(pairs_, omega_);
   parallel_for(stored_.size(), [&](int index, int thread) {
     const int bra = count_of(stored_) - 1 - index;
     for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
@@ -97,7 +99,7 @@ int ExactBuilder::ket_count(int bra) const {
 void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
   const auto& list = pairs_.list();
   Digest digest(basis_, list, pair_offsets_, coulomb, exchange);
-  Engines engines(pairs_);
+  Engines engines(pairs_, omega_);
   const double precision = threshold_ / std::clamp(digest.largest_weight(), 1e-6, 1.0);
   parallel_for(list.size(), [&](int index, int thread) {
     const int bra = count_of(list) - 1 - index;

@@ -8,8 +8,9 @@ namespace orthofit {
 
 class ExactBuilder final : public CoulombBuilder {
  public:
-  /// Contributions to a matrix element below `threshold` are dropped.
-  ExactBuilder(const Basis& basis, const Resources& granted, double threshold = 1e-16);
+  /// Contributions to a matrix element below `threshold` are dropped. A positive omega chooses the
+  /// operator erf(omega r)/r.
+  ExactBuilder(const Basis& basis, const Resources& granted, double threshold = 1e-16, double omega = 0);
 
   /// On one thread, storing no integrals. The builder runs no more threads than fit under the cap.
   static double bytes_needed(const Basis& basis);
@@ -26,6 +27,7 @@ class ExactBuilder final : public CoulombBuilder {
 
   Basis basis_;
   double threshold_;
+  double omega_;
   ShellPairs pairs_;
   std::vector<Index> pair_offsets_;
   std::vector<Vector> stored_;  ///< For the first bras, their blocks of integrals one after another.

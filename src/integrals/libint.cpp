@@ -41,10 +41,12 @@ struct Shells {
   int max_l;
 };
 
-Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, double precision) {
+Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, double precision,
+                   double omega = 0) {
   // libint2 builds its shared tables on first use, without a lock.
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
+  if (kind == Operator::erf_coulomb) return {kind, primitives, l, 0, precision, omega, braket, screening};
   if (kind != Operator::coulomb) return {kind, primitives, l, 0, precision};
   return {kind,   primitives, l, 0, precision, libint2::operator_traits<Operator::coulomb>::default_params(),
           braket, screening};
@@ -166,10 +168,11 @@ struct QuartetEngine::Data {
   double precision;
 };
 
-QuartetEngine::QuartetEngine(const ShellPairs& pairs) {
+QuartetEngine::QuartetEngine(const ShellPairs& pairs, double omega) {
+  const Operator kind = omega > 0 ? Operator::erf_coulomb : Operator::coulomb;
   const Shells& shells = pairs.data_->shells;
   data_ = std::make_unique<Data>(
-      Data{pairs, make_engine(Operator::coulomb, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0), 0});
+      Data{pairs, make_engine(kind, BraKet::xx_xx, shells.max_primitives, shells.max_l, 0, omega), 0});
 }
 
 QuartetEngine::~QuartetEngine() = default;
@@ -181,9 +184,11 @@ const double* QuartetEngine::compute(int bra, int ket, double precision) {
   const auto& primitives = data_->pairs.data_->primitives;
   const ShellPair& ab = data_->pairs.list()[bra];
   const ShellPair& cd = data_->pairs.list()[ket];
-  return data_->engine.compute2<Operator::coulomb, BraKet::xx_xx, 0>(shells[ab.first], shells[ab.second],
-                                                                     shells[cd.first], shells[cd.second],
-                                                                     &primitives[bra], &primitives[ket])[0];
+  const auto compute = data_->engine.oper() == Operator::coulomb
+                           ? &Engine::compute2<Operator::coulomb, BraKet::xx_xx, 0>
+                           : &Engine::compute2<Operator::erf_coulomb, BraKet::xx_xx, 0>;
+  return (data_->engine.*compute)(shells[ab.first], shells[ab.second], shells[cd.first], shells[cd.second],
+                                  &primitives[bra], &primitives[ket])[0];
 }
 
 struct TripletEngine::Data {

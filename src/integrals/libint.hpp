@@ -45,7 +45,8 @@ class ShellPairs {
 /// Four-centre integrals. One engine serves one thread.
 class QuartetEngine {
  public:
-  explicit QuartetEngine(const ShellPairs& pairs);
+  /// A positive omega chooses the operator erf(omega r)/r.
+  explicit QuartetEngine(const ShellPairs& pairs, double omega = 0);
   ~QuartetEngine();
 
   /// (ab|cd), last index fastest, without primitives below the precision. Null if nothing is left.

@@ -169,8 +169,8 @@ MatrixView PointValues::values(const Selection& selection, const MatrixRef& poin
   const Index size = points.rows();
   const Index columns = layout.functions * (layout.gradients ? 4 : 1);
   const Index radial_stride = radial.has_slopes ? 2 * size : size;
-  MatrixView storage = scratch.matrix(size, columns + monomial_count(max_orbital_l));
-  auto monomials = storage.rightCols(monomial_count(max_orbital_l));
+  MatrixView storage = scratch.matrix(size, columns + monomial_count(max_auxiliary_l));
+  auto monomials = storage.rightCols(monomial_count(max_auxiliary_l));
   monomials.col(0).setOnes();
   const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
   for (int first = 0, last = 0, atom = -1, count = count_of(selection.shells); first < count; first = last) {

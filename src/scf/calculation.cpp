@@ -182,6 +182,7 @@ class Run {
       result_.densities = system_.densities(solution_.point.orbitals);
       observer_.on_step("measuring the error");
       result_.fit.error_estimate = terms_->error();
+      result_.fit.exchange = terms_->summary().exchange;
       const double error = result_.fit.error_estimate.value_or(0);
       result_.tolerance_met = refiner.accepts(error);
       if (result_.tolerance_met || !solution_.converged) return;

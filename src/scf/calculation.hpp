@@ -27,7 +27,8 @@ struct CalculationOptions {
   std::optional<int> multiplicity = {};
   FitKind kind = FitKind::orthonormal;
   FitOptions fit = {};
-  std::optional<Basis> auxiliary = {};  ///< For FitKind::ri.
+  Exchange exchange = Exchange::fitted;  ///< For FitKind::orthonormal.
+  std::optional<Basis> auxiliary = {};   ///< For FitKind::ri.
   GridQuality grid = GridQuality::medium;
   int max_iterations = Convergence().max_iterations;
   std::shared_ptr<const SharedPlan> plan = {};  ///< A fit setting that is fixed, and so is never refined.
@@ -49,6 +50,7 @@ struct FitSummary {
   long functions = 0;
   std::optional<double> error_estimate = {};  ///< Eh, for the whole molecule. Standard RI has none.
   std::string exchange = {};                  ///< "exact", "fitted", or empty if the method has no K.
+  std::string long_range = {};                ///< The same for its long-range part.
   std::vector<std::string> functional = {};
   long grid_points = 0;
   int anchors = 0;  ///< Accurate builds between cheap iterations, over all refinements.

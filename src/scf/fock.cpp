@@ -1,27 +1,22 @@
 #include "scf/fock.hpp"
 
-#include "scf/xc/kohn_sham.hpp"
+#include "scf/mixed_build.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit {
 
-FockBuilder::FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham)
-    : system_(system),
-      builder_(builder),
-      kohn_sham_(kohn_sham),
-      exchange_share_(kohn_sham != nullptr ? kohn_sham->functional().exact_exchange() : 1) {}
+FockBuilder::FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham,
+                         IterationBuilder* long_range)
+    : system_(system), builder_(builder), kohn_sham_(kohn_sham), long_range_(long_range) {}
 
 Fock FockBuilder::build(const Matrices& densities) {
-  const Index n = system_.basis.size();
-  const Matrix total = total_density(densities);
-  Matrix coulomb(n, n);
-  Matrices exchange(exchange_share_ != 0 ? densities.size() : 0, Matrix(n, n));
-  std::vector<BuildJob> jobs{{total.data(), coulomb.data()}};
-  for (int channel = 0; channel < count_of(exchange); ++channel)
-    jobs.push_back({densities[channel].data(), exchange[channel].data()});
+  const Matrices totals{total_density(densities)};
   const Stopwatch stopwatch;
-  builder_.build(std::span(jobs).first(1), std::span(jobs).subspan(1));
+  const auto [coulombs, exchange] =
+      build_mixed(builder_, long_range_, exchange_mix(kohn_sham_), totals, densities);
   seconds_ += stopwatch.seconds();
+  const Matrix& total = totals[0];
+  const Matrix& coulomb = coulombs[0];
 
   Fock fock{Matrices(densities.size(), system_.core + coulomb),
             {.nuclear = system_.nuclear_energy,
@@ -36,9 +31,8 @@ Fock FockBuilder::build(const Matrices& densities) {
       fock.matrices[channel] += matrices[channel];
   }
   for (int channel = 0; channel < count_of(exchange); ++channel) {
-    fock.energy.exchange -=
-        exchange_share_ * dot(densities[channel], exchange[channel]) / count_of(densities);
-    fock.matrices[channel] -= exchange_share_ * exchange[channel];
+    fock.energy.exchange -= dot(densities[channel], exchange[channel]) / count_of(densities);
+    fock.matrices[channel] -= exchange[channel];
   }
   for (Matrix& matrix : fock.matrices)
     matrix = system_.orthogonalizer.transpose() * (matrix * system_.orthogonalizer);

@@ -26,8 +26,9 @@ class KohnSham;
 
 class FockBuilder {
  public:
-  /// `kohn_sham` is null for Hartree-Fock.
-  FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham);
+  /// `kohn_sham` is null for Hartree-Fock, and `long_range` without range separation.
+  FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham,
+              IterationBuilder* long_range = nullptr);
 
   [[nodiscard]] const System& system() const { return system_; }
 
@@ -44,7 +45,7 @@ class FockBuilder {
   const System& system_;
   IterationBuilder& builder_;
   const KohnSham* kohn_sham_;
-  double exchange_share_;
+  IterationBuilder* long_range_;
   double seconds_ = 0;
 };
 

@@ -1,20 +1,20 @@
 #include "scf/two_electron.hpp"
 
 #include "fit/route.hpp"
-#include "orthofit/fit/iterative_fit.hpp"
+#include "integrals/exact.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
 
 namespace orthofit {
 namespace {
 
-/// The share of the spare memory that keeps orbitals on the functional's grid. Stored four-centre integrals
+/// The share of the spare memory that keeps orbitals on the functional's grid. The stored integrals of K
 /// save far more time for each byte, so a hybrid gives it less.
 constexpr double cache_share = 0.4;
 constexpr double hybrid_cache_share = 0.1;
 
 struct FitIterations final : IterationBuilder {
-  explicit FitIterations(const CoulombFit& given) : fit(given) {}
+  FitIterations(const CoulombFit& given, Exchange exchange) : fit(given, exchange) {}
 
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) override {
     fit.build(coulomb, exchange);
@@ -37,10 +37,12 @@ double scf_bytes(const Basis& basis, const Occupation& occupation) {
 
 TwoElectron::TwoElectron(const System& system, const CalculationOptions& options,
                          const Functional* functional, double tolerance, const Matrix* density)
-    : system_(system) {
+    : system_(system), mix_(functional != nullptr ? functional->exact_exchange() : ExchangeMix{1}) {
   const Basis& basis = system.basis;
-  const double exchange_share = functional != nullptr ? functional->exact_exchange() : 1;
-  RouteNeeds needs{.exchange = exchange_share != 0, .density = density, .plan = options.plan.get()};
+  RouteNeeds needs{.exchange = mix_.whole != 0,
+                   .long_range = mix_.long_range != 0,
+                   .density = density,
+                   .plan = options.plan.get()};
   if (tolerance != options.fit.tolerance) needs.refining = tolerance;
 
   double reserved = scf_bytes(basis, system.occupation);
@@ -50,60 +52,74 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
     reserved += Integrator::bytes_needed(basis, grid.sizes, system.occupation.channels(), 0);
   }
   const double spare = std::max(static_cast<double>(options.fit.resources.memory) - reserved, 0.0);
-  double cache = functional == nullptr ? 0 : spare * (exchange_share != 0 ? hybrid_cache_share : cache_share);
+  double cache = functional == nullptr ? 0 : spare * (mix_.any() ? hybrid_cache_share : cache_share);
   while (!builder_) {
     FitOptions fit = options.fit;
     fit.resources.memory = static_cast<std::size_t>(spare - cache);
     try {
-      make_builder(options, fit, needs, exchange_share);
+      if (options.kind == FitKind::orthonormal) {
+        make_fit(options, fit, needs);
+      } else {
+        make_baseline(options, fit.resources);
+      }
     } catch (const MemoryError& error) {
       if (cache == 0)
         throw MemoryError("this calculation", reserved + error.needed(), options.fit.resources.memory);
       cache = 0;
     }
   }
+  if (long_range_) long_range_iterations_ = std::make_unique<BaselineIterations>(long_range_);
   if (functional == nullptr) return;
   kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, grid, cache);
   summary_.grid_points = kohn_sham_->points();
   summary_.functional = functional->parts();
 }
 
-TwoElectron::Response TwoElectron::respond(const Matrices& for_coulomb, const Matrices& for_exchange) const {
-  const Matrix zero = Matrix::Zero(system_.basis.size(), system_.basis.size());
-  Response response{Matrices(for_coulomb.size(), zero), Matrices(for_exchange.size(), zero)};
-  const auto jobs = [](const Matrices& densities, Matrices& results) {
-    std::vector<BuildJob> list(densities.size());
-    for (int k = 0; k < count_of(list); ++k) list[k] = {densities[k].data(), results[k].data()};
-    return list;
-  };
-  linear_->build(jobs(for_coulomb, response.coulomb),
-                 exchange_share() != 0 ? jobs(for_exchange, response.exchange) : std::vector<BuildJob>());
-  for (Matrix& exchange : response.exchange) exchange *= exchange_share();
-  return response;
+FitSummary TwoElectron::summary() const {
+  FitSummary summary = summary_;
+  if (fit_ != nullptr && mix_.whole != 0) summary.exchange = fit_->fits_exchange() ? "fitted" : "exact";
+  return summary;
 }
 
-void TwoElectron::make_builder(const CalculationOptions& options, const FitOptions& fit,
-                               const RouteNeeds& needs, double exchange_share) {
-  const Basis& basis = system_.basis;
-  bool fits_exchange = options.kind == FitKind::ri;
-  if (options.kind == FitKind::orthonormal) {
-    const std::shared_ptr<const CoulombFit> made = FitAccess::make(basis, fit, needs);
-    summary_ = {.family = made->family(), .functions = made->auxiliary_size()};
-    fits_exchange = made->fits_exchange();
-    auto iterations = std::make_unique<FitIterations>(*made);
-    measure_ = [&builder = iterations->fit, exchange_share] { return builder.error(exchange_share); };
-    builder_ = std::move(iterations);
-    linear_ = made;
-  } else {
-    const bool exact = options.kind == FitKind::exact;
-    if (!exact && !options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
-    linear_ = exact ? make_exact_builder(basis, fit.resources)
-                    : make_ri_builder(basis, *options.auxiliary, fit.resources);
-    summary_.functions = linear_->auxiliary_size();
-    measure_ = [exact] { return exact ? std::optional(0.0) : std::nullopt; };
-    builder_ = std::make_unique<BaselineIterations>(linear_);
+std::optional<double> TwoElectron::error() const {
+  return fit_ != nullptr ? fit_->error(mix_.whole) : summary_.error_estimate;
+}
+
+MixedBuild TwoElectron::respond(const Matrices& for_coulomb, const Matrices& for_exchange) const {
+  return build_mixed(*linear_, long_range_.get(), mix_, for_coulomb, for_exchange);
+}
+
+void TwoElectron::make_fit(const CalculationOptions& options, const FitOptions& fit,
+                           const RouteNeeds& needs) {
+  const std::shared_ptr<const CoulombFit> made = FitAccess::make(system_.basis, fit, needs);
+  summary_ = {.family = made->family(), .functions = made->auxiliary_size()};
+  if (mix_.long_range != 0) {
+    long_range_ = FitAccess::long_range(*made, mix_.omega, options.exchange);
+    summary_.long_range = long_range_->auxiliary_size() > 0 ? "fitted" : "exact";
   }
-  if (exchange_share != 0) summary_.exchange = fits_exchange ? "fitted" : "exact";
+  auto iterations = std::make_unique<FitIterations>(*made, options.exchange);
+  fit_ = &iterations->fit;
+  builder_ = std::move(iterations);
+  linear_ = made;
+}
+
+void TwoElectron::make_baseline(const CalculationOptions& options, Resources resources) {
+  const Basis& basis = system_.basis;
+  const bool exact = options.kind == FitKind::exact;
+  if (!exact && !options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
+  if (mix_.long_range != 0) {
+    if (!exact)
+      throw InputError("standard RI has no range-separated exchange; use --fit auto or --fit exact");
+    resources.memory /= 2;
+    long_range_ = std::make_unique<ExactBuilder>(basis, resources, 1e-16, mix_.omega);
+    summary_.long_range = "exact";
+  }
+  linear_ =
+      exact ? make_exact_builder(basis, resources) : make_ri_builder(basis, *options.auxiliary, resources);
+  summary_.functions = linear_->auxiliary_size();
+  if (exact) summary_.error_estimate = 0;
+  if (mix_.whole != 0) summary_.exchange = exact ? "exact" : "fitted";
+  builder_ = std::make_unique<BaselineIterations>(linear_);
 }
 
 }  // namespace orthofit

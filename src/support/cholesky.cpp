@@ -34,21 +34,29 @@ bool PackedCholesky::factorize() {
   return true;
 }
 
+void PackedCholesky::forward(Eigen::Ref<Matrix> x) const {
+  for (const Matrix& panel : panels_) {
+    const Index below = panel.rows() - panel.cols();
+    auto own = x.middleRows(size_ - panel.rows(), panel.cols());
+    own = panel.topRows(panel.cols()) * own;
+    x.bottomRows(below).noalias() -= panel.bottomRows(below) * own;
+  }
+}
+
+void PackedCholesky::backward(Eigen::Ref<Matrix> x) const {
+  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
+    const Index below = panel->rows() - panel->cols();
+    auto own = x.middleRows(size_ - panel->rows(), panel->cols());
+    own.noalias() -= panel->bottomRows(below).transpose() * x.bottomRows(below);
+    own = panel->topRows(panel->cols()).transpose() * own;
+  }
+}
+
 Vector PackedCholesky::solve(Vector x) const {
   // Threads pay only once the factor has outgrown the cache.
   const ThreadScope scope(size_ < 1500 ? 1 : 0);
-  for (const Matrix& panel : panels_) {
-    const Index below = panel.rows() - panel.cols();
-    auto own = x.segment(size_ - panel.rows(), panel.cols());
-    own = panel.topRows(panel.cols()) * own;
-    x.tail(below).noalias() -= panel.bottomRows(below) * own;
-  }
-  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
-    const Index below = panel->rows() - panel->cols();
-    auto own = x.segment(size_ - panel->rows(), panel->cols());
-    own.noalias() -= panel->bottomRows(below).transpose() * x.tail(below);
-    own = panel->topRows(panel->cols()).transpose() * own;
-  }
+  forward(x);
+  backward(x);
   return x;
 }
 

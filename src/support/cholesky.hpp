@@ -14,7 +14,7 @@ class PackedCholesky {
 
   [[nodiscard]] Index size() const { return size_; }
 
-  /// For row >= column.
+  /// For row >= column. A column is contiguous from its diagonal down.
   double& operator()(Index row, Index column) {
     return panels_[column / width](row - column / width * width, column % width);
   }
@@ -24,6 +24,11 @@ class PackedCholesky {
 
   /// The inverse of the matrix times the vector, after factorize().
   [[nodiscard]] Vector solve(Vector x) const;
+
+  /// Multiplies the columns by the inverse of the lower factor.
+  void forward(Eigen::Ref<Matrix> x) const;
+  /// Multiplies the columns by the inverse of the upper factor.
+  void backward(Eigen::Ref<Matrix> x) const;
 
  private:
   static constexpr Index width = 128;

@@ -71,7 +71,7 @@ TEST(IterativeFit, SettlesWhenToldAndMeasuresEachResult) {
   const Basis basis = load_basis("6-31G*", water());
   const CoulombFit fit(basis, {.tolerance = 1e-5});
   const auto exact = make_exact_builder(basis);
-  IterativeFit builder(fit);
+  IterativeFit builder(fit, Exchange::exact);
   EXPECT_FALSE(builder.settled());
   EXPECT_THAT([&] { return builder.error(); }, refuses("no result"));
   const auto expect_honest = [&](const Matrix& d, const Matrix& j) {
@@ -98,7 +98,7 @@ TEST(IterativeFit, SettlesWhenToldAndMeasuresEachResult) {
 TEST(IterativeFit, GivesEachSpinItsOwnMatricesInTheHostsConvention) {
   const Basis basis = load_basis("cc-pVDZ", water(), {.cartesian = true});
   const CoulombFit fit(basis, {.tolerance = 1e-4, .convention = Convention::pyscf});
-  IterativeFit builder(fit);
+  IterativeFit builder(fit, Exchange::exact);
   const Index n = basis.size();
   std::array<Matrix, 4> results;
   results.fill(Matrix(n, n));

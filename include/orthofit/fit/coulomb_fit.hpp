@@ -39,6 +39,9 @@ struct DensityView {
   long columns;
 };
 
+/// Where K comes from, where there is a choice.
+enum class Exchange { fitted, exact };
+
 class Route;
 struct RouteNeeds;
 struct Refinement;
@@ -51,9 +54,24 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   [[nodiscard]] long auxiliary_size() const override;
   [[nodiscard]] std::string family() const;
 
-  /// False for three or more atoms: their K comes from screened exact integrals, and they have no tensor.
+  /// False for three or more atoms: `exchange` takes screened exact integrals there, and they have no tensor.
+  /// An IterativeFit fits their K too.
   [[nodiscard]] bool fits_exchange() const;
   [[nodiscard]] bool prefers_differences() const override { return !fits_exchange(); }
+
+  /// K under the operator erf(omega r)/r, of any densities; omega is in 1/bohr. The short-range part is the
+  /// whole K less this. The first call with an omega sets up for it.
+  void build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind = Exchange::fitted) const;
+  [[nodiscard]] Eigen::MatrixXd long_range_exchange(const Eigen::MatrixXd& density, double omega,
+                                                    Exchange kind = Exchange::fitted) const {
+    check_shape(density.rows(), density.cols());
+    Eigen::MatrixXd result(size(), size());
+    const BuildJob job{density.data(), result.data()};
+    build_long_range(omega, {&job, 1}, kind);
+    return result;
+  }
+  /// False where omega is too large, or the tolerance too fine, for a fit. Exact integrals then take over.
+  [[nodiscard]] bool fits_long_range(double omega) const;
 
   /// tr(D J(D))/2.
   [[nodiscard]] double coulomb_energy(DensityView density) const;
@@ -74,6 +92,9 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
   /// The derivative of the Coulomb energy at fixed D: x, y, z for each atom, in Eh/bohr.
   [[nodiscard]] std::vector<double> coulomb_gradient(DensityView density) const;
+  /// The same for tr(D K(D))/2, or with an omega for its long-range part. D must be symmetric, with no
+  /// negative occupation.
+  [[nodiscard]] std::vector<double> exchange_gradient(DensityView density, double omega = 0) const;
 
   /// The auxiliary_size() coefficients c_a; docs/embedding.md gives their order.
   [[nodiscard]] std::vector<double> coefficients(DensityView density) const;

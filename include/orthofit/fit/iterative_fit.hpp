@@ -1,5 +1,5 @@
-// J and K for the iterations of one SCF. Only the last J has to be accurate, so on three or more atoms the
-// others come from a cheap coarse level, and the fit itself runs once or twice to anchor it.
+// J and K for the iterations of one SCF. Only the last ones have to be accurate, so on three or more atoms
+// the others come from a cheap coarse level, and the fit itself runs once or twice to anchor it.
 //
 //   orthofit::IterativeFit builder(fit);
 //   do {
@@ -8,8 +8,8 @@
 //     if (converged) builder.settle();
 //   } while (!(converged && builder.settled()));
 //
-// Half the trace of D with J is the energy. J depends on the calls before it, and is not linear in D:
-// response equations and Newton steps take the CoulombFit.
+// Half the trace of D with a result is its energy. Results depend on the calls before, and are not linear in
+// D: response equations and Newton steps take the CoulombFit.
 #pragma once
 
 #include <utility>
@@ -17,9 +17,6 @@
 #include "orthofit/fit/coulomb_fit.hpp"
 
 namespace orthofit {
-
-/// Where K comes from on three or more atoms. That of atoms and diatomics is always the fit's own.
-enum class Exchange { fitted, exact };
 
 /// Serves one thread at a time. Any number of them may share a fit.
 class ORTHOFIT_API IterativeFit {
@@ -56,8 +53,13 @@ class ORTHOFIT_API IterativeFit {
   /// Makes the next result a settled one.
   void settle();
 
+  /// False if the K of a settled result is from exact integrals: because the host chose them, or because they
+  /// have taken over where the tolerance is too fine for a fit of K, or the memory too small.
+  [[nodiscard]] bool fits_exchange() const;
+
   /// The error in the energy of the last result, in Eh for the whole molecule: that of J, and of the host's
   /// share of K where K is fitted. It is measured when first asked for, which costs as much as a few builds.
+  /// It is infinite before a fitted K has first settled.
   [[nodiscard]] double error(double exchange_share = 1) const;
 
   /// How often the fit itself has run. Energies jump a little at each anchor. Atoms and diatomics have none.

@@ -92,6 +92,12 @@ PlaneTable AxialRoute::combine(const std::vector<Matrix>& combinations) const {
   return result;
 }
 
+std::pair<double, double> AxialRoute::spare_memory() const {
+  const double spare =
+      static_cast<double>(options_.resources.memory) - bytes_in_use(functions_, plan_) * 8 / 7;
+  return {spare / 2, spare / 2};
+}
+
 void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
   const Index n = functions_.basis().size();
   const BlockLayout& layout = functions_.layout();

@@ -30,6 +30,8 @@ class AxialRoute final : public Route {
   [[nodiscard]] bool has_tensor() const override { return true; }
   void tensor(long first, long count, double* out) const override;
 
+  [[nodiscard]] std::pair<double, double> spare_memory() const override;
+
  private:
   [[nodiscard]] AxialCoefficients project(const MatrixRef& density) const;
   /// The size of entries that are taken for rounding noise in the density.

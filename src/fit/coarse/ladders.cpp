@@ -5,18 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "fit/coarse/scales.hpp"
+
 namespace orthofit {
 namespace {
-
-/// Exponents of single Gaussians that stand for an atom's orbitals. Their products have twice these.
-struct Scales {
-  double widest = HUGE_VAL;  ///< Of any primitive.
-  double tightest = 0;       ///< Of any primitive.
-  double outer = HUGE_VAL;   ///< With the size of the outermost orbital.
-  double inner = 0;          ///< With the highest kinetic energy of an orbital that bonds can polarise.
-  double core = 0;           ///< With the highest of all.
-  int basis_l = 0;
-};
 
 /// The exponents of one l. They start at `first` times the outer scale; a diffuse basis extends that down to
 /// `diffuse` times its widest primitive, but no lower than `least` times the outer scale. They end at `last`
@@ -43,41 +35,6 @@ const Shape& shape_of(int element) {
   // Filled shells under the valence give the density sharper features.
   static const Shape heavy{2.0, 2.2, 4, spans};
   return element <= 2 ? hydrogen : element <= 10 ? light : heavy;
-}
-
-/// Orbitals with a larger mean square radius, in bohr^2, feel the neighbours.
-constexpr double least_polarisable = 0.5;
-
-/// A ghost's functions serve the tails of its neighbours, which are about as wide as a hydrogen atom.
-constexpr double ghost_scale = 0.25;
-
-double mean_square_radius(const Basis& basis, const ModelOrbital& orbital) {
-  constexpr double step = 0.15;
-  const Array r = (step * Array::LinSpaced(70, -45, 24)).exp();
-  const Array charges = r.cube() * radial_density(basis, {orbital}, r);
-  return (charges * r.square()).sum() / charges.sum();
-}
-
-Scales scales_of(const Basis& basis, int atom, const ModelAtom& orbitals) {
-  Scales scales;
-  for (const Shell& shell : basis.shells()) {
-    if (shell.atom != atom) continue;
-    const auto [widest, tightest] = std::ranges::minmax(shell.exponents);
-    scales.widest = std::min(scales.widest, widest);
-    scales.tightest = std::max(scales.tightest, tightest);
-    scales.basis_l = std::max(scales.basis_l, shell.l);
-  }
-  for (const ModelOrbital& orbital : orbitals) {
-    const double square = mean_square_radius(basis, orbital);
-    const double exponent = orbital.kinetic / (orbital.l + 1.5);
-    scales.outer = std::min(scales.outer, (2 * orbital.l + 3) / (4 * square));
-    if (square > least_polarisable) scales.inner = std::max(scales.inner, exponent);
-    scales.core = std::max(scales.core, exponent);
-  }
-  if (!std::isfinite(scales.outer)) scales.outer = std::max(ghost_scale, scales.widest);
-  scales.inner = std::max(scales.inner, scales.outer);
-  scales.core = std::max(scales.core, scales.inner);
-  return scales;
 }
 
 Ladder ladder_for(const Atom& atom, const Scales& scales, int degree) {

@@ -19,6 +19,8 @@ constexpr double mismatch_weight = 0.1;
 /// An anchor is due once a step has less Coulomb energy than this many tolerances for each atom. An earlier
 /// one would soon need another, and a later one costs the host's DIIS more iterations.
 constexpr double anchor_step = 30;
+/// A further anchor changes little, so it waits until it is likely to be the last.
+constexpr double further_step = 1;
 /// In Eh per atom. A tight fit needs two anchors anyway, so its first does not wait for a smaller step.
 constexpr double least_first_step = 3e-6;
 /// In Eh per atom. Farther from convergence the density moves too much for any anchor to last.
@@ -64,9 +66,10 @@ bool AnchoredCoulomb::advance(const std::vector<Matrix>& densities, bool must_se
     step_energy += projections.dot(steps.back()) / 2;
     distance += (tracks[t].projections += projections).dot(tracks[t].coefficients += steps.back()) / 2;
   }
-  const double limit =
-      std::clamp(anchor_step * route_.expected_error(), anchored_ ? 0 : least_first_step * route_.atoms(),
-                 largest_step * route_.atoms());
+  const double limit = anchored_
+                           ? further_step * route_.expected_error()
+                           : std::clamp(anchor_step * route_.expected_error(),
+                                        least_first_step * route_.atoms(), largest_step * route_.atoms());
   const bool due = must_settle || step_energy < limit;
   if (!anchored_ && due) return false;
   for (int t = 0; t < count_of(tracks); ++t) {

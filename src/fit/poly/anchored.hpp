@@ -11,15 +11,16 @@
 
 namespace orthofit {
 
-class AnchoredCoulomb final : public CoulombIterations {
+class AnchoredCoulomb {
  public:
   /// Keeps references to both.
   AnchoredCoulomb(const PolyRoute& route, const CoarseLevel& coarse) : route_(route), coarse_(coarse) {}
 
-  void build(std::span<const BuildJob> jobs, bool must_settle) override;
-  [[nodiscard]] bool settled() const override { return settled_; }
-  [[nodiscard]] int anchors() const override { return anchors_; }
-  [[nodiscard]] double error() const override { return route_.error_of(tracks_[0].density, energy_); }
+  /// The total density, or those of the two spins.
+  void build(std::span<const BuildJob> jobs, bool must_settle);
+  [[nodiscard]] bool settled() const { return settled_; }
+  [[nodiscard]] int anchors() const { return anchors_; }
+  [[nodiscard]] double error() const { return route_.error_of(tracks_[0].density, energy_); }
 
  private:
   /// The total density, or the spin density.

@@ -3,11 +3,12 @@
 #include <fmt/core.h>
 
 #include "fit/coarse/ladders.hpp"
-#include "fit/poly/anchored.hpp"
 #include "fit/poly/estimate.hpp"
+#include "fit/poly/iterations.hpp"
 #include "integrals/exact.hpp"
 #include "orthofit/sets/set.hpp"
 #include "support/memory.hpp"
+#include "support/parallel.hpp"
 
 namespace orthofit {
 namespace {
@@ -21,14 +22,15 @@ constexpr int most_densities_per_pass = 8;
 /// Without d functions the coarse level is too poor to steer an SCF.
 constexpr int least_coarse_degree = 2;
 
-/// Of the memory that nothing needs, the coarse level may keep products of orbitals in this share. Stored
-/// four-centre integrals get the rest.
-constexpr double coarse_cache_share = 0.25;
+/// Of the memory that nothing needs, the coarse level may keep products of orbitals in this share if there is
+/// exchange too. That gets the rest, and gives the second share of it to its long-range part.
+constexpr double coarse_cache_share = 0.1;
+constexpr double long_range_share = 0.3;
 
 }  // namespace
 
 PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
-    : basis_(basis), options_(options) {
+    : basis_(basis), options_(options), memory_is_hint_(needs.memory_is_hint) {
   if (const auto set = chosen_set(options)) check_family(*set, count_of(basis.molecule()));
   if (options.tolerance < finest_polyatomic_tolerance && !needs.refining) {
     throw ToleranceError(
@@ -37,16 +39,15 @@ PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteN
             options.tolerance, finest_polyatomic_tolerance),
         finest_polyatomic_tolerance);
   }
-  const std::vector<ModelAtom> atoms = model_atoms(basis);
-  const PolySettings settings = choose_settings(basis, atoms, options.tolerance);
-  reference_settings_ = choose_settings(basis, atoms, reference_ratio * options.tolerance);
-  share_memory(settings, atoms, needs);
-  promolecule_ = std::make_unique<Promolecule>(basis, atoms, options.tolerance);
+  atoms_ = model_atoms(basis);
+  const PolySettings settings = choose_settings(basis, atoms_, options.tolerance);
+  reference_settings_ = choose_settings(basis, atoms_, reference_ratio * options.tolerance);
+  share_memory(settings, needs);
+  promolecule_ = std::make_unique<Promolecule>(basis, atoms_, options.tolerance);
   level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings);
 }
 
-void PolyRoute::share_memory(const PolySettings& settings, const std::vector<ModelAtom>& atoms,
-                             const RouteNeeds& needs) {
+void PolyRoute::share_memory(const PolySettings& settings, const RouteNeeds& needs) {
   // The reference lives for one call, so a build may use its room.
   const double own = PolyLevel::bytes_needed(basis_, settings);
   const double reference = PolyLevel::bytes_needed(basis_, reference_settings_);
@@ -64,13 +65,15 @@ void PolyRoute::share_memory(const PolySettings& settings, const std::vector<Mod
   spare = std::max(spare - exchange_memory_, 0.0);
 
   for (int degree = max_ladder_l; degree >= least_coarse_degree && ladders_.empty(); --degree) {
-    Ladders ladders = generate_ladders(basis_, atoms, degree);
+    Ladders ladders = generate_ladders(basis_, atoms_, degree);
     const double least = CoarseLevel::bytes_needed(basis_, ladders);
     if (least > spare && !needs.memory_is_hint) continue;
     ladders_ = std::move(ladders);
     coarse_memory_ = least + std::max(spare - least, 0.0) * (exchange ? coarse_cache_share : 1);
   }
-  if (exchange_memory_ > 0) exchange_memory_ += std::max(spare - coarse_memory_, 0.0);
+  spare = std::max(spare - coarse_memory_, 0.0);
+  long_range_memory_ = needs.long_range.value_or(true) ? long_range_share * spare : 0;
+  if (exchange_memory_ > 0) exchange_memory_ += spare - long_range_memory_;
 }
 
 const CoarseLevel* PolyRoute::coarse() const {
@@ -80,23 +83,43 @@ const CoarseLevel* PolyRoute::coarse() const {
   return coarse_.get();
 }
 
-std::unique_ptr<CoulombIterations> PolyRoute::iterations() const {
-  return coarse() != nullptr ? std::make_unique<AnchoredCoulomb>(*this, *coarse()) : nullptr;
+std::unique_ptr<Iterations> PolyRoute::iterations() const {
+  return coarse() != nullptr ? std::make_unique<PolyIterations>(*this, *coarse()) : nullptr;
 }
 
-const CoulombBuilder& PolyRoute::exchange_builder() const {
+double PolyRoute::exchange_reserve() const {
+  return options_.tolerance < finest_fitted_exchange ? 0 : exchange_allowance * expected_error();
+}
+
+std::pair<double, double> PolyRoute::spare_memory() const { return {long_range_memory_, exchange_memory_}; }
+
+std::shared_ptr<const ExchangeSetting> PolyRoute::lend_exchange_memory() const {
+  const std::lock_guard lock(exchange_mutex_);
+  if (exchange_stores_) exchange_.reset();
+  auto lease = lent_.lock();
+  if (!lease)
+    lent_ = lease = std::make_shared<ExchangeSetting>(
+        ExchangeSetting{basis_, atoms_, options_.tolerance, exchange_memory_, memory_is_hint_});
+  return lease;
+}
+
+std::shared_ptr<const CoulombBuilder> PolyRoute::exchange_builder() const {
   if (exchange_memory_ == 0)
     throw MemoryError("the fit with exact exchange", needed_with_exchange_, options_.resources.memory);
-  std::call_once(exchange_made_, [&] {
-    const Resources resources{options_.resources.threads,
-                              static_cast<std::size_t>(std::ceil(exchange_memory_))};
-    exchange_ = std::make_unique<ExactBuilder>(basis_, resources, std::min(1e-5 * options_.tolerance, 1e-11));
-  });
-  return *exchange_;
+  const std::lock_guard lock(exchange_mutex_);
+  if (exchange_ && exchange_stores_ == lent_.expired()) return exchange_;
+  exchange_.reset();
+  exchange_stores_ = lent_.expired();
+  const ThreadScope scope(options_.resources.threads);
+  const double memory = std::min(
+      exchange_memory_, exchange_stores_ ? HUGE_VAL : thread_count() * ExactBuilder::bytes_needed(basis_));
+  const Resources resources{options_.resources.threads, static_cast<std::size_t>(std::ceil(memory))};
+  return exchange_ =
+             std::make_shared<ExactBuilder>(basis_, resources, std::min(1e-5 * options_.tolerance, 1e-11));
 }
 
 void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  if (!exchange.empty()) exchange_builder().build({}, exchange);
+  if (!exchange.empty()) exchange_builder()->build({}, exchange);
   const Index n = basis_.size();
   while (!coulomb.empty()) {
     const auto jobs = coulomb.first(std::min(count_of(coulomb), densities_per_pass_));
@@ -138,7 +161,7 @@ double PolyRoute::coulomb_error(const MatrixRef& density) const {
 }
 
 double PolyRoute::error_of(const MatrixRef& density, double energy) const {
-  const PolyLevel finer(basis_, *promolecule_, reference_settings_);
+  const auto finer = [&] { return PolyLevel(basis_, *promolecule_, reference_settings_); };
   return estimate_error({basis_, *promolecule_, *level_, finer, coarse(), options_.tolerance}, density,
                         energy);
 }

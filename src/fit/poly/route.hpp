@@ -1,8 +1,10 @@
-// Three atoms and more: J from a Slater-adapted set on each atom, K from exact integrals.
+// Three atoms and more: J from a Slater-adapted set on each atom. K is fitted for the iterations of an SCF,
+// and from exact integrals for any other density.
 #pragma once
 
 #include <mutex>
 
+#include "fit/exchange/setting.hpp"
 #include "fit/poly/level.hpp"
 #include "fit/route.hpp"
 
@@ -26,7 +28,9 @@ class PolyRoute final : public Route {
   [[nodiscard]] double coulomb_error(const MatrixRef& density) const override;
   [[nodiscard]] double exchange_error(const MatrixRef& /*density*/) const override { return 0; }
 
-  [[nodiscard]] std::unique_ptr<CoulombIterations> iterations() const override;
+  [[nodiscard]] std::unique_ptr<Iterations> iterations() const override;
+  [[nodiscard]] double exchange_reserve() const override;
+  [[nodiscard]] std::pair<double, double> spare_memory() const override;
 
   [[nodiscard]] int atoms() const { return count_of(basis_.molecule()); }
   [[nodiscard]] const PolyLevel& level() const { return *level_; }
@@ -36,13 +40,18 @@ class PolyRoute final : public Route {
   /// The error of this value for the Coulomb energy of the density.
   [[nodiscard]] double error_of(const MatrixRef& density, double energy) const;
 
+  /// Exact integrals. It stores none while their memory is lent.
+  [[nodiscard]] std::shared_ptr<const CoulombBuilder> exchange_builder() const;
+  /// Gives that memory to a fitted K, for as long as the result lives.
+  [[nodiscard]] std::shared_ptr<const ExchangeSetting> lend_exchange_memory() const;
+
  private:
-  void share_memory(const PolySettings& settings, const std::vector<ModelAtom>& atoms,
-                    const RouteNeeds& needs);
-  [[nodiscard]] const CoulombBuilder& exchange_builder() const;
+  void share_memory(const PolySettings& settings, const RouteNeeds& needs);
 
   Basis basis_;
   FitOptions options_;
+  bool memory_is_hint_;
+  std::vector<ModelAtom> atoms_;
   PolySettings reference_settings_;
   std::unique_ptr<const Promolecule> promolecule_;
   std::unique_ptr<const PolyLevel> level_;
@@ -54,9 +63,12 @@ class PolyRoute final : public Route {
   mutable std::unique_ptr<const CoarseLevel> coarse_;
 
   double exchange_memory_ = 0;  ///< Zero if there is no room.
+  double long_range_memory_ = 0;
   double needed_with_exchange_ = 0;
-  mutable std::once_flag exchange_made_;
-  mutable std::unique_ptr<const CoulombBuilder> exchange_;
+  mutable std::mutex exchange_mutex_;
+  mutable std::weak_ptr<const ExchangeSetting> lent_;
+  mutable std::shared_ptr<const CoulombBuilder> exchange_;
+  mutable bool exchange_stores_ = false;
 };
 
 }  // namespace orthofit

@@ -1,5 +1,7 @@
 #include "integrals/three_centre/boys_table.hpp"
 
+#include <array>
+
 #include "special/boys.hpp"
 
 namespace orthofit {

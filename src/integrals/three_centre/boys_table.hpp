@@ -5,12 +5,10 @@
 
 #include <vector>
 
-#include "integrals/three_centre/ladder.hpp"
-#include "integrals/three_centre/taylor_program.hpp"
-
 namespace orthofit {
 
-inline constexpr int max_three_centre_order = max_pair_degree + max_ladder_l;
+/// Two h functions, a derivative, and an auxiliary i function.
+inline constexpr int max_three_centre_order = 17;
 
 template <class T>
 struct BoysTable {

@@ -1,29 +1,26 @@
 // Between ladders and the Taylor series at a batch of pairs; taylor_program.hpp has the method.
 #include <algorithm>
-#include <cstring>
-#include <numbers>
 
-#include "integrals/three_centre/boys_table.hpp"
 #include "integrals/three_centre/kernels.hpp"
+#include "integrals/three_centre/taylor_program.hpp"
 #include "orbitals/point_kernels.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "integrals/three_centre/ladder_kernels.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include "integrals/three_centre/pack-inl.hpp"
+#include "integrals/three_centre/boys-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace orthofit::HWY_NAMESPACE {
 
-constexpr int orders = max_three_centre_order + 1;
+constexpr int orders = max_pair_degree + max_ladder_l + 1;
 
 /// One batch and one ladder. Holds R and the G_n of each rung that the batch overlaps, then those of a point.
 template <class T>
 class Encounter {
  public:
   using P = Pack<T>;
-  using Tag = typename P::Tag;
   using Table = BoysTable<T>;
 
   /// `spare` cells at the start of the workspace are left alone.
@@ -41,7 +38,6 @@ class Encounter {
       square = square.plus(x, x);
     }
     P::of(0.5).store(factors_[3]);
-    square.store(square_);
     (P::of(1) / square).store(inverse_);
     const int order = batch.degree() + ladder.degree();
     const double far = Table::asymptote(order);
@@ -49,14 +45,11 @@ class Encounter {
     for (; overlapped < rungs; ++overlapped) {
       const double gamma = ladder.exponents[overlapped];
       if (batch.widest * gamma * nearest > far * (batch.widest + gamma)) break;
-      add_rung(batch, gamma, far, batch.degree() + ladder.degree(overlapped));
+      const P p = P::of(batch.exponent);
+      gaussian_derivatives(p * P::of(gamma) / (p + P::of(gamma)), square, P::of(far) * P::of(inverse_),
+                           batch.degree() + ladder.degree(overlapped), radial_ + overlapped * orders);
     }
-    if (overlapped == rungs) return;
-    P value = P::of(inverse_).root();
-    for (int n = 0; n <= order; ++n) {
-      value.store(radial_[overlapped * orders + n]);
-      value = value * (P::of(inverse_) * P::of(-2 * n - 1));
-    }
+    if (overlapped < rungs) point_derivatives(P::of(inverse_), order, radial_ + overlapped * orders);
   }
 
   [[nodiscard]] HWY_INLINE P radial(int rung, int n) const { return P::of(radial_[rung * orders + n]); }
@@ -86,74 +79,7 @@ class Encounter {
   int overlapped = 0;
 
  private:
-  /// Where a lane is past the asymptote, any exponent past it gives the same; so that one is taken.
-  void add_rung(const PairBatch<T>& batch, double gamma, double far, int order) {
-    const Tag tag;
-    const hn::RebindToSigned<Tag> whole;
-    const auto constant = [&](double value) HWY_ATTR { return hn::Set(tag, static_cast<T>(value)); };
-    const auto part = [&](const Lanes<T>& lanes, int k)
-                          HWY_ATTR { return hn::Load(tag, &lanes.at[k * P::width]); };
-    P alpha;
-    P x;
-    P step;
-    alignas(64) std::array<hn::TFromD<decltype(whole)>, batch_lanes<T>> nodes;
-    for (int k = 0; k < P::count; ++k) {
-      const auto p = part(batch.exponent, k);
-      alpha.part[k] = hn::Min(hn::Div(hn::Mul(p, constant(gamma)), hn::Add(p, constant(gamma))),
-                              hn::Mul(constant(far), part(inverse_, k)));
-      x.part[k] = hn::Mul(alpha.part[k], part(square_, k));
-      // Adding a number whose last bit is worth one leaves the nearest node in the low bits.
-      const auto magic = constant(Table::single ? 0x1p23 : 0x1p52);
-      const auto shifted = hn::MulAdd(x.part[k], constant(Table::nodes_per_unit), magic);
-      hn::Store(hn::Sub(hn::BitCast(whole, shifted), hn::BitCast(whole, magic)), whole, &nodes[k * P::width]);
-      step.part[k] = hn::NegMulAdd(hn::Sub(shifted, magic), constant(1.0 / Table::nodes_per_unit), x.part[k]);
-    }
-    // Copying rows and transposing them is quicker than gathering columns.
-    constexpr int quarters = Table::terms / 4;
-    alignas(64) std::array<std::array<T, 4 * batch_lanes<T>>, quarters> rows;
-    const T* table = Table::rows(order);
-    for (int i = 0; i < batch_lanes<T>; ++i) {
-      for (int q = 0; q < quarters; ++q)
-        std::memcpy(&rows[q][4 * i], table + nodes[i] * Table::terms + 4 * q, 4 * sizeof(T));
-    }
-    P value;
-    P slope;
-    for (int k = 0; k < P::count; ++k) {
-      hn::Vec<Tag> c[Table::terms];
-      for (int q = 0; q < quarters; ++q)
-        hn::LoadInterleaved4(tag, &rows[q][4 * k * P::width], c[4 * q], c[4 * q + 1], c[4 * q + 2],
-                             c[4 * q + 3]);
-      slope.part[k] = c[Table::terms - 1];
-      value.part[k] = hn::MulAdd(slope.part[k], step.part[k], c[Table::terms - 2]);
-      for (int term = Table::terms - 3; term >= 0; --term) {
-        slope.part[k] = hn::MulAdd(slope.part[k], step.part[k], value.part[k]);
-        value.part[k] = hn::MulAdd(value.part[k], step.part[k], c[term]);
-      }
-    }
-    Lanes<T>* out = radial_ + overlapped * orders;
-    x = x + x;
-    const P exponential = (value * P::of(2 * order + 1)).plus(x, slope);
-    for (int n = order; n > 0; --n) {
-      value.store(out[n]);
-      value = exponential.plus(x, value) * P::of(odd_inverses[n]);
-    }
-    P factor = alpha.root() * P::of(2 * std::numbers::inv_sqrtpi);
-    (value * factor).store(out[0]);
-    alpha = alpha * P::of(-2);
-    for (int n = 1; n <= order; ++n) {
-      factor = factor * alpha;
-      (P::of(out[n]) * factor).store(out[n]);
-    }
-  }
-
-  static constexpr auto odd_inverses = [] {
-    std::array<T, orders> table{};
-    for (int n = 0; n < orders; ++n) table[n] = static_cast<T>(1.0 / (2 * n - 1));
-    return table;
-  }();
-
   std::array<Lanes<T>, 4> factors_;
-  Lanes<T> square_;
   Lanes<T> inverse_;
   Lanes<T>* radial_;
 };

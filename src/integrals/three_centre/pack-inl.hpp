@@ -20,11 +20,11 @@ namespace hn = hwy::HWY_NAMESPACE;
   Pack result;             \
   _Pragma("GCC unroll 8") for (int k = 0; k < count; ++k) result.part[k] = __VA_ARGS__
 
-template <class T>
+template <class T, int N = batch_lanes<T>>
 struct Pack {
   using Tag = hn::CappedTag<T, 64 / sizeof(T)>;
   static constexpr int width = hn::MaxLanes(Tag());
-  static constexpr int count = batch_lanes<T> / width;
+  static constexpr int count = N / width;
 
   hn::Vec<Tag> part[count];  // std::array would drop the alignment
 
@@ -32,11 +32,11 @@ struct Pack {
     ORTHOFIT_EACH(hn::Set(Tag(), static_cast<T>(value)));
     return result;
   }
-  static HWY_INLINE Pack of(const Lanes<T>& lanes) {
+  static HWY_INLINE Pack of(const Lanes<T, N>& lanes) {
     ORTHOFIT_EACH(hn::Load(Tag(), &lanes.at[k * width]));
     return result;
   }
-  HWY_INLINE void store(Lanes<T>& lanes) const {
+  HWY_INLINE void store(Lanes<T, N>& lanes) const {
 #pragma GCC unroll 8
     for (int k = 0; k < count; ++k) hn::Store(part[k], Tag(), &lanes.at[k * width]);
   }
@@ -60,6 +60,10 @@ struct Pack {
   }
   [[nodiscard]] HWY_INLINE Pack root() const {
     ORTHOFIT_EACH(hn::Sqrt(part[k]));
+    return result;
+  }
+  [[nodiscard]] HWY_INLINE Pack at_most(const Pack& b) const {
+    ORTHOFIT_EACH(hn::Min(part[k], b.part[k]));
     return result;
   }
   [[nodiscard]] HWY_INLINE T least() const {

@@ -9,9 +9,9 @@ namespace orthofit {
 template <class T>
 inline constexpr int batch_lanes = 128 / sizeof(T);
 
-template <class T>
+template <class T, int N = batch_lanes<T>>
 struct alignas(64) Lanes {
-  std::array<T, batch_lanes<T>> at;
+  std::array<T, N> at;
 };
 
 /// Each lane is weight (p/pi)^(3/2) exp(-p (r - P)^2), times a monomial about A and one about B. Spare lanes

@@ -113,7 +113,7 @@ Matrices Hessian::displaced(const Matrices& changes, double step) const {
 Vector Hessian::apply(const Vector& x, bool precise) const {
   const Matrix kappa = generators(x);
   const Matrices changes = density_changes(kappa);
-  const TwoElectron::Response linear = terms_.respond({total_density(changes)}, changes);
+  const MixedBuild linear = terms_.respond({total_density(changes)}, changes);
   Matrices responses;
   for (const Matrix& exchange : linear.exchange) responses.emplace_back(linear.coulomb[0] - exchange);
   if (const KohnSham* kohn_sham = terms_.kohn_sham()) {

@@ -45,8 +45,7 @@ class Assembler {
     const Matrix& left = hessian_.orbitals()[u.set];
     const Matrix& right = hessian_.orbitals()[v.set];
     const Matrices density{left.col(u.orbital) * right.col(v.orbital).transpose()};
-    const TwoElectron::Response built =
-        hessian_.terms().respond(u.set == v.set ? density : Matrices(), density);
+    const MixedBuild built = hessian_.terms().respond(u.set == v.set ? density : Matrices(), density);
     // (p u | r v), and (p r | u v) + (r u | p v).
     const Matrix crossed = left.transpose() * (built.exchange[0] * right);
     Matrix exchange;

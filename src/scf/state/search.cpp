@@ -85,7 +85,7 @@ Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate&
     if (terms.exchange_share() != 0) {
       const Vector function = system.orthogonalizer * occupied.col(hole);
       const Matrices density{function * function.transpose()};
-      const TwoElectron::Response response = terms.respond(density, density);
+      const MixedBuild response = terms.respond(density, density);
       field -=
           empty_functions.transpose() *
           (Matrix(terms.exchange_share() * response.coulomb[0] - response.exchange[0]) * empty_functions);

@@ -29,8 +29,8 @@ bool is_hybrid(const xc_func_type& part) {
 /// What the functional needs that we lack, or null.
 const char* missing_feature(const xc_func_type& part) {
   const int flags = part.info->flags;
-  if ((flags & (XC_FLAGS_HYB_CAM | XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LC | XC_FLAGS_HYB_LCY)) != 0)
-    return "needs range-separated exchange";
+  if ((flags & (XC_FLAGS_HYB_CAMY | XC_FLAGS_HYB_LCY)) != 0)
+    return "needs exchange under the Yukawa potential";
   if ((flags & XC_FLAGS_VV10) != 0) return "needs non-local correlation";
   if ((flags & XC_FLAGS_NEEDS_LAPLACIAN) != 0) return "needs the Laplacian of the density";
   if ((flags & XC_FLAGS_HAVE_EXC) == 0) return "is a potential without an energy";
@@ -74,7 +74,19 @@ Functional::Functional(const std::string& name, int channels, const LibxcVersion
     if (const std::string defect = libxc_defect(part_name, version); !defect.empty())
       throw InputError(fmt::format("{} is refused: {} {}", name, part_name, defect));
     ingredients_ = std::max(ingredients_, ingredients_of(part));
-    if (is_hybrid(part)) exact_exchange_ += xc_hyb_exx_coef(&part);
+    if (!is_hybrid(part)) continue;
+    // Libxc gives the shares of K and of its short-range part.
+    double omega = 0;
+    double whole = 0;
+    double short_range = 0;
+    xc_hyb_cam_coef(&part, &omega, &whole, &short_range);
+    exact_exchange_.whole += whole + short_range;
+    if (omega == 0 || short_range == 0) continue;
+    if (exact_exchange_.omega != 0 && exact_exchange_.omega != omega)
+      throw InputError(
+          fmt::format("{} is not supported: its parts separate the ranges at different distances", name));
+    exact_exchange_.omega = omega;
+    exact_exchange_.long_range -= short_range;
   }
 }
 

@@ -11,6 +11,15 @@ struct xc_func_type;
 
 namespace orthofit {
 
+/// A method's exact exchange is `whole` times K, plus `long_range` times K under the operator erf(omega r)/r.
+struct ExchangeMix {
+  double whole = 0;
+  double long_range = 0;
+  double omega = 0;
+
+  [[nodiscard]] bool any() const { return whole != 0 || long_range != 0; }
+};
+
 class Functional {
  public:
   /// A common name such as "pbe0", or Libxc names joined by commas or plus signs. Refuses a part that the
@@ -20,7 +29,7 @@ class Functional {
   /// The Libxc names of its parts.
   [[nodiscard]] const std::vector<std::string>& parts() const { return names_; }
   [[nodiscard]] Ingredients ingredients() const { return ingredients_; }
-  [[nodiscard]] double exact_exchange() const { return exact_exchange_; }
+  [[nodiscard]] const ExchangeMix& exact_exchange() const { return exact_exchange_; }
 
   /// Returns the energy of the fields of the spin channels, and turns them into the potentials of one spin.
   double evaluate(const Array& weights, std::vector<Matrix>& fields) const;
@@ -31,7 +40,7 @@ class Functional {
   std::vector<std::string> names_;
   std::vector<std::shared_ptr<xc_func_type>> parts_;
   Ingredients ingredients_ = density_only;
-  double exact_exchange_ = 0;
+  ExchangeMix exact_exchange_;
 };
 
 }  // namespace orthofit

@@ -1,0 +1,74 @@
+#include "fit/exchange/coarse.hpp"
+
+#include <numeric>
+
+#include "fit/exchange/ladders.hpp"
+#include "support/memory.hpp"
+
+namespace orthofit {
+namespace {
+
+/// Added to the metric's diagonal of ones, so that it cannot magnify the rounding of single precision.
+constexpr double damping = 1e-6;
+
+// An SCF divides the errors of a matrix by the least eigenvalue of the overlap. So that eigenvalue sets the
+// threshold for products of primitives, within bounds, and decides whether single precision will do.
+constexpr double pair_share = 0.03;
+constexpr double finest_pair = 1e-9;
+constexpr double coarsest_pair = 1e-5;
+constexpr double least_for_single = 3e-6;
+
+/// A stored tensor may take this share of the memory. The anchor needs the rest.
+constexpr double stored_share = 0.6;
+
+/// Smaller occupations are rounding.
+constexpr double least_occupation = 1e-10;
+
+}  // namespace
+
+CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& overlap) {
+  const auto [values, vectors] = diagonalize(overlap);
+  root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
+  const bool single = values[0] > least_for_single;
+  OrbitalPairs pairs(setting.basis, std::clamp(pair_share * values[0], finest_pair, coarsest_pair));
+  AuxiliaryRows rows(exchange_ladders(setting.basis, setting.atoms, std::vector<int>(setting.atoms.size())),
+                     0);
+  if (!setting.memory_is_hint) {
+    const double making = 12.0 * static_cast<double>(rows.size() * rows.size());
+    require_memory(least_tensor_bytes(pairs, rows, single ? 4 : 8) + making,
+                   static_cast<std::size_t>(setting.memory), "fitted exchange");
+  }
+  Matrix whitening = Matrix::Identity(rows.size(), rows.size());
+  rows.metric_factor(damping).forward(whitening);
+  const TensorMemory memory{setting.memory, stored_share * setting.memory};
+  tensor_ = (single ? make_exchange_tensor<float>
+                    : make_exchange_tensor<double>)(std::move(pairs), std::move(rows), whitening, memory);
+}
+
+auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
+  const EigenSystem system = diagonalize(orthogonal(density));
+  const Vector& values = system.values;
+  // The least occupations lie in the middle, from `low` to before `high`.
+  Index low = (values.array() < 0).count();
+  Index high = low;
+  double dropped = 0;
+  for (const double limit = share * share * values.squaredNorm(); low > 0 || high < values.size();) {
+    const bool down = high == values.size() || (low > 0 && -values[low - 1] < values[high]);
+    const double value = std::abs(values[down ? low - 1 : high]);
+    if (value > least_occupation && dropped + value * value > limit) break;
+    dropped += value * value;
+    low -= down ? 1 : 0;
+    high += down ? 0 : 1;
+  }
+  std::vector<Index> kept(values.size() - high + low);
+  std::iota(kept.begin(), kept.end() - low, high);
+  std::iota(kept.end() - low, kept.end(), 0);
+  const Vector occupations = values(kept);
+  const Vector signs = occupations.array().sign();
+  Matrix duals = root_ * Matrix(system.vectors(Eigen::all, kept)) *
+                 occupations.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
+  const Matrix right = density * duals;
+  return {{right * signs.asDiagonal(), right, signs}, std::move(duals), dropped};
+}
+
+}  // namespace orthofit

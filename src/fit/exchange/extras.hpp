@@ -1,0 +1,49 @@
+// What a CoulombFit offers of exchange whatever its route: the long-range part, and the gradient.
+#pragma once
+
+#include <mutex>
+
+#include "fit/exchange/setting.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
+
+namespace orthofit {
+
+class ExchangeExtras {
+ public:
+  /// Bytes for a long-range builder, which is kept, and for the work of one gradient or an exact K.
+  struct Memory {
+    double long_range;
+    double work;
+    bool is_hint;
+  };
+
+  /// Keeps a reference to the basis.
+  ExchangeExtras(const Basis& basis, double tolerance, int threads, Memory memory)
+      : basis_(basis), tolerance_(tolerance), threads_(threads), memory_(memory) {}
+
+  [[nodiscard]] bool fits_long_range(double omega) const;
+
+  /// From four-centre integrals. An omega of zero stands for the whole of 1/r.
+  [[nodiscard]] std::shared_ptr<const CoulombBuilder> exact(double omega) const;
+
+  /// Only the last one that was asked for is kept.
+  [[nodiscard]] std::shared_ptr<const CoulombBuilder> long_range(double omega, Exchange kind) const;
+
+  /// Of tr(DK)/2: atoms x 3.
+  [[nodiscard]] Matrix gradient(const Matrix& density, double omega) const;
+
+ private:
+  const Basis& basis_;
+  double tolerance_;
+  int threads_;
+  Memory memory_;
+
+  mutable std::mutex mutex_;
+  mutable std::pair<double, bool> made_for_;
+  mutable std::shared_ptr<const CoulombBuilder> long_range_;
+};
+
+/// Refuses one that is not a positive number.
+void check_omega(double omega);
+
+}  // namespace orthofit

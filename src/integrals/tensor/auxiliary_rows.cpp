@@ -1,0 +1,148 @@
+#include "integrals/tensor/auxiliary_rows.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "integrals/tensor/kernels.hpp"
+#include "orbitals/point_kernels.hpp"
+#include "orbitals/shell.hpp"
+#include "orthofit/support/error.hpp"
+#include "support/parallel.hpp"
+#include "support/products.hpp"
+
+namespace orthofit {
+namespace {
+
+/// Enough to pay for reading the coefficients of a pair, and few enough to keep a slab small.
+constexpr Index slab_rows = 96;
+
+/// A Gaussian of unit norm has the energy 4 pi/((2l + 1) gamma).
+double unit_scale(const Shell& shell) { return std::sqrt((2 * shell.l + 1) * shell.exponents[0] / (4 * pi)); }
+
+/// A row is this times S_lm(d/dP) of a UnitGaussian.
+double hermite_weight(const Shell& shell) {
+  const double gamma = shell.exponents[0];
+  return unit_scale(shell) * primitive_weights(shell)[0] * std::sqrt((2 * shell.l + 1) / (4 * pi)) *
+         std::pow(2 * gamma, -shell.l) * std::pow(pi / gamma, 1.5);
+}
+
+}  // namespace
+
+void AuxiliaryRows::close_slab() {
+  functions_.resize(round_up(size(), linked_width), -1);
+  slabs_.back().rows = size() - slabs_.back().first;
+}
+
+void AuxiliaryRows::add_group(std::span<const int> shells) {
+  ShellLanes group{};
+  group.l = basis_.shells()[shells[0]].l;
+  group.count = count_of(shells);
+  for (int lane = 0; lane < group_lanes; ++lane) {
+    const Shell& shell = basis_.shells()[shells[lane < group.count ? lane : 0]];
+    group.inverse_exponent.at[lane] = 1 / shell.exponents[0] + widening_;
+    group.weight.at[lane] = (group.l % 2 == 0 ? 1 : -1) * hermite_weight(shell);
+    for (int axis = 0; axis < 3; ++axis)
+      group.position[axis].at[lane] = basis_.molecule()[shell.atom].position[axis];
+  }
+  if (slabs_.empty() || size() - slabs_.back().first + group.rows() > slab_rows) {
+    if (!slabs_.empty()) close_slab();
+    slabs_.push_back({size(), 0, {}});
+  }
+  slabs_.back().groups.push_back(group);
+  for (int m = 0; m <= 2 * group.l; ++m) {
+    for (const int shell : shells) {
+      rows_[basis_.offset(shell) + m] = count_of(functions_);
+      functions_.push_back(basis_.offset(shell) + m);
+    }
+  }
+}
+
+AuxiliaryRows::AuxiliaryRows(Basis basis, double omega)
+    : basis_(std::move(basis)), widening_(omega > 0 ? 1 / (omega * omega) : 0), rows_(basis_.size()) {
+  for (int l = 0; l <= basis_.max_l(); ++l) {
+    std::vector<int> shells;
+    for (int s = 0; s < count_of(basis_.shells()); ++s) {
+      if (basis_.shells()[s].l == l) shells.push_back(s);
+    }
+    // A group of tight shells is a group of points to most pairs.
+    std::ranges::stable_sort(shells, {},
+                             [&](int s) { return std::ilogb(basis_.shells()[s].exponents[0]) / 2; });
+    for (int first = 0; first < count_of(shells); first += group_lanes)
+      add_group(std::span(shells).subspan(first, std::min(group_lanes, count_of(shells) - first)));
+  }
+  close_slab();
+}
+
+Index AuxiliaryRows::most_rows() const { return std::ranges::max_element(slabs_, {}, &Slab::rows)->rows; }
+
+Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> AuxiliaryRows::hermite(
+    const Slab& slab, std::span<const UnitGaussian> gaussians, int degree, Workspace& workspace) {
+  MatrixView values =
+      workspace.hermite.matrix(slab.rows + group_lanes, count_of(gaussians) * monomial_count(degree));
+  Index row = 0;
+  for (const ShellLanes& group : slab.groups) {
+    hermite_integrals(group, gaussians, degree, &values(row, 0), values.rows(), workspace.cells);
+    row += group.rows();
+  }
+  if (row < slab.rows) values.middleRows<group_lanes>(row).setZero();
+  return {values.data(), slab.rows, values.cols(), Eigen::OuterStride<>(values.rows())};
+}
+
+void AuxiliaryRows::integrals(const Slab& slab, const Charges& charges, Eigen::Ref<Matrix> out,
+                              Workspace& workspace) {
+  // A few Gaussians at a time stay in the cache.
+  const int terms = monomial_count(charges.degree);
+  const int step = std::max(40 / terms, 1);
+  for (int first = 0; first < count_of(charges.gaussians); first += step) {
+    const int count = std::min(step, count_of(charges.gaussians) - first);
+    multiply(hermite(slab, std::span(charges.gaussians).subspan(first, count), charges.degree, workspace),
+             charges.coefficients.middleRows(first * terms, count * terms), out,
+             first == 0 ? Store::replace : Store::add);
+  }
+}
+
+Charges AuxiliaryRows::charges(int shell) const {
+  const Shell& own = basis_.shells()[shell];
+  Charges result{own.l,
+                 {{1 / own.exponents[0], basis_.molecule()[own.atom].position}},
+                 Matrix::Zero(monomial_count(own.l), own.size())};
+  result.coefficients.bottomRows(cartesian_count(own.l)) = hermite_weight(own) * from_cartesian(own.l, true);
+  return result;
+}
+
+double AuxiliaryRows::scale(int shell) const { return unit_scale(basis_.shells()[shell]); }
+
+double AuxiliaryRows::energy(int shell) const {
+  const Shell& own = basis_.shells()[shell];
+  return std::pow(1 + widening_ * own.exponents[0] / 2, -own.l - 0.5);
+}
+
+PackedCholesky AuxiliaryRows::metric() const {
+  PackedCholesky metric(size());
+  for (Index column = 0; column < size(); ++column) {
+    if (function(column) < 0) Vector::Map(&metric(column, column), size() - column).setUnit(0);
+  }
+  auto workspaces = per_thread<Workspace>();
+  parallel_for(basis_.shells().size(), [&](int shell, int thread) {
+    const Charges own = charges(shell);
+    Matrix columns(size(), own.coefficients.cols());
+    for (const Slab& slab : slabs_) {
+      if (slab.first + slab.rows > row(basis_.offset(shell)))
+        integrals(slab, own, columns.middleRows(slab.first, slab.rows), workspaces[thread]);
+    }
+    for (int m = 0; m < columns.cols(); ++m) {
+      const Index column = row(basis_.offset(shell) + m);
+      Vector::Map(&metric(column, column), size() - column) = columns.col(m).tail(size() - column);
+    }
+  });
+  return metric;
+}
+
+PackedCholesky AuxiliaryRows::metric_factor(double damping) const {
+  PackedCholesky factor = metric();
+  for (Index i = 0; i < size(); ++i) factor(i, i) += damping;
+  if (!factor.factorize()) throw Error("the metric of a ladder of Gaussians is not positive");
+  return factor;
+}
+
+}  // namespace orthofit

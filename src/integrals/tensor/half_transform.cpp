@@ -1,0 +1,88 @@
+#include "integrals/tensor/half_transform.hpp"
+
+#include <sys/mman.h>
+
+#include <memory>
+
+#include "integrals/tensor/kernels.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit {
+namespace {
+
+// Threads take this many at a time, so that they work on different pages.
+constexpr int pairs_per_task = 16;
+constexpr Index functions_per_task = 4;
+
+template <class T>
+void slab_integrals(const OrbitalPairs& pairs, const AuxiliaryRows::Slab& slab, T* out) {
+  auto workspaces = per_thread<AuxiliaryRows::Workspace>();
+  auto scratch = per_thread<Scratch>();
+  const int count = count_of(pairs.pairs());
+  parallel_for((count + pairs_per_task - 1) / pairs_per_task, [&](int task, int thread) {
+    for (int p = task * pairs_per_task; p < std::min((task + 1) * pairs_per_task, count); ++p) {
+      const OrbitalPairs::Pair& pair = pairs.pairs()[p];
+      const Index columns = pair.charges.coefficients.cols();
+      Eigen::Map<MatrixOf<T>> place(out + pair.column * slab.rows, slab.rows, columns);
+      if constexpr (std::is_same_v<T, double>) {
+        AuxiliaryRows::integrals(slab, pair.charges, place, workspaces[thread]);
+      } else {
+        MatrixView values = scratch[thread].matrix(slab.rows, columns);
+        AuxiliaryRows::integrals(slab, pair.charges, values, workspaces[thread]);
+        place = rounded<T>(values);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+template <class T>
+MatrixOf<T> large_matrix(Index rows, Index columns) {
+  MatrixOf<T> matrix(rows, columns);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21;
+  void* start = matrix.data();
+  std::size_t bytes = sizeof(T) * matrix.size();
+  if (std::align(page, page, start, bytes) != nullptr) madvise(start, bytes / page * page, MADV_HUGEPAGE);
+#endif
+  return matrix;
+}
+
+template <class T>
+void half_transform(const OrbitalPairs& pairs, const T* tensor, Index rows, const MatrixOf<T>& orbitals,
+                    T* out, Index stride) {
+  const Index n = pairs.functions();
+  const Index count = orbitals.rows();
+  MatrixOf<T> panels(linked_panel, round_up(count, linked_panel) / linked_panel * n);
+  for (Index i = 0; i < count; ++i)
+    panels.row(i % linked_panel).segment(i / linked_panel * n, n) = orbitals.row(i);
+  auto workspaces = per_thread(MatrixOf<T>(linked_workspace / Index{sizeof(T)}, n + 1));
+  // Neighbouring functions read neighbouring columns.
+  parallel_for((n + functions_per_task - 1) / functions_per_task, [&](Index task, int thread) {
+    for (Index f = task * functions_per_task; f < std::min((task + 1) * functions_per_task, n); ++f) {
+      multiply_linked(LinkedProduct<T>{rows, count, pairs.links(f), tensor, rows, panels.data(), n,
+                                       out + f * count * stride, stride, workspaces[thread].data()});
+    }
+  });
+}
+
+template <class T>
+void half_transform(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const MatrixOf<T>& orbitals, T* out,
+                    MatrixOf<T>& slab) {
+  if (slab.size() == 0) slab = large_matrix<T>(rows.most_rows(), pairs.columns());
+  for (const AuxiliaryRows::Slab& own : rows.slabs()) {
+    slab_integrals(pairs, own, slab.data());
+    half_transform(pairs, slab.data(), own.rows, orbitals, out + own.first, rows.size());
+  }
+}
+
+template MatrixOf<float> large_matrix(Index, Index);
+template Matrix large_matrix(Index, Index);
+template void half_transform(const OrbitalPairs&, const float*, Index, const MatrixOf<float>&, float*, Index);
+template void half_transform(const OrbitalPairs&, const double*, Index, const Matrix&, double*, Index);
+template void half_transform(const OrbitalPairs&, const AuxiliaryRows&, const MatrixOf<float>&, float*,
+                             MatrixOf<float>&);
+template void half_transform(const OrbitalPairs&, const AuxiliaryRows&, const Matrix&, double*, Matrix&);
+
+}  // namespace orthofit
