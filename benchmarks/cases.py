@@ -1,5 +1,6 @@
 """The systems of the accuracy sweeps."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -184,6 +185,14 @@ UNSEEN = [
     System("caged Be", on_axis(("Be", 0)) + octahedral("He", 1.3), "cc-pVDZ", charge=2),
 ]
 
+RANGE_SEPARATED = ("camb3lyp", "wb97x", "hse06", "lc_wpbe", "m11")
+# No constant of the long-range fit was chosen on these.
+RANGES = [
+    replace(system, method=method)
+    for system, method in zip(
+        [*UNSEEN[::3], *AXIAL[-25::4]], itertools.cycle((*RANGE_SEPARATED[:4], "wb97")), strict=False
+    )
+]
 FUNCTIONALS = [
     replace(system, method=method)
     for system in [
@@ -195,4 +204,11 @@ FUNCTIONALS = [
         atom("Ne", "cc-pVTZ"),
     ]
     for method in ("lda", "pbe", "tpss", "b3lyp", "pbe0")
+] + [
+    System(name, atoms, "def2-SVP", multiplicity=multiplicity, method=method)
+    for name, atoms, multiplicity in [
+        ("water", WATER, 1),
+        ("amidogen", zmatrix("N; H 1 1.02; H 1 1.02 2 103"), 2),
+    ]
+    for method in RANGE_SEPARATED
 ]

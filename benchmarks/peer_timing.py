@@ -1,6 +1,12 @@
-"""PySCF's side of the benchmarks. Each timing is the work alone, after imports and with the basis parsed."""
+"""The peers' side of the benchmarks: the work alone, after imports and with the basis parsed."""
 
+import os
+import re
+import subprocess
+import sys
+import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 from pyscf import df
@@ -10,14 +16,20 @@ from benchmarks.systems import System
 
 GRADIENT = 3e-6  # orthofit's test of convergence
 
+# Long runs stop after this many builds, and the rest counts at the price of the last.
+TIMED_BUILDS = 3
 
-def fitted(system: System, auxiliary: str, level: int = 3) -> Any:
-    mf = peer.mean_field(system).density_fit(auxbasis=peer.basis(auxiliary, system))
+
+def with_common_limits(mf: Any) -> Any:
     # PySCF's gradient, twice the occupied-virtual block, has sqrt(2) times the norm of our commutator.
     mf.conv_tol, mf.conv_tol_grad, mf.conv_check, mf.chkfile = 1e-8, GRADIENT * 2**0.5, False, None
-    if hasattr(mf, "grids"):
-        mf.grids.level = level
     return mf
+
+
+def fitted(system: System, auxiliary: str | None) -> Any:
+    """With no name, the JKFIT set that PySCF chooses for the basis."""
+    name = auxiliary or (f"{system.basis}-JKFIT" if system.basis.startswith("cc-") else "def2-JKFIT")
+    return with_common_limits(peer.mean_field(system).density_fit(auxbasis=peer.basis(name, system)))
 
 
 def time_scf(mf: Any) -> float:
@@ -28,34 +40,45 @@ def time_scf(mf: Any) -> float:
     return time.perf_counter() - start
 
 
+def time_cycles(mf: Any, builds: int) -> float:
+    """An SCF of that many builds. The first is on the guess."""
+    ends = [time.perf_counter()]
+    mf.callback = lambda _: ends.append(time.perf_counter())
+    mf.run(max_cycle=TIMED_BUILDS - 1)
+    return ends[-1] - ends[0] + (builds - TIMED_BUILDS) * (ends[-1] - ends[-2])
+
+
 def time_coulomb(system: System, auxiliary: str, builds: int) -> float:
     """Set-up and builds of RI-J, by the faster of PySCF's two ways: integrals stored, or recomputed."""
     mf = peer.mean_field(system)
     density, functions = mf.get_init_guess(), peer.basis(auxiliary, system)
-    times = []
-    for stored in (True, False):
-        start = time.perf_counter()
+    times: list[float] = []
+    for stored in (False, True):
+        ends = [time.perf_counter()]
         fit = df.DF(mf.mol, functions)
         if stored:
+            if 4e-6 * mf.mol.nao**2 * df.make_auxmol(mf.mol, functions).nao > fit.max_memory:
+                continue
             fit.build()
-        for _ in range(builds):
+        for done in range(1, builds + 1):
             fit.get_jk(density, with_k=False)
-        times.append(time.perf_counter() - start)
+            ends.append(time.perf_counter())
+            if done >= TIMED_BUILDS and ends[-1] - ends[0] > 1:
+                break
+        times.append(ends[-1] - ends[0] + (builds - done) * (ends[-1] - ends[-2]))
     return min(times)
 
 
-def exact_coulomb(mf: Any) -> tuple[float, float]:
-    """Return RI-J's error in the Coulomb energy of a converged density, and the time of one exact J."""
-    density = mf.make_rdm1()
-    start = time.perf_counter()
-    exact = mf.mol.RHF().get_j(mf.mol, density)
-    seconds = time.perf_counter() - start
-    return float(((exact - mf.get_j(mf.mol, density)) * density).sum() / 2), seconds
-
-
-def grid_error(mf: Any) -> float:
-    """The error of a converged calculation's grid in the exchange-correlation energy, against level 5."""
-    grids = mf.grids.copy().reset()
-    grids.level = 5
-    finer = mf._numint.nr_rks(mf.mol, grids.build(with_non0tab=True), mf.xc, mf.make_rdm1())[1]
-    return float(mf.scf_summary["exc"] - finer)
+def time_split_coulomb(system: System) -> float:
+    """Every J of an SCF by occ's Split-RI-J. The functional's grid does not count, so it is a poor one."""
+    threads = os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0)))
+    command = [str(Path(sys.executable).with_name("occpy")), "scf", "in.xyz", "pbe", system.basis.lower()]
+    command += ["--spherical", "--split-ri-j", "--aux", "def2-universal-jfit", f"--threads={threads}"]
+    command += ["--dft-grid-max-angular=110", "--dft-grid-min-angular=26", "--dft-grid-radial-precision=1e-4"]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.xyz").write_text(system.xyz())
+        output = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False).stdout
+    seconds = re.search(r"^Density fitting\s+(\S+)", output, re.MULTILINE)
+    if seconds is None:
+        raise RuntimeError(f"occ gave no time for its density fitting:\n{output[-500:]}")
+    return float(seconds[1])

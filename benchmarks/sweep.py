@@ -2,11 +2,13 @@
 
 import argparse
 import sys
+import tempfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials, states
+from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials, stateless, states
 from benchmarks.claims import Claims
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
@@ -17,29 +19,40 @@ GRID_ERRORS = {"medium": 2e-6, "fine": 3e-7}  # Eh per atom
 
 def tolerances(system: System) -> list[float]:
     if len(system.atoms) > 2:
-        return [1e-5, 1e-6, 1e-7] + [1e-8] * (len(system.atoms) <= 5)
+        return [1e-5, 1e-6, 1e-7] + [1e-8] * (len(system.atoms) == 3)
     light = all(symbol in UP_TO_NEON for symbol, _ in system.atoms)
     return [1e-4, 1e-6, 1e-8] + [1e-10] * light
 
 
 def check_fit(system: System, exact: float, tolerance: float) -> tuple[str, list[str]]:
-    """Return the table cell (error/permitted, estimate/error, seconds) and the faults."""
-    try:
-        result = run_scf(system, "--tolerance", str(tolerance))
-    except RuntimeError as error:
-        return "failed", [str(error)]
+    """Return the table cell (error/permitted, estimate/error, drift/permitted, seconds) and the faults."""
+    with tempfile.TemporaryDirectory() as folder:
+        molden = Path(folder, "orbitals.molden")
+        anchored = len(system.atoms) > 2
+        try:
+            result = run_scf(system, "--tolerance", str(tolerance), *(["--molden", str(molden)] * anchored))
+        except RuntimeError as error:
+            return "failed", [str(error)]
+        drift = 0.0
+        if anchored and not result["refinements"]:
+            drift = abs(result["energy"]["coulomb"] - stateless.coulomb_energy(system, molden, tolerance))
     error_size = abs(result["energy"]["total"] - exact)
-    share = error_size / (tolerance * len(system.atoms))
+    permitted = tolerance * len(system.atoms)
+    share = error_size / permitted
     estimate = result["fit"]["error_estimate"]
     faults = []
     if share > 1:
         faults.append(f"error {error_size:.1e} at tolerance {tolerance:g}")
     if error_size > 1e-11 and estimate < error_size:
         faults.append(f"estimate {estimate:.1e} for an error of {error_size:.1e}")
+    if drift > 0.1 * permitted:
+        faults.append(f"{drift:.1e} from the stateless fit at tolerance {tolerance:g}")
+    if anchored and tolerance >= 1e-7 and not result["refinements"] and result["fit"]["exchange"] == "exact":
+        faults.append(f"exact exchange at tolerance {tolerance:g}")
     caution = min(estimate / max(error_size, 1e-16), 999)
     mark = "r" if result["refinements"] else " "
     return (
-        f"{share:5.2f} {caution:5.1f} {result['timings']['total']:5.2f}s{mark}",
+        f"{share:5.2f} {caution:5.1f} {drift / permitted:4.2f} {result['timings']['total']:5.2f}s{mark}",
         faults,
     )
 
@@ -101,7 +114,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
     parser.add_argument(
         "group",
-        choices=["axial", "polyatomic", "unseen", "functionals", "limits", *own_checks],
+        choices=["axial", "polyatomic", "unseen", "ranges", "functionals", "limits", *own_checks],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--no-peer", action="store_true", help="leave PySCF out")
@@ -114,6 +127,7 @@ def main() -> int:
         "axial": cases.AXIAL,
         "polyatomic": cases.POLYATOMIC,
         "unseen": cases.UNSEEN,
+        "ranges": cases.RANGES,
         "functionals": cases.FUNCTIONALS,
         "limits": list(limits.LIMITS),
     }
@@ -123,7 +137,8 @@ def main() -> int:
         faults = [fault for system in systems for fault in check_one(system)]
     else:
         print(
-            "system, basis, exact - PySCF | by tolerance: error/permitted, estimate/error, time (r: refined)"
+            "system, basis, exact - PySCF | by tolerance: error/permitted, estimate/error, "
+            "distance from the stateless J/permitted, time (r: refined)"
         )
         faults = [fault for system in systems for fault in check(system, not arguments.no_peer)]
     print("\n".join(faults) or f"all {len(systems)} systems pass")

@@ -2,14 +2,15 @@
 //
 //   time_coulomb FILE.xyz BASIS TOLERANCE BUILDS
 //
-// The density is that of the superposed atoms, made full by a little of S D S, as an SCF density is.
+// With no builds, it times the set-up of an IterativeFit too. The density is that of the superposed atoms,
+// made full by a little of S D S, as an SCF density is.
 #include <fmt/core.h>
 
 #include <iostream>
 
 #include "integrals/libint.hpp"
 #include "orbitals/model_atom.hpp"
-#include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
@@ -27,11 +28,13 @@ void run(const std::vector<std::string>& arguments) {
   const Stopwatch stopwatch;
   const CoulombFit fit(basis, {.tolerance = std::stod(arguments[2])});
   const double setup = stopwatch.seconds();
+  const int builds = std::stoi(arguments[3]);
   double energy = 0;
-  for (int build = std::stoi(arguments[3]); build > 0; --build)
-    energy = dot(density, fit.coulomb(density)) / 2;
-  fmt::print("{{\"functions\": {}, \"setup\": {}, \"builds\": {}, \"energy\": {}}}\n", basis.size(), setup,
-             stopwatch.seconds() - setup, energy);
+  for (int build = 0; build < builds; ++build) energy = dot(density, fit.coulomb(density)) / 2;
+  const double built = stopwatch.seconds();
+  if (builds == 0) static_cast<void>(IterativeFit(fit));
+  fmt::print("{{\"functions\": {}, \"setup\": {}, \"builds\": {}, \"coarse\": {}, \"energy\": {}}}\n",
+             basis.size(), setup, built - setup, stopwatch.seconds() - built, energy);
 }
 
 }  // namespace

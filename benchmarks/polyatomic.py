@@ -1,0 +1,205 @@
+"""J and K of molecules at the default tolerance, beside PySCF's density fitting and occ's Split-RI-J."""
+
+import math
+import os
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import orthofit.pyscf
+from benchmarks import peer, peer_timing
+from benchmarks.claims import Claims
+from benchmarks.molecules import BENZENE, CAFFEINE, ETHANOL, alkane, on_axis, tetrahedral, water_cluster
+from benchmarks.systems import System, run_scf
+from benchmarks.timing import medians, report, time_coulomb
+
+TOLERANCE = 1e-6
+
+# Up to this many functions, runs are short enough to repeat, and to check against exact integrals.
+SMALL = 300
+# Beyond these, occ and a run on one thread would take minutes.
+MIDDLE = 400
+LARGE = 1000
+
+
+@dataclass(frozen=True)
+class Case:
+    system: System
+    gains: dict[str, float]  # Times faster, as docs/performance.md states them
+
+    def check(self, claims: Claims, name: str, ours: float, other: float) -> None:
+        report(name, ours, other)
+        if name in self.gains:
+            claims.at_least(f"{self.system.name}, times faster: {name}", other / ours, self.gains[name])
+
+
+def case(system: System, *gains: float) -> Case:
+    return Case(
+        system,
+        dict(zip(("J, PySCF", "J, occ", "pbe", "hf", "pbe0", "camb3lyp", "gradient"), gains, strict=False)),
+    )
+
+
+CASES = [
+    case(System("ethanol", ETHANOL, "cc-pVTZ")),
+    case(System("four waters", water_cluster(4), "def2-SVPD")),
+    case(System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-TZVP")),
+    case(System("benzene", BENZENE, "def2-TZVP")),
+    case(System("caffeine", CAFFEINE, "def2-SVP")),
+    case(System("octane", alkane(8), "def2-TZVP")),
+    case(System("caffeine", CAFFEINE, "def2-TZVP")),
+    case(System("twenty waters", water_cluster(20), "def2-SVP")),
+]
+LARGE_COULOMB = case(System("42 waters", water_cluster(42), "def2-SVP"))
+LARGE_EXCHANGE = case(System("caffeine", CAFFEINE, "cc-pVQZ"))
+
+
+def chosen(cases: list[Case], only: str) -> list[Case]:
+    return [c for c in cases if only in f"{c.system.name}/{c.system.basis}"]
+
+
+def every_coulomb(system: System) -> tuple[float, dict[str, Any]]:
+    """The seconds of set-up and of every J in the command's PBE, and its result."""
+    result = run_scf(system, "--grid", "coarse")
+    setup = time_coulomb(system, TOLERANCE, 0)
+    return setup["setup"] + setup["coarse"] + result["timings"]["jk"], result
+
+
+def on_one_thread(measure: Callable[[], float]) -> float:
+    before = dict(os.environ)
+    os.environ["OMP_NUM_THREADS"] = "1"
+    try:
+        return measure()
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def coulomb(own: Case, repeats: int, claims: Claims) -> None:
+    system = replace(own.system, method="pbe")
+    ours, result = every_coulomb(system)
+    builds, size = result["iterations"], result["basis_functions"]
+    print(
+        f"{system.name}/{system.basis}: {size} functions, {builds} iterations, "
+        f"{result['fit']['anchors']} anchors, {result['megabytes']:.0f} MB"
+    )
+    if size <= SMALL:
+        ours, other = medians(
+            repeats,
+            lambda: every_coulomb(system)[0],
+            lambda: peer_timing.time_coulomb(system, "def2-J", builds),
+        )
+    else:
+        other = peer_timing.time_coulomb(system, "def2-J", builds)
+    own.check(claims, "J, PySCF", ours, other)
+    if size < MIDDLE:
+        own.check(claims, "J, occ", ours, peer_timing.time_split_coulomb(system))
+    if SMALL < size < LARGE:
+        report("J, one thread", ours, on_one_thread(lambda: every_coulomb(system)[0]))
+
+
+def through_plugin(system: System) -> Any:
+    return peer_timing.with_common_limits(orthofit.pyscf.fit(peer.mean_field(system), tolerance=TOLERANCE))
+
+
+def time_gradient(mf: Any) -> tuple[float, Any]:
+    start = time.perf_counter()
+    gradient = mf.Gradients().kernel()
+    return time.perf_counter() - start, gradient
+
+
+def whole_run(own: Case, method: str, repeats: int, claims: Claims) -> tuple[Any, Any]:
+    """Time the plugin beside density_fit(), and return both."""
+    system = replace(own.system, method=method)
+    runs: dict[bool, Any] = {}
+
+    def measure(plugin: bool) -> float:
+        runs[plugin] = None  # Its memory must not count against the next.
+        runs[plugin] = (
+            through_plugin(system)
+            if plugin
+            else peer_timing.fitted(system, "def2-J" if method == "pbe" else None)
+        )
+        return peer_timing.time_scf(runs[plugin])
+
+    small = method == "hf" and peer.molecule(system).nao <= SMALL
+    ours, other = medians(repeats if small else 1, lambda: measure(True), lambda: measure(False))
+    cycles = f"{runs[True].cycles} cycles against {runs[False].cycles}"
+    print(f"{system.name}/{system.basis}: {runs[True].mol.nao} functions, {cycles}")
+    own.check(claims, method, ours, other)
+    return runs[True], runs[False]
+
+
+def plugin(methods: list[str], only: str, repeats: int, claims: Claims) -> None:
+    extra, gains = [], []
+    for own in chosen(CASES, only):
+        for method in methods:
+            ours, other = whole_run(own, method, repeats, claims)
+            extra.append(ours.cycles - other.cycles)
+            if method != "hf" or ours.mol.nao > SMALL:
+                continue
+            own.check(claims, "gradient", time_gradient(ours)[0], time_gradient(other)[0])
+            exact = run_scf(own.system, "--exchange", "exact", "--tolerance", "3e-8", "--memory", "8GB")[
+                "energy"
+            ]["total"]
+            errors = [abs(mf.e_tot - exact) for mf in (ours, other)]
+            print(f"  error {errors[0]:.1e} Eh against JKFIT's {errors[1]:.1e}")
+            if errors[0] > TOLERANCE * ours.mol.natm:
+                claims.faults.append(f"{own.system.name}: an error of {errors[0]:.1e} Eh")
+            gains.append(errors[1] / errors[0])
+    print(f"median of the extra cycles: {statistics.median(extra)}")
+    if gains:
+        print(f"median of JKFIT's error over ours: {np.median(gains):.0f}")
+        claims.at_least("JKFIT's error over ours", float(np.median(gains)), 50)
+
+
+def large_exchange(claims: Claims) -> None:
+    system = LARGE_EXCHANGE.system
+    result = run_scf(system)
+    mf = peer_timing.fitted(system, None)
+    mf.max_memory = mf.with_df.max_memory = 4000
+    print(
+        f"{system.name}/{system.basis}: {result['basis_functions']} functions, "
+        f"{result['iterations']} iterations, {result['megabytes']:.0f} MB, {result['fit']['exchange']} exchange",
+        flush=True,
+    )
+    LARGE_EXCHANGE.check(
+        claims, "hf", result["timings"]["total"], peer_timing.time_cycles(mf, result["iterations"])
+    )
+    if result["megabytes"] > 2000:
+        claims.faults.append(f"{system.name}: {result['megabytes']:.0f} MB, over the cap")
+
+
+def scaling(claims: Claims) -> None:
+    counts = (6, 60, 200)
+    times = []
+    for count in counts:
+        builds = 5 if count == counts[0] else 1
+        row = time_coulomb(System("water", water_cluster(count), "def2-SVP"), TOLERANCE, builds)
+        times.append(row["builds"] / builds)
+        rest = f"{row['setup']:.2f} s set-up, {row['megabytes']:.0f} MB"
+        print(f"{count} waters: {times[-1]:.2f} s a build, {rest}", flush=True)
+    power = math.log(times[2] / times[1]) / math.log(counts[2] / counts[1])
+    print(f"ten times the waters take {times[1] / times[0]:.1f} times as long; then N^{power:.2f}")
+    claims.at_most("from 6 to 60 waters", times[1] / times[0], 25)
+    claims.at_most("from 60 to 200 waters", times[2] / times[1], 4.2)
+
+
+def run(group: str, only: str, repeats: int, claims: Claims) -> None:
+    if group == "polyatomic":
+        for own in chosen([*CASES, LARGE_COULOMB], only):
+            coulomb(own, repeats, claims)
+    elif group == "large-exchange":
+        large_exchange(claims)
+    elif group == "scaling":
+        scaling(claims)
+    else:
+        plugin(PLUGIN_GROUPS[group], only, repeats, claims)
+
+
+PLUGIN_GROUPS = {"pbe": ["pbe"], "exchange": ["hf"], "hybrids": ["pbe0", "camb3lyp"]}
+GROUPS = ["polyatomic", "scaling", "large-exchange", *PLUGIN_GROUPS]
