@@ -164,7 +164,8 @@ def large_exchange(claims: Claims) -> None:
     mf.max_memory = mf.with_df.max_memory = 4000
     print(
         f"{system.name}/{system.basis}: {result['basis_functions']} functions, "
-        f"{result['iterations']} iterations, {result['megabytes']:.0f} MB, {result['fit']['exchange']} exchange",
+        f"{result['iterations']} iterations, {result['megabytes']:.0f} MB, "
+        f"{result['fit']['exchange']} exchange",
         flush=True,
     )
     LARGE_EXCHANGE.check(
