@@ -8,7 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import cases, libxc, limits, optimisation, peer, pseudopotentials, stateless, states
+from benchmarks import (
+    cases,
+    libxc,
+    limits,
+    optimisation,
+    orbital_energies,
+    peer,
+    pseudopotentials,
+    stateless,
+    states,
+)
 from benchmarks.claims import Claims
 from benchmarks.molecules import atoms_at
 from benchmarks.systems import System, run_scf
@@ -110,6 +120,7 @@ def main() -> int:
         "pseudopotentials": pseudopotentials.check_all,
         "states": states.check_all,
         "optimisation": optimisation.check_all,
+        "orbitals": orbital_energies.check,
     }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
     parser.add_argument(
