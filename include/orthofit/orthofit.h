@@ -64,12 +64,21 @@ orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double
 orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, orthofit_fit** fit);
 void orthofit_fit_free(orthofit_fit* fit);
 
-/* Any of the results may be null. */
+/* Any of the results may be null. `fits_exchange` speaks of orthofit_exchange, which takes exact integrals on
+ * three or more atoms. */
 orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* auxiliary_size,
                                       int* fits_exchange, double* error_estimate);
 
 orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb);
 orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange);
+/* Where K comes from, where there is a choice. */
+enum { ORTHOFIT_EXCHANGE_FITTED = 0, ORTHOFIT_EXCHANGE_EXACT = 1 };
+/* K under the operator erf(omega r)/r; `kind` is one of the two above. The short-range part is the whole K
+ * less this. The first call with an omega sets up for it, and only the last omega is kept. */
+orthofit_error* orthofit_long_range_exchange(const orthofit_fit* fit, int n, const double* density,
+                                             double omega, int kind, double* exchange);
+/* Zero where omega is too large, or the tolerance too fine, for a fit. Exact integrals then take over. */
+orthofit_error* orthofit_fits_long_range(const orthofit_fit* fit, double omega, int* fitted);
 orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
                                         double* energy);
 orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const double* density,
@@ -87,6 +96,10 @@ orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const doubl
 /* x, y, z for each atom. */
 orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
                                           double* gradient);
+/* The same for tr(D K(D))/2, or for its long-range part unless omega is zero. D must be symmetric, with no
+ * negative occupation. */
+orthofit_error* orthofit_exchange_gradient(const orthofit_fit* fit, int n, const double* density,
+                                           double omega, int atoms, double* gradient);
 orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
                                       int64_t auxiliary_size, double* coefficients);
 orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double* density, int64_t count,
@@ -94,8 +107,6 @@ orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double*
 /* `count` matrices, one after another. */
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count, double* tensor);
 
-/* Where K comes from on three or more atoms. That of atoms and diatomics is always the fit's own. */
-enum { ORTHOFIT_EXCHANGE_FITTED = 0, ORTHOFIT_EXCHANGE_EXACT = 1 };
 /* J and K for the iterations of one SCF, which must not end before a result is settled. Results depend on the
  * calls before them, and are not linear in the density. It serves one thread at a time, and the fit may be
  * freed before it. */
@@ -108,6 +119,8 @@ orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int
 /* Whether the last result is as accurate as the fit's own, and how often the fit itself has run. Either may
  * be null. */
 orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, int* settled, int* anchors);
+/* Zero if the K of a settled result is from exact integrals: by choice, or because they have taken over. */
+orthofit_error* orthofit_iterative_fits_exchange(const orthofit_iterative* builder, int* fitted);
 /* Makes the next result a settled one. */
 orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder);
 /* Measures the error in the energy of the last result: that of J, and of the host's share of a fitted K. */

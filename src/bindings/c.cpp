@@ -82,6 +82,13 @@ const orthofit::CoulombFit& sized(const orthofit_fit* fit, int n) {
   return fit->fit;
 }
 
+orthofit::Exchange kind_of(int kind, const char* name) {
+  if (kind == ORTHOFIT_EXCHANGE_FITTED) return orthofit::Exchange::fitted;
+  if (kind == ORTHOFIT_EXCHANGE_EXACT) return orthofit::Exchange::exact;
+  throw InputError(
+      fmt::format("{}: expected ORTHOFIT_EXCHANGE_FITTED or ORTHOFIT_EXCHANGE_EXACT, found {}", name, kind));
+}
+
 void store(const std::vector<double>& values, double* out) { std::copy(values.begin(), values.end(), out); }
 
 }  // namespace
@@ -238,7 +245,8 @@ orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, 
                      .c_str(),
                  input->context);
       if (!made->fit.fits_exchange())
-        input->log("only J is fitted; K comes from exact integrals", input->context);
+        input->log("K is fitted in orthofit_iterative_build; orthofit_exchange takes exact integrals",
+                   input->context);
     }
     *fit = made.release();
   });
@@ -263,6 +271,20 @@ orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* d
 
 orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange) {
   return guarded([&] { sized(fit, n).build({}, {{{density, required(exchange, "exchange")}}}); });
+}
+
+orthofit_error* orthofit_long_range_exchange(const orthofit_fit* fit, int n, const double* density,
+                                             double omega, int kind, double* exchange) {
+  return guarded([&] {
+    sized(fit, n).build_long_range(omega, {{{density, required(exchange, "exchange")}}},
+                                   kind_of(kind, "kind"));
+  });
+}
+
+orthofit_error* orthofit_fits_long_range(const orthofit_fit* fit, double omega, int* fitted) {
+  return guarded([&] {
+    *required(fitted, "fitted") = static_cast<int>(required(fit, "fit")->fit.fits_long_range(omega));
+  });
 }
 
 orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
@@ -302,6 +324,14 @@ orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const 
   });
 }
 
+orthofit_error* orthofit_exchange_gradient(const orthofit_fit* fit, int n, const double* density,
+                                           double omega, int atoms, double* gradient) {
+  return guarded([&] {
+    expect("atoms", atoms, required(fit, "fit")->atoms);
+    store(sized(fit, n).exchange_gradient({density, n}, omega), required(gradient, "gradient"));
+  });
+}
+
 orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
                                       int64_t auxiliary_size, double* coefficients) {
   return guarded([&] {
@@ -326,12 +356,7 @@ orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, i
 orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder) {
   return guarded([&] {
     *required(builder, "builder") = nullptr;
-    if (exchange != ORTHOFIT_EXCHANGE_FITTED && exchange != ORTHOFIT_EXCHANGE_EXACT) {
-      throw InputError(fmt::format(
-          "exchange: expected ORTHOFIT_EXCHANGE_FITTED or ORTHOFIT_EXCHANGE_EXACT, found {}", exchange));
-    }
-    const auto kind =
-        exchange == ORTHOFIT_EXCHANGE_EXACT ? orthofit::Exchange::exact : orthofit::Exchange::fitted;
+    const orthofit::Exchange kind = kind_of(exchange, "exchange");
     *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind)};
   });
 }
@@ -360,6 +385,12 @@ orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, i
     const orthofit::IterativeFit& own = required(builder, "builder")->fit;
     if (settled != nullptr) *settled = static_cast<int>(own.settled());
     if (anchors != nullptr) *anchors = own.anchors();
+  });
+}
+
+orthofit_error* orthofit_iterative_fits_exchange(const orthofit_iterative* builder, int* fitted) {
+  return guarded([&] {
+    *required(fitted, "fitted") = static_cast<int>(required(builder, "builder")->fit.fits_exchange());
   });
 }
 

@@ -110,6 +110,22 @@ module orthofit
       real(c_double), intent(out) :: exchange(*)
     end function
 
+    type(c_ptr) function orthofit_long_range_exchange(fit, n, density, omega, kind, exchange) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n, kind
+      real(c_double), intent(in) :: density(*)
+      real(c_double), value :: omega
+      real(c_double), intent(out) :: exchange(*)
+    end function
+
+    type(c_ptr) function orthofit_fits_long_range(fit, omega, fitted) bind(c)
+      import
+      type(c_ptr), value :: fit
+      real(c_double), value :: omega
+      integer(c_int), intent(out) :: fitted
+    end function
+
     type(c_ptr) function orthofit_coulomb_energy(fit, n, density, energy) bind(c)
       import
       type(c_ptr), value :: fit
@@ -150,6 +166,15 @@ module orthofit
       type(c_ptr), value :: fit
       integer(c_int), value :: n, atoms
       real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: gradient(*)
+    end function
+
+    type(c_ptr) function orthofit_exchange_gradient(fit, n, density, omega, atoms, gradient) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n, atoms
+      real(c_double), intent(in) :: density(*)
+      real(c_double), value :: omega
       real(c_double), intent(out) :: gradient(*)
     end function
 
@@ -199,6 +224,12 @@ module orthofit
       import
       type(c_ptr), value :: builder
       integer(c_int), intent(out), optional :: settled, anchors
+    end function
+
+    type(c_ptr) function orthofit_iterative_fits_exchange(builder, fitted) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), intent(out) :: fitted
     end function
 
     type(c_ptr) function orthofit_iterative_settle(builder) bind(c)

@@ -10,6 +10,7 @@ program calls
   real(dp), parameter :: density(2, 2) = reshape([1, 0, 0, 1], [2, 2])
 
   call two_gaussians()
+  call exchange_terms()
   call slater_and_pseudopotential()
   call convention()
   call refinement()
@@ -64,6 +65,24 @@ contains
     call orthofit_fit_free(fit)
   end subroutine
 
+  subroutine exchange_terms()
+    type(c_ptr) :: input, fit
+    integer(c_int) :: fitted
+    real(dp) :: matrix(2, 2), gradient(3, 2)
+    real(dp), parameter :: omega = 0.4_dp, damping = omega/sqrt(1 + omega**2)
+
+    input = gaussians([1, 1])
+    call check(orthofit_fit_new(input, 1e-7_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_fits_long_range(fit, omega, fitted))
+    call expect(fitted == 1, "fits_long_range")
+    call check(orthofit_long_range_exchange(fit, 2, density, omega, orthofit_exchange_fitted, matrix))
+    call expect(abs(matrix(1, 1) - damping*(self + crossed)) < 2e-7_dp, "long_range_exchange")
+    call check(orthofit_exchange_gradient(fit, 2, density, omega, 2, gradient))
+    call expect(all(abs(gradient(3, :) - [2, -2]*bond*damping*crossed) < 1e-5_dp), "exchange_gradient")
+    call orthofit_fit_free(fit)
+  end subroutine
+
   subroutine slater_and_pseudopotential()
     type(c_ptr) :: input
     real(dp) :: s(1), t(1), v(1)
@@ -113,7 +132,7 @@ contains
 
   subroutine iterations()
     type(c_ptr) :: input, fit, builder
-    integer(c_int) :: settled, anchors
+    integer(c_int) :: settled, anchors, fitted
     real(dp) :: j(2, 2, 2), k(2, 2, 2), estimate
     real(dp), parameter :: spins(2, 2, 2) = reshape([1, 0, 0, 0, 0, 0, 0, 1], [2, 2, 2])
 
@@ -132,6 +151,8 @@ contains
     call check(orthofit_iterative_build(builder, 2, 1, density, j))
     call check(orthofit_iterative_describe(builder, settled, anchors))
     call expect(settled == 1 .and. anchors == 0, "a diatomic settles without anchors")
+    call check(orthofit_iterative_fits_exchange(builder, fitted))
+    call expect(fitted == 1, "iterative_fits_exchange")
     call check(orthofit_iterative_error(builder, 0.0_dp, estimate))
     call expect(abs(sum(j(:, :, 1)*density)/2 - self - apart) <= estimate .and. estimate < 2e-9_dp, "its error")
     call orthofit_iterative_free(builder)

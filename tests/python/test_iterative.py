@@ -25,6 +25,7 @@ def test_a_settled_result_is_within_its_error(atom, spins):
     builder.settle()
     found, exact = builder.coulomb_exchange(density), mf.get_jk(dm=density)
     assert (builder.settled, builder.anchors) == (True, int(not fit.fits_exchange))
+    assert builder.fits_exchange
     assert found[0] == pytest.approx(exact[0], abs=2e-4)
     # An SCF needs K on the occupied orbitals alone.
     assert found[1] @ density == pytest.approx(exact[1] @ density, abs=1e-3)
@@ -41,6 +42,7 @@ def test_exact_exchange_on_request():
     builder = orthofit.IterativeFit(fit, exchange="exact")
     assert builder.coulomb_exchange(mf.make_rdm1())[1] == pytest.approx(mf.get_k(), abs=1e-9)
     assert builder.error == builder.error_for(0)
+    assert not builder.fits_exchange
 
 
 def test_bad_input_is_named():

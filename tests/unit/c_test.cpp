@@ -139,6 +139,41 @@ TEST(CInterface, MatchesTheClosedFormsOfTwoGaussians) {
               testing::StartsWith("auxiliary_size"));
 }
 
+TEST(CInterface, GivesLongRangeExchangeAndTheGradientsOfExchange) {
+  using testing::StartsWith;
+  const Fit fit = fit_of(with_gaussians({1, 1}), 1e-7);
+  const std::array<double, 4> density{1, 0, 0, 1};
+  const double omega = 0.4;
+  const double smooth = self * omega / std::hypot(1, omega);  // (aa|aa) under erf(omega r)/r
+  const double overlap = std::exp(-bond * bond);              // squared
+  std::array<double, 4> matrix{};
+  const auto build = [&](double separation, int kind) {
+    return message_of(
+        orthofit_long_range_exchange(fit.get(), 2, density.data(), separation, kind, matrix.data()));
+  };
+  EXPECT_EQ(build(omega, ORTHOFIT_EXCHANGE_FITTED), "");
+  EXPECT_NEAR(matrix[0], smooth * (1 + overlap), 2e-7);
+  EXPECT_EQ(build(omega, ORTHOFIT_EXCHANGE_EXACT), "");
+  EXPECT_NEAR(matrix[0], smooth * (1 + overlap), 1e-13);
+  EXPECT_THAT(build(omega, 2), StartsWith("kind"));
+  EXPECT_THAT(build(-omega, ORTHOFIT_EXCHANGE_FITTED), StartsWith("omega"));
+  for (const double separation : {omega, 10.0}) {
+    int fitted = -1;
+    check(orthofit_fits_long_range(fit.get(), separation, &fitted));
+    EXPECT_EQ(fitted, separation == omega ? 1 : 0);
+  }
+  EXPECT_THAT(message_of(orthofit_fits_long_range(fit.get(), omega, nullptr)), StartsWith("fitted"));
+
+  std::array<double, 6> gradient{};
+  for (const auto& [separation, integral] : {std::pair{0.0, self}, {omega, smooth}}) {
+    check(orthofit_exchange_gradient(fit.get(), 2, density.data(), separation, 2, gradient.data()));
+    EXPECT_NEAR(gradient[2], 2 * bond * overlap * integral, 1e-4);  // One primitive makes a short ladder.
+    EXPECT_NEAR(gradient[5], -gradient[2], 1e-9);
+  }
+  EXPECT_THAT(message_of(orthofit_exchange_gradient(fit.get(), 2, density.data(), 0, 1, gradient.data())),
+              StartsWith("atoms"));
+}
+
 TEST(CInterface, TakesSlaterShellsAndPseudopotentials) {
   const Input input = atoms_of({3});
   const auto add = [&](const int* principal) {
@@ -266,6 +301,9 @@ TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
   check(orthofit_iterative_settle(builder));
   EXPECT_EQ(build(3, 2, j.data(), k.data()), "");
   EXPECT_EQ(state(), std::pair(1, 1));
+  int fitted = -1;
+  check(orthofit_iterative_fits_exchange(builder, &fitted));
+  EXPECT_EQ(fitted, 0);
 
   const double near = std::erf(bond) / bond;
   const double far = std::erf(2 * bond) / (2 * bond);

@@ -52,6 +52,14 @@ void build(const CoulombFit& fit, const Input& densities, const Output& results,
             std::span(jobs).first(exchange ? jobs.size() : 0));
 }
 
+Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange::fitted; }
+
+void build_long_range(const CoulombFit& fit, const Input& densities, const Output& results, double omega,
+                      bool exact) {
+  const nb::gil_scoped_release release;
+  fit.build_long_range(omega, jobs_of(fit.size(), densities, results), kind_of(exact));
+}
+
 void iterate(IterativeFit& builder, const Input& for_coulomb, const Output& coulomb,
              const Input& for_exchange, const Output& exchange) {
   const nb::gil_scoped_release release;
@@ -101,8 +109,8 @@ void define(nb::module_& module) {
       .def(
           "__init__",
           [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
-             const std::string& family, const Set* set, int threads, std::size_t memory,
-             bool memory_is_hint) {
+             const std::string& family, const Set* set, int threads, std::size_t memory, bool memory_is_hint,
+             bool exchange, bool long_range) {
             const nb::gil_scoped_release release;
             const FitOptions options{
                 tolerance,
@@ -110,15 +118,21 @@ void define(nb::module_& module) {
                 {threads, memory},
                 parse_convention(convention),
                 set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr};
-            new (self) CoulombFit(*FitAccess::make(basis, options, {.memory_is_hint = memory_is_hint}));
+            RouteNeeds needs{.memory_is_hint = memory_is_hint};  // A caller can only rule a term out.
+            if (!exchange) needs.exchange = false;
+            if (!long_range) needs.long_range = false;
+            new (self) CoulombFit(*FitAccess::make(basis, options, needs));
           },
-          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
+          nb::arg(), nb::arg())
       .def_prop_ro("size", [](const CoulombFit& fit) { return fit.size(); })
       .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
       .def_prop_ro("family", &CoulombFit::family)
       .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)
       .def_prop_ro("error_estimate", &CoulombFit::error_estimate)
       .def("build", &build)
+      .def("build_long_range", &build_long_range)
+      .def("fits_long_range", &CoulombFit::fits_long_range)
       .def("refined", &refined)
       .def("coulomb_energy", &number<&CoulombFit::coulomb_energy>)
       .def("coulomb_error", &number<&CoulombFit::coulomb_error>)
@@ -126,6 +140,10 @@ void define(nb::module_& module) {
       .def("coulomb_gradient",
            [](const CoulombFit& fit, const Input& d) {
              return to_array([&] { return fit.coulomb_gradient(view(d)); });
+           })
+      .def("exchange_gradient",
+           [](const CoulombFit& fit, const Input& d, double omega) {
+             return to_array([&] { return fit.exchange_gradient(view(d), omega); });
            })
       .def("coefficients", [](const CoulombFit& fit,
                               const Input& d) { return to_array([&] { return fit.coefficients(view(d)); }); })
@@ -140,10 +158,11 @@ void define(nb::module_& module) {
       .def("__init__",
            [](IterativeFit* self, const CoulombFit& fit, bool exact) {
              const nb::gil_scoped_release release;
-             new (self) IterativeFit(fit, exact ? Exchange::exact : Exchange::fitted);
+             new (self) IterativeFit(fit, kind_of(exact));
            })
       .def("build", &iterate)
       .def_prop_ro("settled", &IterativeFit::settled)
+      .def_prop_ro("fits_exchange", &IterativeFit::fits_exchange)
       .def("settle", &IterativeFit::settle)
       .def("error", &IterativeFit::error, nb::call_guard<nb::gil_scoped_release>())
       .def_prop_ro("anchors", &IterativeFit::anchors);

@@ -1,5 +1,6 @@
 """The adaptor, with NumPy arrays in and out."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,12 @@ from orthofit._basis import Basis
 from orthofit._sets import Set
 
 Real = NDArray[np.float64]
+
+
+def is_exact(exchange: str) -> bool:
+    if exchange not in ("fitted", "exact"):
+        raise _core.InputError(f'exchange: expected "fitted" or "exact", found {exchange!r}')
+    return exchange == "exact"
 
 
 class Refinement(NamedTuple):
@@ -24,6 +31,7 @@ class CoulombFit:
     """J and K of one orbital basis, to a tolerance in Eh per atom. Every call releases the GIL."""
 
     _memory_is_hint = False
+    _terms = (True, True)  # Whether to keep memory for K, and for its long-range part.
 
     def __init__(
         self,
@@ -39,7 +47,7 @@ class CoulombFit:
         if not 0 < memory < 1e18:
             raise _core.InputError("memory: expected a positive number of bytes")
         named = ("", family._handle) if isinstance(family, Set) else (family, None)
-        resources = (threads, int(memory), self._memory_is_hint)
+        resources = (threads, int(memory), self._memory_is_hint, *self._terms)
         self._adopt(_core.Fit(basis._handle, float(tolerance), convention, *named, *resources))
 
     def _adopt(self, handle: Any) -> None:
@@ -52,11 +60,26 @@ class CoulombFit:
 
     def coulomb(self, density: ArrayLike) -> NDArray[Any]:
         """J_kl = (ij|kl) D_ji. The density may be stacked, complex or not symmetric."""
-        return self._build(np.asarray(density), exchange=False)
+        return self._build(np.asarray(density), self._handle.build, False)
 
     def exchange(self, density: ArrayLike) -> NDArray[Any]:
         """K_il = (ij|kl) D_jk; from exact integrals unless `fits_exchange`."""
-        return self._build(np.asarray(density), exchange=True)
+        return self._build(np.asarray(density), self._handle.build, True)
+
+    def long_range_exchange(
+        self, density: ArrayLike, omega: float, *, exchange: str = "fitted"
+    ) -> NDArray[Any]:
+        """K under the operator erf(omega r)/r. The short-range part is the whole K less this.
+
+        The first call with an omega sets up for it, and only the last omega is kept.
+        """
+        return self._build(
+            np.asarray(density), self._handle.build_long_range, float(omega), is_exact(exchange)
+        )
+
+    def fits_long_range(self, omega: float) -> bool:
+        """False where omega is too large, or the tolerance too fine, so that exact integrals take over."""
+        return bool(self._handle.fits_long_range(float(omega)))
 
     def coulomb_energy(self, density: ArrayLike) -> float:
         return float(self._handle.coulomb_energy(self._one(density)))
@@ -86,6 +109,13 @@ class CoulombFit:
         """The derivative of the Coulomb energy at fixed D: atoms x 3, in Eh/bohr."""
         return np.reshape(self._handle.coulomb_gradient(self._one(density)), (-1, 3))
 
+    def exchange_gradient(self, density: ArrayLike, omega: float = 0.0) -> Real:
+        """The same for tr(D K(D))/2, or with an omega for its long-range part.
+
+        D must be symmetric, with no negative occupation.
+        """
+        return np.reshape(self._handle.exchange_gradient(self._one(density), float(omega)), (-1, 3))
+
     def coefficients(self, density: ArrayLike) -> Real:
         return np.asarray(self._handle.coefficients(self._one(density)))
 
@@ -112,14 +142,14 @@ class CoulombFit:
             raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
         return np.ascontiguousarray(density, dtype=float)
 
-    def _build(self, density: NDArray[Any], exchange: bool) -> NDArray[Any]:
+    def _build(self, density: NDArray[Any], build: Callable[..., None], *options: Any) -> NDArray[Any]:
         if density.shape[-2:] != (self.size, self.size):
             raise _core.InputError(
                 f"density: expected shape (..., {self.size}, {self.size}), found {density.shape}"
             )
         if np.iscomplexobj(density):
-            real, imaginary = self._build(np.stack([density.real, density.imag]), exchange)
+            real, imaginary = self._build(np.stack([density.real, density.imag]), build, *options)
             return np.asarray(real + 1j * imaginary)
         result = np.empty(density.shape)
-        self._handle.build(np.ascontiguousarray(density, dtype=float), result, exchange)
+        build(np.ascontiguousarray(density, dtype=float), result, *options)
         return result

@@ -6,13 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthofit import _core
-from orthofit._fit import CoulombFit, Real
-
-
-def is_exact(exchange: str) -> bool:
-    if exchange not in ("fitted", "exact"):
-        raise _core.InputError(f'exchange: expected "fitted" or "exact", found {exchange!r}')
-    return exchange == "exact"
+from orthofit._fit import CoulombFit, Real, is_exact
 
 
 class IterativeFit:
@@ -50,8 +44,17 @@ class IterativeFit:
             self._handle.settle()
 
     @property
+    def fits_exchange(self) -> bool:
+        """False if a settled K is from exact integrals: by choice, or because they have taken over."""
+        with self._lock:
+            return bool(self._handle.fits_exchange)
+
+    @property
     def error(self) -> float:
-        """The error in the energy of the last result, in Eh. Measuring it costs as much as a few builds."""
+        """The error in the energy of the last result, in Eh. Measuring it costs as much as a few builds.
+
+        It is infinite before a fitted K has first settled.
+        """
         return self.error_for(1.0)
 
     def error_for(self, exchange_share: float) -> float:

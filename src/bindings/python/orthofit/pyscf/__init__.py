@@ -14,9 +14,9 @@ __all__ = ["basis_of", "fit"]
 
 
 def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
-    """Return a copy of `mf` with J, and K for up to two atoms, fitted to `tolerance` Eh per atom.
+    """Return a copy of `mf` with J and K fitted to `tolerance` Eh per atom.
 
-    With exchange="exact", K comes from exact integrals for every molecule. The fit takes the place of
+    With exchange="exact", K and its gradient come from exact integrals. The fit takes the place of
     density_fit() and of SGX. The copy's undo_orthofit() takes it off again.
     """
     if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or defines(mf.mol, "lattice_vectors"):

@@ -7,9 +7,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyscf import scf
+from pyscf import lib, scf
 
 from orthofit import IterativeFit
+from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._wrappers import overrides
 
 # Not on the mean-field object, which a callback may copy or pickle.
 _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
@@ -31,12 +33,14 @@ class Cycles:
         self.mf = mf
         self.builder: IterativeFit | None = None  # if it made the J of the last cycle
         self.building = False
+        self.coarse_virtuals = False  # Between empty orbitals, the last K was the coarse level's.
         self._upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
         self._restart = restart
         self._count = 0
         self._closing = False
         self._anchored = False
         self._idle: IterativeFit | None = None
+        self._whole: tuple[Any, Any] | None = None  # This cycle's density and K, for the short-range part.
         self._exchanges: dict[float, tuple[Any, Any]] = {}
 
     def run(self, solve: Callable[[], Any]) -> None:
@@ -49,6 +53,12 @@ class Cycles:
             hooks["callback"] = partial(_outside, mf.callback)
         with _replaced(mf, hooks), _serving(self):
             solve()
+
+    def once(self, work: Callable[[], Any]) -> Any:
+        """Make the first potential that `work` asks for a settled one, good on the occupied orbitals."""
+        self._closing = True
+        with _serving(self if _builds_as_pyscf(self.mf) else None):
+            return work()
 
     @property
     def unfinished(self) -> bool:
@@ -66,7 +76,7 @@ class Cycles:
         try:
             return build()
         finally:
-            self.building = False
+            self.building, self._whole = False, None
             self._count += 1
 
     def takes(self, dm: Any) -> bool:
@@ -75,18 +85,47 @@ class Cycles:
 
     def coulomb_exchange(self, dm: Any, with_k: bool) -> tuple[Any, Any]:
         mf = self.mf
-        kind = "exact" if mf._orthofit.exact_exchange else "fitted"
-        builder = self._idle or IterativeFit(mf._fit(), exchange=kind)
-        spins = builder._fit._spins(dm)
+        fit, mix, exact = mf._fit(), mix_of(mf), mf._orthofit.exact_exchange
+        builder = self._idle
+        if builder is None or builder._fit is not fit:  # A callback may have changed the functional.
+            builder = IterativeFit(fit, exchange="exact" if exact else "fitted")
+        # PySCF asks for J before it asks for a short-range K, but the two must come from one build.
+        separated = bool(mix.whole and mix.long_range) and not exact
+        builds_k = with_k or separated
+        spins = fit._spins(dm)
         total = spins if spins.ndim == 2 else spins[0] + spins[1]
         if self._closing or self._count >= mf.max_cycle or (self._count == 0 and self._may_be_final(total)):
             builder.settle()
         anchors = builder.anchors
-        coulomb, exchange = builder._build(total, spins if with_k else np.empty(0))
+        coulomb, exchange = builder._build(total, spins if builds_k else np.empty(0))
         self.builder, self._anchored = builder, builder.anchors > anchors
+        self.coarse_virtuals = builds_k and not exact and not fit.fits_exchange
+        if builds_k and not exact and not builder.fits_exchange:
+            mf._note_exact("exchange to this tolerance in this basis")
+        if separated:
+            self._whole = (spins, exchange.copy())
         if spins.ndim == 3:  # PySCF only adds the two up.
             coulomb = np.stack([coulomb / 2] * 2)
         return coulomb, exchange if with_k else None
+
+    def whole_exchange(self, dm: Any) -> Any:
+        """The K that came with this cycle's J, or None."""
+        return self._whole[1] if self._whole is not None and np.array_equal(self._whole[0], dm) else None
+
+    def close(self) -> None:
+        """Free the builder, which holds the memory that the next one or stored integrals would use."""
+        self.builder = self._idle = None
+
+    def error(self, exchange_share: float) -> float | None:
+        """That of the last cycle, if the builder made it."""
+        builder = self.builder
+        if builder is None:
+            return None
+        error = builder.error_for(exchange_share)
+        lib.logger.info(
+            self.mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", error, builder.anchors
+        )
+        return error
 
     def exact_exchange(self, dm: Any, omega: float, exact: Callable[[Any], Any]) -> Any:
         """PySCF's direct code screens on the density, so it still gets differences."""
@@ -124,9 +163,7 @@ def _converged(own_test: Any, envs: dict[str, Any]) -> bool:
 
 def _builds_as_pyscf(mf: Any) -> bool:
     """A user's own potential or solver may rely on J being linear, or tell the J of the two spins apart."""
-    names = {"get_veff", "get_jk", "get_j", "scf"}
-    foreign = (cls for cls in type(mf).__mro__ if cls.__module__.split(".")[0] not in ("pyscf", "orthofit"))
-    return all(names.isdisjoint(vars(owner)) for owner in (mf, *foreign))
+    return not overrides(mf, {"get_veff", "get_jk", "get_j", "scf"})
 
 
 def _outside(function: Callable[..., Any], *arguments: Any) -> Any:

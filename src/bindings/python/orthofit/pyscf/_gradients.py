@@ -1,9 +1,18 @@
-"""Nuclear gradients, with the Coulomb term from the fit."""
+"""Nuclear gradients, with the Coulomb and exchange terms from the fit."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from pyscf import lib
+
+from orthofit import InputError
+from orthofit.pyscf._cycles import Cycles
+from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._wrappers import overrides
+
+# Eh per atom. The fitted gradient of exchange stays at 1e-7 to 1e-6 Eh/bohr, however fine the tolerance.
+_FINEST_TOLERANCE = 1e-7
 
 
 def with_fit(gradients: Any) -> Any:
@@ -18,14 +27,44 @@ def _total(density: Any) -> Any:
     return matrices.reshape(-1, *matrices.shape[-2:]).sum(axis=0)
 
 
-class _FittedGradients:
-    """PySCF asks for derivative J matrices, where the fit gives the finished Coulomb term.
+def _zeros(dm: Any) -> Any:
+    return np.zeros((*np.shape(dm)[:-2], 3, *np.shape(dm)[-2:]))
 
-    So J is zero while grad_elec runs; other methods that borrow this object get the exact matrices.
+
+def _exchange_term(gradients: Any, density: Any) -> Any:
+    """The derivative of the method's exchange energy, or None if it is left to PySCF's exact integrals."""
+    mf = gradients.base
+    mix = mix_of(mf)
+    terms = [(share, omega) for share, omega in ((mix.whole, 0.0), (mix.long_range, mix.omega)) if share]
+    if mf._orthofit.exact_exchange:
+        cause = 'exchange="exact"'
+    elif mf._orthofit.tolerance < _FINEST_TOLERANCE:
+        cause = f"the tolerance is under {_FINEST_TOLERANCE:g}"
+    elif overrides(gradients, {"get_veff", "get_jk", "get_k"}):
+        cause = "a method of the user's own may take any share of it"
+    else:
+        fit = mf._fit(gradients.mol)
+        spins, weight = ([density], -0.5) if np.ndim(density) == 2 else (density, -1.0)
+        try:
+            return sum(
+                weight * share * fit.exchange_gradient(d, omega) for share, omega in terms for d in spins
+            )
+        except InputError as refusal:
+            cause = str(refusal)
+    if terms:
+        mf._note_exact(f"the gradient of exchange here ({cause})")
+    return None
+
+
+class _FittedGradients:
+    """PySCF asks for derivative J and K matrices, where the fit gives the finished terms.
+
+    So they are zero while grad_elec runs; other methods that borrow this object get the exact matrices.
     """
 
     __name_mixin__ = "Orthofit"
     _without_coulomb = False
+    _without_exchange = False
 
     def _base(self: Any) -> Any:
         return super(_FittedGradients, self)  # noqa: UP008
@@ -33,20 +72,34 @@ class _FittedGradients:
     def get_j(self: Any, mol: Any = None, dm: Any = None, hermi: int = 0, omega: float | None = None) -> Any:
         if omega or not self._without_coulomb:
             return self._base().get_j(mol, dm, hermi, omega)
-        return np.zeros((*np.shape(dm)[:-2], 3, *np.shape(dm)[-2:]))
+        return _zeros(dm)
+
+    def get_k(self: Any, mol: Any = None, dm: Any = None, hermi: int = 0, omega: float | None = None) -> Any:
+        return _zeros(dm) if self._without_exchange else self._base().get_k(mol, dm, hermi, omega)
 
     def get_jk(self: Any, mol: Any = None, dm: Any = None, hermi: int = 0, omega: float | None = None) -> Any:
         if omega or not self._without_coulomb:
             return self._base().get_jk(mol, dm, hermi, omega)
-        self.base._note_exact("the gradient of exchange")
         return self.get_j(mol, dm), self.get_k(mol, dm, hermi)
+
+    def make_rdm1e(self: Any, *args: Any, **options: Any) -> Any:
+        """That of a restricted open shell builds a Fock matrix, for which the linear K would be exact."""
+        work = partial(self._base().make_rdm1e, *args, **options)
+        if self._without_exchange and mix_of(self.base).whole:
+            return Cycles(self.base, restart=True).once(work)
+        return work()
 
     def grad_elec(
         self: Any, mo_energy: Any = None, mo_coeff: Any = None, mo_occ: Any = None, atmlst: Any = None
     ) -> Any:
         if self.mol.omega:
+            self.base._note_exact("the gradient under mol.omega")
             return self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
-        with lib.temporary_env(self, _without_coulomb=True):
+        density = self.base.make_rdm1(mo_coeff, mo_occ)
+        fitted = self.base._fit(self.mol).coulomb_gradient(_total(density))
+        exchange = _exchange_term(self, density)
+        if exchange is not None:
+            fitted = fitted + exchange
+        with lib.temporary_env(self, _without_coulomb=True, _without_exchange=exchange is not None):
             rest = self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
-        coulomb = self.base._fit(self.mol).coulomb_gradient(_total(self.base.make_rdm1(mo_coeff, mo_occ)))
-        return rest + (coulomb if atmlst is None else coulomb[list(atmlst)])
+        return rest + (fitted if atmlst is None else fitted[list(atmlst)])

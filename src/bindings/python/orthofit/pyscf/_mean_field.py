@@ -9,9 +9,12 @@ from pyscf.soscf import newton_ah
 from orthofit import CoulombFit, InputError
 from orthofit.pyscf._cycles import Cycles, cycles_of
 from orthofit.pyscf._gradients import with_fit
+from orthofit.pyscf._matrices import Request
+from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._molecule import Cache, fingerprint
 from orthofit.pyscf._run import run, second_order_kernel
 from orthofit.pyscf._stored import follow_geometry, is_second_order
+from orthofit.pyscf._virtuals import NeedsVirtuals
 from orthofit.pyscf._wrappers import refuse_spinors
 
 
@@ -53,6 +56,11 @@ class Fitted:
 
     __name_mixin__ = "Orthofit"
     _orthofit: Cache
+    _orthofit_coarse = None
+    _orthofit_wants_virtuals = False
+
+    # Functions such as mp.MP2(mf) and tdscf.TDA(mf) begin with remove_soscf().
+    TDA, TDHF, TDDFT, MP2, CISD, CCSD, Hessian, remove_soscf = (NeedsVirtuals() for _ in range(8))
 
     def __init_subclass__(cls) -> None:
         # The kernel of newton() hides ours and calls no scf(). The function scf.newton(mf) asks nothing of
@@ -78,14 +86,17 @@ class Fitted:
             return self.undo_soscf().undo_orthofit().newton()
         follow_geometry(self)
         plain = lib.view(self, lib.drop_class(self.__class__, Fitted))
-        del plain._orthofit, plain._orthofit_seen
+        for name in [name for name in vars(plain) if name.startswith("_orthofit")]:
+            delattr(plain, name)
         return plain
 
     def _base(self: Any) -> Any:
         return super(Fitted, self)  # noqa: UP008
 
     def _fit(self: Any, mol: Any = None) -> CoulombFit:
-        result: CoulombFit = self._orthofit.get(self.mol if mol is None else mol, self.max_memory)
+        result: CoulombFit = self._orthofit.get(
+            self.mol if mol is None else mol, self.max_memory, mix_of(self)
+        )
         return result
 
     def _note_exact(self: Any, what: str) -> None:
@@ -122,30 +133,7 @@ class Fitted:
         dm = self.make_rdm1() if dm is None else dm
         cycles = cycles_of(self)
         cycles = cycles if cycles is not None and cycles.building else None
-
-        def exact_exchange(density: Any) -> Any:
-            return self._exact_jk(mol, density, hermi, False, True, omega)[1]
-
-        if omega or (omega is None and mol.omega):
-            self._note_exact("range-separated terms")
-            if cycles is not None and omega and not with_j:
-                return None, cycles.exact_exchange(dm, omega, exact_exchange)
-            return self._exact_jk(mol, dm, hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
-        adaptor = self._fit(mol)
-        exact = self._orthofit.exact_exchange
-        if cycles is not None and with_j and cycles.takes(dm):
-            if with_k and exact and adaptor.fits_exchange:
-                return cycles.coulomb_exchange(dm, False)[0], cycles.exact_exchange(dm, 0.0, exact_exchange)
-            return cycles.coulomb_exchange(dm, with_k)
-        coulomb = adaptor.coulomb(dm) if with_j else None
-        if not with_k:
-            return coulomb, None
-        if exact:
-            return coulomb, exact_exchange(dm)
-        if adaptor.fits_exchange:
-            return coulomb, adaptor.exchange(dm)
-        self._note_exact("the exchange of three or more atoms as a linear operator")
-        return coulomb, exact_exchange(dm)
+        return Request(self, mol, dm, hermi, cycles).matrices(with_j, with_k, omega)
 
     def _exact_jk(self: Any, *arguments: Any) -> Any:
         # Without its screening, PySCF's direct code fails when asked for only one of J and K.
@@ -163,7 +151,10 @@ class Fitted:
         if cycles is not None and cycles.is_next(given.get("dm_last")):
             return cycles.potential(whole)
         # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
-        return whole() if self._fit(mol).fits_exchange else self._base().get_veff(mol, dm, *args, **options)
+        # Exact integrals, which cost more, gain from differences.
+        if not self._orthofit.exact_exchange and (self._fit(mol).fits_exchange or not mix_of(self).whole):
+            return whole()
+        return self._base().get_veff(mol, dm, *args, **options)
 
     # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
     def Gradients(self: Any) -> Any:

@@ -6,7 +6,8 @@ import numpy as np
 from pyscf import gto, lib
 
 from orthofit import Atom, Basis, CoulombFit, InputError, Pseudopotential, Shell
-from orthofit._iterative import is_exact
+from orthofit._fit import is_exact
+from orthofit.pyscf._mix import Mix
 
 
 def basis_of(mol: Any) -> Basis:
@@ -47,11 +48,19 @@ class _HintedFit(CoulombFit):
 
     _memory_is_hint = True
 
+    def __init__(self, mol: Any, tolerance: float, megabytes: float, terms: tuple[bool, bool]) -> None:
+        self._terms = terms
+        memory = min(max(1e6 * megabytes, 1.0), 1e17)
+        super().__init__(
+            basis_of(mol), tolerance, convention="pyscf", threads=lib.num_threads(), memory=memory
+        )
+
 
 class Cache:
     """The fit of the last molecule seen. It checks each time, so mean-field objects may share it."""
 
     exact_exchange = False  # for objects that were pickled without it
+    terms = (False, False)  # Whether that fit has memory for K, and for its long-range part.
 
     def __init__(self, tolerance: float, exchange: str) -> None:
         self.tolerance = tolerance
@@ -62,13 +71,16 @@ class Cache:
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "entry": None}
 
-    def get(self, mol: Any, megabytes: float) -> CoulombFit:
+    def get(self, mol: Any, megabytes: float, mix: Mix) -> CoulombFit:
         key = fingerprint(mol)
-        if self.entry is None or self.entry[0] != key:
-            self.entry = None
-            memory = min(max(1e6 * megabytes, 1.0), 1e17)
-            options = {"convention": "pyscf", "threads": lib.num_threads(), "memory": memory}
-            self.entry = (key, _HintedFit(basis_of(mol), self.tolerance, **options))
+        # The terms only grow, or two methods that share the cache would take turns to remake the fit.
+        terms = (
+            self.terms[0] or bool(mix.whole or mix.long_range),
+            self.terms[1] or bool(mix.long_range and not self.exact_exchange),
+        )
+        if self.entry is None or self.entry[0] != key or terms != self.terms:
+            self.entry, self.terms = None, terms
+            self.entry = (key, _HintedFit(mol, self.tolerance, megabytes, terms))
         return self.entry[1]
 
     def put(self, mol: Any, fit: CoulombFit) -> None:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscf import lib, scf
+from pyscf import lib
 
-from orthofit import IterativeFit, ToleranceError
+from orthofit import ToleranceError
 from orthofit.pyscf._cycles import Cycles
+from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
+from orthofit.pyscf._virtuals import after_run
 from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
 
 # Each refinement meets the tolerance on its density, so a second is needed only if the SCF then moves far.
@@ -40,13 +42,21 @@ def run(mf: Any, start: Callable[[], Cycles | None], resume: Callable[[], Cycles
     cycles = start()
     for refinements in range(_MAX_REFINEMENTS + 1):
         if cycles is not None and cycles.unfinished:
+            cycles.close()
             cycles = again()
         if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
             break
-        builder = None if cycles is None else cycles.builder
-        if _suffices(mf, owner, builder) or not _refine(mf, owner, builder, refinements):
+        error = None
+        if cycles is not None:
+            error = cycles.error(_exchange_share(owner))
+            cycles.close()
+        suffices = error is not None and error <= owner._orthofit.tolerance * owner.mol.natm
+        if suffices or not _refine(mf, owner, error, refinements):
             break
         cycles = again()
+    if cycles is not None:
+        cycles.close()
+    after_run(mf, coarse=cycles is not None and cycles.coarse_virtuals)
     return mf.e_tot
 
 
@@ -67,17 +77,11 @@ def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
     return kernel
 
 
-def _suffices(mf: Any, owner: Any, builder: IterativeFit | None) -> bool:
-    """Whether the last cycle is known to meet the tolerance."""
-    if builder is None:
-        return False
-    error = builder.error_for(_exchange_share(owner))
-    lib.logger.info(mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", error, builder.anchors)
-    return bool(error <= owner._orthofit.tolerance * owner.mol.natm)
+def _refine(mf: Any, owner: Any, error: float | None, refinements: int) -> bool:
+    """Measure the fit on the converged density, and refine it if need be. Return whether the SCF goes on.
 
-
-def _refine(mf: Any, owner: Any, builder: IterativeFit | None, refinements: int) -> bool:
-    """Measure the fit on the converged density, and refine it if need be. Return whether the SCF goes on."""
+    `error` is that of the last cycle, or None if it ran on the linear fit.
+    """
     try:
         result = owner._fit().refined(np.asarray(mf.make_rdm1()).real, _exchange_share(owner))
     except ToleranceError as refusal:
@@ -85,12 +89,11 @@ def _refine(mf: Any, owner: Any, builder: IterativeFit | None, refinements: int)
         return False
     if not result.changed:
         lib.logger.info(mf, "orthofit: error of the fit about %.1e Eh", result.error)
-        if builder is None:
+        if error is None:
             return False
         # The steps since the anchor may have made up the excess. A restart anchors on this very density.
         if refinements == 0:
             return True
-        error = builder.error_for(_exchange_share(owner))
         _warn(mf, f"the cycles leave an error of about {error:.1e} Eh, which no finer fit would remove")
         return False
     if refinements == _MAX_REFINEMENTS:
@@ -102,12 +105,8 @@ def _refine(mf: Any, owner: Any, builder: IterativeFit | None, refinements: int)
 
 
 def _exchange_share(mf: Any) -> float:
-    """The share of K that may be fitted; range-separated terms are exact."""
-    if mf._orthofit.exact_exchange:
-        return 0.0
-    if not isinstance(mf, scf.hf.KohnShamDFT):
-        return 1.0
-    return float(mf._numint.rsh_and_hybrid_coeff(mf.xc, spin=mf.mol.spin)[2])
+    """The share of the whole K that may be fitted. The long-range fit is planned to err by far less."""
+    return 0.0 if mf._orthofit.exact_exchange else mix_of(mf).whole
 
 
 def _warn(mf: Any, cause: str) -> None:

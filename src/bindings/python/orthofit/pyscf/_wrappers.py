@@ -15,6 +15,14 @@ def defines(owner: Any, name: str) -> bool:
     return name in vars(owner) or hasattr(type(owner), name)
 
 
+def overrides(owner: Any, names: set[str]) -> bool:
+    """Whether the object, or a class of the user's own, replaces one of these methods."""
+    foreign = (
+        cls for cls in type(owner).__mro__ if cls.__module__.split(".")[0] not in ("pyscf", "orthofit")
+    )
+    return not all(names.isdisjoint(vars(place)) for place in (owner, *foreign))
+
+
 def without_rivals(mf: Any) -> Any:
     """A copy of `mf` that leaves J and K to PySCF's exact integrals."""
     result = mf.copy()
