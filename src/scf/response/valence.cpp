@@ -101,9 +101,15 @@ std::vector<ValenceBlock> valence_blocks(const Hessian& hessian, const std::vect
       block.opposite_spins.resizeLike(block.same_spins);
   }
   const Assembler assembler(hessian, sectors, blocks);
-  for (int u = 0; u < count_of(holes); ++u) {
-    for (int v = 0; v <= u; ++v) assembler.add(holes[u], holes[v]);
-  }
+  // A fitted build of rank one is too small to share among threads. The baselines count theirs against the
+  // cap.
+  const int count = count_of(holes);
+  const int tasks = hessian.terms().summary().family.empty() ? 1 : count;
+  parallel_for(tasks, [&](int task, int) {
+    for (int u = count - 1 - task; u >= 0; u -= tasks) {
+      for (int v = 0; v <= u; ++v) assembler.add(holes[u], holes[v]);
+    }
+  });
   return blocks;
 }
 
