@@ -148,7 +148,7 @@ def excess(system: System, result: dict[str, Any], expected: float) -> float:
 
 
 def check_traps() -> Iterator[str]:
-    """Systems whose first SCF ends on another configuration, or on a saddle point."""
+    """Systems where a plain SCF ends on another configuration, or on a saddle point."""
     atoms = [("Fe", "def2-TZVP", "hf"), ("Fe", "def2-SVP", "rohf"), ("Ni", "def2-SVP", "hf")]
     atoms += [("V", "def2-TZVP", "hf"), ("V", "cc-pVTZ", "rohf")]
     expected = {system: ground_energy(system) for system in (ground_atom(*row) for row in atoms)}

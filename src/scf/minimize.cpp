@@ -106,17 +106,21 @@ std::optional<Iterate> line_search(Evaluator& evaluate, const Iterate& from, con
   step *= std::min(1.0, largest_rotation / max_abs(step));
   Iterate trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
   const auto comparable = [&](const Iterate& other) { return other.fock.anchors == from.fock.anchors; };
-  for (int attempt = 0; !comparable(trial) || trial.energy() > from.energy() + rounding; ++attempt) {
-    if (!comparable(trial) || attempt == max_shortenings || evaluate.exhausted()) return {};
+  // An anchor shifts the energy, so across one the slopes at both ends must tell how it has changed.
+  const auto rise_to = [&](const Iterate& other) {
+    if (comparable(other)) return other.energy() - from.energy();
+    return dot(gradient + gradient_of(evaluate.occupation(), other), step) / 2;
+  };
+  for (int attempt = 0; rise_to(trial) > rounding; ++attempt) {
+    if (attempt == max_shortenings || evaluate.exhausted()) return {};
     const double slope = dot(gradient, step);
-    step *= std::clamp(-slope / (2 * (trial.energy() - from.energy() - slope)), 0.1, 0.5);
+    step *= std::clamp(-slope / (2 * (rise_to(trial) - slope)), 0.1, 0.5);
     trial = evaluate(rotate(from.orbitals, step), "L-BFGS");
   }
-  while (!evaluate.exhausted() && 4 * max_abs(step) < largest_rotation &&
+  while (comparable(trial) && !evaluate.exhausted() && 4 * max_abs(step) < largest_rotation &&
          dot(gradient_of(evaluate.occupation(), trial), step) < 0.9 * dot(gradient, step)) {
     Iterate farther = evaluate(rotate(from.orbitals, 4 * step), "L-BFGS");
-    if (!comparable(farther)) return {};
-    if (farther.energy() > trial.energy()) break;
+    if (comparable(farther) && farther.energy() > trial.energy()) break;
     step *= 4;
     trial = std::move(farther);
   }

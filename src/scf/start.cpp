@@ -41,7 +41,10 @@ Start make_start(FockBuilder& builder, const CalculationOptions& options) {
     start.solution.point.orbitals = orbitals_of(system, start.guess);
     return start;
   }
-  const Configuration configuration = asked.empty() ? aufbau(system, start.guess).configuration : asked;
+  Configuration configuration = asked;
+  if (asked.empty())
+    configuration =
+        system.symmetry.atom() ? madelung_configuration(system) : aufbau(system, start.guess).configuration;
   start.solution =
       guessed_solution(system, start.guess,
                        arrangements_of(system.symmetry, configuration, system.occupation.reference).front());

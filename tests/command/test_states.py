@@ -89,6 +89,14 @@ def test_uhf_parts_the_spins_of_a_stretched_bond():
     assert energy(run_scf(system, "--stability", "follow")) == pytest.approx(2 * alone, abs=2e-6)
 
 
+def test_a_descent_converges_across_the_anchors_of_a_polyatomic_fit():
+    system = System("NO2", zmatrix("N; O 1 1.3; O 1 1.3 2 120"), "6-31G", multiplicity=2, method="rohf")
+    fitted, exact = (run_scf(system, "--stability", "follow", "--fit", fit) for fit in ("auto", "exact"))
+    assert fitted["state"]["stable"]
+    assert fitted["fit"]["anchors"] > 1
+    assert energy(fitted) == pytest.approx(energy(exact), abs=3e-6)
+
+
 @pytest.mark.parametrize(
     ("method", "length", "stable"), [("hf", 0.96, True), ("hf", 1.6, False), ("pbe", 2, False)]
 )

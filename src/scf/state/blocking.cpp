@@ -116,7 +116,7 @@ std::array<int, 2> Blocking::spins_of(int set) const {
 
 // Where components mix, the aufbau in each of them alone says what the occupied orbitals should resemble.
 Matrix Blocking::solve(const Block& block, const Matrix& fock, int set) const {
-  const Matrix vectors = diagonalize(part_of(fock, block.functions)).vectors;
+  Matrix vectors = diagonalize(part_of(fock, block.functions)).vectors;
   if (block.components.size() == 1) return vectors;
   const std::array<int, 2> spins = spins_of(set);
   Matrix likeness = Matrix::Zero(2, vectors.cols());

@@ -74,6 +74,21 @@ bool has_lone_p_shell(const Symmetry& symmetry, const Configuration& configurati
   return true;
 }
 
+/// One entry for each orbital: its level and its species.
+using Levels = std::vector<std::pair<double, int>>;
+
+Aufbau fill(const System& system, Levels levels) {
+  std::sort(levels.begin(), levels.end());
+  const auto [alpha, beta] = system.occupation.electrons;
+  Aufbau result{Configuration(system.symmetry.species().size()), levels[alpha - 1].first,
+                alpha < count_of(levels) ? levels[alpha].first : HUGE_VAL};
+  for (int k = 0; k < alpha; ++k) {
+    SpinCounts& counts = result.configuration[levels[k].second];
+    counts = {counts[0] + 1, counts[1] + static_cast<int>(k < beta)};
+  }
+  return result;
+}
+
 /// Rounds the populations that `of` gives for the occupied orbitals of each spin.
 template <class Populations>
 std::optional<std::vector<SpinCounts>> read_counts(const System& system, const Matrices& orbitals,
@@ -158,7 +173,7 @@ bool is_paired(const Configuration& configuration) {
 
 Aufbau aufbau(const System& system, const Matrix& fock) {
   const Symmetry& symmetry = system.symmetry;
-  std::vector<std::pair<double, int>> levels;
+  Levels levels;
   for (int s = 0; s < count_of(symmetry.species()); ++s) {
     const Symmetry::Species& species = symmetry.species()[s];
     const Index size = symmetry.components()[species.first].size;
@@ -170,15 +185,19 @@ Aufbau aufbau(const System& system, const Matrix& fock) {
     for (const double level : diagonalize(std::move(mean)).values)
       levels.insert(levels.end(), species.degeneracy, {level + s * level_tie, s});
   }
-  std::sort(levels.begin(), levels.end());
-  const auto [alpha, beta] = system.occupation.electrons;
-  Aufbau result{Configuration(symmetry.species().size()), levels[alpha - 1].first,
-                alpha < count_of(levels) ? levels[alpha].first : HUGE_VAL};
-  for (int k = 0; k < alpha; ++k) {
-    SpinCounts& counts = result.configuration[levels[k].second];
-    counts = {counts[0] + 1, counts[1] + static_cast<int>(k < beta)};
+  return fill(system, std::move(levels));
+}
+
+Configuration madelung_configuration(const System& system) {
+  const Symmetry& symmetry = system.symmetry;
+  Levels levels;
+  for (const Symmetry::Component& component : symmetry.components()) {
+    const Symmetry::Species& species = symmetry.species()[component.species];
+    // By n + l, and then by n.
+    for (int k = 0; k < component.size; ++k)
+      levels.emplace_back(species.lowest_number + k + 0.9 * species.momentum, component.species);
   }
-  return result;
+  return fill(system, std::move(levels)).configuration;
 }
 
 std::vector<Arrangement> arrangements_of(const Symmetry& symmetry, const Configuration& configuration,

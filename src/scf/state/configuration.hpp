@@ -29,6 +29,9 @@ struct Aufbau {
 };
 Aufbau aufbau(const System& system, const Matrix& fock);
 
+/// For an atom, each spin filled in Madelung's order. The guess puts empty d and f levels far too high.
+Configuration madelung_configuration(const System& system);
+
 /// The ways to fill the partly filled shells, without the plain rotations of each other. The most symmetric
 /// comes first.
 std::vector<Arrangement> arrangements_of(const Symmetry& symmetry, const Configuration& configuration,

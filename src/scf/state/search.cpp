@@ -161,14 +161,19 @@ void StateSearch::explore() {
     record(*solution);
     if (solution->point.energy() < bar_ + promising) propose_moves(*solution);
   };
-  for (int trials = 0;; ++trials) {
-    accept(std::exchange(stray_, std::nullopt));
+  for (int trials = 0;;) {
     const auto next =
         std::min_element(proposals_.begin(), proposals_.end(),
                          [](const auto& a, const auto& b) { return a.second < b.second - tie; });
-    if (next->second == HUGE_VAL || next->second > bar_ + reach) return;
-    cut_short_ = trials == max_configurations;
-    if (cut_short_) return;
+    const bool close = next->second != HUGE_VAL && next->second <= bar_ + reach;
+    cut_short_ = close && trials == max_configurations;
+    if (!close || cut_short_) {
+      // Last, so that it counts only where the trial of its configuration has ended higher.
+      if (!stray_) return;
+      accept(std::exchange(stray_, std::nullopt));
+      continue;
+    }
+    ++trials;
     next->second = HUGE_VAL;
     accept(attempt(arrangements_of(system_.symmetry, next->first, system_.occupation.reference)));
   }
