@@ -56,6 +56,7 @@ void PolyRoute::share_memory(const PolySettings& settings, const RouteNeeds& nee
 
   // A host that never asks for K is not refused for it.
   const bool exchange = needs.exchange.value_or(true);
+  const bool long_range = needs.long_range.value_or(exchange);
   const double exact = exchange ? ExactBuilder::bytes_needed(basis_) : 0;
   needed_with_exchange_ = own + reference + exact;
   require_memory(needs.exchange ? needed_with_exchange_ : own + reference, options_.resources.memory,
@@ -69,10 +70,10 @@ void PolyRoute::share_memory(const PolySettings& settings, const RouteNeeds& nee
     const double least = CoarseLevel::bytes_needed(basis_, ladders);
     if (least > spare && !needs.memory_is_hint) continue;
     ladders_ = std::move(ladders);
-    coarse_memory_ = least + std::max(spare - least, 0.0) * (exchange ? coarse_cache_share : 1);
+    coarse_memory_ = least + std::max(spare - least, 0.0) * (exchange || long_range ? coarse_cache_share : 1);
   }
   spare = std::max(spare - coarse_memory_, 0.0);
-  long_range_memory_ = needs.long_range.value_or(true) ? long_range_share * spare : 0;
+  long_range_memory_ = long_range ? (exchange ? long_range_share : 1) * spare : 0;
   if (exchange_memory_ > 0) exchange_memory_ += spare - long_range_memory_;
 }
 
