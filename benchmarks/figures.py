@@ -68,6 +68,7 @@ def compare(name: str, systems: list[System]) -> None:
         for system in systems:
             Path(folder, f"{system.name}.xyz").write_text(system.xyz())
         options = ["--aux", "def2-J", "--aux", "def2-JKFIT", "--csv", str(BUILD / f"{name}.csv")]
+        options += ["--reference", "exact"]
         text = orthofit("compare", folder, "--basis", BASIS, *options, "--plot", FIGURES / f"{name}.svg")
     print(name, text[text.rindex("builder ") :], sep="\n", flush=True)
 

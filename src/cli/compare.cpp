@@ -21,10 +21,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
+const std::map<std::string, ReferenceKind> references{
+    {"auto", ReferenceKind::automatic}, {"exact", ReferenceKind::exact}, {"fit", ReferenceKind::fit}};
+
 struct Arguments {
   std::string geometry;
   ProblemArguments problem;
   std::string method = "hf";
+  std::string reference = "auto";
   std::vector<std::string> auxiliaries;
   std::vector<std::string> families;
   std::vector<double> tolerances;
@@ -64,6 +68,7 @@ Job prepare(const Arguments& arguments, const std::string& file) {
     job.identity = {
         {"formula", chemical_formula(molecule)}, {"charge", charge}, {"multiplicity", alpha - beta + 1}};
     job.request.calculation.method = arguments.method;
+    job.request.reference = references.at(arguments.reference);
     job.request.tolerances = arguments.tolerances;
     for (const std::string& name : arguments.auxiliaries)
       job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
@@ -138,11 +143,18 @@ ExitStatus run(const Arguments& arguments) {
 
 Command add_compare(CLI::App& app) {
   const auto arguments = std::make_shared<Arguments>();
-  CLI::App* parser =
-      app.add_subcommand("compare", "Set standard RI and the orthonormal sets beside exact integrals");
+  CLI::App* parser = app.add_subcommand(
+      "compare", "Set standard RI and the orthonormal sets beside exact integrals or a tight fit");
   parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
   arguments->problem.add_to(*parser);
   parser->add_option("--method", arguments->method, "Of the SCF that gives the density")
+      ->capture_default_str();
+  parser
+      ->add_option("--reference", arguments->reference,
+                   fmt::format("Exact integrals or a tight fit; auto takes the fit for three or more atoms "
+                               "with over {} functions",
+                               most_exact_functions))
+      ->transform(CLI::IsMember(references, CLI::ignore_case))
       ->capture_default_str();
   parser
       ->add_option("--aux", arguments->auxiliaries,

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "integrals/libint.hpp"
+#include "integrals/tensor/half_transform.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
@@ -57,11 +58,9 @@ Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary, dou
 
 /// Multiplies by the inverse square root of the metric, in place, and returns that root.
 Matrix orthonormalize(Matrix& integrals, const Matrix& metric) {
-  constexpr double singular = 1e-12;
   constexpr Index block = 512;
-  Matrix factor = metric;
-  const bool regular = invert_cholesky_factor(factor) && max_abs(factor) < 1 / std::sqrt(singular);
-  factor = regular ? Matrix(factor.transpose()) : canonical_orthogonalizer(metric, singular);
+  Matrix factor = inverse_root(metric);
+  const bool regular = factor.cols() == factor.rows() && factor.isUpperTriangular(0);
   parallel_for((integrals.rows() + block - 1) / block, [&](Index index, int) {
     auto rows = integrals.middleRows(index * block, std::min(block, integrals.rows() - index * block));
     rows.leftCols(factor.cols()) =
@@ -72,6 +71,34 @@ Matrix orthonormalize(Matrix& integrals, const Matrix& metric) {
 }
 
 }  // namespace
+
+Vector pack_products(const Matrix& square) {
+  Vector packed(triangle(square.rows()));
+  for (Index left = square.rows(); left > 0; --left)
+    packed.tail(triangle(left)).head(left) = square.col(square.rows() - left).tail(left);
+  return packed;
+}
+
+Matrix inverse_root(const Matrix& metric) {
+  constexpr double singular = 1e-12;
+  Matrix factor = metric;
+  const bool regular = invert_cholesky_factor(factor) && max_abs(factor) < 1 / std::sqrt(singular);
+  return regular ? Matrix(factor.transpose()) : canonical_orthogonalizer(metric, singular);
+}
+
+ProductFit fit_products(const Matrix& integrals, Index count, const Matrix& root, bool orthonormal) {
+  constexpr Index block = 128;
+  Vector energies(integrals.rows());
+  Eigen::MatrixXf coefficients(root.rows(), integrals.rows());
+  parallel_for((integrals.rows() + block - 1) / block, [&](Index index, int) {
+    Matrix rows = integrals.middleRows(index * block, std::min(block, integrals.rows() - index * block));
+    if (!orthonormal) rows *= root;
+    energies.segment(index * block, rows.rows()) = rows.rowwise().squaredNorm();
+    coefficients.middleCols(index * block, rows.rows()) = rounded<float>(Matrix(root * rows.transpose()));
+  });
+  const Vector counts = pack_products(Matrix::Constant(count, count, 2) - Matrix::Identity(count, count));
+  return {counts.dot(energies), std::move(coefficients)};
+}
 
 RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources)
     : CoulombBuilder(orbitals.size(), resources) {
@@ -93,6 +120,18 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
 
 Vector RiBuilder::coefficients(const Matrix& density) const {
   return factor_ * (tensor_.transpose() * pack_density(density));
+}
+
+ProductFit RiBuilder::products(const Matrix& orbitals) const {
+  if (orbitals.cols() == 0) return {};
+  Matrix integrals(triangle(orbitals.cols()), tensor_.cols());
+  auto squares = per_thread<Matrix>(Matrix::Zero(size(), size()));
+  parallel_for(tensor_.cols(), [&](int p, int thread) {
+    unpack_upper(tensor_.col(p).data(), squares[thread]);
+    integrals.col(p) =
+        pack_products(orbitals.transpose() * (squares[thread].selfadjointView<Eigen::Upper>() * orbitals));
+  });
+  return fit_products(integrals, orbitals.cols(), factor_, true);
 }
 
 void RiBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {

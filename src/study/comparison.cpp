@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
+#include "integrals/direct_ri.hpp"
 #include "integrals/libint.hpp"
-#include "integrals/ri.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "scf/two_electron.hpp"
@@ -14,6 +14,12 @@
 
 namespace orthofit {
 namespace {
+
+/// In Eh per atom: of the SCF that gives the density for a fitted reference, and of the last usual row.
+constexpr double density_tolerance = 1e-6;
+
+/// A fitted reference aims at this share of the least error of a standard set.
+constexpr double reference_share = 0.03;
 
 double allocated_megabytes() {
   const struct mallinfo2 heap = mallinfo2();
@@ -26,100 +32,95 @@ std::vector<std::string> usual_families(int atoms) {
   return {"slater"};
 }
 
-/// Times builders on one density. The first that it sees is the reference for the others.
-class Meter {
- public:
-  explicit Meter(Matrices densities) : densities_(std::move(densities)), total_(total_density(densities_)) {}
-
-  [[nodiscard]] const Matrix& density() const { return total_; }
-
-  template <class Make>
-  auto measure(ComparisonRow& row, bool with_exchange, const Make& make) {
-    const double before = allocated_megabytes();
-    const Stopwatch setup;
-    auto builder = make();
-    row.setup_seconds = setup.seconds();
-    row.megabytes = std::max(allocated_megabytes() - before, 0.0);
-    row.functions = builder->auxiliary_size();
-    measure_coulomb(row, *builder);
-    if (with_exchange) measure_exchange(row, *builder);
-    return builder;
+std::vector<double> tolerances_of(const ComparisonRequest& request, int atoms, bool fitted) {
+  std::vector<double> tolerances = request.tolerances;
+  if (tolerances.empty()) {
+    tolerances = {1e-3, 1e-4, 1e-5, density_tolerance};
+    if (atoms <= 2 || !fitted) tolerances.push_back(1e-7);
+    if (atoms <= 2) tolerances.push_back(1e-8);
   }
+  std::sort(tolerances.rbegin(), tolerances.rend());
+  return tolerances;
+}
 
- private:
-  void measure_coulomb(ComparisonRow& row, const CoulombBuilder& builder) {
-    const Stopwatch stopwatch;
-    const Matrix coulomb = builder.coulomb(total_);
-    row.coulomb_seconds = stopwatch.seconds();
-    if (coulomb_.size() == 0) coulomb_ = coulomb;
-    row.coulomb_error = std::abs(dot(total_, coulomb - coulomb_)) / 2;
-    row.coulomb_element_error = max_abs(coulomb - coulomb_);
-  }
-
-  void measure_exchange(ComparisonRow& row, const CoulombBuilder& builder) {
-    const Stopwatch stopwatch;
-    Matrices exchange;
-    for (const Matrix& density : densities_) exchange.push_back(builder.exchange(density));
-    row.exchange_seconds = stopwatch.seconds();
-    if (exchange_.empty()) exchange_ = exchange;
-    double energy = 0;
-    double element = 0;
-    for (int s = 0; s < count_of(exchange); ++s) {
-      energy += dot(densities_[s], exchange[s] - exchange_[s]) / count_of(exchange);
-      element = std::max(element, max_abs(exchange[s] - exchange_[s]));
-    }
-    row.exchange_error = std::abs(energy);
-    row.exchange_element_error = element;
-  }
-
-  Matrices densities_;
-  Matrix total_;
-  Matrix coulomb_;
-  Matrices exchange_;
+/// A builder's results, which wait for the reference.
+struct Trial {
+  ComparisonRow row;
+  Builds builds = {};
 };
+
+/// A standard set's fits of the total density, and of the products of each spin channel.
+struct StandardFits {
+  Vector density;
+  std::vector<ProductFit> products = {};
+};
+
+template <class Make>
+auto time_setup(ComparisonRow& row, const Make& make) {
+  const double before = allocated_megabytes();
+  const Stopwatch setup;
+  auto builder = make();
+  row.setup_seconds = setup.seconds();
+  row.megabytes = std::max(allocated_megabytes() - before, 0.0);
+  row.functions = builder->auxiliary_size();
+  return builder;
+}
 
 class Run {
  public:
-  Run(const Basis& basis, const CalculationResult& scf, const Resources& resources)
+  Run(const Basis& basis, const CalculationResult& scf, const Resources& resources, bool fitted)
       : basis_(basis),
         axial_(basis.molecule().size() <= 2),
+        fitted_(fitted),
         resources_(resources),
-        meter_(scf.densities),
-        result_{scf.energy} {
+        result_{basis.molecule(), scf.energy, scf.fit.error_estimate.value_or(0)} {
     resources_.memory -=
         std::min(resources.memory, static_cast<std::size_t>(scf_bytes(basis, scf.occupation)));
+    const Occupation& occupation = scf.occupation;
+    for (int spin = 0; spin < occupation.channels(); ++spin)
+      occupied_.emplace_back(scf.orbitals[occupation.set_of(spin)].leftCols(occupation.electrons.at(spin)));
+    densities_ = densities_of(occupied_);
+    total_ = total_density(densities_);
+    // A functional's E_K is only a share, or under another operator.
+    if (scf.fit.functional.empty() && scf.fit.exchange == "fitted")
+      scf_exchange_ = {-scf.energy.exchange, scf.fit.error_estimate.value_or(HUGE_VAL)};
   }
 
+  /// As the first row, which is then the reference.
   void add_exact() {
-    meter_.measure(result_.rows.emplace_back(ComparisonRow{FitKind::exact, "exact"}), true,
-                   [&] { return make_exact_builder(basis_, resources_); });
+    Trial& trial = trials_.emplace_back(Trial{{FitKind::exact, "exact"}});
+    time_builds(trial, *time_setup(trial.row, [&] { return make_exact_builder(basis_, resources_); }), true);
   }
 
   void add_standard(const std::string& name, const Basis& auxiliary) {
-    ComparisonRow row{FitKind::ri, name};
+    Trial trial{{FitKind::ri, name}};
+    ComparisonRow& row = trial.row;
+    row.direct = fitted_ && DirectRi::takes(auxiliary);
     try {
-      const auto builder = meter_.measure(
-          row, true, [&] { return std::make_unique<RiBuilder>(basis_, auxiliary, resources_); });
-      row.dropped = auxiliary.size() - row.functions;
-      const Vector spectrum = diagonalize(coulomb_metric(auxiliary)).values;
-      if (row.dropped == 0 && spectrum[0] > 0) row.condition = spectrum.maxCoeff() / spectrum[0];
-      if (axial_)
-        row.channels = channels(auxiliary, builder->coefficients(meter_.density()), row.coulomb_error);
-      result_.rows.push_back(row);
+      const StandardFits fits = row.direct ? try_direct(trial, auxiliary) : try_stored(trial, auxiliary);
+      row.parts = measure_parts(basis_, occupied_, auxiliary, fits.density, fits.products);
+      if (axial_ && !analysis_) analysis_.emplace(basis_, total_, 1e-8);
+      if (analysis_) row.channels = analysis_->channels(auxiliary, fits.density);
     } catch (const MemoryError& error) {
       result_.skipped.push_back({name, error.what()});
+      return;
     }
+    row.dropped = auxiliary.size() - row.functions;
+    const Vector spectrum = diagonalize(coulomb_metric(auxiliary)).values;
+    if (row.dropped == 0 && spectrum[0] > 0) row.condition = spectrum.maxCoeff() / spectrum[0];
+    trials_.push_back(std::move(trial));
   }
 
   /// False if the tolerance is out of reach.
   bool add_family(const std::string& family, double tolerance) {
-    ComparisonRow row{FitKind::orthonormal, family, tolerance};
+    Trial trial{{FitKind::orthonormal, family, tolerance}};
     try {
-      meter_.measure(row, axial_, [&] {
+      const auto fit = time_setup(trial.row, [&] {
         return std::make_unique<CoulombFit>(basis_, FitOptions{tolerance, family, resources_});
       });
-      if (axial_) row.condition = 1;
-      result_.rows.push_back(row);
+      time_builds(trial, *fit, axial_);
+      if (axial_) trial.row.condition = 1;
+      trials_.push_back(std::move(trial));
       return true;
     } catch (const ToleranceError& error) {
       result_.skipped.push_back({family, error.what()});
@@ -130,23 +131,94 @@ class Run {
   }
 
   Comparison finish() {
-    result_.gram_schmidt = study_gram_schmidt(basis_, meter_.density());
+    const Builds reference = fitted_ ? fitted_reference() : trials_.front().builds;
+    for (Trial& trial : trials_) {
+      judge(trial, reference);
+      result_.rows.push_back(std::move(trial.row));
+    }
+    result_.gram_schmidt = study_gram_schmidt(basis_, total_);
     return std::move(result_);
   }
 
  private:
-  /// Those that hold a thousandth of the error or more.
-  std::vector<ChannelError> channels(const Basis& auxiliary, const Vector& coefficients, double error) {
-    if (!analysis_) analysis_.emplace(basis_, meter_.density(), 1e-8);
-    std::vector<ChannelError> list = analysis_->channels(auxiliary, coefficients);
-    std::erase_if(list, [&](const ChannelError& channel) { return channel.error < 1e-3 * error + 1e-12; });
-    return list;
+  void time_builds(Trial& trial, const CoulombBuilder& builder, bool with_exchange) const {
+    const Stopwatch coulomb;
+    trial.builds.coulomb = builder.coulomb(total_);
+    trial.row.coulomb_seconds = coulomb.seconds();
+    if (!with_exchange) return;
+    const Stopwatch exchange;
+    build_exchange(builder, densities_, trial.builds);
+    trial.row.exchange_seconds = exchange.seconds();
+  }
+
+  StandardFits try_stored(Trial& trial, const Basis& auxiliary) const {
+    const auto builder =
+        time_setup(trial.row, [&] { return std::make_unique<RiBuilder>(basis_, auxiliary, resources_); });
+    time_builds(trial, *builder, true);
+    StandardFits fits{builder->coefficients(total_)};
+    for (const Matrix& orbitals : occupied_) fits.products.push_back(builder->products(orbitals));
+    return fits;
+  }
+
+  StandardFits try_direct(Trial& trial, const Basis& auxiliary) const {
+    const auto builder = time_setup(trial.row, [&] {
+      return std::make_unique<DirectRi>(basis_, auxiliary, occupied_[0].cols(), resources_.memory);
+    });
+    const Stopwatch coulomb;
+    StandardFits fits{builder->coefficients(total_)};
+    trial.builds.coulomb = builder->potential(fits.density);
+    trial.row.coulomb_seconds = coulomb.seconds();
+    const Stopwatch exchange;
+    double energy = 0;
+    for (const Matrix& orbitals : occupied_)
+      energy += fits.products.emplace_back(builder->products(orbitals)).trace / count_of(occupied_);
+    trial.builds.exchange_energy = energy;
+    trial.row.exchange_seconds = exchange.seconds();
+    return fits;
+  }
+
+  /// The parts need no reference, so they can say how good it has to be.
+  Builds fitted_reference() {
+    ReferenceAims aims;
+    for (const auto& [row, builds] : trials_) {
+      if (row.tolerance) {
+        aims.coulomb = std::min(aims.coulomb, *row.tolerance / 5 * count_of(basis_.molecule()));
+      } else {
+        aims.coulomb = std::min(aims.coulomb, reference_share * row.parts.coulomb.sum());
+        aims.exchange = std::min(aims.exchange, reference_share * row.parts.exchange.sum());
+      }
+    }
+    FittedReference reference = fit_reference(basis_, occupied_, aims, scf_exchange_, resources_);
+    result_.reference_tolerance = reference.tolerance;
+    result_.reference_fits_exchange = reference.fitted_exchange;
+    result_.uncertainty = reference.uncertainty;
+    return std::move(reference.builds);
+  }
+
+  void judge(Trial& trial, const Builds& reference) const {
+    ComparisonRow& row = trial.row;
+    const Builds& own = trial.builds;
+    row.coulomb_error = std::abs(dot(total_, own.coulomb - reference.coulomb)) / 2;
+    row.coulomb_element_error = max_abs(own.coulomb - reference.coulomb);
+    if (own.exchange_energy && reference.exchange_energy)
+      row.exchange_error = std::abs(*own.exchange_energy - *reference.exchange_energy);
+    for (int s = 0; s < std::min(count_of(own.exchange), count_of(reference.exchange)); ++s)
+      row.exchange_element_error =
+          std::max(row.exchange_element_error.value_or(0), max_abs(own.exchange[s] - reference.exchange[s]));
+    std::erase_if(row.channels, [&](const ChannelError& channel) {
+      return channel.error < 1e-3 * row.coulomb_error + 1e-12;
+    });
   }
 
   const Basis& basis_;
   bool axial_;
+  bool fitted_;
   Resources resources_;
-  Meter meter_;
+  Matrices occupied_;
+  Matrices densities_;
+  Matrix total_;
+  KnownExchange scf_exchange_;
+  std::vector<Trial> trials_;
   Comparison result_;
   std::optional<ResidualAnalysis> analysis_;
 };
@@ -155,33 +227,34 @@ class Run {
 
 Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
                           const std::function<void(const std::string&)>& on_step) {
-  check_gaussian(basis, "a comparison with exact integrals");
+  check_gaussian(basis, "a comparison with exact integrals or standard RI");
   const ThreadScope scope(request.calculation.fit.resources.threads);
   CalculationOptions options = request.calculation;
-  options.kind = FitKind::exact;
-  options.fit.tolerance = 1e-10;  // for the tighter test of convergence
-  on_step("SCF with exact integrals");
+  const int atoms = count_of(basis.molecule());
+  const bool fitted = request.reference == ReferenceKind::automatic
+                          ? atoms > 2 && basis.size() > most_exact_functions
+                          : request.reference == ReferenceKind::fit;
+  options.kind = fitted ? FitKind::orthonormal : FitKind::exact;
+  // With exact integrals, this only tightens the test of convergence.
+  options.fit.tolerance = fitted ? density_tolerance : 1e-10;
+  on_step(fitted ? "SCF with the fit" : "SCF with exact integrals");
   const CalculationResult scf = run_calculation(basis, options);
   if (!scf.converged)
     throw ToleranceError(fmt::format("the SCF did not converge in {} iterations", scf.iterations), HUGE_VAL);
 
-  Run run(basis, scf, options.fit.resources);
-  run.add_exact();
+  Run run(basis, scf, options.fit.resources, fitted);
+  if (!fitted) run.add_exact();
   for (const auto& [name, auxiliary] : request.auxiliaries) {
     on_step(name);
     run.add_standard(name, auxiliary);
   }
-  const int atoms = count_of(basis.molecule());
-  std::vector<double> tolerances = request.tolerances;
-  if (tolerances.empty()) tolerances = {1e-3, 1e-4, 1e-5, 1e-6, 1e-7};
-  if (request.tolerances.empty() && atoms <= 2) tolerances.push_back(1e-8);
-  std::sort(tolerances.rbegin(), tolerances.rend());
   for (const std::string& family : request.families.empty() ? usual_families(atoms) : request.families) {
-    for (const double tolerance : tolerances) {
+    for (const double tolerance : tolerances_of(request, atoms, fitted)) {
       on_step(fmt::format("{} at {:g}", family, tolerance));
       if (!run.add_family(family, tolerance)) break;
     }
   }
+  on_step("the reference");
   return run.finish();
 }
 

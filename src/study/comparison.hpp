@@ -1,14 +1,21 @@
-// Exact integrals, standard auxiliary sets and orthonormal families, all on one converged density.
+// Standard auxiliary sets and orthonormal families beside a reference, all on one converged density.
 #pragma once
 
 #include "fit/axial/residual.hpp"
 #include "scf/calculation.hpp"
+#include "study/comparison_parts.hpp"
+#include "study/comparison_reference.hpp"
 #include "study/gram_schmidt.hpp"
 
 namespace orthofit {
 
+/// `automatic` takes the fit for three or more atoms with more than `most_exact_functions`.
+enum class ReferenceKind { automatic, exact, fit };
+inline constexpr int most_exact_functions = 200;
+
 struct ComparisonRequest {
-  CalculationOptions calculation;  ///< Of the SCF, which uses exact integrals.
+  CalculationOptions calculation;  ///< Of the SCF, whose builder follows from the reference.
+  ReferenceKind reference = ReferenceKind::automatic;
   std::vector<std::pair<std::string, Basis>> auxiliaries = {};
   std::vector<std::string> families = {};  ///< Empty for those that suit the geometry.
   std::vector<double> tolerances = {};     ///< Empty for the usual ladder.
@@ -30,7 +37,9 @@ struct ComparisonRow {
   double coulomb_seconds = 0;
   std::optional<double> exchange_seconds = {};
   double megabytes = 0;  ///< That the builder holds.
+  bool direct = false;  ///< A standard set that stores no integrals, and builds K on the occupied space only.
   std::vector<ChannelError> channels = {};
+  ErrorParts parts = {};  ///< Empty but for a standard set.
 
   [[nodiscard]] double seconds() const { return setup_seconds + coulomb_seconds; }
 };
@@ -41,7 +50,12 @@ struct SkippedRow {
 };
 
 struct Comparison {
+  Molecule molecule;
   Energy energy;
+  double energy_uncertainty = 0;
+  std::optional<double> reference_tolerance = {};  ///< Missing if the reference is exact integrals.
+  bool reference_fits_exchange = false;
+  Uncertainty uncertainty = {};  ///< Of the reference, and so of every error.
   std::vector<ComparisonRow> rows = {};
   std::vector<SkippedRow> skipped = {};  ///< Tolerances out of reach, and builders beyond the memory cap.
   GramSchmidtStudy gram_schmidt = {};

@@ -2,12 +2,22 @@
 
 #include <fmt/core.h>
 
-#include "io/chart.hpp"
+#include "study/comparison_parts_report.hpp"
 
 namespace orthofit {
 namespace {
 
-std::string cell(const std::optional<double>& value) { return value ? fmt::format("{:.1e}", *value) : "-"; }
+/// Whether a value that may be off by so much has a first digit.
+bool resolved(double value, double uncertainty) { return uncertainty <= value / 3; }
+
+/// Two digits, one, or only a bound, as the uncertainty allows.
+std::string cell(const std::optional<double>& value, double uncertainty = 0) {
+  if (!value) return "-";
+  if (uncertainty <= 0.05 * *value) return fmt::format("{:.1e}", *value);
+  if (resolved(*value, uncertainty)) return fmt::format("{:.0e}", *value);
+  const double unit = std::pow(10, std::floor(std::log10(*value + uncertainty)));
+  return fmt::format("<{:.0e}", unit * std::ceil((*value + uncertainty) / unit));
+}
 
 Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
 
@@ -16,17 +26,38 @@ const char* kind_name(FitKind kind) {
   return kind == FitKind::ri ? "ri" : "auto";
 }
 
-std::string row_text(const ComparisonRow& row) {
+std::string reference_text(const ComparedMolecule& molecule) {
+  const Comparison& comparison = molecule.comparison;
+  const std::string start =
+      fmt::format("{}: {} atoms, {} functions, energy ", molecule.name, molecule.atoms, molecule.functions);
+  if (!comparison.reference_tolerance)
+    return start + fmt::format("{:.10f} Eh with exact integrals\n", comparison.energy.total());
+  const auto decimals =
+      static_cast<int>(std::clamp(std::ceil(-std::log10(comparison.energy_uncertainty)), 0.0, 10.0));
+  const auto& [coulomb, exchange, element] = comparison.uncertainty;
+  return start +
+         fmt::format(
+             "{:.{}f} Eh with the fit, good to {:.1e}\nThe reference is a fit at tolerance {:g}, not exact "
+             "integrals: good to {:.1e} Eh in E_J and {:.1e} in J{}\n",
+             comparison.energy.total(), decimals, comparison.energy_uncertainty,
+             *comparison.reference_tolerance, coulomb, element,
+             comparison.reference_fits_exchange
+                 ? fmt::format(", and to {:.1e} in E_K", exchange)
+                 : "; K is from exact integrals, since no fit within the memory was good enough");
+}
+
+std::string row_text(const ComparisonRow& row, const Uncertainty& uncertainty) {
   return fmt::format(
       "{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9.4f}{:>8.4f}{:>8}{:>8.1f}\n", row.name,
-      row.tolerance ? fmt::format("{:g}", *row.tolerance) : "-", row.functions, cell(row.coulomb_error),
-      cell(row.exchange_error), cell(row.coulomb_element_error), cell(row.exchange_element_error),
+      row.tolerance ? fmt::format("{:g}", *row.tolerance) : "-", row.functions,
+      cell(row.coulomb_error, uncertainty.coulomb), cell(row.exchange_error, uncertainty.exchange),
+      cell(row.coulomb_element_error, uncertainty.coulomb_element), cell(row.exchange_element_error),
       row.dropped > 0 ? "singular" : cell(row.condition), row.setup_seconds, row.coulomb_seconds,
       row.exchange_seconds ? fmt::format("{:.4f}", *row.exchange_seconds) : "-", row.megabytes);
 }
 
-std::string notes_text(const ComparisonRow& row) {
-  std::string text;
+std::string notes_text(const ComparisonRow& row, const Uncertainty& uncertainty) {
+  std::string text = parts_notes(row, uncertainty);
   if (row.dropped > 0)
     text += fmt::format("{}: the metric is singular, so {} combinations of its functions were dropped\n",
                         row.name, row.dropped);
@@ -53,7 +84,7 @@ std::string gram_schmidt_text(const GramSchmidtStudy& study) {
   return text;
 }
 
-Json row_json(const std::string& molecule, const ComparisonRow& row) {
+Json row_json(const std::string& molecule, const ComparisonRow& row, const Uncertainty& uncertainty) {
   return {{"molecule", molecule},
           {"kind", kind_name(row.kind)},
           {"name", row.name},
@@ -70,7 +101,11 @@ Json row_json(const std::string& molecule, const ComparisonRow& row) {
           {"setup_seconds", row.setup_seconds},
           {"coulomb_seconds", row.coulomb_seconds},
           {"exchange_seconds", or_null(row.exchange_seconds)},
-          {"megabytes", row.megabytes}};
+          {"megabytes", row.megabytes},
+          {"direct", row.direct},
+          {"coulomb_uncertainty", uncertainty.coulomb},
+          {"exchange_uncertainty", row.exchange_error ? Json(uncertainty.exchange) : Json()},
+          {"coulomb_element_uncertainty", uncertainty.coulomb_element}};
 }
 
 Chart channel_chart(const Comparison& comparison) {
@@ -101,28 +136,31 @@ void add_gram_schmidt_charts(const GramSchmidtStudy& study, std::vector<Chart>& 
 
 std::string comparison_text(const ComparedMolecule& molecule, bool details) {
   const Comparison& comparison = molecule.comparison;
-  std::string text =
-      fmt::format("{}: {} atoms, {} functions, energy {:.10f} Eh with exact integrals\n", molecule.name,
-                  molecule.atoms, molecule.functions, comparison.energy.total());
+  std::string text = reference_text(molecule);
   text += fmt::format("{:40}{:^20}{:^20}{:10}{:^25}\n", "", "error / Eh", "largest error in", "", "seconds");
   text +=
       fmt::format("{:<20}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>10}{:>9}{:>8}{:>8}{:>8}\n", "builder",
                   "tolerance", "functions", "E_J", "E_K", "J", "K", "condition", "set-up", "J", "K", "MB");
-  for (const ComparisonRow& row : comparison.rows) text += row_text(row);
+  for (const ComparisonRow& row : comparison.rows) text += row_text(row, comparison.uncertainty);
   text += "\n";
-  for (const ComparisonRow& row : comparison.rows) text += notes_text(row);
+  if (std::ranges::any_of(comparison.rows, &ComparisonRow::direct))
+    text +=
+        "The standard sets' times are with integrals made anew for each build, and K on the occupied space\n";
+  for (const ComparisonRow& row : comparison.rows) text += notes_text(row, comparison.uncertainty);
   for (const auto& [name, cause] : comparison.skipped) text += fmt::format("skipped {}: {}\n", name, cause);
-  return text + (details ? gram_schmidt_text(comparison.gram_schmidt) : "\n");
+  return text + (details ? parts_text(comparison) + gram_schmidt_text(comparison.gram_schmidt) : "\n");
 }
 
 std::string summary_text(const std::vector<ComparedMolecule>& molecules) {
-  std::map<std::tuple<FitKind, std::string, double>, std::array<std::vector<double>, 3>> groups;
+  std::map<std::tuple<FitKind, std::string, double>, std::array<std::vector<double>, 4>> groups;
   for (const ComparedMolecule& molecule : molecules) {
     for (const ComparisonRow& row : molecule.comparison.rows) {
-      auto& [errors, functions, seconds] = groups[{row.kind, row.name, -row.tolerance.value_or(0)}];
+      auto& [errors, functions, seconds, uncertainties] =
+          groups[{row.kind, row.name, -row.tolerance.value_or(0)}];
       errors.push_back(row.coulomb_error / molecule.atoms);
       functions.push_back(static_cast<double>(row.functions) / molecule.atoms);
       seconds.push_back(row.seconds());
+      uncertainties.push_back(molecule.comparison.uncertainty.coulomb / molecule.atoms);
     }
   }
   std::string text =
@@ -133,24 +171,31 @@ std::string summary_text(const std::vector<ComparedMolecule>& molecules) {
     const auto median = [](const std::vector<double>& list) {
       return (list[list.size() / 2] + list[(list.size() - 1) / 2]) / 2;
     };
-    text += fmt::format("{:<20}{:>10}{:>11}{:24.1e}{:10.1e}{:20.0f}{:18.3f}\n", std::get<1>(key),
+    text += fmt::format("{:<20}{:>10}{:>11}{:>24}{:>10}{:20.0f}{:18.3f}\n", std::get<1>(key),
                         std::get<2>(key) < 0 ? fmt::format("{:g}", -std::get<2>(key)) : "-", lists[0].size(),
-                        median(lists[0]), lists[0].back(), median(lists[1]), median(lists[2]));
+                        cell(median(lists[0]), lists[3].back()), cell(lists[0].back(), lists[3].back()),
+                        median(lists[1]), median(lists[2]));
   }
   return text;
 }
 
 Json comparison_json(const std::vector<ComparedMolecule>& molecules) {
   Json tables;
-  for (const char* key : {"molecules", "rows", "channels", "gram_schmidt", "skipped"})
+  for (const char* key : {"molecules", "rows", "channels", "parts", "gram_schmidt", "skipped"})
     tables[key] = Json::array();
   for (const auto& [name, atoms, functions, comparison] : molecules) {
-    tables["molecules"].push_back({{"molecule", name},
-                                   {"atoms", atoms},
-                                   {"basis_functions", functions},
-                                   {"energy", comparison.energy.total()}});
+    tables["molecules"].push_back(
+        {{"molecule", name},
+         {"atoms", atoms},
+         {"basis_functions", functions},
+         {"energy", comparison.energy.total()},
+         {"energy_uncertainty", comparison.energy_uncertainty},
+         {"reference", comparison.reference_tolerance ? "fit" : "exact"},
+         {"reference_tolerance", or_null(comparison.reference_tolerance)},
+         {"reference_exchange", comparison.reference_fits_exchange ? "fitted" : "exact"}});
+    add_parts_json(name, comparison, tables["parts"]);
     for (const ComparisonRow& row : comparison.rows) {
-      tables["rows"].push_back(row_json(name, row));
+      tables["rows"].push_back(row_json(name, row, comparison.uncertainty));
       for (const auto& [l, m, error] : row.channels)
         tables["channels"].push_back(
             {{"molecule", name}, {"name", row.name}, {"l", l}, {"m", m}, {"coulomb_error", error}});
@@ -180,7 +225,8 @@ std::string comparison_svg(const std::string& title, const std::vector<ComparedM
   for (const ComparedMolecule& molecule : molecules) {
     const double atoms = single ? 1 : molecule.atoms;
     for (const ComparisonRow& row : molecule.comparison.rows) {
-      if (row.kind == FitKind::exact) continue;
+      if (row.kind == FitKind::exact || !resolved(row.coulomb_error, molecule.comparison.uncertainty.coulomb))
+        continue;
       const bool joined = single && row.kind == FitKind::orthonormal;
       charts[0]
           .find(row.name, joined)
@@ -189,11 +235,15 @@ std::string comparison_svg(const std::string& title, const std::vector<ComparedM
     }
   }
   if (single) {
+    add_parts_charts(molecules[0].comparison, charts);
     add_gram_schmidt_charts(molecules[0].comparison.gram_schmidt, charts);
     if (Chart channels = channel_chart(molecules[0].comparison); !channels.series.empty())
       charts.push_back(std::move(channels));
   }
-  return charts_svg(title, charts);
+  const bool fitted = std::ranges::any_of(molecules, [](const ComparedMolecule& molecule) {
+    return molecule.comparison.reference_tolerance.has_value();
+  });
+  return charts_svg(fitted ? title + ", against a tight fit" : title, charts);
 }
 
 }  // namespace orthofit

@@ -13,12 +13,12 @@ struct ComparedMolecule {
   Comparison comparison;
 };
 
-/// The tables of one molecule. `details` adds the Gram-Schmidt table.
+/// The tables of one molecule. `details` adds those by atom and l, and the Gram-Schmidt table.
 std::string comparison_text(const ComparedMolecule& molecule, bool details);
 /// The median and the worst error per atom of each builder.
 std::string summary_text(const std::vector<ComparedMolecule>& molecules);
 
-/// The flat tables "molecules", "rows", "channels", "gram_schmidt" and "skipped".
+/// The flat tables "molecules", "rows", "channels", "parts", "gram_schmidt" and "skipped".
 Json comparison_json(const std::vector<ComparedMolecule>& molecules);
 
 std::string comparison_svg(const std::string& title, const std::vector<ComparedMolecule>& molecules);

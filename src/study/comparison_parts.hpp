@@ -1,0 +1,21 @@
+// Where a standard auxiliary set errs: the energy of what it leaves unfitted, by atom and l about that atom.
+#pragma once
+
+#include "integrals/ri.hpp"
+#include "scf/system.hpp"
+
+namespace orthofit {
+
+/// Atoms x l, in Eh. They leave out what the residuals of different atoms share, so their sums are near the
+/// errors, but not equal to them.
+struct ErrorParts {
+  Matrix coulomb;
+  Matrix exchange;
+};
+
+/// `occupied` holds the orbitals of each spin channel, `density` the coefficients of their total density, and
+/// `products` the fit for each channel.
+ErrorParts measure_parts(const Basis& basis, const Matrices& occupied, const Basis& auxiliary,
+                         const Vector& density, const std::vector<ProductFit>& products);
+
+}  // namespace orthofit
