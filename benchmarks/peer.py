@@ -60,8 +60,13 @@ def mean_field(system: System) -> Any:
 
 
 def agreement(system: System) -> float:
-    """How close exact Hartree-Fock energies must be. PySCF integrates pseudopotentials less finely."""
-    return 1e-8 if molecule(system).has_ecp() else 3e-10
+    """How close exact Hartree-Fock energies must be.
+
+    PySCF integrates pseudopotentials less finely, and drops their terms between distant neighbours' cores.
+    """
+    if not molecule(system).has_ecp():
+        return 3e-10
+    return 1e-8 if len(system.atoms) <= 3 else 2e-7
 
 
 def converged_energy(mf: Any) -> float:
