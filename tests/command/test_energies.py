@@ -3,7 +3,7 @@
 import pytest
 from pyscf import scf
 
-from benchmarks import cases, peer, sweep
+from benchmarks import cases, energies, peer
 from benchmarks.molecules import WATER
 from benchmarks.systems import System, run_scf
 
@@ -27,12 +27,12 @@ def label(system):
 
 @pytest.mark.parametrize("system", [s for s in cases.AXIAL + cases.POLYATOMIC if s.name in QUICK], ids=label)
 def test_fit_meets_its_tolerance_and_exact_matches_pyscf(system):
-    assert sweep.check(system) == []
+    assert energies.check(system) == []
 
 
 @pytest.mark.parametrize("system", cases.FUNCTIONALS[::7], ids=label)
 def test_functionals_match_pyscf_on_the_default_and_the_fine_grid(system):
-    assert sweep.check_functional(system) == []
+    assert energies.check_functional(system) == []
 
 
 def test_a_tight_fit_leaves_the_grid_of_the_functional_alone():
