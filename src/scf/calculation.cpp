@@ -197,6 +197,7 @@ class Run {
       }
       if (!result_.shortfall.empty()) return;
       observer_.on_fit(result_.fit);
+      fock_->settle();  // A coarse step would only lead away from the solution.
       iterate();
     }
   }

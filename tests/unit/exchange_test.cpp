@@ -29,7 +29,7 @@ Basis awkward_basis(const Molecule& molecule = water()) {
 Basis short_ladders() {
   std::vector<Shell> shells;
   for (int l = 0; l <= max_tensor_l; ++l) {
-    for (int k = 0; k < 10 - 3 * l / 2; ++k)
+    for (int k = 0; k < 11 - 3 * l / 2; ++k)
       shells.push_back({(l + k) % 3, l, true, {0.4 * std::pow(2.0, k)}, {1}});
   }
   return {water(), shells};

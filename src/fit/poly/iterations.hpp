@@ -20,7 +20,7 @@ class PolyIterations final : public Iterations {
   }
   [[nodiscard]] int anchors() const override { return coulomb_.anchors(); }
   [[nodiscard]] bool fits_exchange() const override {
-    return !refused_ && (!exchange_ || exchange_->fitted());
+    return !refused_ && (exchange_ ? exchange_->fitted() : route_.exchange_reserve() > 0);
   }
   [[nodiscard]] double coulomb_error() const override { return coulomb_.error(); }
   [[nodiscard]] double exchange_error() const override { return with_exchange_ ? exchange_->error() : 0; }

@@ -9,7 +9,7 @@
 namespace orthofit {
 
 /// The highest l of the auxiliary functions of a tensor.
-inline constexpr int max_tensor_l = 6;
+inline constexpr int max_tensor_l = 7;
 
 /// The density (p/pi)^(3/2) exp(-p (r - P)^2).
 struct UnitGaussian {

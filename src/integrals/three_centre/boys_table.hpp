@@ -7,8 +7,8 @@
 
 namespace orthofit {
 
-/// Two h functions, a derivative, and an auxiliary i function.
-inline constexpr int max_three_centre_order = 17;
+/// Two h functions, a derivative, and an auxiliary function of l = 7.
+inline constexpr int max_three_centre_order = 18;
 
 template <class T>
 struct BoysTable {
