@@ -13,7 +13,7 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import limits, particles, peer_timing, polyatomic
+from benchmarks import comparison, limits, particles, peer_timing, polyatomic
 from benchmarks.claims import Claims
 from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atoms, run_measured, run_scf
 from benchmarks.timing import medians, report, time_coulomb
@@ -109,7 +109,8 @@ def overhead(repeats: int, claims: Claims) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
-        "group", choices=["diatomic", *polyatomic.GROUPS, "python", "slater", "particles", "kernels"]
+        "group",
+        choices=["diatomic", *polyatomic.GROUPS, "compare", "python", "slater", "particles", "kernels"],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
@@ -120,6 +121,8 @@ def main() -> int:
     claims = Claims()
     if arguments.group in polyatomic.GROUPS:
         polyatomic.run(arguments.group, arguments.only, arguments.repeats, claims)
+    if arguments.group == "compare":
+        comparison.run(claims)
     if arguments.group == "slater":
         slater(claims)
     if arguments.group == "particles":
