@@ -1,5 +1,6 @@
 #include "fit/axial/channel.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 #include "special/harmonics.hpp"
@@ -29,14 +30,29 @@ int distinct_orders(const SeparableSet& set, const Cutoffs& cutoffs) {
 }  // namespace
 
 PlaneDensities products_of(std::span<const ProductBlock> blocks) {
-  Index width = 0;
-  for (const ProductBlock& block : blocks) width += block.left->rows();
+  // Each block is folded with its padding, which the next one overwrites.
+  const auto padded = [](const ProductBlock& block) {
+    return std::min(round_up(block.rows, kernel_width), block.left->rows());
+  };
+  Index used = 0;
+  Index written = 0;
+  for (const ProductBlock& block : blocks) {
+    written = std::max(written, used + padded(block));
+    used += block.rows;
+  }
+  const bool exact = std::all_of(blocks.begin(), blocks.end(),
+                                 [](const ProductBlock& block) { return block.rows == block.left->rows(); });
+  const Index width = exact ? used : round_up(written, kernel_width);
   return {width, [=](Index first, Index pairs, double* sums, double* differences) {
             Index at = 0;
-            for (const auto& [left, right, stride] : blocks) {
-              fold_columns(left->rows(), pairs, left->col(first).data(), left->rows(), right + first * stride,
+            for (const ProductBlock& block : blocks) {
+              const auto& [left, right, stride, rows] = block;
+              fold_columns(padded(block), pairs, left->col(first).data(), left->rows(), right + first * stride,
                            stride, sums + at, differences + at, width);
-              at += left->rows();
+              at += rows;
+            }
+            for (Index k = written; k < width; ++k) {
+              for (Index j = 0; j < pairs; ++j) sums[k + j * width] = differences[k + j * width] = 0;
             }
           }};
 }
@@ -120,6 +136,17 @@ Channel::Channel(const AxialGrid& grid, int order, RadialTables tables)
     first_rows_.push_back(grid.rows_for(l).first);
     offsets_.push_back(offsets_.back() + tables_[l - order]->cols());
   }
+}
+
+double Channel::work() const {
+  constexpr Index fold_work = 12;
+  Index steps = 0;
+  for (const auto& row : grid_->rows()) {
+    const int count = std::min(row.degree + 1, degrees().last) - order_;
+    if (count > 0) steps += grid_->rules()[row.rule].nodes.size() / 2 * (count + fold_work);
+  }
+  for (const auto& table : tables_) steps += table->size();
+  return static_cast<double>(steps);
 }
 
 void Channel::project(const PlaneDensities& densities, Degrees range, Eigen::Ref<Matrix> coefficients,

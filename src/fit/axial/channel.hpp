@@ -16,7 +16,11 @@ struct ProductBlock {
   const Matrix* left;
   const double* right;
   Index stride;
+  Index rows = left->rows();  ///< The first so many of `left` count.
 };
+
+/// Pair densities that go through the projection together; their profiles should stay in the cache.
+inline constexpr Index batch_width = 48;
 
 /// Weighted plane densities, which need never be held whole.
 struct PlaneDensities {
@@ -26,7 +30,7 @@ struct PlaneDensities {
   std::function<void(Index first, Index pairs, double* sums, double* differences)> fold;
 };
 
-/// The blocks must outlive the result.
+/// The blocks must outlive the result, which may end in a few densities of padding.
 PlaneDensities products_of(std::span<const ProductBlock> blocks);
 
 /// The degrees from `first` up to but without `last`.
@@ -75,6 +79,8 @@ class Channel {
     return offsets_[range.last - order_] - offsets_[range.first - order_];
   }
   [[nodiscard]] Index size() const { return offsets_.back(); }
+  /// About the number of multiplications that the projection of one density takes.
+  [[nodiscard]] double work() const;
 
   /// Writes the coefficients: densities x functions of the degrees.
   void project(const PlaneDensities& densities, Degrees range, Eigen::Ref<Matrix> coefficients,

@@ -9,9 +9,6 @@
 namespace orthofit {
 namespace {
 
-/// Pair densities that go through the projection together; their profiles should stay in the cache.
-constexpr Index batch_width = 48;
-
 BlockLayout layout_of(const PlaneTable& table) {
   std::vector<Index> sizes;
   for (const Matrix& block : table) sizes.push_back(block.rows());
@@ -223,6 +220,22 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
     }
   }
   return sum_of(std::move(sums));
+}
+
+double exchange_work(const BlockLayout& layout, const BlockLayout& ranks,
+                     const std::vector<Channel>& channels) {
+  double work = 0;
+  for (int order = 0; order < count_of(channels); ++order) {
+    const double projection = channels[order].work();
+    for (int m1 = 0; m1 <= layout.max_m(); ++m1) {
+      for (int m2 = 0; m2 <= layout.max_m(); ++m2) {
+        if (order != m1 + m2 && order != std::abs(m1 - m2)) continue;
+        const Index contraction = (order > 0 ? 2 : 1) * channels[order].size() * (layout.size(m1) + ranks.size(m2));
+        work += static_cast<double>(layout.size(m1) * ranks.size(m2)) * (projection + static_cast<double>(contraction));
+      }
+    }
+  }
+  return work;
 }
 
 double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, const AxialGrid& grid,

@@ -1,5 +1,8 @@
 #include "fit/axial/functions.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
@@ -60,6 +63,15 @@ AxialFunctions::AxialFunctions(Basis basis) : basis_(std::move(basis)), planes_(
       ++in_frame;
     }
   }
+}
+
+bool AxialFunctions::mirrored() const {
+  std::array<std::vector<const Shell*>, 2> shells;
+  for (const Shell& shell : basis_.shells()) shells.at(shell.atom).push_back(&shell);
+  return std::ranges::equal(shells[0], shells[1], [](const Shell* a, const Shell* b) {
+    return a->l == b->l && a->spherical == b->spherical && a->slater_n == b->slater_n &&
+           a->exponents == b->exponents && a->coefficients == b->coefficients;
+  });
 }
 
 Vector AxialFunctions::vector_to_frame(const Vector& coefficients) const {

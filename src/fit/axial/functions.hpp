@@ -51,6 +51,8 @@ class AxialFunctions {
   [[nodiscard]] const Eigen::Matrix3d& frame() const { return frame_; }
   [[nodiscard]] const BlockLayout& layout() const { return layout_; }
   [[nodiscard]] const std::vector<Plane>& planes(int m) const { return planes_[m]; }
+  /// Whether there are two atoms with the same shells, in the same order.
+  [[nodiscard]] bool mirrored() const;
 
   [[nodiscard]] Vector vector_to_frame(const Vector& coefficients) const;
   [[nodiscard]] Matrix density_to_frame(const MatrixRef& density) const;

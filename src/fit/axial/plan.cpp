@@ -128,6 +128,16 @@ Cutoffs complete(Cutoffs cutoffs, int orders) {
   return cutoffs;
 }
 
+BlockLayout occupied_layout(const std::vector<ModelAtom>& atoms, int max_m) {
+  std::vector<Index> counts(max_m + 1, 0);
+  for (const ModelAtom& atom : atoms) {
+    for (const ModelOrbital& orbital : atom) {
+      for (int m = 0; m <= orbital.l; ++m) ++counts[m];
+    }
+  }
+  return BlockLayout(counts);
+}
+
 }  // namespace
 
 std::vector<std::string> automatic_families(int atoms) {
@@ -190,7 +200,8 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .reference_error = reference.omitted + fine.unresolved,
               .grid_error = ladder.error(coarse),
               .survey_bytes = bytes,
-              .amplitudes = amplitudes};
+              .amplitudes = amplitudes,
+ .occupied = occupied_layout(atoms, basis.max_l())};
     }
   }
   reached *= options.tolerance / error;

@@ -46,6 +46,14 @@ double coupling_weight(int m1, int m2, int order) {
   return weight;
 }
 
+/// Whether the probes of the second atom would be the mirror images of the first one's.
+bool are_twins(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms) {
+  return functions.mirrored() &&
+         std::ranges::equal(atoms.front(), atoms.back(), [](const ModelOrbital& a, const ModelOrbital& b) {
+           return a.l == b.l && a.electrons == b.electrons && a.coefficients.isApprox(b.coefficients, 1e-8);
+         });
+}
+
 }  // namespace
 
 Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
@@ -55,7 +63,8 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
   const int max_m = functions.layout().max_m();
   for (int m = 0; m <= max_m; ++m) combinations_.emplace_back(0, functions.layout().size(m));
   const std::vector<double> signed_amplitudes = alternate_signs(functions.basis(), amplitudes);
-  for (int atom = 0; atom < count_of(atoms); ++atom) {
+  const bool twins = are_twins(functions, atoms);
+  for (int atom = 0; atom < (twins ? 1 : count_of(atoms)); ++atom) {
     std::vector<Orbital> occupied;
     Probe density;
     for (const ModelOrbital& orbital : atoms[atom]) {
@@ -82,6 +91,11 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
         mixtures.push_back(add_orbital(m, coefficients / std::max(1.0, coefficients.norm())));
     }
     add_products(mixtures);
+  }
+  for (std::vector<Probe>& probes : probes_) {
+    for (Probe& probe : probes) {
+      for (Product& product : probe) product.factor *= twins ? std::sqrt(2.0) : 1;
+    }
   }
   if (!observed.empty()) add_observed(observed);
   for (Matrix& block : combinations_)

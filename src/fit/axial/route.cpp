@@ -25,6 +25,11 @@ constexpr double reference_margin = 4;
 constexpr double blind_margin = 10;
 /// The planner's grids are laid out for errors up to this, in Eh, however large the density.
 constexpr double loosest_plan = 1e-2;
+/// The builds of K in a short SCF.
+constexpr double usual_builds = 9;
+
+/// An atom's builds are quick as they are. Slater bases are too nearly dependent for the rounding of integrals.
+bool suits_integrals(const Basis& basis) { return basis.molecule().size() == 2 && !is_slater(basis); }
 
 double self_energy(const AxialCoefficients& coefficients) {
   double sum = 0;
@@ -72,6 +77,19 @@ AxialRoute::AxialRoute(const Basis& basis, const FitOptions& options, const Rout
   require_memory(std::max(plan_.survey_bytes, bytes_in_use(functions_, plan_) * 8 / 7),
                  options.resources.memory, "the fit");
   table_ = functions_.tabulate(*plan_.working.grid);
+  if (needs.exchange.value_or(false) && suits_integrals(basis)) keep_integrals();
+}
+
+void AxialRoute::keep_integrals() {
+  PairBasis pairs(functions_);
+  const AxialGrid& grid = *plan_.working.grid;
+  const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, plan_.channels);
+  if (cost.work > usual_builds * exchange_work(functions_.layout(), plan_.occupied, plan_.channels) ||
+      cost.kept_bytes + cost.passing_bytes > spare_bytes() / 2)
+    return;
+  PlaneTable values = combine(pairs.combinations());
+  integrals_.emplace(std::move(pairs), std::move(values), grid, plan_.channels);
+  integral_bytes_ = cost.kept_bytes;
 }
 
 double AxialRoute::negligible(const Matrix& density) const {
@@ -92,27 +110,32 @@ PlaneTable AxialRoute::combine(const std::vector<Matrix>& combinations) const {
   return result;
 }
 
-std::pair<double, double> AxialRoute::spare_memory() const {
-  const double spare =
-      static_cast<double>(options_.resources.memory) - bytes_in_use(functions_, plan_) * 8 / 7;
-  return {spare / 2, spare / 2};
+double AxialRoute::spare_bytes() const {
+  return static_cast<double>(options_.resources.memory) - bytes_in_use(functions_, plan_) * 8 / 7 - integral_bytes_;
 }
+
+std::pair<double, double> AxialRoute::spare_memory() const { return {spare_bytes() / 2, spare_bytes() / 2}; }
 
 void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
   const Index n = functions_.basis().size();
   const BlockLayout& layout = functions_.layout();
   const AxialGrid& grid = *plan_.working.grid;
-  for (const BuildJob& job : coulomb) {
-    const AxialCoefficients coefficients = project(ConstMatrixView(job.density, n, n));
-    MatrixView(job.result, n, n) =
-        functions_.operator_from_frame(potential_matrix(layout, table_, grid, plan_.channels, coefficients));
-  }
-  for (const BuildJob& job : exchange) {
-    const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
-    const OccupiedSpace space(layout, density, negligible(density));
-    MatrixView(job.result, n, n) = functions_.operator_from_frame(exchange_matrix(
-        table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_));
-  }
+  const auto run = [&](std::span<const BuildJob> jobs, const auto& in_frame) {
+    for (const BuildJob& job : jobs) {
+      const Matrix density = functions_.density_to_frame(ConstMatrixView(job.density, n, n));
+      MatrixView(job.result, n, n) = functions_.operator_from_frame(in_frame(density, negligible(density)));
+    }
+  };
+  run(coulomb, [&](const Matrix& density, double noise) {
+    if (integrals_) return integrals_->coulomb(density, noise);
+    return potential_matrix(layout, table_, grid, plan_.channels,
+                            project_density(layout, table_, plan_.channels, density, noise));
+  });
+  run(exchange, [&](const Matrix& density, double noise) {
+    if (integrals_) return integrals_->exchange(density, noise);
+    const OccupiedSpace space(layout, density, noise);
+    return exchange_matrix(table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_);
+  });
 }
 
 AxialCoefficients AxialRoute::project(const MatrixRef& density) const {
@@ -201,18 +224,29 @@ double AxialRoute::coulomb_error(const MatrixRef& lab_density) const {
   const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
     return energy(functions_.tabulate(grid), channels);
   };
-  return estimate(energy(table_, plan_.channels), energy_on, density);
+  const double working = integrals_ ? dot(density, integrals_->coulomb(density, negligible(density))) / 2
+                                    : energy(table_, plan_.channels);
+  return estimate(working, energy_on, density);
 }
 
 double AxialRoute::exchange_error(const MatrixRef& lab_density) const {
   const Matrix density = functions_.density_to_frame(lab_density);
   const OccupiedSpace space(functions_.layout(), density, negligible(density));
-  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
-    return exchange_energy(functions_.tabulate(grid, space.combinations()), space, grid, channels,
-                           exchange_memory_);
+  const PairBasis pairs(functions_, density, negligible(density));
+  const auto energy_from = [&](const PairIntegrals& integrals) {
+    return dot(density, integrals.exchange(density, negligible(density))) / 2;
   };
-  const double working = exchange_energy(combine(space.combinations()), space, *plan_.working.grid,
-                                         plan_.channels, exchange_memory_);
+  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
+    const auto values = [&](const std::vector<Matrix>& combinations) {
+      return &grid == plan_.working.grid.get() ? combine(combinations) : functions_.tabulate(grid, combinations);
+    };
+    const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, channels);
+    if (suits_integrals(functions_.basis()) && cost.work < exchange_work(space.layout(), space.layout(), channels) &&
+        cost.kept_bytes + cost.passing_bytes < std::min(spare_bytes() / 2, static_cast<double>(exchange_memory_)))
+      return energy_from(PairIntegrals(pairs, values(pairs.combinations()), grid, channels));
+    return exchange_energy(values(space.combinations()), space, grid, channels, exchange_memory_);
+  };
+  const double working = integrals_ ? energy_from(*integrals_) : energy_on(*plan_.working.grid, plan_.channels);
   return estimate(working, energy_on, 2 * density);
 }
 

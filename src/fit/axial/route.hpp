@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "fit/axial/coulomb.hpp"
+#include "fit/axial/pair_integrals.hpp"
 #include "fit/axial/plan.hpp"
 #include "fit/route.hpp"
 
@@ -33,6 +34,9 @@ class AxialRoute final : public Route {
   [[nodiscard]] std::pair<double, double> spare_memory() const override;
 
  private:
+  /// Makes the integrals, if they fit the memory and the iterations of an SCF would repay them.
+  void keep_integrals();
+  [[nodiscard]] double spare_bytes() const;
   [[nodiscard]] AxialCoefficients project(const MatrixRef& density) const;
   /// The size of entries that are taken for rounding noise in the density.
   [[nodiscard]] double negligible(const Matrix& density) const;
@@ -50,6 +54,8 @@ class AxialRoute final : public Route {
   AxialPlan plan_;
   PlaneTable table_;
   std::size_t exchange_memory_;
+  std::optional<PairIntegrals> integrals_;
+  double integral_bytes_ = 0;
   mutable std::once_flag reference_made_;
   mutable std::vector<Channel> reference_channels_;
 };
