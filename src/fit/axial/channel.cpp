@@ -47,8 +47,8 @@ PlaneDensities products_of(std::span<const ProductBlock> blocks) {
             Index at = 0;
             for (const ProductBlock& block : blocks) {
               const auto& [left, right, stride, rows] = block;
-              fold_columns(padded(block), pairs, left->col(first).data(), left->rows(), right + first * stride,
-                           stride, sums + at, differences + at, width);
+              fold_columns(padded(block), pairs, left->col(first).data(), left->rows(),
+                           right + first * stride, stride, sums + at, differences + at, width);
               at += rows;
             }
             for (Index k = written; k < width; ++k) {

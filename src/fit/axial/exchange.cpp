@@ -230,8 +230,10 @@ double exchange_work(const BlockLayout& layout, const BlockLayout& ranks,
     for (int m1 = 0; m1 <= layout.max_m(); ++m1) {
       for (int m2 = 0; m2 <= layout.max_m(); ++m2) {
         if (order != m1 + m2 && order != std::abs(m1 - m2)) continue;
-        const Index contraction = (order > 0 ? 2 : 1) * channels[order].size() * (layout.size(m1) + ranks.size(m2));
-        work += static_cast<double>(layout.size(m1) * ranks.size(m2)) * (projection + static_cast<double>(contraction));
+        const Index contraction =
+            (order > 0 ? 2 : 1) * channels[order].size() * (layout.size(m1) + ranks.size(m2));
+        work += static_cast<double>(layout.size(m1) * ranks.size(m2)) *
+                (projection + static_cast<double>(contraction));
       }
     }
   }

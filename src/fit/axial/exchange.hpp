@@ -41,7 +41,8 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
                        const AxialGrid& grid, const std::vector<Channel>& channels, std::size_t memory);
 
 /// About the number of multiplications of exchange_matrix, for so many occupied combinations of each m.
-double exchange_work(const BlockLayout& layout, const BlockLayout& ranks, const std::vector<Channel>& channels);
+double exchange_work(const BlockLayout& layout, const BlockLayout& ranks,
+                     const std::vector<Channel>& channels);
 
 /// tr(D K(D^T)) / 2, which needs pairs of occupied functions only.
 double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, const AxialGrid& grid,

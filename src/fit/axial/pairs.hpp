@@ -1,7 +1,8 @@
 // Products of plane functions, each pair once, and their projections.
 //
 // Two atoms with the same shells have a mirror between them. Their functions then come in two kinds, even and
-// odd, and a product reaches only every other l. So one projection of (even + odd) x function serves two pairs.
+// odd, and a product reaches only every other l. So one projection of (even + odd) x function serves two
+// pairs.
 #pragma once
 
 #include "fit/axial/channel.hpp"
@@ -70,8 +71,8 @@ class PairProjector {
   /// `table` has the values of basis.combinations(). Keeps a reference to the basis.
   PairProjector(const PairBasis& basis, PlaneTable table, const AxialGrid& grid);
 
-  /// For each of the pair_blocks of the channel's order: the functions of its parity x its pairs. The next call
-  /// overwrites them.
+  /// For each of the pair_blocks of the channel's order: the functions of its parity x its pairs. The next
+  /// call overwrites them.
   [[nodiscard]] std::vector<MatrixView> project(const Channel& channel);
 
  private:

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 #include "fit/axial/grid_ladder.hpp"
 #include "fit/axial/probes.hpp"
@@ -118,6 +119,18 @@ double quadrature_error(const AxialGrid& grid, const std::vector<Channel>& chann
   return sum_of(std::move(errors));
 }
 
+/// Takes the coefficients within the cut-offs from a finer grid. The tails stay as they were surveyed.
+void remeasure(Survey& fine, const AxialGrid& grid, const Cutoffs& cutoffs, const Probes& probes) {
+  const PlaneTable orbitals = probes.tabulate(grid);
+  const std::vector<Channel> channels = make_channels(grid, *fine.set, cutoffs);
+  parallel_for(probes.orders(), [&](int order, int) {
+    const Matrix coefficients = channels[order].project(probes.densities(grid, orbitals, order));
+    Index at = 0;
+    for (int k = 0; k < count_of(cutoffs[order]); at += cutoffs[order][k++])
+      fine.spectra[order].coefficients[k] = coefficients.middleCols(at, cutoffs[order][k]);
+  });
+}
+
 /// Gives every order its cut-offs. An atom's are those of order 0, which keeps its fit rotationally
 /// invariant.
 Cutoffs complete(Cutoffs cutoffs, int orders) {
@@ -164,12 +177,19 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
 
   double reached = std::numeric_limits<double>::infinity();
   std::string family;
+  Survey fine;
+  // If a survey resolved every series and only the working grids failed, it serves for one more round.
+  bool reusable = false;
   for (int level = 2; level == 2 || ladder.rows(level) <= max_rows; level += 2) {
     const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, ladder.rows(level) + orders));
     // A small survey runs whatever the cap, so that a refusal can name the whole amount.
     const double bytes = survey_bytes(*fine_grid, probes);
     if (bytes > small_survey_bytes) require_memory(bytes, options.resources.memory, "planning the fit");
-    const Survey fine = survey(*fine_grid, probes, candidates, error);
+    const bool reused = std::exchange(reusable, false);
+    if (!reused) {
+      fine = {};
+      fine = survey(*fine_grid, probes, candidates, error);
+    }
     family = fine.set->family();
     if (const double floor = rounding_error(fine); error < floor) {
       reached = floor;
@@ -186,6 +206,8 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
           select_functions(fine.spectra, (task == 0 ? truncation_share : reference_share) * error);
     });
     const Cutoffs cutoffs = complete(selection.cutoffs, orders);
+    if (reused) remeasure(fine, *fine_grid, cutoffs, probes);
+    reusable = !reused;
     for (int coarse = std::max(level - 3, 0); coarse <= level - 2; ++coarse) {
       const auto grid = std::make_shared<const AxialGrid>(ladder.grid(coarse, highest_degree(cutoffs)));
       std::vector<Channel> channels = make_channels(*grid, *fine.set, cutoffs);
@@ -201,7 +223,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .grid_error = ladder.error(coarse),
               .survey_bytes = bytes,
               .amplitudes = amplitudes,
- .occupied = occupied_layout(atoms, basis.max_l())};
+              .occupied = occupied_layout(atoms, basis.max_l())};
     }
   }
   reached *= options.tolerance / error;

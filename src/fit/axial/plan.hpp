@@ -26,7 +26,7 @@ struct AxialPlan {
   double grid_error = 0;  ///< That the working grid was laid out for.
   double survey_bytes = 0;
   std::vector<double> amplitudes = {};  ///< The coefficient that each shell was planned for.
-  BlockLayout occupied = {};  ///< How many orbitals of each m the free atoms have.
+  BlockLayout occupied = {};            ///< How many orbitals of each m the free atoms have.
 };
 
 /// Those that the adaptor tries for one or two atoms.

@@ -6,7 +6,8 @@
 //    amplitude planned for it. Signs alternate from tight to diffuse, the hardest case to resolve;
 //  - in a refinement, the density that was observed, and the products of its orbitals.
 //
-// Each is scaled so that the sum of its squared coefficients is its share of the total energy. Of two like atoms, the first stands for both.
+// Each is scaled so that the sum of its squared coefficients is its share of the total energy. Of two like
+// atoms, the first stands for both.
 #pragma once
 
 #include "fit/axial/channel.hpp"

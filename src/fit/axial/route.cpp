@@ -28,7 +28,8 @@ constexpr double loosest_plan = 1e-2;
 /// The builds of K in a short SCF.
 constexpr double usual_builds = 9;
 
-/// An atom's builds are quick as they are. Slater bases are too nearly dependent for the rounding of integrals.
+/// An atom's builds are quick as they are. Slater bases are too nearly dependent for the rounding of
+/// integrals.
 bool suits_integrals(const Basis& basis) { return basis.molecule().size() == 2 && !is_slater(basis); }
 
 double self_energy(const AxialCoefficients& coefficients) {
@@ -111,7 +112,8 @@ PlaneTable AxialRoute::combine(const std::vector<Matrix>& combinations) const {
 }
 
 double AxialRoute::spare_bytes() const {
-  return static_cast<double>(options_.resources.memory) - bytes_in_use(functions_, plan_) * 8 / 7 - integral_bytes_;
+  return static_cast<double>(options_.resources.memory) - bytes_in_use(functions_, plan_) * 8 / 7 -
+         integral_bytes_;
 }
 
 std::pair<double, double> AxialRoute::spare_memory() const { return {spare_bytes() / 2, spare_bytes() / 2}; }
@@ -134,7 +136,8 @@ void AxialRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJ
   run(exchange, [&](const Matrix& density, double noise) {
     if (integrals_) return integrals_->exchange(density, noise);
     const OccupiedSpace space(layout, density, noise);
-    return exchange_matrix(table_, combine(space.combinations()), space, grid, plan_.channels, exchange_memory_);
+    return exchange_matrix(table_, combine(space.combinations()), space, grid, plan_.channels,
+                           exchange_memory_);
   });
 }
 
@@ -203,8 +206,10 @@ double AxialRoute::estimate(double working, const EnergyOn& energy_on, const Mat
   // The reference comes from the same probes as the fit, so it misses some of what the fit misses. Such a
   // density gets a reference of its own.
   try {
-    const AxialPlan plan = nearest_plan(functions_, std::max(gap, plan_.expected_error), options_, total);
-    require_memory(bytes_in_use(functions_, plan), options_.resources.memory, "measuring the error");
+    FitOptions options = options_;
+    options.resources.memory -= static_cast<std::size_t>(integral_bytes_);
+    const AxialPlan plan = nearest_plan(functions_, std::max(gap, plan_.expected_error), options, total);
+    require_memory(bytes_in_use(functions_, plan), options.resources.memory, "measuring the error");
     const auto& [grid, cutoffs] = plan.reference;
     const double reference = energy_on(*grid, make_channels(*grid, *plan.set, cutoffs));
     return std::max(
@@ -238,15 +243,19 @@ double AxialRoute::exchange_error(const MatrixRef& lab_density) const {
   };
   const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
     const auto values = [&](const std::vector<Matrix>& combinations) {
-      return &grid == plan_.working.grid.get() ? combine(combinations) : functions_.tabulate(grid, combinations);
+      return &grid == plan_.working.grid.get() ? combine(combinations)
+                                               : functions_.tabulate(grid, combinations);
     };
     const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, channels);
-    if (suits_integrals(functions_.basis()) && cost.work < exchange_work(space.layout(), space.layout(), channels) &&
-        cost.kept_bytes + cost.passing_bytes < std::min(spare_bytes() / 2, static_cast<double>(exchange_memory_)))
+    if (suits_integrals(functions_.basis()) &&
+        cost.work < exchange_work(space.layout(), space.layout(), channels) &&
+        cost.kept_bytes + cost.passing_bytes <
+            std::min(spare_bytes() / 2, static_cast<double>(exchange_memory_)))
       return energy_from(PairIntegrals(pairs, values(pairs.combinations()), grid, channels));
     return exchange_energy(values(space.combinations()), space, grid, channels, exchange_memory_);
   };
-  const double working = integrals_ ? energy_from(*integrals_) : energy_on(*plan_.working.grid, plan_.channels);
+  const double working =
+      integrals_ ? energy_from(*integrals_) : energy_on(*plan_.working.grid, plan_.channels);
   return estimate(working, energy_on, 2 * density);
 }
 
