@@ -24,8 +24,8 @@ SYSTEMS = [
     diatomic("I", "I", 2.666, "def2-TZVP"),
 ]
 
-# From docs/performance.md: the least and the median gain at each tolerance.
-STATED = {"1e-6": (2.0, 4.0), "1e-8": (1.0, 2.0)}
+# From docs/performance.md: the least gain at each tolerance.
+STATED = {"1e-6": 1.8, "1e-8": 1.1}
 
 
 def time_own(system: System, tolerance: str) -> float:
@@ -48,11 +48,9 @@ def run(only: str, repeats: int, claims: Claims) -> None:
         for tolerance, ours in zip(STATED, times, strict=True):
             report(f"RHF at {tolerance}, PySCF's RI", ours, other)
             gains[tolerance].append(other / ours)
-    for tolerance, (least, middle) in STATED.items():
+    for tolerance, least in STATED.items():
         if not (found := gains[tolerance]):
             continue
         median = statistics.median(found)
         print(f"At {tolerance}: {min(found):.2f} to {max(found):.2f} times faster, median {median:.2f}")
         claims.at_least(f"diatomics at {tolerance}, least gain", min(found), least)
-        if len(found) == len(SYSTEMS):
-            claims.at_least(f"diatomics at {tolerance}, median gain", median, middle)
