@@ -58,6 +58,13 @@ constexpr double mesh_phase_shrink = 0.8;
 constexpr double tree_degree = 7;
 constexpr double tree_degree_per_digit = 2;
 
+// Large systems repeat their units, whose errors then add up, and have more far neighbours. Between these
+// numbers of atoms, the spheres and the threshold of the multipoles change by the factors below.
+constexpr double small_system = 24;
+constexpr double large_system = 60;
+constexpr double large_spheres = 1.25;
+constexpr double large_multipole_threshold = 0.2;
+
 /// Bohr. Radii that neighbours set rise in these steps, so that like atoms still share their tables.
 constexpr double radius_step = 0.5;
 
@@ -77,9 +84,10 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
   const double more = -std::log10(tolerance) - default_digits;
   const double tight = std::max(more, 0.0);
   const double zero = tolerance * std::pow(threshold_shrink, tight);
+  const double large = std::clamp((count_of(atoms) - small_system) / (large_system - small_system), 0.0, 1.0);
   PolySettings settings{
       .grid = {.orbital_threshold = orbital_threshold * zero, .pair_threshold = pair_threshold * zero},
-      .multipole_threshold = multipole_threshold * zero,
+      .multipole_threshold = multipole_threshold * zero * std::pow(large_multipole_threshold, large),
       .tree_degree =
           static_cast<int>(std::lround(tree_degree + tree_degree_per_digit * std::max(more, -1.0))),
       .mesh_phase = mesh_phase * std::pow(mesh_phase_shrink, tight)};
@@ -92,7 +100,7 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
          tight_margin_per_digit * tight);
     const double degree = degrees.at(row) * std::pow(degree_growth, more);
     const double rule = rule_degrees.at(row) * std::pow(rule_growth, more);
-    const double count = spheres.at(row) * std::pow(sphere_growth, more) *
+    const double count = spheres.at(row) * std::pow(sphere_growth, more) * std::pow(large_spheres, large) *
                          std::pow(tight_sphere_growth, tight) * std::cbrt(reach / (usual_reach + more));
     settings.cutoffs.push_back({std::min(static_cast<int>(std::lround(degree)), max_field_degree),
                                 static_cast<int>(std::min(functions_per_sphere * count, most_functions)),
