@@ -13,7 +13,7 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import comparison, limits, particles, peer_timing, polyatomic
+from benchmarks import comparison, diatomics, limits, particles, peer_timing, polyatomic
 from benchmarks.claims import Claims
 from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atoms, run_measured, run_scf
 from benchmarks.timing import medians, report, time_coulomb
@@ -28,7 +28,8 @@ DIATOMIC_FIGURES = {
     "co": (1.3e-10, 43, [49, 2.8, 3.8, 1.1, 7.4]),
     "hcl": (4.3e-10, 55, [18, 1.8, 1.6, 1.4, 2.5]),
 }
-KERNEL_SHARES = {"diatomic projection": 67, "density pass": 63, "matrix pass": 66}  # Per cent of dgemm
+# Per cent of GEMM
+KERNEL_SHARES = {"diatomic projection": 69, "density pass": 66, "matrix pass": 64, "three-centre engine": 15}
 
 
 def median(measure: Callable[[], float], repeats: int) -> float:
@@ -88,7 +89,7 @@ def kernel_rates(claims: Claims) -> None:
     print(output, end="")
     for name, stated in KERNEL_SHARES.items():
         line = next(line for line in output.splitlines() if line.startswith(name))
-        claims.at_least(f"{name}, per cent of dgemm", float(line.split()[-1].rstrip("%")), stated)
+        claims.at_least(f"{name}, per cent of GEMM", float(line.split()[-1].rstrip("%")), stated)
 
 
 def overhead(repeats: int, claims: Claims) -> None:
@@ -110,7 +111,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "group",
-        choices=["diatomic", *polyatomic.GROUPS, "compare", "python", "slater", "particles", "kernels"],
+        choices=["diatomic", *polyatomic.GROUPS, "compare", "heavy", "python", "slater", "particles", "kernels"],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")
@@ -123,6 +124,8 @@ def main() -> int:
         polyatomic.run(arguments.group, arguments.only, arguments.repeats, claims)
     if arguments.group == "compare":
         comparison.run(claims)
+    if arguments.group == "heavy":
+        diatomics.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "slater":
         slater(claims)
     if arguments.group == "particles":

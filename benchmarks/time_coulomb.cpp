@@ -26,7 +26,9 @@ void run(const std::vector<std::string>& arguments) {
   const Matrix overlap = overlap_matrix(basis);
   density += 1e-3 * overlap * density * overlap;
   const Stopwatch stopwatch;
-  const CoulombFit fit(basis, {.tolerance = std::stod(arguments[2])});
+  // Builds of hundreds of molecules need more than the default cap.
+  const Resources resources = basis.size() > 3000 ? Resources{0, 8000000000} : Resources{};
+  const CoulombFit fit(basis, {.tolerance = std::stod(arguments[2]), .resources = resources});
   const double setup = stopwatch.seconds();
   const int builds = std::stoi(arguments[3]);
   double energy = 0;
