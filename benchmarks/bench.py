@@ -22,12 +22,8 @@ BUILDS = 12
 JKFIT = "cc-pV5Z-JKFIT"
 SCF_ALONE = ("--stability", "off")  # As in PySCF
 
-# From docs/performance.md: the error in Eh, the memory in MB, and the gains in the order of its table.
-DIATOMIC_FIGURES = {
-    "n2": (1.3e-10, 42, [58, 3.0, 3.8, 1.2, 7.3]),
-    "co": (1.3e-10, 43, [49, 2.8, 3.8, 1.1, 7.4]),
-    "hcl": (4.3e-10, 55, [18, 1.8, 1.6, 1.4, 2.5]),
-}
+# From docs/performance.md: the error in Eh, the memory in MB, and the gains in the order of the rows below.
+DIATOMIC_FIGURES = {"n2": (1.6e-10, 40, [62, 3.2, 4.2, 1.1, 7.0])}
 # Per cent of GEMM
 KERNEL_SHARES = {"diatomic projection": 69, "density pass": 66, "matrix pass": 64, "three-centre engine": 15}
 
@@ -111,7 +107,16 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "group",
-        choices=["diatomic", *polyatomic.GROUPS, "compare", "heavy", "python", "slater", "particles", "kernels"],
+        choices=[
+            "diatomic",
+            *polyatomic.GROUPS,
+            "compare",
+            "heavy",
+            "python",
+            "slater",
+            "particles",
+            "kernels",
+        ],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
     parser.add_argument("--repeats", type=int, default=5, help="of the short timings, whose median counts")

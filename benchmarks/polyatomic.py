@@ -37,25 +37,25 @@ class Case:
             claims.at_least(f"{self.system.name}, times faster: {name}", other / ours, self.gains[name])
 
 
-def case(system: System, *gains: float) -> Case:
-    return Case(
-        system,
-        dict(zip(("J, PySCF", "J, occ", "pbe", "hf", "pbe0", "camb3lyp", "gradient"), gains, strict=False)),
-    )
+def case(system: System, coulomb: list[float], exchange: list[float]) -> Case:
+    """The gains are in the order of the names here. Those that the page lacks are left off the end."""
+    gains = dict(zip(("J, PySCF", "J, occ", "pbe"), coulomb, strict=False))
+    return Case(system, gains | dict(zip(("hf", "gradient", "pbe0", "camb3lyp"), exchange, strict=False)))
 
 
+TITANIUM_CHLORIDE = on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17)
 CASES = [
-    case(System("ethanol", ETHANOL, "cc-pVTZ")),
-    case(System("four waters", water_cluster(4), "def2-SVPD")),
-    case(System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-TZVP")),
-    case(System("benzene", BENZENE, "def2-TZVP")),
-    case(System("caffeine", CAFFEINE, "def2-SVP")),
-    case(System("octane", alkane(8), "def2-TZVP")),
-    case(System("caffeine", CAFFEINE, "def2-TZVP")),
-    case(System("twenty waters", water_cluster(20), "def2-SVP")),
+    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17, 1.2], [1.05, 1.2, 0.87, 1.0]),
+    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9, 1.1], [1.1, 1.2]),
+    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4, 1.2], [1.4, 1.8, 1.1, 1.2]),
+    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7, 1.3], [1.3, 1.4]),
+    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12, 1.3], [2.0, 2.2]),
+    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4, 1.2], [2.1]),
+    case(System("caffeine", CAFFEINE, "def2-TZVP"), [4.9], [2.6]),
+    case(System("twenty waters", water_cluster(20), "def2-SVP"), [7.7], [3.4]),
 ]
-LARGE_COULOMB = case(System("42 waters", water_cluster(42), "def2-SVP"))
-LARGE_EXCHANGE = case(System("caffeine", CAFFEINE, "cc-pVQZ"))
+LARGE_COULOMB = case(System("42 waters", water_cluster(42), "def2-SVP"), [11], [])
+LARGE_EXCHANGE = case(System("caffeine", CAFFEINE, "cc-pVQZ"), [], [4.1])
 
 
 def chosen(cases: list[Case], only: str) -> list[Case]:
@@ -161,7 +161,7 @@ def plugin(methods: list[str], only: str, repeats: int, claims: Claims) -> None:
     print(f"median of the extra cycles: {statistics.median(extra)}")
     if gains:
         print(f"median of JKFIT's error over ours: {np.median(gains):.0f}")
-        claims.at_least("JKFIT's error over ours", float(np.median(gains)), 50)
+        claims.at_least("JKFIT's error over ours", float(np.median(gains)), 120)
 
 
 def large_exchange(claims: Claims) -> None:
