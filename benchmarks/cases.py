@@ -185,13 +185,11 @@ UNSEEN = [
     System("caged Be", on_axis(("Be", 0)) + octahedral("He", 1.3), "cc-pVDZ", charge=2),
 ]
 
-RANGE_SEPARATED = ("camb3lyp", "wb97x", "hse06", "lc_wpbe", "m11")
+RANGE_SEPARATED = ("camb3lyp", "wb97x", "hse06", "lc_wpbe", "wb97")
 # No constant of the long-range fit was chosen on these.
 RANGES = [
     replace(system, method=method)
-    for system, method in zip(
-        [*UNSEEN[::3], *AXIAL[-25::4]], itertools.cycle((*RANGE_SEPARATED[:4], "wb97")), strict=False
-    )
+    for system, method in zip([*UNSEEN[::3], *AXIAL[-25::4]], itertools.cycle(RANGE_SEPARATED), strict=False)
 ]
 FUNCTIONALS = [
     replace(system, method=method)
