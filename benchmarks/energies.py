@@ -17,6 +17,8 @@ Stateless = Callable[[System, Path, float], float]
 
 UP_TO_NEON = {"H", "He", "Li", "Be", "B", "C", "N", "O", "F", "Ne"}
 GRID_ERRORS = {"medium": 2e-6, "fine": 3e-7}  # Eh per atom
+# The short-range exchange of PBE converges more slowly with the grid.
+SHORT_RANGE_GRID_ERRORS = {"medium": 5e-6, "fine": 2e-6}
 
 
 def tolerances(system: System) -> list[float]:
@@ -80,7 +82,8 @@ def check_functional(system: System) -> list[str]:
     mf.grids.atom_grid = (130, 974)
     mf.grids.build(with_non0tab=True)
     expected, claims, cells = mf.energy_tot(), Claims(), []
-    for grid, stated in GRID_ERRORS.items():
+    limits = SHORT_RANGE_GRID_ERRORS if system.method in ("hse06", "lc_wpbe") else GRID_ERRORS
+    for grid, stated in limits.items():
         difference = (run_scf(system, "--grid", grid)["energy"]["total"] - expected) / len(system.atoms)
         claims.at_most(f"{system.name} {system.method}, {grid} grid", abs(difference), stated)
         cells.append(f"{grid} {difference:8.1e}")

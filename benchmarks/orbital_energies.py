@@ -11,7 +11,7 @@ from benchmarks.claims import Claims
 from benchmarks.systems import System, run_scf
 
 # The largest errors in Eh, from docs/accuracy.md.
-STATED = {"occupied": 1e-4, "lowest empty": 1e-3, "empty below 1 Eh": 1e-2, "all empty": 1e-1}
+STATED = {"occupied": 4e-5, "lowest empty": 1e-3, "empty below 1 Eh": 7e-3, "all empty": 4e-2}
 
 
 def levels(system: System, fit: str) -> tuple[list[float], int]:

@@ -1,5 +1,6 @@
 #include "scf/two_electron.hpp"
 
+#include "fit/exchange/long_range.hpp"
 #include "fit/route.hpp"
 #include "integrals/exact.hpp"
 #include "orthofit/integrals/baselines.hpp"
@@ -83,7 +84,7 @@ FitSummary TwoElectron::summary() const {
 }
 
 std::optional<double> TwoElectron::error() const {
-  return fit_ != nullptr ? fit_->error(mix_.whole) : summary_.error_estimate;
+  return fit_ != nullptr ? fit_->error(mix_.whole) + long_range_error_ : summary_.error_estimate;
 }
 
 MixedBuild TwoElectron::respond(const Matrices& for_coulomb, const Matrices& for_exchange) const {
@@ -97,6 +98,9 @@ void TwoElectron::make_fit(const CalculationOptions& options, const FitOptions& 
   if (mix_.long_range != 0) {
     long_range_ = FitAccess::long_range(*made, mix_.omega, options.exchange);
     summary_.long_range = long_range_->auxiliary_size() > 0 ? "fitted" : "exact";
+    if (long_range_->auxiliary_size() > 0)
+      long_range_error_ = long_range_allowance * std::abs(mix_.long_range) * fit.tolerance *
+                          count_of(system_.basis.molecule());
   }
   auto iterations = std::make_unique<FitIterations>(*made, options.exchange);
   fit_ = &iterations->fit;

@@ -42,6 +42,7 @@ class TwoElectron {
   std::shared_ptr<const CoulombBuilder> linear_;
   std::shared_ptr<const CoulombBuilder> long_range_;
   std::unique_ptr<IterationBuilder> long_range_iterations_;
+  double long_range_error_ = 0;
   const IterativeFit* fit_ = nullptr;  ///< Inside `builder_`, unless that is a baseline.
   std::unique_ptr<KohnSham> kohn_sham_;
 };

@@ -44,7 +44,8 @@ void PackedCholesky::forward(Eigen::Ref<Matrix> x) const {
 }
 
 void PackedCholesky::backward(Eigen::Ref<Matrix> x) const {
-  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
+  for (auto panel_index = std::ssize(panels_) - 1; panel_index >= 0; --panel_index) {
+    const auto* panel = &panels_[panel_index];
     const Index below = panel->rows() - panel->cols();
     auto own = x.middleRows(size_ - panel->rows(), panel->cols());
     own.noalias() -= panel->bottomRows(below).transpose() * x.bottomRows(below);

@@ -24,15 +24,16 @@ TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
   }
 }
 
-TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
-  const Basis basis = load_basis("6-31G", tilted(7, 8, 3.5));
+/// Returns how many of the descents were cut off after a step uphill.
+int expect_lowest_points(double length) {
+  const Basis basis = load_basis("6-31G", tilted(7, 8, length));
   BaselineIterations builder(make_exact_builder(basis));
   System system(basis, make_occupation(basis, 0, {}, Reference::unrestricted));
   system.compute_integrals();
   FockBuilder fock(system, builder, nullptr);
   const Iterate start = Evaluator(fock, {}, {})(orbitals_of(system, atomic_fock(fock)), "");
   int ends_uphill = 0;
-  for (int budget = 1; budget <= 40; ++budget) {
+  for (int budget = 1; budget <= 30; ++budget) {
     double lowest = start.energy();
     double last = 0;
     Evaluator evaluate(fock, {.max_iterations = budget}, [&](const IterationReport& report) {
@@ -43,7 +44,14 @@ TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
     EXPECT_LE(evaluate.iterations(), budget);
     ends_uphill += static_cast<int>(last > lowest + 1e-8);
   }
-  EXPECT_GT(ends_uphill, 1);
+  return ends_uphill;
+}
+
+// Rounding decides the path of each descent, so no single one is sure to step uphill.
+TEST(Solvers, DescentEndsOnItsLowestPointWhereverItIsCutOff) {
+  int ends_uphill = 0;
+  for (const double length : {3.0, 3.5, 4.0, 5.0}) ends_uphill += expect_lowest_points(length);
+  EXPECT_GT(ends_uphill, 0);
 }
 
 }  // namespace

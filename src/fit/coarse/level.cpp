@@ -1,5 +1,6 @@
 #include "fit/coarse/level.hpp"
 
+#include "fit/coarse/precision.hpp"
 #include "integrals/libint.hpp"
 #include "integrals/three_centre/metric.hpp"
 #include "orthofit/support/error.hpp"
@@ -11,11 +12,7 @@ namespace {
 /// drop out of the fit smoothly, so they cannot magnify the rounding of single precision.
 constexpr double damping = 1e-7;
 
-// An SCF divides the errors of a matrix by the least eigenvalue of the overlap. So that eigenvalue sets the
-// threshold for products of primitives, within bounds, and decides whether single precision will do.
-constexpr double pair_share = 0.03;
-constexpr double finest_pair = 1e-9;
-constexpr double coarsest_pair = 1e-5;
+/// The least eigenvalue of the overlap for which single precision will do.
 constexpr double least_for_single = 1e-6;
 
 /// An estimate from above, by a few steps of inverse iteration; zero if the matrix is singular to rounding.
@@ -52,7 +49,7 @@ double CoarseLevel::bytes_needed(const Basis& basis, const Ladders& ladders) {
 
 auto CoarseLevel::make_engine(const Basis& basis, double cache_bytes) const -> Engine {
   const double least = least_eigenvalue(overlap_);
-  const double threshold = std::clamp(pair_share * least, finest_pair, coarsest_pair);
+  const double threshold = coarse_pair_threshold(least);
   if (least > least_for_single && fits_single_precision(basis, ladders_))
     return ThreeCentreEngine<float>(basis, threshold, cache_bytes);
   return ThreeCentreEngine<double>(basis, threshold, cache_bytes);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "fit/coarse/precision.hpp"
 #include "fit/exchange/ladders.hpp"
 #include "support/memory.hpp"
 
@@ -11,11 +12,7 @@ namespace {
 /// Added to the metric's diagonal of ones, so that it cannot magnify the rounding of single precision.
 constexpr double damping = 1e-6;
 
-// An SCF divides the errors of a matrix by the least eigenvalue of the overlap. So that eigenvalue sets the
-// threshold for products of primitives, within bounds, and decides whether single precision will do.
-constexpr double pair_share = 0.03;
-constexpr double finest_pair = 1e-9;
-constexpr double coarsest_pair = 1e-5;
+/// The least eigenvalue of the overlap for which single precision will do.
 constexpr double least_for_single = 3e-6;
 
 /// A stored tensor may take this share of the memory. The anchor needs the rest.
@@ -30,7 +27,7 @@ CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& ove
   const auto [values, vectors] = diagonalize(overlap);
   root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
   const bool single = values[0] > least_for_single;
-  OrbitalPairs pairs(setting.basis, std::clamp(pair_share * values[0], finest_pair, coarsest_pair));
+  OrbitalPairs pairs(setting.basis, coarse_pair_threshold(values[0]));
   AuxiliaryRows rows(exchange_ladders(setting.basis, setting.atoms, std::vector<int>(setting.atoms.size())),
                      0);
   if (!setting.memory_is_hint) {

@@ -13,8 +13,8 @@
 namespace orthofit {
 namespace {
 
-// The error is not measured on the density. These rules keep it under a twentieth of the tolerance, over the
-// first list of molecules in benchmarks/cases.py.
+// These rules keep the error under long_range_allowance, over the first list of molecules in
+// benchmarks/cases.py.
 
 /// A ladder is a grade shorter than that of an anchor. It gains one beyond this omega, one on an atom whose
 /// widest primitive is under this share of its outer scale, and one where it has no more than one neighbour.
@@ -110,7 +110,7 @@ struct Chosen {
 Chosen choose(const ExchangeSetting& setting, double omega) {
   const AuxiliaryRows all(exchange_ladders(setting.basis, setting.atoms, choose_grades(setting, omega)),
                           omega);
-  const Selection selection(all, least_energy * std::min(setting.tolerance, 1e-5));
+  const Selection selection(all, least_energy * std::min(setting.tolerance, 1e-6));
   std::map<int, int> offsets;  // from a candidate shell
   std::vector<Shell> shells;
   int functions = 0;

@@ -10,6 +10,9 @@
 
 namespace orthofit {
 
+/// The error of a fitted long-range K is not measured. It counts as this share of the permitted error.
+inline constexpr double long_range_allowance = 0.1;
+
 /// Whether the fit is good enough. If not, exact integrals must serve.
 bool long_range_is_fitted(double omega, double tolerance);
 

@@ -107,7 +107,8 @@ void Targets::hand_down(PointField& values) const {
 }
 
 void Targets::hand_up(PointField& values) const {
-  for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
+  for (auto level_index = std::ssize(levels_) - 1; level_index >= 0; --level_index) {
+    const auto* level = &levels_[level_index];
     parallel_for(level->size(), [&](int k, int) {
       const Branch& branch = (*level)[k];
       const Group& sphere = groups_[branch.proxies];

@@ -58,7 +58,8 @@ void prune(HermiteProgram& program) {
   std::vector<bool> needed(program.cells);
   for (const int source : program.sources) needed[source] = true;
   std::vector<HermiteProgram::Step> kept;
-  for (auto step = program.steps.rbegin(); step != program.steps.rend(); ++step) {
+  for (auto step_index = std::ssize(program.steps) - 1; step_index >= 0; --step_index) {
+    const auto* step = &program.steps[step_index];
     if (!needed[step->target]) continue;
     needed[step->target] = false;
     needed[step->first] = needed[step->second] = true;

@@ -64,7 +64,8 @@ class Encounter {
   }
 
   void run_backwards() const {
-    for (auto run = program.runs.rbegin(); run != program.runs.rend(); ++run) {
+    for (auto run_index = std::ssize(program.runs) - 1; run_index >= 0; --run_index) {
+      const auto* run = &program.runs[run_index];
       const P x = P::of(factors_[run->axis]);
       Lanes<T>* at = cells;
       for (auto step = run->steps.rbegin(), end = run->steps.rend(); step != end; ++step) {

@@ -67,9 +67,11 @@ void add_horner(TaylorProgram& program, int pair_degree) {
 void prune(TaylorProgram& program, int results) {
   std::vector<bool> needed(program.offsets.back());
   std::fill_n(needed.begin(), results, true);
-  for (auto run = program.runs.rbegin(); run != program.runs.rend(); ++run) {
+  for (auto run_index = std::ssize(program.runs) - 1; run_index >= 0; --run_index) {
+    const auto* run = &program.runs[run_index];
     std::vector<TaylorProgram::Step> kept;
-    for (auto step = run->steps.rbegin(); step != run->steps.rend(); ++step) {
+    for (auto step_index = std::ssize(run->steps) - 1; step_index >= 0; --step_index) {
+      const auto* step = &run->steps[step_index];
       if (!needed[step->target]) continue;
       needed[step->source] = true;
       kept.push_back(*step);
