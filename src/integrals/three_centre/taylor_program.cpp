@@ -68,7 +68,7 @@ void prune(TaylorProgram& program, int results) {
   std::vector<bool> needed(program.offsets.back());
   std::fill_n(needed.begin(), results, true);
   for (auto run_index = std::ssize(program.runs) - 1; run_index >= 0; --run_index) {
-    const auto* run = &program.runs[run_index];
+    auto* run = &program.runs[run_index];
     std::vector<TaylorProgram::Step> kept;
     for (auto step_index = std::ssize(run->steps) - 1; step_index >= 0; --step_index) {
       const auto* step = &run->steps[step_index];
