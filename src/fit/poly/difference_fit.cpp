@@ -28,6 +28,7 @@ DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const
 
 std::vector<Targets::Source> DifferenceFit::sources() const {
   std::vector<Targets::Source> all;
+  all.reserve(molecule_.size());
   for (int a = 0; a < count_of(molecule_); ++a)
     all.push_back({position_of(molecule_[a]), expansions_[a]->edge()});
   return all;
