@@ -68,8 +68,8 @@ class Encounter {
       const auto* run = &program.runs[run_index];
       const P x = P::of(factors_[run->axis]);
       Lanes<T>* at = cells;
-      for (auto step = run->steps.rbegin(), end = run->steps.rend(); step != end; ++step) {
-        const auto [target, source] = *step;
+      for (auto first = run->steps.begin(), step = run->steps.end(); step != first;) {
+        const auto [target, source] = *--step;
         P::of(at[source]).plus(x, P::of(at[target])).store(at[source]);
       }
     }
