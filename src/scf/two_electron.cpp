@@ -54,7 +54,6 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
   }
   const double spare = std::max(static_cast<double>(options.fit.resources.memory) - reserved, 0.0);
   double cache = functional == nullptr ? 0 : spare * (mix_.any() ? hybrid_cache_share : cache_share);
-  if (needs.refining) cache = 0;  // Few iterations remain, and the finer fit needs the room.
   while (!builder_) {
     FitOptions fit = options.fit;
     fit.resources.memory = static_cast<std::size_t>(spare - cache);
