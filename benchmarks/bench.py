@@ -2,10 +2,8 @@
 
 import argparse
 import os
-import statistics
 import sys
 import timeit
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +13,8 @@ import threadpoolctl
 import orthofit
 from benchmarks import comparison, diatomics, limits, particles, peer_timing, polyatomic
 from benchmarks.claims import Claims
-from benchmarks.systems import ANGSTROM_PER_BOHR, BUILD, ROOT, System, read_atoms, run_measured, run_scf
+from benchmarks.stateless import basis_of
+from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
 from benchmarks.timing import medians, report, time_coulomb
 
 BUILDS = 12
@@ -26,10 +25,6 @@ SCF_ALONE = ("--stability", "off")  # As in PySCF
 DIATOMIC_FIGURES = {"n2": (1.6e-10, 40, [62, 3.2, 4.2, 1.1, 7.0])}
 # Per cent of GEMM
 KERNEL_SHARES = {"diatomic projection": 69, "density pass": 66, "matrix pass": 64, "three-centre engine": 15}
-
-
-def median(measure: Callable[[], float], repeats: int) -> float:
-    return statistics.median(measure() for _ in range(repeats))
 
 
 def seconds(result: dict[str, Any]) -> float:
@@ -91,13 +86,13 @@ def kernel_rates(claims: Claims) -> None:
 def overhead(repeats: int, claims: Claims) -> None:
     """What Python adds to a J build of 110 functions, where the build itself is quickest."""
     system = System("n2", read_atoms(ROOT / "examples/n2.xyz"), "cc-pVQZ")
-    atoms = [orthofit.Atom(7, np.array(position) / ANGSTROM_PER_BOHR) for _, position in system.atoms]
-    fit = orthofit.CoulombFit(orthofit.load_basis(system.basis, atoms))
+    fit = orthofit.CoulombFit(basis_of(system))
     density, result = np.eye(fit.size), np.empty((0, fit.size, fit.size))
-    whole = median(lambda: timeit.timeit(lambda: fit.coulomb(density), number=100), repeats)
-    # An empty stack goes through all of the wrapper and does no work.
-    wrapper = median(
-        lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100), repeats
+    whole, wrapper = medians(
+        repeats,
+        lambda: timeit.timeit(lambda: fit.coulomb(density), number=100),
+        # An empty stack goes through all of the wrapper and does no work.
+        lambda: timeit.timeit(lambda: (fit.coulomb(result), np.empty_like(density)), number=100),
     )
     print(f"{fit.size} functions: {10 * whole:.3f} ms a build, {100 * wrapper / whole:.2f}% of it in Python")
     claims.at_most("per cent in Python", 100 * wrapper / whole, 0.8)

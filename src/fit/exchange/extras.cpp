@@ -33,13 +33,11 @@ Matrix root_of(const Matrix& density) {
 
 }  // namespace
 
-void check_omega(double omega) {
-  if (!(omega >= 1e-4 && omega <= 1e4))
-    throw InputError(fmt::format("omega: must be from 1e-4 to 1e4 per bohr, not {:g}", omega));
-}
+double exact_threshold(double tolerance) { return std::min(1e-5 * tolerance, 1e-11); }
 
 bool ExchangeExtras::fits_long_range(double omega) const {
-  check_omega(omega);
+  if (!(omega >= 1e-4 && omega <= 1e4))
+    throw InputError(fmt::format("omega: must be from 1e-4 to 1e4 per bohr, not {:g}", omega));
   return long_range_is_fitted(omega, tolerance_);
 }
 
@@ -48,7 +46,7 @@ std::shared_ptr<const CoulombBuilder> ExchangeExtras::exact(double omega) const 
   const double least = memory_.is_hint ? ExactBuilder::bytes_needed(basis_) + 1 : 0;
   const Resources resources{
       threads_, static_cast<std::size_t>(std::max(omega > 0 ? memory_.long_range : memory_.work, least))};
-  return std::make_shared<ExactBuilder>(basis_, resources, std::min(1e-5 * tolerance_, 1e-11), omega);
+  return std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(tolerance_), omega);
 }
 
 std::shared_ptr<const CoulombBuilder> ExchangeExtras::long_range(double omega, Exchange kind) const {

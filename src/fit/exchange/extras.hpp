@@ -43,7 +43,7 @@ class ExchangeExtras {
   mutable std::shared_ptr<const CoulombBuilder> long_range_;
 };
 
-/// Refuses one that is not a positive number.
-void check_omega(double omega);
+/// What exact integrals may drop of a matrix element when they give the K of a fit with this tolerance.
+double exact_threshold(double tolerance);
 
 }  // namespace orthofit

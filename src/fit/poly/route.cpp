@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "fit/coarse/ladders.hpp"
+#include "fit/exchange/extras.hpp"
 #include "fit/poly/estimate.hpp"
 #include "fit/poly/iterations.hpp"
 #include "integrals/exact.hpp"
@@ -115,8 +116,7 @@ std::shared_ptr<const CoulombBuilder> PolyRoute::exchange_builder() const {
   const double memory = std::min(
       exchange_memory_, exchange_stores_ ? HUGE_VAL : thread_count() * ExactBuilder::bytes_needed(basis_));
   const Resources resources{options_.resources.threads, static_cast<std::size_t>(std::ceil(memory))};
-  return exchange_ =
-             std::make_shared<ExactBuilder>(basis_, resources, std::min(1e-5 * options_.tolerance, 1e-11));
+  return exchange_ = std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(options_.tolerance));
 }
 
 void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
