@@ -1,28 +1,10 @@
 #include "support/linalg.hpp"
 
 #include <cmath>
-#include <cstddef>
 
 #include "orthofit/support/error.hpp"
-
-// The Fortran symbols, which OpenBLAS provides. The trailing arguments are the lengths of the strings.
-extern "C" {
-void dsyevd_(const char* job, const char* triangle, const int* n, double* a, const int* lda, double* values,
-             double* work, const int* work_size, int* iwork, const int* iwork_size, int* info, std::size_t,
-             std::size_t);
-void dsyevr_(const char* job, const char* range, const char* triangle, const int* n, double* a,
-             const int* lda, const double* from, const double* to, const int* first, const int* last,
-             const double* tolerance, int* found, double* values, double* vectors, const int* ldz,
-             int* support, double* work, const int* work_size, int* iwork, const int* iwork_size, int* info,
-             std::size_t, std::size_t, std::size_t);
-void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* factors, double* work,
-             const int* work_size, int* info);
-void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* factors,
-             double* work, const int* work_size, int* info);
-void dpotrf_(const char* triangle, const int* n, double* a, const int* lda, int* info, std::size_t);
-void dtrtri_(const char* triangle, const char* diagonal, const int* n, double* a, const int* lda, int* info,
-             std::size_t, std::size_t);
-}
+#include "support/lapack.hpp"
+#include "support/parallel.hpp"
 
 namespace orthofit {
 
@@ -36,6 +18,7 @@ EigenSystem diagonalize(Matrix symmetric) {
   Vector work(work_size);
   std::vector<int> iwork(iwork_size);
   int info = 0;
+  const BlasScope scope(thread_count());
   dsyevd_("V", "L", &n, symmetric.data(), &n, values.data(), work.data(), &work_size, iwork.data(),
           &iwork_size, &info, 1, 1);
   if (info != 0) throw Error("LAPACK's eigenvalue solver did not converge");

@@ -1,5 +1,5 @@
-// Threads. All parallel work goes through parallel_for; OpenBLAS (OpenMP build) runs serially inside it and
-// shares the same thread pool outside it, so the two never compete for cores.
+// Threads. All parallel work goes through parallel_for; the BLAS runs serially inside it, and outside it
+// too unless it shares our pool of threads, so the two never compete for cores.
 #pragma once
 
 #include <omp.h>
@@ -9,12 +9,15 @@
 #include <exception>
 #include <vector>
 
+#include "support/blas.hpp"
+
 namespace orthofit {
 
 /// Sets the calling thread's OpenMP team size until the end of the scope. Zero changes nothing.
 class ThreadScope {
  public:
-  explicit ThreadScope(int threads) : previous_(omp_get_max_threads()) {
+  explicit ThreadScope(int threads)
+      : previous_(omp_get_max_threads()), blas_(threads > 0 ? threads : previous_) {
     if (threads > 0) omp_set_num_threads(threads);
   }
   ~ThreadScope() { omp_set_num_threads(previous_); }
@@ -23,6 +26,7 @@ class ThreadScope {
 
  private:
   int previous_;
+  BlasScope blas_;
 };
 
 inline int thread_count() { return omp_get_max_threads(); }
@@ -41,6 +45,7 @@ void parallel_for(Count count, const Body& body) {
   std::exception_ptr failure;
 #pragma omp parallel
   try {
+    const BlasScope serial(1);
     const int thread = omp_get_thread_num();
     for (int index = next++; index < total; index = next++) body(index, thread);
   } catch (...) {
