@@ -6,6 +6,8 @@ add_executable(orthofit_tests ${sources} ../src/bindings/c.cpp)
 target_link_libraries(orthofit_tests PRIVATE orthofit_scf GTest::gmock GTest::gtest_main rapidcheck PkgConfig::HIGHWAY)
 # The time goes into the library, so the tests themselves are compiled for a quick build.
 target_compile_options(orthofit_tests PRIVATE -O1)
+set_target_properties(orthofit_tests PROPERTIES UNITY_BUILD ${ORTHOFIT_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 15)
+set_source_files_properties(../src/bindings/c.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 add_test(NAME unit COMMAND orthofit_tests)
 set_tests_properties(unit PROPERTIES TIMEOUT 600)
 

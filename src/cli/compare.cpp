@@ -24,7 +24,7 @@ namespace fs = std::filesystem;
 const std::map<std::string, ReferenceKind> references{
     {"auto", ReferenceKind::automatic}, {"exact", ReferenceKind::exact}, {"fit", ReferenceKind::fit}};
 
-struct Arguments {
+struct CompareCommand {
   std::string geometry;
   ProblemArguments problem;
   std::string method = "hf";
@@ -57,7 +57,7 @@ std::vector<std::string> geometry_files(const std::string& path) {
 }
 
 /// Everything that can be refused is, before the first calculation starts.
-Job prepare(const Arguments& arguments, const std::string& file) {
+Job prepare(const CompareCommand& arguments, const std::string& file) {
   ProblemArguments problem = arguments.problem;
   const Molecule molecule = read_input(file, problem);
   try {
@@ -86,7 +86,7 @@ Job prepare(const Arguments& arguments, const std::string& file) {
   }
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_compare(const CompareCommand& arguments) {
   if (const std::string note = name_note(arguments.method); !note.empty()) report_error("note: " + note);
   for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
   const std::vector<std::string> files = geometry_files(arguments.geometry);
@@ -142,7 +142,7 @@ ExitStatus run(const Arguments& arguments) {
 }  // namespace
 
 Command add_compare(CLI::App& app) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<CompareCommand>();
   CLI::App* parser = app.add_subcommand(
       "compare", "Set standard RI and the orthonormal sets beside exact integrals or a tight fit");
   parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
@@ -166,7 +166,7 @@ Command add_compare(CLI::App& app) {
       ->allow_extra_args(false)
       ->delimiter(',');
   arguments->reports.add_to(*parser);
-  return {parser, [arguments] { return run(*arguments); }};
+  return {parser, [arguments] { return run_compare(*arguments); }};
 }
 
 }  // namespace orthofit::cli

@@ -12,7 +12,7 @@
 namespace orthofit::cli {
 namespace {
 
-struct Arguments {
+struct ExpandCommand {
   std::string particles;
   std::string columns;
   SetArguments set{"hernquist", {}, {}};
@@ -48,7 +48,7 @@ std::string remark(const Expansion& expansion, long outside) {
                                                    : "outside the cavity, whose walls screen them");
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_expand(const ExpandCommand& arguments) {
   if (arguments.particles.empty() && arguments.load.empty())
     throw InputError("give a file of particles, or --load a coefficient file");
   const auto json = open_output(arguments.json, {arguments.particles, arguments.points});
@@ -89,7 +89,7 @@ ExitStatus run(const Arguments& arguments) {
 }  // namespace
 
 Command add_expand(CLI::App& app) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ExpandCommand>();
   CLI::App* parser =
       app.add_subcommand("expand", "Expand point charges or masses in a set, and evaluate their field");
   parser->add_option("particles", arguments->particles, "Text or .npy file of x, y, z and a weight");
@@ -107,7 +107,7 @@ Command add_expand(CLI::App& app) {
       ->excludes("--family", "--param", "--density", "--potential", "--n", "--l", "--gravity");
   parser->add_option("--json", arguments->json, "Write the coefficients to this file");
   parser->add_option("--points", arguments->points, "Print the field at the x, y, z of this file");
-  return {parser, [arguments] { return run(*arguments); }};
+  return {parser, [arguments] { return run_expand(*arguments); }};
 }
 
 }  // namespace orthofit::cli

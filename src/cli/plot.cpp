@@ -14,7 +14,7 @@ namespace {
 /// Even, so that no point lies on the axis.
 constexpr int resolution = 120;
 
-struct Arguments {
+struct PlotCommand {
   SetArguments set;
   int n = 2;
   std::optional<int> l;
@@ -26,7 +26,7 @@ struct Arguments {
 };
 
 /// The columns: l up to the highest at one m or, in a set that has no l, the orders up to that.
-std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const SetBase& set) {
+std::vector<Harmonic> choose_harmonics(const PlotCommand& arguments, const SetBase& set) {
   const int order = std::abs(arguments.m);
   const int highest = arguments.l.value_or(order + 2);
   set.check_indices(arguments.n + 1, {order, arguments.m});
@@ -44,7 +44,7 @@ std::vector<Harmonic> choose_harmonics(const Arguments& arguments, const SetBase
   return list;
 }
 
-ExitStatus run(Arguments arguments) {
+ExitStatus run_plot(PlotCommand arguments) {
   const auto made = arguments.set.make();
   if (!made) throw InputError("a family is required");
   const SetBase& set = base(*made);
@@ -92,7 +92,7 @@ ExitStatus run(Arguments arguments) {
 }  // namespace
 
 Command add_plot(CLI::App& app) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<PlotCommand>();
   CLI::App* parser = app.add_subcommand("plot", "Draw cross-sections of the functions of a family");
   parser->add_option("family", arguments->set.family, "As listed by orthofit sets")->required();
   arguments->set.add_to(*parser);
@@ -113,7 +113,7 @@ Command add_plot(CLI::App& app) {
       ->check(CLI::IsMember({"both", "density", "potential"}))
       ->capture_default_str();
   parser->add_option("--plot,--output,-o", arguments->file, "The SVG file; standard output by default");
-  return {parser, [arguments] { return run(*arguments); }};
+  return {parser, [arguments] { return run_plot(*arguments); }};
 }
 
 }  // namespace orthofit::cli

@@ -19,7 +19,7 @@
 namespace orthofit::cli {
 namespace {
 
-struct Arguments {
+struct ScanCommand {
   std::array<std::string, 2> atoms;
   double from = 0;
   double to = 0;
@@ -32,7 +32,7 @@ struct Arguments {
   [[nodiscard]] double bohr() const { return problem.unit() == LengthUnit::bohr ? 1 : angstrom_per_bohr; }
 };
 
-Molecule make_molecule(const Arguments& arguments) {
+Molecule make_molecule(const ScanCommand& arguments) {
   for (const double length : {arguments.from, arguments.to}) {
     if (!(length / arguments.bohr() >= 0.01 && length / arguments.bohr() <= 1000))
       throw InputError(
@@ -51,7 +51,7 @@ Molecule make_molecule(const Arguments& arguments) {
   return molecule;
 }
 
-std::array<double, 2> masses_of(const Arguments& arguments, const Molecule& molecule) {
+std::array<double, 2> masses_of(const ScanCommand& arguments, const Molecule& molecule) {
   std::array<double, 2> masses{};
   for (int a = 0; a < 2; ++a) {
     const char letter = lowercase(arguments.atoms.at(a))[0];
@@ -65,7 +65,7 @@ std::array<double, 2> masses_of(const Arguments& arguments, const Molecule& mole
   return masses;
 }
 
-ScanRecord make_record(const Arguments& arguments, const Basis& basis, const CalculationOptions& options) {
+ScanRecord make_record(const ScanCommand& arguments, const Basis& basis, const CalculationOptions& options) {
   const MethodArguments& method = arguments.method;
   ScanRecord record{{{"atoms", arguments.atoms},
                      {"from", arguments.from},
@@ -151,7 +151,7 @@ void print_minimum(const Json& minimum, const std::string& units) {
     fmt::print("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));
 }
 
-std::string plot(const Arguments& arguments, const ScanRecord& record, const Json& minimum) {
+std::string plot(const ScanCommand& arguments, const ScanRecord& record, const Json& minimum) {
   Chart chart{"",
               {arguments.problem.unit() == LengthUnit::bohr ? "Distance / bohr" : "Distance / Å"},
               {"Total energy / Eh"}};
@@ -172,7 +172,7 @@ std::string plot(const Arguments& arguments, const ScanRecord& record, const Jso
       {chart});
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_scan(const ScanCommand& arguments) {
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.push_back(arguments.method.aux);
   const Reports reports = arguments.reports.open(inputs);
@@ -260,7 +260,7 @@ ExitStatus run(const Arguments& arguments) {
 }  // namespace
 
 Command add_scan(CLI::App& app) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<ScanCommand>();
   CLI::App* parser = app.add_subcommand("scan", "Calculate the potential curve of a diatomic");
   parser->add_option("A", arguments->atoms[0], "First element")->required();
   parser->add_option("B", arguments->atoms[1], "Second element")->required();
@@ -274,7 +274,7 @@ Command add_scan(CLI::App& app) {
   arguments->problem.add_to(*parser);
   arguments->method.add_to(*parser);
   arguments->reports.add_to(*parser);
-  return {parser, [arguments] { return run(*arguments); }};
+  return {parser, [arguments] { return run_scan(*arguments); }};
 }
 
 }  // namespace orthofit::cli

@@ -9,7 +9,7 @@
 namespace orthofit::cli {
 namespace {
 
-struct Arguments {
+struct SetsCommand {
   SetArguments set;
   int n = 0;
   int l = 0;
@@ -28,7 +28,7 @@ void list_families() {
 }
 
 /// The file is read to its end first, so that a fault in it leaves no rows behind.
-void print_values(const Arguments& arguments, const Set& set) {
+void print_values(const SetsCommand& arguments, const Set& set) {
   std::vector<double> all;
   read_particles({arguments.points, false},
                  [&](auto points, auto) { all.insert(all.end(), points.begin(), points.end()); });
@@ -47,7 +47,7 @@ void print_values(const Arguments& arguments, const Set& set) {
   }
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus run_sets(const SetsCommand& arguments) {
   const auto set = arguments.set.make();
   if (!set) {
     if (!arguments.points.empty()) throw InputError("--points needs a family");
@@ -66,7 +66,7 @@ ExitStatus run(const Arguments& arguments) {
 }  // namespace
 
 Command add_sets(CLI::App& app) {
-  const auto arguments = std::make_shared<Arguments>();
+  const auto arguments = std::make_shared<SetsCommand>();
   CLI::App* parser =
       app.add_subcommand("sets", "List the families, or print rows of x y z potential density");
   parser->add_option("family", arguments->set.family, "Without one, all are listed with their defaults");
@@ -82,7 +82,7 @@ Command add_sets(CLI::App& app) {
       ->capture_default_str();
   parser->add_flag("--gradient", arguments->gradient, "Add three columns for the gradient of the potential")
       ->needs(points);
-  return {parser, [arguments] { return run(*arguments); }};
+  return {parser, [arguments] { return run_sets(*arguments); }};
 }
 
 }  // namespace orthofit::cli

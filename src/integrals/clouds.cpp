@@ -10,7 +10,7 @@
 namespace orthofit {
 namespace {
 
-constexpr double negligible_pair = 1e-15;
+constexpr double negligible_charge = 1e-15;
 
 /// The Coulomb energy of a unit Gaussian of exponent p and a cloud, and its derivatives by the Gaussian's
 /// place.
@@ -103,7 +103,7 @@ void for_each_primitive_pair(const CartesianShell& a, const CartesianShell& b, i
       const auto spread = [&](const CartesianShell& s) {
         return std::pow((pair.centre - s.centre).norm() + 1 / std::sqrt(pair.exponent), s.shell->l);
       };
-      if (std::abs(pair.charge) * spread(a) * spread(b) < negligible_pair) continue;
+      if (std::abs(pair.charge) * spread(a) * spread(b) < negligible_charge) continue;
       for (int axis = 0; axis < 3; ++axis) {
         pair.axes.at(axis).compute(a.shell->l + extra, b.shell->l, pair.exponent,
                                    pair.centre[axis] - a.centre[axis], pair.centre[axis] - b.centre[axis]);

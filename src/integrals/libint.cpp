@@ -52,6 +52,13 @@ Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, 
           braket, screening};
 }
 
+/// Engine::compute would instantiate every operator, bra-ket and order of derivative.
+const double* two_index_block(Engine& engine, const libint2::Shell& a, const libint2::Shell& b) {
+  if (engine.oper() != Operator::coulomb) return engine.compute1(a, b)[0];
+  const libint2::Shell& unit = libint2::Shell::unit();
+  return engine.compute2<Operator::coulomb, BraKet::xs_xs, 0>(a, unit, b, unit)[0];
+}
+
 Matrix two_index_matrix(const Basis& basis, Operator kind) {
   const Shells shells(basis);
   std::vector<Engine> engines;
@@ -75,7 +82,7 @@ Matrix two_index_matrix(const Basis& basis, Operator kind) {
     const int s = count_of(shells.list) - 1 - index;
     for (int t = 0; t <= s; ++t) {
       if (kind != Operator::coulomb && !overlaps(shells.list[s], shells.list[t])) continue;
-      const double* values = engines[thread].compute(shells.list[s], shells.list[t])[0];
+      const double* values = two_index_block(engines[thread], shells.list[s], shells.list[t]);
       if (values == nullptr) continue;
       const ConstMatrixView block(values, basis.shells()[t].size(), basis.shells()[s].size());
       result.block(basis.offset(t), basis.offset(s), block.rows(), block.cols()) = block;

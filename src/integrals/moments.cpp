@@ -26,7 +26,7 @@ struct Functions {
   Matrix combinations;
 };
 
-std::vector<Functions> functions_of(const Basis& basis) {
+std::vector<Functions> functions_by_shell(const Basis& basis) {
   check_orbital_l(basis);
   std::vector<Functions> result;
   result.reserve(basis.shells().size());
@@ -89,8 +89,8 @@ Matrix cartesian_moments(const Functions& a, const Functions& b, HermiteExpansio
 }  // namespace
 
 std::vector<Matrix> gaussian_moments(const Basis& left, const Basis& right, int degree) {
-  const std::vector<Functions> rows = functions_of(left);
-  const std::vector<Functions> columns = functions_of(right);
+  const std::vector<Functions> rows = functions_by_shell(left);
+  const std::vector<Functions> columns = functions_by_shell(right);
   const bool symmetric = &left == &right;
   std::vector<Matrix> moments(moment_count(degree), Matrix(left.size(), right.size()));
   parallel_for(columns.size(), [&](int t, int) {

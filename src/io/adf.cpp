@@ -16,7 +16,7 @@
 namespace orthofit {
 namespace {
 
-int element_of(const TextFile& file) {
+int element_of_file(const TextFile& file) {
   const Words title = split(WordLines(file).words().at(0), "(,:");
   if (const int named = title.empty() ? 0 : find_element_name(title[0])) return named;
   const std::string name = std::filesystem::path(file.name()).filename().string();
@@ -63,7 +63,7 @@ BasisFile parse_adf(const TextFile& file) {
                   "this basis has a frozen core, which orthofit lacks; use the all-electron file");
     }
   }
-  return {{element_of(file), entry}};
+  return {{element_of_file(file), entry}};
 }
 
 }  // namespace orthofit

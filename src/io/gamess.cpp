@@ -26,14 +26,14 @@ bool opens_shell(const WordLines& lines) {
          parse_integer(lines.keyword(1)).value_or(0) > 0;
 }
 
-int element_of(std::string_view word) {
+int element_named(std::string_view word) {
   const int named = find_element_name(word);
   return named > 0 ? named : find_element(word);
 }
 
-class Parser {
+class GamessParser {
  public:
-  explicit Parser(const TextFile& file) : file_(file), lines_(file) {}
+  explicit GamessParser(const TextFile& file) : file_(file), lines_(file) {}
 
   BasisFile parse() {
     bool open = false;
@@ -60,7 +60,7 @@ class Parser {
     const std::string first = lines_.keyword(0);
     const bool orca = first == "newgto" || first == "newecp";
     const bool general = lines_.keyword(1) == "gen";
-    const int element = element_of(orca ? lines_.keyword(1) : first.substr(0, first.find_first_of("-_")));
+    const int element = element_named(orca ? lines_.keyword(1) : first.substr(0, first.find_first_of("-_")));
     if (element == 0 || (!general && lines_.words().size() != (orca ? 2 : 1)))
       lines_.expected("the name of an element, a shell or a pseudopotential");
     ElementBasis entry;
@@ -145,6 +145,6 @@ bool opens_gamess(WordLines lines) {
   return opens_shell(lines);
 }
 
-BasisFile parse_gamess(const TextFile& file) { return Parser(file).parse(); }
+BasisFile parse_gamess(const TextFile& file) { return GamessParser(file).parse(); }
 
 }  // namespace orthofit

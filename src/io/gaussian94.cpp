@@ -9,9 +9,9 @@
 namespace orthofit {
 namespace {
 
-class Parser {
+class Gaussian94Parser {
  public:
-  explicit Parser(const TextFile& file) : file_(file), lines_(file) {}
+  explicit Gaussian94Parser(const TextFile& file) : file_(file), lines_(file) {}
 
   BasisFile parse() {
     while (!lines_.done()) {
@@ -114,6 +114,6 @@ class Parser {
 
 }  // namespace
 
-BasisFile parse_gaussian94(const TextFile& file) { return Parser(file).parse(); }
+BasisFile parse_gaussian94(const TextFile& file) { return Gaussian94Parser(file).parse(); }
 
 }  // namespace orthofit

@@ -60,7 +60,7 @@ Molecule read_atoms(const TextFile& file, const Section& section) {
 }
 
 /// Reads the shell, or the two of an sp shell, whose heading is at line `i`, and moves on to its last line.
-void read_shell(const TextFile& file, int& i, int atom, std::vector<Shell>& shells) {
+void read_molden_shell(const TextFile& file, int& i, int atom, std::vector<Shell>& shells) {
   const Words heading = split(file.line(i));
   const std::string letters = lowercase(heading[0]);
   const int count = heading.size() > 1 ? parse_integer(heading[1]).value_or(0) : 0;
@@ -92,7 +92,7 @@ std::vector<Shell> read_shells(const TextFile& file, const std::map<std::string,
     if (const std::optional<int> number = parse_integer(words[0])) {
       atom = std::max(*number, 0) - 1;
     } else {
-      read_shell(file, i, atom, shells);
+      read_molden_shell(file, i, atom, shells);
     }
   }
   const auto has = [&](const char* flag) { return sections.contains(flag); };

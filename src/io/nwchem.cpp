@@ -34,9 +34,9 @@ struct Block {
   ElementBasis entry = {};
 };
 
-class Parser {
+class NwchemParser {
  public:
-  explicit Parser(const TextFile& file) : file_(file), lines_(file) {}
+  explicit NwchemParser(const TextFile& file) : file_(file), lines_(file) {}
 
   BasisFile parse() {
     while (!lines_.done()) {
@@ -167,6 +167,6 @@ class Parser {
 
 }  // namespace
 
-BasisFile parse_nwchem(const TextFile& file) { return Parser(file).parse(); }
+BasisFile parse_nwchem(const TextFile& file) { return NwchemParser(file).parse(); }
 
 }  // namespace orthofit

@@ -17,9 +17,9 @@
 namespace orthofit {
 namespace {
 
-class Parser {
+class TurbomoleParser {
  public:
-  explicit Parser(const TextFile& file) : file_(file), lines_(file) {}
+  explicit TurbomoleParser(const TextFile& file) : file_(file), lines_(file) {}
 
   BasisFile parse() {
     std::string functions;
@@ -102,6 +102,6 @@ class Parser {
 
 }  // namespace
 
-BasisFile parse_turbomole(const TextFile& file) { return Parser(file).parse(); }
+BasisFile parse_turbomole(const TextFile& file) { return TurbomoleParser(file).parse(); }
 
 }  // namespace orthofit

@@ -9,7 +9,7 @@
 namespace orthofit {
 namespace {
 
-constexpr int history_length = 15;
+constexpr int remembered_steps = 15;
 /// After this many steps the orbitals are made canonical again, which the preconditioner relies on.
 constexpr int steps_per_round = 60;
 constexpr double largest_rotation = 0.4;
@@ -155,7 +155,7 @@ Iterate minimize(Evaluator& evaluate, Iterate start) {
       Matrix change = gradient_of(occupation, current) - gradient;
       gradient += change;
       if (dot(step, change) > 0) history.push_back({std::move(step), std::move(change)});
-      if (count_of(history) > history_length) history.pop_front();
+      if (count_of(history) > remembered_steps) history.pop_front();
     }
   }
   // The nudge leads uphill, and the iterations may run out before that is made good.

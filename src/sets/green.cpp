@@ -8,7 +8,7 @@
 namespace orthofit {
 namespace {
 
-constexpr int panel_nodes = 16;
+constexpr int rule_nodes = 16;
 /// Radians or e-foldings that one panel integrates to rounding error.
 constexpr double panel_phase = 12;
 
@@ -37,8 +37,8 @@ Matrix green_potentials(const RadialDensities& densities, const RadialRequest& r
   const std::vector<double> edges = panel_edges(densities, r);
   const int panels = count_of(edges) - 1;
   // The first panel has nodes to spare for the factor t^(2l+2).
-  const Rule first_rule = gauss_legendre(panel_nodes + l + 1, 0, 1);
-  const Rule later_rule = gauss_legendre(panel_nodes, 0, 1);
+  const Rule first_rule = gauss_legendre(rule_nodes + l + 1, 0, 1);
+  const Rule later_rule = gauss_legendre(rule_nodes, 0, 1);
 
   // Column k: the two terms of the bracket at edge k.
   Matrix inner = Matrix::Zero(densities.count, panels + 1);

@@ -11,7 +11,7 @@ using Real =
     boost::multiprecision::number<boost::multiprecision::cpp_bin_float<100>, boost::multiprecision::et_off>;
 using Reals = std::vector<Real>;
 
-constexpr int count = 41;
+constexpr int function_count = 41;
 
 Real exact_pi() { return boost::math::constants::pi<Real>(); }
 
@@ -38,7 +38,7 @@ Real lower_gamma(double a, const Real& x, const Real& complete) {
 
 Reals laguerre(double alpha, const Real& x) {
   Reals p{1, 1 + alpha - x};
-  for (int n = 1; n < count; ++n)
+  for (int n = 1; n < function_count; ++n)
     p.push_back(((2 * n + 1 + alpha - x) * p[n] - (n + alpha) * p[n - 1]) / (n + 1));
   return p;
 }
@@ -50,7 +50,7 @@ Reals slater(int l, const Real& r) {
   hat.push_back(hat[0] - 2 * tail * (1 + r));
   const Reals p = laguerre(2 * l + 4, 2 * r);
   Reals phi;
-  for (int n = 0; n < count; ++n) {
+  for (int n = 0; n < function_count; ++n) {
     const int sign = n % 2 == 0 ? 1 : -1;
     const Real c = sign * factorial(n) * (2 * n + 2 * l + 5) / ((l + 2) * (2 * l + 3) * rising(2 * l + 5, n));
     hat.push_back(hat[n] - 2 * tail * r * r * c * p[n]);
@@ -66,7 +66,7 @@ Reals gaussian(int l, const Real& r) {
   const Real tail = 4 * exact_pi() * pow(r, l) * exp(-r * r) / (2 * l + 1);
   const Reals p = laguerre(l + 0.5, 2 * r * r);
   Reals phi;
-  for (int n = 0; n < count; ++n) {
+  for (int n = 0; n < function_count; ++n) {
     const int sign = n % 2 == 0 ? 1 : -1;
     const Real norm = exact_pi() * half_gamma(n + l) / (factorial(n) * pow(Real(2), l) * sqrt(Real(8)));
     phi.push_back(sign * rising(l + 0.5, n) / factorial(n) * bracket / sqrt(norm));
@@ -83,7 +83,7 @@ Reals zhao(int l, const Real& r) {
   const Real x = (u - 1) / (u + 1);
   Reals c{1, (2 * w + 1) * x};
   Reals phi;
-  for (int n = 0; n < count; ++n) {
+  for (int n = 0; n < function_count; ++n) {
     c.push_back(((2 * n + 2 * w + 3) * x * c[n + 1] - (n + 2 * w + 1) * c[n]) / (n + 2));
     const Real norm = exact_pi() * factorial(n + 2 * w) /
                       (pow(Real(4), w) * factorial(n) * (n + w + 0.5) * pow(half_gamma(w), 2));
@@ -98,13 +98,13 @@ Reals zhao(int l, const Real& r) {
 void expect_eleven_digits(const SeparableSet& set, Reals (*exact)(int, const Real&)) {
   const Array r = (Array::LinSpaced(43, -4, 3) * std::log(10.0)).exp();
   for (const int l : {0, 1, 2, 5, 11, 23, 40}) {
-    const Matrix computed = set.potentials(count, l, 0, r);
+    const Matrix computed = set.potentials(function_count, l, 0, r);
     for (Index i = 0; i < r.size(); ++i) {
       const Reals expected = exact(l, r[i]);
       const Array values =
-          Array::NullaryExpr(count, [&](Index n) { return static_cast<double>(expected[n]); });
-      for (int n = 0; n < count; ++n) {
-        const double envelope = values.segment(std::clamp(n - 1, 0, count - 3), 3).abs().maxCoeff();
+          Array::NullaryExpr(function_count, [&](Index n) { return static_cast<double>(expected[n]); });
+      for (int n = 0; n < function_count; ++n) {
+        const double envelope = values.segment(std::clamp(n - 1, 0, function_count - 3), 3).abs().maxCoeff();
         ASSERT_NEAR(computed(i, n), values[n], 1e-11 * envelope)
             << "n = " << n << ", l = " << l << ", r = " << r[i];
       }

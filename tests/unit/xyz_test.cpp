@@ -5,7 +5,7 @@
 namespace orthofit {
 namespace {
 
-Molecule parse(const std::string& bytes) {
+Molecule parse_geometry(const std::string& bytes) {
   return parse_xyz(TextFile("in.xyz", bytes), LengthUnit::bohr).molecule;
 }
 
@@ -31,7 +31,7 @@ TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
            "2\ngdb 1\nH 0 0 -1.*^-3 0.2\nCl 0.5 0 2 -0.2\n2991.0\nCl\tCl\nInChI=1S/ClH/h1H\n",
            "2\nProperties=id:I:1:species:S:1:q:R:1:pos:R:3 pbc=\"F F F\"\n1 H 0.2 0 0 -0.001\n2 Cl -0.2 0.5 "
            "0 2\n"}) {
-    const Molecule molecule = parse(text);
+    const Molecule molecule = parse_geometry(text);
     ASSERT_EQ(molecule.size(), 2) << text;
     EXPECT_EQ(molecule[0].element + 100 * molecule[1].element, 1701) << text;
     EXPECT_THAT(molecule[0].position, testing::ElementsAre(0, 0, -0.001)) << text;
@@ -42,14 +42,15 @@ TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
 
 TEST(Xyz, KnowsGhosts) {
   for (const std::string label : {"@O", "Gh(O)", "ghost-O", "X-O", "O:"}) {
-    const Atom atom = parse(label + " 0 0 0")[0];
+    const Atom atom = parse_geometry(label + " 0 0 0")[0];
     EXPECT_TRUE(atom.ghost && atom.element == 8) << label;
   }
 }
 
 TEST(Xyz, GivesTheFormulaInHillsOrder) {
-  EXPECT_EQ(chemical_formula(parse("Br 0 0 0\nH 0 0 2\nC 0 0 4\nCl 0 0 6\nH 0 0 8\n@O 0 0 9\n")), "CH2BrCl");
-  EXPECT_EQ(chemical_formula(parse("H 0 0 0\nBr 0 0 2\n")), "BrH");
+  EXPECT_EQ(chemical_formula(parse_geometry("Br 0 0 0\nH 0 0 2\nC 0 0 4\nCl 0 0 6\nH 0 0 8\n@O 0 0 9\n")),
+            "CH2BrCl");
+  EXPECT_EQ(chemical_formula(parse_geometry("H 0 0 0\nBr 0 0 2\n")), "BrH");
 }
 
 TEST(Xyz, WarnsOfAtomsFarCloserThanABond) {
@@ -89,7 +90,7 @@ TEST(Xyz, NamesTheCauseAndTheLine) {
            {"C 0 0 0\nOXT 0 0 2\n", "PDB"},
            {"1 8 0 0 0\n2 1 0 0 1\n", "row numbers"},
            {"99999999\n", "from 1 to 2000"}}) {
-    EXPECT_THAT([&] { parse(entry.first); }, refuses(entry.second));
+    EXPECT_THAT([&] { parse_geometry(entry.first); }, refuses(entry.second));
   }
 }
 

@@ -7,7 +7,7 @@
 namespace orthofit {
 namespace {
 
-constexpr Index chunk = 96;
+constexpr Index point_chunk = 96;
 
 /// The products of the plane functions of m1 >= m2, as they feed the cosine or the sine of one order.
 struct Term {
@@ -83,9 +83,9 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
   }
 
   auto scratch = per_thread<Scratch>();
-  parallel_for((points + chunk - 1) / chunk, [&](Index index, int thread) {
-    const Index first = index * chunk;
-    const Index count = std::min(chunk, points - first);
+  parallel_for((points + point_chunk - 1) / point_chunk, [&](Index index, int thread) {
+    const Index first = index * point_chunk;
+    const Index count = std::min(point_chunk, points - first);
     for (const auto& entry : terms) {
       const Term& term = entry.first;
       const Matrix& weights = entry.second;
@@ -95,7 +95,7 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
         multiply(weights.block(row, column, rows, inner), table[term.m1].block(column, first, inner, count),
                  half.middleRows(row, rows));
       });
-      Eigen::Matrix<double, 1, chunk> values = Eigen::Matrix<double, 1, chunk>::Zero();
+      Eigen::Matrix<double, 1, point_chunk> values = Eigen::Matrix<double, 1, point_chunk>::Zero();
       add_column_dots(half.rows(), count, half.data(), &table[term.m2](0, first), values.data());
       planes[term.order].row(term.sine ? 1 : 0).segment(first, count) += values.head(count);
     }
@@ -127,9 +127,9 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
   for (const Term& term : terms) zeros.emplace_back(Matrix::Zero(layout.size(term.m2), layout.size(term.m1)));
   auto sums = per_thread(zeros);
   auto scratch = per_thread<Scratch>();
-  parallel_for((grid.size() + chunk - 1) / chunk, [&](Index index, int thread) {
-    const Index first = index * chunk;
-    const Index count = std::min(chunk, grid.size() - first);
+  parallel_for((grid.size() + point_chunk - 1) / point_chunk, [&](Index index, int thread) {
+    const Index first = index * point_chunk;
+    const Index count = std::min(point_chunk, grid.size() - first);
     for (int k = 0; k < count_of(terms); ++k) {
       const Term& term = terms[k];
       MatrixView scaled = scratch[thread].matrix(layout.size(term.m2), count);

@@ -10,7 +10,7 @@ namespace {
 /// Lengths between the samples may need a little more than either neighbour.
 constexpr double margin = 0.5;
 
-void raise(Cutoffs& envelope, const Cutoffs& cutoffs) {
+void widen(Cutoffs& envelope, const Cutoffs& cutoffs) {
   envelope.resize(cutoffs.size());
   for (int order = 0; order < count_of(cutoffs); ++order) {
     envelope[order].resize(std::max(envelope[order].size(), cutoffs[order].size()));
@@ -40,7 +40,7 @@ std::vector<AxialPlan> best_plans(const std::vector<Basis>& samples, FitOptions 
     try {
       std::vector<AxialPlan> plans = plan_all(samples, options);
       Cutoffs envelope;
-      for (const AxialPlan& plan : plans) raise(envelope, plan.working.cutoffs);
+      for (const AxialPlan& plan : plans) widen(envelope, plan.working.cutoffs);
       if (!best.empty() && function_count(envelope) >= fewest) continue;
       fewest = function_count(envelope);
       best = std::move(plans);
@@ -58,7 +58,7 @@ SharedPlan::SharedPlan(const std::vector<Basis>& samples, const FitOptions& opti
   set_ = plans.front().set;
   double error = HUGE_VAL;
   for (const AxialPlan& plan : plans) {
-    raise(cutoffs_, plan.working.cutoffs);
+    widen(cutoffs_, plan.working.cutoffs);
     demands_.resize(std::max(demands_.size(), plan.working.grid->rows().size()), {0, 0});
     error = std::min(error, plan.grid_error);
   }

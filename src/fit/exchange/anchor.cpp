@@ -10,8 +10,8 @@ namespace {
 
 // Over the first list of molecules in benchmarks/cases.py, the sets misjudge a residual by less than this
 // share of it, plus this share of what their last functions hold.
-constexpr double window_share = 0.04;
-constexpr double tail_share = 0.7;
+constexpr double window_weight = 0.04;
+constexpr double tail_weight = 0.7;
 
 /// In tolerances.
 constexpr double negligible_pair = 0.03;
@@ -51,7 +51,7 @@ std::optional<ExchangeAnchor> AnchorFit::operator()(const NaturalOrbitals& densi
     const Residual residual = ResidualMeter(setting_.basis, setting_.atoms, grades_)
                                   .products(orbitals, fitted_on(rows, fit.coefficients));
     const Vector errors =
-        (window_share * residual.channels.rowwise().sum() + tail_share * residual.tails) / 2;
+        (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
     if (errors.sum() <= limit) {
       return ExchangeAnchor{(fit.trace + residual.correction.trace()) / 2,
                             fit.action + density.duals * residual.correction, errors.sum()};

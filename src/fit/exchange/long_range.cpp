@@ -26,7 +26,7 @@ constexpr double largest_omega = 0.75;
 
 // In tolerances.
 constexpr double least_energy = 5e-3;  ///< That a row must add to those chosen before it.
-constexpr double negligible_pair = 3e-3;
+constexpr double negligible_long_range_pair = 3e-3;
 
 std::vector<int> choose_grades(const ExchangeSetting& setting, double omega) {
   std::vector<int> grades;
@@ -138,7 +138,7 @@ class LongRangeBuilder final : public CoulombBuilder {
       : CoulombBuilder(setting.basis.size(), {threads}) {
     auto [rows, whitening] = choose(setting, omega);
     rank_ = whitening.rows();
-    OrbitalPairs pairs(setting.basis, negligible_pair * std::min(setting.tolerance, 1e-6));
+    OrbitalPairs pairs(setting.basis, negligible_long_range_pair * std::min(setting.tolerance, 1e-6));
     if (!setting.memory_is_hint)
       require_memory(least_tensor_bytes(pairs, rows, 8), static_cast<std::size_t>(setting.memory),
                      "long-range exchange");

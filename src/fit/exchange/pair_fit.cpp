@@ -6,7 +6,7 @@ namespace orthofit {
 namespace {
 
 /// Added to the metric's diagonal of ones. It keeps the coefficients small enough for single precision.
-constexpr double damping = 1e-10;
+constexpr double pair_damping = 1e-10;
 
 constexpr Index least_batch = 6;
 /// The metric is solved for this many products at a time.
@@ -40,7 +40,7 @@ PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
   const Index most = std::max(static_cast<Index>(std::min(room, static_cast<double>(count))), least_batch);
   const Index batches = (count + most - 1) / most;
 
-  const PackedCholesky metric = rows.metric_factor(damping);
+  const PackedCholesky metric = rows.metric_factor(pair_damping);
   PairFit fit{.coefficients = large_matrix<float>(rows.size(), index(count, count))};
   Matrix slab;
   Matrix half = large_matrix<double>(rows.size(), (count + batches - 1) / batches * n);
@@ -70,7 +70,7 @@ PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
       auto energy = energies.segment(from, own.cols());
       energy = own.colwise().squaredNorm();
       metric.backward(own);
-      energy += damping * own.colwise().squaredNorm().transpose();
+      energy += pair_damping * own.colwise().squaredNorm().transpose();
       fit.coefficients.middleCols(start + from, own.cols()) = rounded<float>(own);
     });
     fit.trace += 2 * energies.sum();

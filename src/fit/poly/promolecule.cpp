@@ -65,14 +65,14 @@ Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms) {
 }
 
 /// In tolerances. A product of primitives that is left out misses the whole potential of the electrons.
-constexpr double negligible_pair = 2e-4;
+constexpr double pair_share = 2e-4;
 
 }  // namespace
 
 Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance)
     : clouds(fit_clouds(basis, atoms)),
       ladders(basis.molecule(), clouds),
-      potential(ThreeCentreEngine<double>(basis, negligible_pair * tolerance, 0)
+      potential(ThreeCentreEngine<double>(basis, pair_share * tolerance, 0)
                     .potential(ladders.ladders, ladders.charges)),
       self(cloud_energy(basis.molecule(), clouds)) {}
 

@@ -9,13 +9,13 @@ namespace orthofit {
 namespace {
 
 /// Nodes on either side that the spline filter reads.
-constexpr int margin = 2;
+constexpr int extra_nodes = 2;
 
 /// B-spline coefficients whose spline has the values' low frequencies right to sixth order. Interpolation
 /// would be exact at the nodes but biased between them, and a bias adds up in an integral.
 Matrix spline_coefficients(const Matrix& values) {
-  const Index rows = values.rows() - 2 * margin;
-  const auto shifted = [&](int by) { return values.middleRows(margin + by, rows); };
+  const Index rows = values.rows() - 2 * extra_nodes;
+  const auto shifted = [&](int by) { return values.middleRows(extra_nodes + by, rows); };
   return 181 / 120.0 * shifted(0) - 17 / 60.0 * (shifted(-1) + shifted(1)) +
          7 / 240.0 * (shifted(-2) + shifted(2));
 }
@@ -32,13 +32,15 @@ RadialMesh::RadialMesh(const PolySettings& settings) {
   // The last function's wavenumber in sqrt(r) is 2 sqrt(2 count).
   spacing_ = settings.mesh_phase / (2 * std::sqrt(unit_reach(count)));
   const int nodes = intervals(count) + 3;
-  const Array r = (spacing_ * Array::LinSpaced(nodes + 2 * margin, -1 - margin, nodes + margin - 2)).square();
+  const Array r =
+      (spacing_ * Array::LinSpaced(nodes + 2 * extra_nodes, -1 - extra_nodes, nodes + extra_nodes - 2))
+          .square();
   const SeparableSetPtr set = separable_set("slater", 1);
   potentials_.resize(degree + 1);
   splines_.resize(degree + 1);
   parallel_for(degree + 1, [&](int l, int) {
     const Matrix potentials = set->potentials(count - l, l, 0, r);
-    potentials_[l] = potentials.middleRows(margin, nodes);
+    potentials_[l] = potentials.middleRows(extra_nodes, nodes);
     splines_[l].resize(2 * nodes, count - l);
     splines_[l](Eigen::seq(0, Eigen::last, 2), Eigen::all) = spline_coefficients(potentials);
     splines_[l](Eigen::seq(1, Eigen::last, 2), Eigen::all) =

@@ -46,7 +46,7 @@ constexpr double most_functions = 280;
 // What counts as zero, in tolerances. These errors have one sign and add up over a large molecule, so tight
 // fits halve them with each digit.
 constexpr double orbital_threshold = 2;
-constexpr double pair_threshold = 0.01;
+constexpr double least_pair = 0.01;
 constexpr double multipole_threshold = 0.5;
 constexpr double threshold_shrink = 0.5;
 
@@ -86,7 +86,7 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
   const double zero = tolerance * std::pow(threshold_shrink, tight);
   const double large = std::clamp((count_of(atoms) - small_system) / (large_system - small_system), 0.0, 1.0);
   PolySettings settings{
-      .grid = {.orbital_threshold = orbital_threshold * zero, .pair_threshold = pair_threshold * zero},
+      .grid = {.orbital_threshold = orbital_threshold * zero, .pair_threshold = least_pair * zero},
       .multipole_threshold = multipole_threshold * zero * std::pow(large_multipole_threshold, large),
       .tree_degree =
           static_cast<int>(std::lround(tree_degree + tree_degree_per_digit * std::max(more, -1.0))),

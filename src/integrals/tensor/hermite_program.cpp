@@ -54,7 +54,7 @@ void add_harmonics(HermiteProgram& program, int degree, int l) {
 }
 
 /// Drops the steps that no result depends on.
-void prune(HermiteProgram& program) {
+void prune_hermite(HermiteProgram& program) {
   std::vector<bool> needed(program.cells);
   for (const int source : program.sources) needed[source] = true;
   std::vector<HermiteProgram::Step> kept;
@@ -82,7 +82,7 @@ const HermiteProgram& hermite_program(int degree, int l) {
     program.cells = degree + l + monomial_count(degree + l);
     add_recurrence(program, degree + l);
     add_harmonics(program, degree, l);
-    prune(program);
+    prune_hermite(program);
     entry.program = std::move(program);
   });
   return entry.program;

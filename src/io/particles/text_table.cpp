@@ -78,7 +78,9 @@ bool is_failed_formula(std::string_view line) {
          (cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N/") || cell == "#NV");
 }
 
-bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"") == std::string_view::npos; }
+bool has_no_field(std::string_view line) {
+  return line.find_first_not_of(" \t,;|\"") == std::string_view::npos;
+}
 
 std::string_view without_comment(std::string_view line) {
   const std::size_t mark = line.find('#');
@@ -175,7 +177,7 @@ void read_text_table(std::istream& stream, std::string start, const ParticleRequ
     if (is_failed_formula(*line))
       throw InputError(fmt::format("{}: expected a number, found a spreadsheet's error in {}", lines.where(),
                                    in_quotes(trim(*line))));
-    if (is_blank(*line) || (parser && is_comment(*line))) continue;
+    if (has_no_field(*line) || (parser && is_comment(*line))) continue;
     if (!parser) {
       const char separator = is_comment(*line) ? '\0' : find_separator(without_comment(*line));
       if (separator == 0) {

@@ -14,7 +14,7 @@ constexpr int max_rounds = 60;
 constexpr double accuracy = 1e-8;
 /// Softer modes turn an open shell as a whole, and a field does not drive them.
 constexpr double softest_mode = 1e-5;
-constexpr double least_gap = 0.05;
+constexpr double gap_floor = 0.05;
 
 }  // namespace
 
@@ -23,7 +23,7 @@ std::optional<Eigen::Matrix3d> polarizability_of(const Hessian& hessian) {
   const std::vector<Matrix> moments = moment_matrices(system.basis, system.basis, 1);
   Matrix gradients(hessian.size(), 3);
   for (int axis = 0; axis < 3; ++axis) gradients.col(axis) = hessian.gradient_of(moments[axis + 1]);
-  const Vector inverse = hessian.diagonal().cwiseAbs().cwiseMax(least_gap).cwiseInverse();
+  const Vector inverse = hessian.diagonal().cwiseAbs().cwiseMax(gap_floor).cwiseInverse();
   const double scale = dot(gradients, inverse.asDiagonal() * gradients) + accuracy;
 
   Subspace subspace(hessian.size());

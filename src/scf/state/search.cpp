@@ -21,7 +21,7 @@ constexpr double tie = 5e-7;
 /// Leaves an error well below the tie.
 constexpr double trial_gradient = 1e-4;
 /// No electron is taken from deeper below the highest occupied level.
-constexpr double valence_depth = 0.8;
+constexpr double deepest_hole = 0.8;
 /// A move is tried if it ends no farther than this above the lowest state.
 constexpr double reach = 0.12;
 /// By l: what relaxation may gain, beyond that, when an electron enters or leaves a compact shell.
@@ -80,7 +80,7 @@ Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate&
     for (Index i = 0; i < electrons; ++i) {
       if (kinds[i] == from && (hole < 0 || levels[i] > levels[hole] + tie)) hole = i;
     }
-    if (hole < 0 || levels[hole] < levels.maxCoeff() - valence_depth) continue;
+    if (hole < 0 || levels[hole] < levels.maxCoeff() - deepest_hole) continue;
     Matrix field = empty_fock;
     if (terms.exchange_share() != 0) {
       const Vector function = system.orthogonalizer * occupied.col(hole);

@@ -19,7 +19,7 @@ struct Step {
   double beta;
 };
 
-struct Panel {
+struct SolvedPanel {
   double from;
   double to;
   std::vector<Jets> jets = {};
@@ -111,7 +111,7 @@ class Construction {
   }
 
   /// Brings a panel up to the present n. A new one replays the recurrence.
-  void advance(Panel& panel) const {
+  void advance(SolvedPanel& panel) const {
     if (panel.jets.empty()) {
       for (const double x : panel_nodes(panel.from, panel.to)) panel.jets.emplace_back(seed_, x, count_);
     }
@@ -125,7 +125,7 @@ class Construction {
   }
 
   /// The roots of the energy per unit of x that the newest source has on a panel.
-  [[nodiscard]] Array amplitudes(const Panel& panel) const {
+  [[nodiscard]] Array amplitudes(const SolvedPanel& panel) const {
     const Array x = panel_nodes(panel.from, panel.to);
     if (!panel.sources.col(n()).allFinite())
       fail(fmt::format("the density is not a finite real number near {}", place(x[0])));
@@ -137,7 +137,7 @@ class Construction {
   bool adapt() {
     double peak = 0;
     double centre = 0;
-    for (const Panel& panel : panels_) {
+    for (const SolvedPanel& panel : panels_) {
       if (const double size = amplitudes(panel).maxCoeff(); size > peak) {
         peak = size;
         centre = (panel.from + panel.to) / 2;
@@ -149,7 +149,7 @@ class Construction {
       return source * std::exp(x) * equation_.rough_green(x) /
              (peak * std::sqrt(equation_.rough_green(centre))) * std::exp(std::abs(x - centre));
     };
-    const auto reaches_past = [&](const Panel& panel, bool inner) {
+    const auto reaches_past = [&](const SolvedPanel& panel, bool inner) {
       const double end = inner ? panel.from : panel.to;
       const Index first = inner ? 0 : panel_size - 6;
       if (std::abs(end) < farthest)
@@ -158,13 +158,13 @@ class Construction {
       return false;
     };
     const std::size_t before = panels_.size();
-    std::vector<Panel> next;
+    std::vector<SolvedPanel> next;
     const double low = panels_.front().from;
     const double high = panels_.back().to;
     const bool extend = reaches_past(panels_.back(), false);
     if (reaches_past(panels_.front(), true)) next.push_back({low - 5 / equation_.rate(low), low});
     double roughest = centre;
-    for (Panel& panel : panels_) {
+    for (SolvedPanel& panel : panels_) {
       const Vector values = panel.sources.col(n());
       const double roughness = panel_roughness(values);
       const double middle = (panel.from + panel.to) / 2;
@@ -187,7 +187,7 @@ class Construction {
 
   [[nodiscard]] Mesh make_mesh() const {
     std::vector<double> edges{panels_.front().from};
-    for (const Panel& panel : panels_) edges.push_back(panel.to);
+    for (const SolvedPanel& panel : panels_) edges.push_back(panel.to);
     return {equation_, edges};
   }
 
@@ -235,7 +235,7 @@ class Construction {
   const Seed& seed_;
   const RadialEquation& equation_;
   int count_;
-  std::vector<Panel> panels_;
+  std::vector<SolvedPanel> panels_;
   std::vector<Step> steps_;
   std::vector<long> exponents_;  ///< The sources are monic, and are stored over these powers of two.
 };

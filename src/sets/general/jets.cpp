@@ -10,9 +10,9 @@ namespace mp = boost::multiprecision;
 using Real = mp::number<mp::mpfr_float_backend<115, mp::allocate_stack>, mp::et_off>;
 
 /// Taylor coefficients, without the zeros that end a polynomial's.
-using Series = std::vector<Real>;
+using Taylor = std::vector<Real>;
 
-Series combine(Series a, const Series& b, int sign) {
+Taylor combine(Taylor a, const Taylor& b, int sign) {
   a.resize(std::max(a.size(), b.size()), Real(0));
   for (int k = 0; k < count_of(b); ++k) a[k] += sign * b[k];
   return a;
@@ -22,8 +22,8 @@ Series combine(Series a, const Series& b, int sign) {
 struct Algebra {
   int length;
 
-  [[nodiscard]] Series multiply(const Series& a, const Series& b) const {
-    Series c(std::min(length, count_of(a) + count_of(b) - 1), Real(0));
+  [[nodiscard]] Taylor multiply(const Taylor& a, const Taylor& b) const {
+    Taylor c(std::min(length, count_of(a) + count_of(b) - 1), Real(0));
     for (int i = 0; i < count_of(a); ++i) {
       for (int j = 0; j < count_of(b) && i + j < count_of(c); ++j) c[i + j] += a[i] * b[j];
     }
@@ -32,9 +32,9 @@ struct Algebra {
 
   /// The series c from its first term and c_k = finish(k, sum over j >= 1 of weight(k, j) a_j c_(k-j)).
   template <class Weight, class Finish>
-  [[nodiscard]] Series recur(const Series& a, const Real& first, const Weight& weight,
+  [[nodiscard]] Taylor recur(const Taylor& a, const Real& first, const Weight& weight,
                              const Finish& finish) const {
-    Series c{first};
+    Taylor c{first};
     for (int k = 1; k < length && a.size() > 1; ++k) {
       Real sum = 0;
       for (int j = 1; j <= k && j < count_of(a); ++j) sum += a[j] * c[k - j] * weight(k, j);
@@ -43,18 +43,18 @@ struct Algebra {
     return c;
   }
 
-  [[nodiscard]] Series exp(const Series& a) const {
+  [[nodiscard]] Taylor exp(const Taylor& a) const {
     return recur(
         a, mp::exp(a[0]), [](int, int j) { return j; }, [](int k, const Real& sum) { return sum / k; });
   }
 
-  [[nodiscard]] Series log(const Series& a) const {
+  [[nodiscard]] Taylor log(const Taylor& a) const {
     return recur(
         a, mp::log(a[0]), [](int k, int j) { return k - j; },
         [&](int k, const Real& sum) { return ((k < count_of(a) ? a[k] : Real(0)) - sum / k) / a[0]; });
   }
 
-  [[nodiscard]] Series power(const Series& a, const Real& exponent) const {
+  [[nodiscard]] Taylor power(const Taylor& a, const Real& exponent) const {
     if (exponent == 2) return multiply(a, a);
     const Real inverse = 1 / a[0];
     const Real above = exponent + 1;
@@ -63,7 +63,7 @@ struct Algebra {
         [&](int k, const Real& sum) { return sum * inverse / k; });
   }
 
-  [[nodiscard]] Series unary(Operation operation, const Series& a) const {
+  [[nodiscard]] Taylor unary(Operation operation, const Taylor& a) const {
     const auto scaled = [&](double factor) { return multiply(a, {Real(factor)}); };
     switch (operation) {
       case Operation::negate:
@@ -83,7 +83,7 @@ struct Algebra {
     }
   }
 
-  [[nodiscard]] Series binary(Operation operation, const Series& a, const Series& b) const {
+  [[nodiscard]] Taylor binary(Operation operation, const Taylor& a, const Taylor& b) const {
     if (operation == Operation::multiply) return multiply(a, b);
     if (operation == Operation::divide) return multiply(a, power(b, -1));
     if (operation == Operation::power) return b.size() == 1 ? power(a, b[0]) : exp(multiply(b, log(a)));
@@ -92,10 +92,10 @@ struct Algebra {
 };
 
 /// The formula at v (1 + h), as a series in h.
-Series expand(const Seed& seed, const Real& v, int length) {
+Taylor expand(const Seed& seed, const Real& v, int length) {
   const Algebra algebra{length};
-  const Series variable(std::min(length, 2), v);
-  std::vector<Series> stack;
+  const Taylor variable(std::min(length, 2), v);
+  std::vector<Taylor> stack;
   for (const auto& [operation, number] : seed.formula) {
     if (operation == Operation::variable) {
       stack.push_back(variable);
@@ -103,7 +103,7 @@ Series expand(const Seed& seed, const Real& v, int length) {
       const double index = operation == Operation::l ? seed.equation.l : seed.equation.m;
       stack.push_back({Real(operation == Operation::number ? number : index)});
     } else if (operation < Operation::negate) {
-      const Series second = std::move(stack.back());
+      const Taylor second = std::move(stack.back());
       stack.pop_back();
       stack.back() = algebra.binary(operation, stack.back(), second);
     } else {
@@ -126,8 +126,8 @@ struct Jets::Data {
   Real sigma = 1;  ///< p/v^2.
   Real envelope = 1;
   Real potential = 0;
-  Series current = {};
-  Series previous = {};
+  Taylor current = {};
+  Taylor previous = {};
 
   /// Entry k of (d/dv p d/dv - m^2/p) applied to the current jet.
   [[nodiscard]] Real legendre(int k) const {
@@ -149,7 +149,7 @@ Jets::Jets(const Seed& seed, double x, int count) : data_(new Data{seed.equation
     data_->envelope = mp::pow(mp::sqrt(t * (t + 2)), seed.equation.m);
   }
   const int length = (prolate ? 2 * count - 1 : count) + (seed.is_potential ? 2 : 0);
-  Series& jet = data_->current = expand(seed, v, length);
+  Taylor& jet = data_->current = expand(seed, v, length);
   jet.resize(length, Real(0));
   Real factorial = 1;
   for (int k = 2; k < length; ++k) jet[k] *= factorial *= k;
@@ -166,9 +166,9 @@ Jets& Jets::operator=(Jets&& other) noexcept = default;
 Jets::~Jets() = default;
 
 void Jets::raise(double alpha, double beta) {
-  Series& next = data_->previous;
+  Taylor& next = data_->previous;
   next.resize(data_->current.size() - (data_->equation.prolate() ? 2 : 1), Real(0));
-  const Series& jet = data_->current;
+  const Taylor& jet = data_->current;
   // Nearly all of the time goes here, so this is image(k) once more, in place.
   Real storage;
   mpfr_ptr term = storage.backend().data();
