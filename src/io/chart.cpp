@@ -29,7 +29,7 @@ constexpr std::array<std::string_view, 5> markers = {"m-4 0a4 4 0 1 0 8 0a4 4 0 
 class Scale {
  public:
   Scale(const Chart& chart, int axis) : logarithmic_((axis == 0 ? chart.x : chart.y).logarithmic) {
-    for (const Series& series : chart.series) {
+    for (const ChartSeries& series : chart.series) {
       for (const auto& point : series.points) {
         if (!shows(point.at(axis))) continue;
         low_ = std::min(low_, own(point.at(axis)));
@@ -74,7 +74,7 @@ class Scale {
   double step_ = 1;
 };
 
-void draw_series(Svg& svg, const Series& series, std::size_t style, const std::vector<Pixel>& line,
+void draw_series(Svg& svg, const ChartSeries& series, std::size_t style, const std::vector<Pixel>& line,
                  const std::vector<Pixel>& marks) {
   const std::string_view colour = colours.at(style % colours.size());
   if (series.joined) svg.line(line, {colour, 1.4, dashes.at(style % dashes.size())});
@@ -105,7 +105,7 @@ void draw_chart(Svg& svg, const Chart& chart, Pixel corner, std::map<std::string
   svg.text({left - (chart.y.logarithmic ? 52 : 82), top + plot_height / 2}, chart.y.label,
            {.upright = false});
   double line = bottom + 56;
-  for (const Series& series : chart.series) {
+  for (const ChartSeries& series : chart.series) {
     const std::size_t style = styles.emplace(series.name, styles.size()).first->second;
     std::vector<Pixel> pixels;
     for (const auto& [a, b] : series.points) {
@@ -121,10 +121,10 @@ void draw_chart(Svg& svg, const Chart& chart, Pixel corner, std::map<std::string
 
 }  // namespace
 
-Series& Chart::find(const std::string& name, bool joined) {
+ChartSeries& Chart::find(const std::string& name, bool joined) {
   const auto found =
-      std::find_if(series.begin(), series.end(), [&](const Series& s) { return s.name == name; });
-  return found != series.end() ? *found : series.emplace_back(Series{name, {}, joined});
+      std::find_if(series.begin(), series.end(), [&](const ChartSeries& s) { return s.name == name; });
+  return found != series.end() ? *found : series.emplace_back(ChartSeries{name, {}, joined});
 }
 
 std::string charts_svg(const std::string& title, const std::vector<Chart>& charts) {

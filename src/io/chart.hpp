@@ -7,7 +7,7 @@
 
 namespace orthofit {
 
-struct Series {
+struct ChartSeries {
   std::string name;
   std::vector<std::array<double, 2>> points = {};
   bool joined = true;
@@ -22,10 +22,10 @@ struct Chart {
   std::string title;
   Axis x;
   Axis y;
-  std::vector<Series> series = {};
+  std::vector<ChartSeries> series = {};
 
   /// The series of that name, added if it is new.
-  Series& find(const std::string& name, bool joined = true);
+  ChartSeries& find(const std::string& name, bool joined = true);
 };
 
 /// Two charts in a row, each above its legend. A name has one style in all of them.

@@ -226,7 +226,7 @@ class Run {
   std::unique_ptr<TwoElectron> terms_;  ///< Null after a refinement that failed.
   std::unique_ptr<FockBuilder> fock_;
   Solution solution_;
-  Spectrum spectrum_;
+  OrbitalSpectrum spectrum_;
   CalculationResult result_;
 };
 

@@ -65,8 +65,8 @@ Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int 
   return (fock[0] + fock[1]) / 2 + coupling + coupling.transpose();
 }
 
-Spectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate) {
-  Spectrum spectrum;
+OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate) {
+  OrbitalSpectrum spectrum;
   for (int set = 0; set < occupation.orbital_sets(); ++set) {
     const Matrix fock = effective_fock(occupation, iterate, set);
     Matrix& orbitals = iterate.orbitals[set];

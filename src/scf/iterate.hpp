@@ -65,12 +65,12 @@ class Evaluator {
 Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int set);
 
 /// By set.
-struct Spectrum {
+struct OrbitalSpectrum {
   std::vector<Vector> energies;
   std::vector<std::vector<int>> irreps;  ///< As Blocking gives them; empty without symmetry.
 };
 
 /// Rotates the orbitals within the closed, open and empty spaces so that the Fock matrix is diagonal in each.
-Spectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate);
+OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate);
 
 }  // namespace orthofit

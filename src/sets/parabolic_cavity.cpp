@@ -82,7 +82,7 @@ class CavitySection final : public Section {
     }
   }
 
-  Channel channel(std::span<const Harmonic> group) override {
+  SturmianChannel channel(std::span<const Harmonic> group) override {
     std::vector<int> first(request_.count);
     std::iota(first.begin(), first.end(), 0);
     std::vector<int> second;

@@ -19,14 +19,14 @@ class PeriodicSection final : public Section {
         scale_(scale),
         per_radian_(per_radian) {}
 
-  Channel channel(std::span<const Harmonic> group) override {
-    Channel channel = group[0].l == 0 ? uniform_channel(group) : waves_->channel(group);
+  SturmianChannel channel(std::span<const Harmonic> group) override {
+    SturmianChannel channel = group[0].l == 0 ? uniform_channel(group) : waves_->channel(group);
     channel.weight /= per_radian_;
     return channel;
   }
 
  private:
-  Channel uniform_channel(std::span<const Harmonic> group) {
+  SturmianChannel uniform_channel(std::span<const Harmonic> group) {
     const int m = std::abs(group[0].m);
     const int count = request_.count;
     // The constant is left out.

@@ -75,7 +75,7 @@ class EllipticSection final : public Section {
  public:
   EllipticSection(const PeriodicElliptic& set, const SectionRequest& request);
 
-  Channel channel(std::span<const Harmonic> group) override {
+  SturmianChannel channel(std::span<const Harmonic> group) override {
     auto [values, slopes] = set_.radial(count_, group[0]).evaluate(count_, eta_, slopes_);
     return {factor_along(std::move(values), slopes, eta_gradient_), angular(group), weight_};
   }

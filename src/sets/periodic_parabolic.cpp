@@ -22,7 +22,7 @@ class ParabolicSection final : public Section {
   ParabolicSection(const PeriodicSet& set, const SectionRequest& request)
       : set_(set), request_(request), at_(parabolic_map(request.first, request.second)) {}
 
-  Channel channel(std::span<const Harmonic> group) override {
+  SturmianChannel channel(std::span<const Harmonic> group) override {
     std::vector<int> first(request_.count);
     for (int n = 0; n < request_.count; ++n) first[n] = first_degree(n, group[0].m);
     std::vector<int> second;

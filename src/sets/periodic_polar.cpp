@@ -16,7 +16,7 @@ class PolarSection final : public Section {
   PolarSection(const PeriodicSet& set, const SectionRequest& request)
       : set_(set), request_(request), plane_(request), log_radius_(plane_.radius().log()) {}
 
-  Channel channel(std::span<const Harmonic> group) override {
+  SturmianChannel channel(std::span<const Harmonic> group) override {
     const int m = std::abs(group[0].m);
     const double rate = 2 * set_.wave_number(group[0]);
     const Array x = rate * plane_.radius();

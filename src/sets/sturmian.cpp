@@ -21,11 +21,11 @@ SetValues SturmianSet::evaluate(int count, int l, int m, std::span<const double>
     const auto channel_at = [&](const Array& second, bool slopes) {
       return section({block.first(), second, count, slopes})->channel({&harmonic, 1});
     };
-    const Channel field = channel_at(block.second(), true);
+    const SturmianChannel field = channel_at(block.second(), true);
     // A disc has its densities in its plane.
-    const Channel flat =
-        domain() == Domain::plane ? channel_at(Array::Zero(block.second().size()), false) : Channel();
-    const Channel& source = domain() == Domain::plane ? flat : field;
+    const SturmianChannel flat =
+        domain() == Domain::plane ? channel_at(Array::Zero(block.second().size()), false) : SturmianChannel();
+    const SturmianChannel& source = domain() == Domain::plane ? flat : field;
     const auto angular = field.angular.values.col(0).array();
     const Array source_rest = source.weight * source.angular.values.col(0).array() * block.wave(j);
     for (int n = 0; n < count; ++n) {

@@ -20,7 +20,7 @@ struct Factor {
 Factor factor_along(Matrix values, const Matrix& derivatives, const Eigen::ArrayX2d& gradient);
 
 /// The functions of some harmonics that share their F.
-struct Channel {
+struct SturmianChannel {
   Factor radial;   ///< F, for each n.
   Factor angular;  ///< A, for each harmonic.
   Array weight;    ///< w.
@@ -38,7 +38,7 @@ class Section {
  public:
   virtual ~Section() = default;
   /// The harmonics have one key.
-  virtual Channel channel(std::span<const Harmonic> group) = 0;
+  virtual SturmianChannel channel(std::span<const Harmonic> group) = 0;
 };
 
 class SturmianSet : public SetBase {

@@ -56,7 +56,7 @@ void SturmianSeries::add_waves(const Array& first, const Array& second, const Ei
   const double unit = 1 / std::sqrt(set_.length());
   std::array<Scratch, 2> scratch;
   for (const auto& [columns, list, scales] : groups_) {
-    const Channel channel = section->channel(list);
+    const SturmianChannel channel = section->channel(list);
     MatrixView weights = scratch[0].matrix(round_up(count_of(list), kernel_width), first.size());
     weights.setZero();
     for (int k = 0; k < count_of(list); ++k)
@@ -80,7 +80,7 @@ Matrix SturmianSeries::evaluate(Quantity quantity, const MatrixRef& coefficients
   sums.fill(Array::Zero(size));
   std::array<Scratch, 2> scratch;
   for (const Group& group : groups_) {
-    const Channel channel = section->channel(group.harmonics);
+    const SturmianChannel channel = section->channel(group.harmonics);
     Matrix own = coefficients(Eigen::all, group.columns);
     if (density) {
       own.array() /= group.scales.array();

@@ -19,7 +19,7 @@ class DiscSection final : public Section {
  public:
   explicit DiscSection(const SectionRequest& request);
 
-  Channel channel(std::span<const Harmonic> group) override;
+  SturmianChannel channel(std::span<const Harmonic> group) override;
 
  private:
   /// sqrt(2/D) s^l P_lm for each n.
@@ -91,9 +91,9 @@ std::array<Matrix, 2> DiscSection::slopes(int m, const Matrix& values) const {
   return result;
 }
 
-Channel DiscSection::channel(std::span<const Harmonic> group) {
+SturmianChannel DiscSection::channel(std::span<const Harmonic> group) {
   const int m = std::abs(group[0].m);
-  Channel channel{{solid_harmonics(m)}, {Matrix::Ones(weight_.size(), count_of(group))}, weight_};
+  SturmianChannel channel{{solid_harmonics(m)}, {Matrix::Ones(weight_.size(), count_of(group))}, weight_};
   if (!slopes_) return channel;
   channel.radial.slopes = slopes(m, channel.radial.values);
   channel.angular.slopes.fill(Matrix::Zero(weight_.size(), count_of(group)));

@@ -41,12 +41,12 @@ struct March {
 
 }  // namespace
 
-Solution RadialEquation::solve(const Array& x, bool regular) const {
+EquationSolution RadialEquation::solve(const Array& x, bool regular) const {
   const Index size = x.size();
   if (!prolate()) return {(regular ? l : -l - 1) * x, Array::Constant(size, regular ? l : -l - 1)};
   const double start = regular ? std::min(x[0], -45.0) : std::max(x[size - 1], 40.0);
   March march{start, 0, regular ? std::exp(start) * (l - m) * (l + m + 1) / (2 * m + 2) : -(l + m + 1)};
-  Solution result{Array(size), Array(size)};
+  EquationSolution result{Array(size), Array(size)};
   long double origin = 0;
   for (Index k = 0; k < size; ++k) {
     const Index i = regular ? k : size - 1 - k;
@@ -62,7 +62,8 @@ Solution RadialEquation::solve(const Array& x, bool regular) const {
   return result;
 }
 
-Array RadialEquation::green(const Array& x, const Solution& regular, const Solution& decaying) const {
+Array RadialEquation::green(const Array& x, const EquationSolution& regular,
+                            const EquationSolution& decaying) const {
   return 1 / ((x.exp() + (prolate() ? 2 : 0)) * (regular.log_slope - decaying.log_slope));
 }
 

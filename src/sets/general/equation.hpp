@@ -11,7 +11,7 @@
 namespace orthofit {
 
 /// The logarithm of a solution without a source, up to a constant, and its derivative by x.
-struct Solution {
+struct EquationSolution {
   Array log_value;
   Array log_slope;
 };
@@ -24,10 +24,11 @@ struct RadialEquation {
   [[nodiscard]] bool prolate() const { return coordinates == Coordinates::prolate; }
 
   /// The solution that is regular at t = 0, or the one that decays, at rising x.
-  [[nodiscard]] Solution solve(const Array& x, bool regular) const;
+  [[nodiscard]] EquationSolution solve(const Array& x, bool regular) const;
 
   /// The Green's function at coincident points: exactly from the solutions, and roughly without them.
-  [[nodiscard]] Array green(const Array& x, const Solution& regular, const Solution& decaying) const;
+  [[nodiscard]] Array green(const Array& x, const EquationSolution& regular,
+                            const EquationSolution& decaying) const;
   [[nodiscard]] double rough_green(double x) const;
 
   /// A bound on how fast the solutions grow or fall with x, up to this x.

@@ -37,8 +37,8 @@ class Mesh {
   std::vector<double> edges_;
   Array x_;
   Array weights_;
-  Solution regular_;
-  Solution decaying_;
+  EquationSolution regular_;
+  EquationSolution decaying_;
   Array green_;
 };
 
