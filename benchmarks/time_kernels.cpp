@@ -111,7 +111,7 @@ double engine_rate(const Basis& basis) {
   const Ladders ladders = generate_ladders(basis, model_atoms(basis));
   const std::vector<AtomPrimitives> atoms = atom_primitives(basis);
   Index operations = 0;
-  for (const std::vector<AtomPair>& pairs : make_stripes(atoms, threshold)) {
+  for (const std::vector<AtomPair>& pairs : make_stripes(atoms, threshold, {})) {
     const PairStripe<float> stripe(atoms, pairs, threshold);
     for (const PairBatch<float>& batch : stripe.batches()) {
       const auto filled = std::ranges::count_if(batch.weight.at, [](float weight) { return weight != 0; });

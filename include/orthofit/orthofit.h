@@ -55,6 +55,15 @@ orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads,
 /* Called on the thread that makes the fit, with one line at a time. */
 typedef void (*orthofit_log)(const char* message, void* context);
 orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context);
+/* Replaces each value by its sum over the ranks, with the same bits on all, as MPI_Allreduce does. Returns
+ * zero, or else a code for its failure. It runs on the thread that has called the library. */
+typedef int (*orthofit_sum)(double* values, int size, void* context);
+/* Shares the work and memory of a fit among `count` processes, of which this is number `rank`, from zero.
+ * Every rank must then make each fit and builder, and each call that takes a density or measures an error, in
+ * the same order and from one thread at a time. All get the same results, or all get an error. The context
+ * must outlive the fits and builders. */
+orthofit_error* orthofit_input_set_ranks(orthofit_input* input, int rank, int count, orthofit_sum sum,
+                                         void* context);
 
 /* Overlap, kinetic energy and nuclear attraction, for hosts that have no Slater integrals. */
 orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double* overlap, double* kinetic,

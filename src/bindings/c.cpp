@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "fit/route.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
@@ -11,6 +12,7 @@
 #include "support/parallel.hpp"
 
 using orthofit::count_of;
+using orthofit::FitAccess;
 using orthofit::InputError;
 
 struct orthofit_error {
@@ -23,6 +25,7 @@ struct orthofit_input {
   std::vector<orthofit::Shell> shells;
   std::vector<orthofit::Pseudopotential> pseudopotentials;
   orthofit::FitOptions options;
+  orthofit::Ranks ranks;
   orthofit_log log = nullptr;
   void* context = nullptr;
 };
@@ -65,6 +68,13 @@ template <class T>
 T* required(T* pointer, const char* name) {
   if (pointer == nullptr) throw InputError(fmt::format("{}: null pointer", name));
   return pointer;
+}
+
+/// For a call that all ranks of a fit or builder make, so that a bad argument on one reaches the others.
+template <class Handle, class Body>
+orthofit_error* shared(const Handle* handle, const Body& body) noexcept {
+  return guarded(
+      [&] { (handle != nullptr ? FitAccess::team(handle->fit) : orthofit::Team()).together(body); });
 }
 
 template <class T>
@@ -215,6 +225,18 @@ orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, 
   });
 }
 
+orthofit_error* orthofit_input_set_ranks(orthofit_input* input, int rank, int count, orthofit_sum sum,
+                                         void* context) {
+  return guarded([&] {
+    orthofit::Ranks& ranks = required(input, "input")->ranks = {rank, count};
+    if (sum == nullptr) return;
+    ranks.sum = [sum, context](double* values, int size) {
+      if (const int code = sum(values, size, context); code != 0)
+        throw orthofit::Error(fmt::format("the host's sum over the ranks has failed with code {}", code));
+    };
+  });
+}
+
 orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double* overlap, double* kinetic,
                                       double* nuclear) {
   return guarded([&] {
@@ -236,9 +258,12 @@ orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, 
     *required(fit, "fit") = nullptr;
     orthofit::FitOptions options = required(input, "input")->options;
     options.tolerance = tolerance;
-    auto made = std::make_unique<orthofit_fit>(
-        orthofit_fit{orthofit::CoulombFit({input->molecule, input->shells, input->pseudopotentials}, options),
-                     count_of(input->molecule)});
+    const orthofit::Team team(input->ranks);
+    auto made = team.together([&] {
+      const orthofit::Basis basis(input->molecule, input->shells, input->pseudopotentials);
+      return std::make_unique<orthofit_fit>(
+          orthofit_fit{FitAccess::make(basis, options, {.team = team}), count_of(input->molecule)});
+    });
     if (input->log != nullptr) {
       input->log(fmt::format("{}: {} functions, expected error {:.1e} Eh", made->fit.family(),
                              made->fit.auxiliary_size(), made->fit.error_estimate())
@@ -266,16 +291,16 @@ orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* 
 }
 
 orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb) {
-  return guarded([&] { sized(fit, n).build({{{density, required(coulomb, "coulomb")}}}, {}); });
+  return shared(fit, [&] { sized(fit, n).build({{{density, required(coulomb, "coulomb")}}}, {}); });
 }
 
 orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange) {
-  return guarded([&] { sized(fit, n).build({}, {{{density, required(exchange, "exchange")}}}); });
+  return shared(fit, [&] { sized(fit, n).build({}, {{{density, required(exchange, "exchange")}}}); });
 }
 
 orthofit_error* orthofit_long_range_exchange(const orthofit_fit* fit, int n, const double* density,
                                              double omega, int kind, double* exchange) {
-  return guarded([&] {
+  return shared(fit, [&] {
     sized(fit, n).build_long_range(omega, {{{density, required(exchange, "exchange")}}},
                                    kind_of(kind, "kind"));
   });
@@ -289,23 +314,23 @@ orthofit_error* orthofit_fits_long_range(const orthofit_fit* fit, double omega, 
 
 orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
                                         double* energy) {
-  return guarded([&] { *required(energy, "energy") = sized(fit, n).coulomb_energy({density, n}); });
+  return shared(fit, [&] { *required(energy, "energy") = sized(fit, n).coulomb_energy({density, n}); });
 }
 
 orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const double* density,
                                        double* estimate) {
-  return guarded([&] { *required(estimate, "estimate") = sized(fit, n).coulomb_error({density, n}); });
+  return shared(fit, [&] { *required(estimate, "estimate") = sized(fit, n).coulomb_error({density, n}); });
 }
 
 orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const double* density,
                                         double* estimate) {
-  return guarded([&] { *required(estimate, "estimate") = sized(fit, n).exchange_error({density, n}); });
+  return shared(fit, [&] { *required(estimate, "estimate") = sized(fit, n).exchange_error({density, n}); });
 }
 
 orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const double* density,
                                      const double* beta, double exchange_share, orthofit_fit** refined,
                                      double* estimate) {
-  return guarded([&] {
+  return shared(fit, [&] {
     *required(refined, "refined") = nullptr;
     const orthofit::CoulombFit& own = sized(fit, n);
     const orthofit::Refinement result = beta == nullptr
@@ -318,7 +343,7 @@ orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const doubl
 
 orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
                                           double* gradient) {
-  return guarded([&] {
+  return shared(fit, [&] {
     expect("atoms", atoms, required(fit, "fit")->atoms);
     store(sized(fit, n).coulomb_gradient({density, n}), required(gradient, "gradient"));
   });
@@ -326,7 +351,7 @@ orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const 
 
 orthofit_error* orthofit_exchange_gradient(const orthofit_fit* fit, int n, const double* density,
                                            double omega, int atoms, double* gradient) {
-  return guarded([&] {
+  return shared(fit, [&] {
     expect("atoms", atoms, required(fit, "fit")->atoms);
     store(sized(fit, n).exchange_gradient({density, n}, omega), required(gradient, "gradient"));
   });
@@ -334,7 +359,7 @@ orthofit_error* orthofit_exchange_gradient(const orthofit_fit* fit, int n, const
 
 orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
                                       int64_t auxiliary_size, double* coefficients) {
-  return guarded([&] {
+  return shared(fit, [&] {
     expect("auxiliary_size", auxiliary_size, sized(fit, n).auxiliary_size());
     store(fit->fit.coefficients({density, n}), required(coefficients, "coefficients"));
   });
@@ -342,7 +367,7 @@ orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const doub
 
 orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double* density, int64_t count,
                                    const double* points, double* potential) {
-  return guarded([&] {
+  return shared(fit, [&] {
     store(sized(fit, n).potential({density, n}, array(points, 3 * count, "points")),
           array(potential, count, "potential").data());
   });
@@ -354,7 +379,7 @@ orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, i
 }
 
 orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder) {
-  return guarded([&] {
+  return shared(fit, [&] {
     *required(builder, "builder") = nullptr;
     const orthofit::Exchange kind = kind_of(exchange, "exchange");
     *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind)};
@@ -365,7 +390,7 @@ void orthofit_iterative_free(orthofit_iterative* builder) { delete builder; }
 
 orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
                                          double* coulomb, double* exchange) {
-  return guarded([&] {
+  return shared(builder, [&] {
     expect("n", n, required(builder, "builder")->fit.size());
     if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
     required(density, "density");
@@ -400,7 +425,7 @@ orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder) {
 
 orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
                                          double* estimate) {
-  return guarded([&] {
+  return shared(builder, [&] {
     required(estimate, "estimate");
     *estimate = required(builder, "builder")->fit.error(exchange_share);
   });

@@ -10,6 +10,15 @@ module orthofit
   integer(c_int), parameter :: orthofit_exchange_fitted = 0, orthofit_exchange_exact = 1
   private :: c_version, c_message, c_length, from_c
 
+  abstract interface
+    integer(c_int) function orthofit_sum(values, size, context) bind(c)
+      import
+      integer(c_int), value :: size
+      real(c_double), intent(inout) :: values(size)
+      type(c_ptr), value :: context
+    end function
+  end interface
+
   interface
     type(c_ptr) function orthofit_input_new(atoms, elements, positions, input) bind(c)
       import
@@ -77,6 +86,14 @@ module orthofit
       import
       type(c_ptr), value :: input, context
       type(c_funptr), value :: log
+    end function
+
+    ! `sum` is c_funloc of a function with the interface orthofit_sum.
+    type(c_ptr) function orthofit_input_set_ranks(input, rank, count, sum, context) bind(c)
+      import
+      type(c_ptr), value :: input, context
+      integer(c_int), value :: rank, count
+      type(c_funptr), value :: sum
     end function
 
     type(c_ptr) function orthofit_fit_new(input, tolerance, fit) bind(c)

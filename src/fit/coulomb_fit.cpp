@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include "fit/axial/route.hpp"
+#include "fit/common_input.hpp"
 #include "fit/exchange/extras.hpp"
 #include "fit/poly/route.hpp"
 #include "fit/refinement.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
+#include "support/limits.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 
@@ -66,7 +68,8 @@ struct CoulombFit::State {
         options(given),
         needs(known),
         extras(orbitals, given.tolerance, given.resources.threads,
-               {route->spare_memory().first, route->spare_memory().second, known.memory_is_hint}) {}
+               {route->spare_memory().first, route->spare_memory().second, known.memory_is_hint},
+               known.team) {}
 
   FunctionMap map;
   bool native;  ///< The map is the identity.
@@ -79,16 +82,25 @@ struct CoulombFit::State {
 };
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
-    : CoulombFit(orbitals, options, {}) {}
+    : CoulombFit(FitAccess::make(orbitals, options, {})) {}
 
-CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs)
-    : CoulombBuilder(orbitals.size(), options.resources),
-      state_(std::make_shared<State>(orbitals, options, needs)) {}
+CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const Ranks& ranks)
+    : CoulombFit(FitAccess::make(orbitals, options, {.team = Team(ranks)})) {}
 
-std::unique_ptr<CoulombFit> FitAccess::make(const Basis& orbitals, const FitOptions& options,
-                                            const RouteNeeds& needs) {
-  return std::unique_ptr<CoulombFit>(new CoulombFit(orbitals, options, needs));
+CoulombFit::CoulombFit(std::shared_ptr<const State> state)
+    : CoulombBuilder(state->orbitals.size(), state->options.resources), state_(std::move(state)) {}
+
+CoulombFit FitAccess::make(const Basis& orbitals, FitOptions options, const RouteNeeds& needs) {
+  return needs.team.together([&] {
+    limits::check_threads(options.resources.threads);
+    require_same_input(needs.team, orbitals, options);
+    options.resources = needs.team.least(options.resources);
+    return CoulombFit(std::make_shared<CoulombFit::State>(orbitals, options, needs));
+  });
 }
+
+const Team& FitAccess::team(const CoulombFit& fit) { return fit.state_->needs.team; }
+void CoulombFit::together(const std::function<void()>& call) const { state_->needs.team.together(call); }
 
 const Route& FitAccess::route(const CoulombFit& fit) { return *fit.state_->route; }
 
@@ -98,16 +110,22 @@ bool CoulombFit::fits_exchange() const { return state_->route->fits_exchange(); 
 double CoulombFit::error_estimate() const { return state_->route->expected_error(); }
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  FitAccess::convert(*this, coulomb, exchange, [&](auto j, auto k) { state_->route->build(j, k); });
+  build_in_common(state_->needs.team, size(), coulomb, exchange, [&](auto common_j, auto common_k) {
+    FitAccess::convert(*this, common_j, common_k, [&](auto j, auto k) { state_->route->build(j, k); });
+  });
 }
 
 bool CoulombFit::fits_long_range(double omega) const { return state_->extras.fits_long_range(omega); }
 
 void CoulombFit::build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind) const {
-  FitAccess::check(*this, {}, jobs);
-  const auto builder = state_->extras.long_range(omega, kind);
-  const ThreadScope scope(resources().threads);
-  FitAccess::convert(*this, {}, jobs, [&](auto, auto k) { builder->build({}, k); });
+  together([&] {
+    check_jobs({}, jobs);
+    const auto builder = state_->extras.long_range(omega, kind);
+    const ThreadScope scope(resources().threads);
+    build_in_common(state_->needs.team, size(), {}, jobs, [&](auto, auto common) {
+      FitAccess::convert(*this, {}, common, [&](auto, auto k) { builder->build({}, k); });
+    });
+  });
 }
 
 std::shared_ptr<const CoulombBuilder> FitAccess::long_range(const CoulombFit& fit, double omega,
@@ -123,12 +141,23 @@ int FitAccess::threads(const CoulombFit& fit) { return fit.resources().threads; 
 
 void FitAccess::check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
                       std::span<const BuildJob> exchange) {
-  for (const auto jobs : {coulomb, exchange}) {
-    for (const BuildJob& job : jobs) {
-      fit.check_density(job.density);
-      if (job.result == nullptr) throw InputError("result: null pointer");
-    }
-  }
+  fit.check_jobs(coulomb, exchange);
+}
+
+void FitAccess::check_shape(const CoulombFit& fit, DensityView density) {
+  fit.check_shape(density.rows, density.columns);
+}
+
+void with_other_densities(int size, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+                          const std::function<Matrix(const MatrixRef&)>& change,
+                          const FitAccess::Work& work) {
+  std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
+  jobs.insert(jobs.end(), exchange.begin(), exchange.end());
+  std::vector<Matrix> densities;
+  densities.reserve(jobs.size());
+  for (BuildJob& job : jobs)
+    job.density = densities.emplace_back(change(ConstMatrixView(job.density, size, size))).data();
+  work(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
 }
 
 void FitAccess::convert(const CoulombFit& fit, std::span<const BuildJob> coulomb,
@@ -136,23 +165,27 @@ void FitAccess::convert(const CoulombFit& fit, std::span<const BuildJob> coulomb
   if (fit.state_->native) return work(coulomb, exchange);
   const FunctionMap& map = fit.state_->map;
   const int n = fit.size();
-  std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
-  jobs.insert(jobs.end(), exchange.begin(), exchange.end());
-  std::vector<Matrix> densities;
-  densities.reserve(jobs.size());
-  for (BuildJob& job : jobs)
-    job.density = densities.emplace_back(map.import_density(ConstMatrixView(job.density, n, n))).data();
-  work(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
-  for (const BuildJob& job : jobs) map.export_operator(MatrixView(job.result, n, n));
+  with_other_densities(
+      n, coulomb, exchange, [&](const MatrixRef& density) { return map.import_density(density); }, work);
+  for (const auto jobs : {coulomb, exchange}) {
+    for (const BuildJob& job : jobs) map.export_operator(MatrixView(job.result, n, n));
+  }
 }
 
 template <class Query>
 auto CoulombFit::ask(DensityView density, const Query& query) const {
-  check_shape(density.rows, density.columns);
-  check_density(density.data);
-  const ThreadScope scope(resources().threads);
-  return std::invoke(query, *state_->route,
-                     state_->map.import_density(ConstMatrixView(density.data, size(), size())));
+  const Team& team = state_->needs.team;
+  return team.together([&] {
+    const Matrix native = state_->map.import_density(checked(density));
+    const ThreadScope scope(resources().threads);
+    auto result = std::invoke(query, *state_->route, native);
+    if constexpr (std::is_same_v<decltype(result), double>) {
+      team.agree({&result, 1});
+    } else {
+      team.agree({result.data(), static_cast<std::size_t>(result.size())});
+    }
+    return result;
+  });
 }
 
 double CoulombFit::coulomb_energy(DensityView density) const { return ask(density, &Route::coulomb_energy); }
@@ -162,15 +195,18 @@ double CoulombFit::exchange_error(DensityView density) const { return ask(densit
 Matrix CoulombFit::checked(DensityView density) const {
   check_shape(density.rows, density.columns);
   check_density(density.data);
-  return ConstMatrixView(density.data, size(), size());
+  return common_density(state_->needs.team, ConstMatrixView(density.data, size(), size()));
 }
 
 Refinement CoulombFit::refined(DensityView density, double exchange_share) const {
-  return refined_on(std::array<Matrix, 1>{checked(density) / 2}, exchange_share);
+  return state_->needs.team.together(
+      [&] { return refined_on(std::array<Matrix, 1>{checked(density) / 2}, exchange_share); });
 }
 
 Refinement CoulombFit::refined(DensityView alpha, DensityView beta, double exchange_share) const {
-  return refined_on(std::array{checked(alpha), checked(beta)}, exchange_share);
+  return state_->needs.team.together([&] {
+    return refined_on(std::array{checked(alpha), checked(beta)}, exchange_share);
+  });
 }
 
 Refinement CoulombFit::refined_on(std::span<const Matrix> spins, double exchange_share) const {
@@ -198,7 +234,7 @@ Refinement CoulombFit::refined_on(std::span<const Matrix> spins, double exchange
     result.fit = *this;  // frees the last attempt
     const auto cause = refiner.tighten(error, [&](double finer) {
       needs.refining = finer;
-      result = measured(CoulombFit(state_->orbitals, state_->options, needs), true);
+      result = measured(FitAccess::make(state_->orbitals, state_->options, needs), true);
     });
     if (!cause) continue;
     throw ToleranceError(
@@ -225,12 +261,14 @@ std::vector<double> CoulombFit::coefficients(DensityView density) const {
 }
 
 std::vector<double> CoulombFit::potential(DensityView density, std::span<const double> points) const {
-  if (points.size() % 3 != 0) throw InputError("points: expected three coordinates for each point");
-  const Matrix rows = ConstMatrixView(points.data(), 3, static_cast<Index>(points.size() / 3)).transpose();
-  if (!rows.allFinite()) throw InputError("points: a coordinate is NaN or infinite");
-  return flatten(ask(density, [&](const Route& route, const Matrix& d) {
-    return points.empty() ? Vector() : route.potential(d, rows);
-  }));
+  return state_->needs.team.together([&] {
+    if (points.size() % 3 != 0) throw InputError("points: expected three coordinates for each point");
+    const Matrix rows = ConstMatrixView(points.data(), 3, static_cast<Index>(points.size() / 3)).transpose();
+    if (!rows.allFinite()) throw InputError("points: a coordinate is NaN or infinite");
+    const Matrix native = state_->map.import_density(checked(density));
+    const ThreadScope scope(resources().threads);
+    return flatten(state_->route->potential(native, rows));
+  });
 }
 
 std::vector<double> CoulombFit::tensor(long first, long count) const {

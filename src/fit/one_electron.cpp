@@ -1,17 +1,21 @@
-#include "orthofit/fit/one_electron.hpp"
+#include "fit/one_electron.hpp"
 
 #include "fit/axial/slater_integrals.hpp"
 #include "integrals/libint.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
+#include "orthofit/fit/one_electron.hpp"
 
 namespace orthofit {
 
-OneElectronIntegrals one_electron_integrals(const Basis& orbitals, Convention convention) {
+std::array<Matrix, 3> one_electron_matrices(const Basis& orbitals, const Team& team) {
   check_orbital_l(orbitals);
-  std::array matrices = is_slater(orbitals) ? slater_integrals(orbitals)
-                                            : std::array{overlap_matrix(orbitals), kinetic_matrix(orbitals),
-                                                         nuclear_attraction_matrix(orbitals)};
+  if (is_slater(orbitals)) return slater_integrals(orbitals);
+  return {overlap_matrix(orbitals), kinetic_matrix(orbitals), nuclear_attraction_matrix(orbitals, team)};
+}
+
+OneElectronIntegrals one_electron_integrals(const Basis& orbitals, Convention convention) {
+  std::array matrices = one_electron_matrices(orbitals);
   const FunctionMap map(orbitals, convention);
   const auto exported = [&](Matrix& matrix) -> std::vector<double> {
     if (convention != Convention::libint2) map.export_operator({matrix.data(), matrix.rows(), matrix.cols()});

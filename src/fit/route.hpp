@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "orthofit/fit/coulomb_fit.hpp"
-#include "support/linalg.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
@@ -14,6 +14,7 @@ std::shared_ptr<const Set> chosen_set(const FitOptions& options);
 /// Refuses a set that does not suit that many atoms.
 void check_family(const Set& set, int atoms);
 
+class IterativeFit;
 class SharedPlan;
 
 /// What our own SCF knows ahead of a fit, and a host need not say.
@@ -27,6 +28,7 @@ struct RouteNeeds {
   const Matrix* density = nullptr;
   bool memory_is_hint = false;       ///< Where the cap is too low, the fit takes what it needs.
   const SharedPlan* plan = nullptr;  ///< For a diatomic, in place of a plan of its own.
+  Team team = {};                    ///< On one or two atoms, each rank does all of the work.
 };
 
 /// J and K for the iterations of one SCF, from a route that has something cheaper than a build for each.
@@ -82,13 +84,15 @@ class Route {
 /// The door into CoulombFit for the rest of the project.
 class FitAccess {
  public:
-  static std::unique_ptr<CoulombFit> make(const Basis& orbitals, const FitOptions& options,
-                                          const RouteNeeds& needs);
+  static CoulombFit make(const Basis& orbitals, FitOptions options, const RouteNeeds& needs);
   static const Route& route(const CoulombFit& fit);
   // In the route's order and scale of functions.
   static std::shared_ptr<const CoulombBuilder> long_range(const CoulombFit& fit, double omega, Exchange kind);
   static std::shared_ptr<const CoulombBuilder> exact_exchange(const CoulombFit& fit);
   static int threads(const CoulombFit& fit);
+  static const Team& team(const CoulombFit& fit);
+  static const Team& team(const IterativeFit& fit);
+  static void check_shape(const CoulombFit& fit, DensityView density);
   static void check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
                     std::span<const BuildJob> exchange);
 
@@ -97,5 +101,9 @@ class FitAccess {
   static void convert(const CoulombFit& fit, std::span<const BuildJob> coulomb,
                       std::span<const BuildJob> exchange, const Work& work);
 };
+
+/// Does the work on the same jobs, with each density replaced by what `change` makes of it.
+void with_other_densities(int size, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+                          const std::function<Matrix(const MatrixRef&)>& change, const FitAccess::Work& work);
 
 }  // namespace orthofit

@@ -23,8 +23,8 @@ std::vector<Matrix> add_transposes(std::vector<Matrix> halves) {
 
 }  // namespace
 
-Integrator::Integrator(const Basis& basis, const GridSettings& settings)
-    : grid_(basis.molecule(), settings.sizes),
+Integrator::Integrator(const Basis& basis, const GridSettings& settings, const Team& team)
+    : grid_(basis.molecule(), settings.sizes, team),
       values_(basis, settings.orbital_threshold),
       pair_threshold_(settings.pair_threshold),
       selections_(grid_.batches().size()) {
@@ -35,9 +35,10 @@ Integrator::Integrator(const Basis& basis, const GridSettings& settings)
   });
 }
 
-double Integrator::bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns) {
-  // While the grid is built, its points are held twice.
-  const double per_point = std::max(112, 64 + 8 * columns);
+double Integrator::bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns,
+                                int ranks) {
+  // While the grid is built, each rank holds all points, and its own a second time.
+  const double per_point = std::max(64 + 48.0 / ranks, (64 + 8.0 * columns) / ranks);
   const double n = basis.size();
   const double per_thread = 8 * ((densities + 1) * n * n + 8 * max_batch_points * n);
   return per_point * static_cast<double>(MolecularGrid::count_points(basis.molecule(), sizes)) +
@@ -76,6 +77,7 @@ std::vector<Matrix> Integrator::for_each_batch(Ingredients ingredients, int coun
     for (int thread = 1; thread < count_of(sums); ++thread)
       sums[0][k / columns].col(k % columns) += sums[thread][k / columns].col(k % columns);
   });
+  for (Matrix& sum : sums[0]) grid_.team().sum(sum);
   return std::move(sums[0]);
 }
 
@@ -107,7 +109,7 @@ Integrator::Result Integrator::run(GridTerm& term, const std::vector<MatrixRef>&
     for (int d = 0; d < count_of(inputs); ++d) pass.add_half_matrix(own[d], sums[d]);
   };
   std::vector<Matrix> halves = for_each_batch(ingredients, count_of(inputs), basis().size(), both_halves);
-  return {energies.sum(), add_transposes(std::move(halves))};
+  return {grid_.team().total(energies.sum()), add_transposes(std::move(halves))};
 }
 
 Fields Integrator::fields(const std::vector<MatrixRef>& densities, Ingredients ingredients) const {

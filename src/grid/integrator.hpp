@@ -1,5 +1,5 @@
 // The one driver of all work between matrices and a molecular grid. It owns the batches, the threads and the
-// sums, and takes any number of densities through one evaluation of the orbitals.
+// sums over threads and ranks, and takes any number of densities through one evaluation of the orbitals.
 #pragma once
 
 #include "grid/batch_pass.hpp"
@@ -8,10 +8,12 @@ namespace orthofit {
 
 class Integrator {
  public:
-  Integrator(const Basis& basis, const GridSettings& settings);
+  Integrator(const Basis& basis, const GridSettings& settings, const Team& team = {});
 
-  /// What such an integrator needs for that many densities and columns of fields, without the cache.
-  static double bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns);
+  /// What such an integrator needs on each rank for that many densities and columns of fields, without the
+  /// cache.
+  static double bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns,
+                             int ranks);
 
   /// Keeps the radial parts of the orbitals for as many batches as fit; the others are recomputed.
   void fill_cache(double bytes);
@@ -27,7 +29,7 @@ class Integrator {
   /// Only the symmetric part of a density counts.
   [[nodiscard]] Result run(GridTerm& term, const std::vector<MatrixRef>& densities) const;
 
-  /// The first half of a run.
+  /// The first half of a run, on this rank's points.
   [[nodiscard]] Fields fields(const std::vector<MatrixRef>& densities, Ingredients ingredients) const;
 
   /// The second half.

@@ -59,7 +59,26 @@ std::span<T> batch_of(std::vector<T>& all, Index b) {
   return rest.first(std::min<Index>(std::ssize(rest), max_batch_points));
 }
 
-Index batch_count(Index points) { return (points + max_batch_points - 1) / max_batch_points; }
+/// The place and size of each batch among this rank's points. Neighbouring batches cost alike, so they go to
+/// different ranks. A large grid deals them in runs, since neighbours also share their far field.
+std::vector<MolecularGrid::Batch> deal_batches(std::span<const SortedPoint> order, const Team& team) {
+  constexpr Index least_runs = 128;
+  constexpr Index longest_run = 16;
+  Fingerprint fingerprint;
+  for (const SortedPoint& point : order.first(team.alone() ? 0 : order.size())) fingerprint.add(point.index);
+  team.require_same(fingerprint, "their grids; are their processors and libraries alike?");
+  const Index count = (std::ssize(order) + max_batch_points - 1) / max_batch_points;
+  const Index run = std::clamp<Index>(count / (least_runs * team.size()), 1, longest_run);
+  std::vector<MolecularGrid::Batch> batches;
+  batches.reserve(count);
+  for (Index b = 0, first = 0; b < count; ++b) {
+    const Index size =
+        team.owns(b / run) ? std::min(max_batch_points, std::ssize(order) - b * max_batch_points) : 0;
+    batches.push_back({first, size, Point::Zero(), 0});
+    first += size;
+  }
+  return batches;
+}
 
 }  // namespace
 
@@ -109,7 +128,8 @@ auto MolecularGrid::nodes_of(int atom, const Point& centre, const Partition& par
   return nodes;
 }
 
-MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes) : sizes_(std::move(sizes)) {
+MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Team team)
+    : team_(std::move(team)), sizes_(std::move(sizes)) {
   const Eigen::Matrix3d frame = molecular_frame(molecule);
   for (int a = 0; a < count_of(molecule); ++a) {
     for (const Zone& zone : zones_.emplace_back(prune(molecule, a, sizes_[a]))) {
@@ -133,37 +153,41 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes) : sizes_
   });
   sort_into_batches(order);
 
-  points_.resize(count_of(order), 3);
-  for (Array* array : {&weights_, &shares_, &volumes_}) array->resize(count_of(order));
-  batches_.resize(batch_count(count_of(order)));
-  parallel_for(batches_.size(), [&](int b, int) {
+  whole_size_ = count_of(order);
+  outline_ = deal_batches(order, team_);
+  points_.resize(outline_.back().first + outline_.back().size, 3);
+  for (Array* array : {&weights_, &shares_, &volumes_}) array->resize(size());
+  parallel_for(outline_.size(), [&](int b, int) {
     const auto batch = batch_of(order, b);
-    const Index first = b * max_batch_points;
-    const Index size = count_of(batch);
+    auto& [first, size, centre, radius] = outline_[b];
+    centre = axes.position(box_centre(batch));
     std::array<int, max_batch_points> owners{};
     int atom = 0;
-    for (Index i = first; i < first + size; ++i) {
-      const int index = order[i].index;
+    double farthest = 0;
+    for (int k = 0; k < count_of(batch); ++k) {
+      const int index = batch[k].index;
       if (index < firsts[atom] || index >= firsts[atom + 1])
         atom = static_cast<int>(std::upper_bound(firsts.begin(), firsts.end(), index) - firsts.begin()) - 1;
       const Node& node = nodes[atom][index - firsts[atom]];
-      owners[i - first] = atom;
-      points_.row(i) = node.position;
-      weights_[i] = node.weight;
-      shares_[i] = node.shared ? 1 : 0;
-      *node.index = static_cast<int>(i);
+      farthest = std::max(farthest, (node.position - centre).squaredNorm());
+      if (size == 0) continue;
+      owners[k] = atom;
+      points_.row(first + k) = node.position;
+      weights_[first + k] = node.weight;
+      shares_[first + k] = node.shared ? 1 : 0;
+      *node.index = static_cast<int>(first + k);
     }
-    const auto block = points_.middleRows(first, size);
+    radius = std::sqrt(farthest);
+    if (size == 0) return;
     auto weights = weights_.segment(first, size);
     auto shares = shares_.segment(first, size);
-    const Partition::Weights parts = partition.weights(block, owners.data(), shares.maxCoeff() > 0);
+    const Partition::Weights parts =
+        partition.weights(points_.middleRows(first, size), owners.data(), shares.maxCoeff() > 0);
     shares *= parts.shares;
     volumes_.segment(first, size) = weights * parts.cells.max(shares);
     weights *= (parts.cells > least_cell).select(parts.cells, 0);
-    const Eigen::RowVector3d centre = axes.position(box_centre(batch));
-    batches_[b] = {first, block.rows(), centre,
-                   std::sqrt((block.rowwise() - centre).rowwise().squaredNorm().maxCoeff())};
   });
+  std::ranges::copy_if(outline_, std::back_inserter(batches_), [](const Batch& b) { return b.size > 0; });
 }
 
 }  // namespace orthofit

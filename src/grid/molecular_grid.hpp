@@ -1,4 +1,5 @@
 // Atom-centred grids: Mura and Knowles's radial rule times pruned Lebedev rules, in compact batches.
+// Each rank of a team holds some of the batches, and sees only their points.
 #pragma once
 
 #include <map>
@@ -7,6 +8,7 @@
 #include "grid/lebedev.hpp"
 #include "grid/partition.hpp"
 #include "orbitals/geometry.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
@@ -45,15 +47,18 @@ class MolecularGrid {
     int degree;
     int first_sphere;
     int spheres;
-    std::vector<int> points;  ///< Sphere after sphere, each direction's index in the grid; -1 if dropped.
+    std::vector<int> points;  ///< Sphere after sphere, each direction's index in the grid; -1 if not held.
   };
 
-  MolecularGrid(const Molecule& molecule, GridSizes sizes);
+  MolecularGrid(const Molecule& molecule, GridSizes sizes, Team team = {});
 
   /// How many points such a grid has at most.
   static Index count_points(const Molecule& molecule, const GridSizes& sizes);
 
+  [[nodiscard]] const Team& team() const { return team_; }
   [[nodiscard]] Index size() const { return points_.rows(); }
+  /// Over all ranks.
+  [[nodiscard]] Index whole_size() const { return whole_size_; }
   /// Columns x, y, z.
   [[nodiscard]] const Matrix& points() const { return points_; }
   /// For integrals over all space.
@@ -62,8 +67,10 @@ class MolecularGrid {
   [[nodiscard]] const Array& shares() const { return shares_; }
   /// The larger of the volumes that a point stands for, in an integral and in its atom's share.
   [[nodiscard]] const Array& volumes() const { return volumes_; }
-  /// Neighbours in this order lie close, as do the halves, quarters and so on of the whole list.
   [[nodiscard]] const std::vector<Batch>& batches() const { return batches_; }
+  /// With those of the other ranks, whose size is zero. Neighbours in this order lie close, as do the halves,
+  /// quarters and so on of the whole list.
+  [[nodiscard]] const std::vector<Batch>& outline() const { return outline_; }
 
   [[nodiscard]] const GridSizes& sizes() const { return sizes_; }
   [[nodiscard]] const std::vector<Zone>& zones(int atom) const { return zones_[atom]; }
@@ -74,6 +81,8 @@ class MolecularGrid {
   struct Node;
   [[nodiscard]] std::vector<Node> nodes_of(int atom, const Point& centre, const Partition& partition);
 
+  Team team_;
+  Index whole_size_ = 0;
   GridSizes sizes_;
   std::map<int, SphereRule> rules_;
   std::vector<std::vector<Zone>> zones_;
@@ -82,6 +91,7 @@ class MolecularGrid {
   Array shares_;
   Array volumes_;
   std::vector<Batch> batches_;
+  std::vector<Batch> outline_;
 };
 
 }  // namespace orthofit

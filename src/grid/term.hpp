@@ -23,7 +23,8 @@ class GridTerm {
   /// batch, from several threads, and needs one pass. Any other is weighed once, between two passes.
   [[nodiscard]] virtual bool local() const = 0;
 
-  /// Turns the fields of the points from `first` on into potentials, and returns their energy.
+  /// Turns the fields of the points from `first` on into potentials, and returns their energy. A term that
+  /// is not local gets the points of this rank, and returns the energy of all ranks.
   virtual double weigh(const MolecularGrid& grid, Index first, Fields& fields) = 0;
 };
 

@@ -57,28 +57,34 @@ double ExactBuilder::bytes_needed(const Basis& basis) {
   return ShellPairs::bytes_needed(basis) + digest_bytes(basis) + thread_bytes(basis);
 }
 
-ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold, double omega)
+ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold, double omega,
+                           Team team)
     : CoulombBuilder(basis.size(), allot(basis, granted)),
+      team_(std::move(team)),
       basis_(basis),
       threshold_(threshold),
       omega_(omega),
       pairs_(make_pairs(basis, resources().threads)),
       pair_offsets_{0} {
   const ThreadScope scope(resources().threads);
+  Fingerprint order;
   for (const ShellPair& pair : pairs_.list()) {
+    order.add(pair.first, pair.second);
     pair_offsets_.push_back(pair_offsets_.back() +
                             Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
   }
-  std::size_t used = 0;
+  team_.require_same(order, "the order of their integrals; are their processors and libraries alike?");
+  std::vector<std::size_t> used(team_.size());
   for (int bra = 0; bra < count_of(pairs_.list()); ++bra) {
     const Index size = pair_size(bra) * pair_offsets_[ket_count(bra)];
-    used += size * sizeof(double);
-    if (used > resources().memory) break;
-    stored_.emplace_back(size);
+    used[team_.owner(bra)] += size * sizeof(double);
+    if (used[team_.owner(bra)] > resources().memory) break;
+    stored_.emplace_back(team_.owns(bra) ? size : 0);
   }
   Engines engines(pairs_, omega_);
   parallel_for(stored_.size(), [&](int index, int thread) {
     const int bra = count_of(stored_) - 1 - index;
+    if (!team_.owns(bra)) return;
     for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
       auto block = stored_[bra].segment(pair_size(bra) * pair_offsets_[ket], pair_size(bra) * pair_size(ket));
       if (const double* values = engines[thread].compute(bra, ket, threshold_)) {
@@ -103,6 +109,7 @@ void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJ
   const double precision = threshold_ / std::clamp(digest.largest_weight(), 1e-6, 1.0);
   parallel_for(list.size(), [&](int index, int thread) {
     const int bra = count_of(list) - 1 - index;
+    if (!team_.owns(bra)) return;
     for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
       const double bound = list[bra].bound * list[ket].bound;
       if (bound * digest.largest_weight() < threshold_) break;
@@ -113,6 +120,9 @@ void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJ
     }
   });
   digest.finish();
+  for (const auto jobs : {coulomb, exchange}) {
+    for (const BuildJob& job : jobs) team_.sum({job.result, static_cast<std::size_t>(size()) * size()});
+  }
 }
 
 std::unique_ptr<CoulombBuilder> make_exact_builder(const Basis& orbitals, const Resources& resources) {

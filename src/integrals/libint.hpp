@@ -4,13 +4,13 @@
 #include <memory>
 
 #include "orthofit/orbitals/basis.hpp"
-#include "support/linalg.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
 Matrix overlap_matrix(const Basis& basis);
 Matrix kinetic_matrix(const Basis& basis);
-Matrix nuclear_attraction_matrix(const Basis& basis);
+Matrix nuclear_attraction_matrix(const Basis& basis, const Team& team = {});
 
 /// (P|Q).
 Matrix coulomb_metric(const Basis& auxiliary);

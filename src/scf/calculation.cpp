@@ -34,7 +34,7 @@ class Run {
   Run(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer)
       : options_(options),
         observer_(observer),
-        system_(basis, requested_occupation(basis, options), options.field),
+        system_(basis, requested_occupation(basis, options), options.field, options.team),
         functional_(is_hartree_fock(options.method)
                         ? nullptr
                         : std::make_unique<Functional>(options.method, system_.occupation.channels())),
@@ -87,6 +87,11 @@ class Run {
     solution_.point = solver(evaluate, std::move(solution_.point.orbitals));
     solution_.converged = evaluate.converged(solution_.point);
     solution_.iterations = evaluate.iterations();
+  }
+
+  void make_canonical() {
+    spectrum_ = canonicalize(system_.occupation, solution_.blocking, solution_.point);
+    for (Matrix& set : solution_.point.orbitals) system_.team.agree(set);
   }
 
   void find_state() {
@@ -160,7 +165,7 @@ class Run {
 
   void follow() {
     for (int descents = 0; solution_.converged; ++descents) {
-      spectrum_ = canonicalize(system_.occupation, solution_.blocking, solution_.point);
+      make_canonical();
       const Matrix way_down = analyse();
       if (way_down.size() == 0) return;
       if (descents == max_descents) {
@@ -204,7 +209,7 @@ class Run {
 
   void describe() {
     Iterate& point = solution_.point;
-    spectrum_ = canonicalize(system_.occupation, solution_.blocking, point);
+    make_canonical();
     result_.occupation = system_.occupation;
     result_.converged = solution_.converged;
     result_.iterations = solution_.iterations;

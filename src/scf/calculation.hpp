@@ -40,6 +40,7 @@ struct CalculationOptions {
   Stability stability = Stability::off;
   Point field = Point::Zero();
   bool polarizability = false;
+  Team team = {};  ///< Several ranks need three atoms or more, and no standard RI.
 };
 
 /// The electrons and the reference that the options ask for. Refuses options that contradict each other.

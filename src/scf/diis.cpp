@@ -13,8 +13,11 @@ constexpr int patience = 12;
 /// the lowest only if it leads by more than this, in Eh.
 constexpr double clear_lead = 1e-3;
 
+/// Each rank keeps the history of some of the columns.
 class Extrapolator {
  public:
+  explicit Extrapolator(Team team) : team_(std::move(team)) {}
+
   /// Forgets the points with a smaller error. After an anchor they look better than they are.
   void forget_below(double error) {
     while (!history_.empty() && history_.back().products.front() < error * error) history_.pop_back();
@@ -23,15 +26,20 @@ class Extrapolator {
   /// Adds a point, and returns the mixture of Fock matrices whose mixed error is least.
   Matrices mix(Matrices focks, Matrices errors) {
     if (count_of(history_) == history_length) history_.pop_front();
+    const Index n = focks[0].cols();
+    const auto [first, count] = team_.part(n);
+    for (Matrices* matrices : {&focks, &errors}) {
+      for (Matrix& matrix : *matrices) matrix = Matrix(matrix.middleCols(first, count));
+    }
     history_.push_back({std::move(focks), std::move(errors), {}});
     const int size = count_of(history_);
     Entry& newest = history_.back();
-    for (const Entry& entry : history_) {
-      double product = 0;
-      for (int set = 0; set < count_of(entry.errors); ++set)
-        product += dot(entry.errors[set], newest.errors[set]);
-      newest.products.push_front(product);
+    for (int age = 0; age < size; ++age) {
+      double& product = newest.products.emplace_back(0);
+      for (int set = 0; set < count_of(newest.errors); ++set)
+        product += dot(history_[size - 1 - age].errors[set], newest.errors[set]);
     }
+    team_.sum(newest.products);
     Matrix products(size, size);
     for (int i = 0; i < size; ++i) {
       for (int j = 0; j <= i; ++j) products(i, j) = products(j, i) = history_[i].products[i - j];
@@ -41,10 +49,11 @@ class Extrapolator {
     const auto [values, vectors] = diagonalize(scale.asDiagonal() * products * scale.asDiagonal());
     const Vector solved = (vectors.transpose() * scale).array() / (values.array().abs() + 1e-10);
     const Vector weights = scale.cwiseProduct(vectors * solved);
-    Matrices mixed(newest.focks.size(), Matrix::Zero(newest.focks[0].rows(), newest.focks[0].cols()));
-    for (int i = 0; i < size; ++i) {
-      for (int set = 0; set < count_of(mixed); ++set)
-        mixed[set] += weights[i] / weights.sum() * history_[i].focks[set];
+    Matrices mixed(newest.focks.size(), Matrix::Zero(n, n));
+    for (int set = 0; set < count_of(mixed); ++set) {
+      for (int i = 0; i < size; ++i)
+        mixed[set].middleCols(first, count) += weights[i] / weights.sum() * history_[i].focks[set];
+      team_.sum(mixed[set]);
     }
     return mixed;
   }
@@ -53,15 +62,16 @@ class Extrapolator {
   struct Entry {
     Matrices focks;
     Matrices errors;
-    std::deque<double> products;  ///< With its own error, then with ever older ones.
+    std::vector<double> products;  ///< With its own error, then with ever older ones.
   };
+  Team team_;
   std::deque<Entry> history_;
 };
 
 }  // namespace
 
 Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
-  Extrapolator extrapolator;
+  Extrapolator extrapolator(evaluate.team());
   Iterate current = evaluate(std::move(orbitals), "DIIS");
   Iterate lowest = current;
   double milestone = current.gradient;

@@ -34,8 +34,14 @@ Fock FockBuilder::build(const Matrices& densities) {
     fock.energy.exchange -= dot(densities[channel], exchange[channel]) / count_of(densities);
     fock.matrices[channel] -= exchange[channel];
   }
-  for (Matrix& matrix : fock.matrices)
-    matrix = system_.orthogonalizer.transpose() * (matrix * system_.orthogonalizer);
+  const Matrix& x = system_.orthogonalizer;
+  const auto [first, count] = system_.team.part(x.cols());
+  for (Matrix& matrix : fock.matrices) {
+    const Matrix half = matrix * x.middleCols(first, count);
+    matrix.setZero(x.cols(), x.cols());
+    matrix.middleCols(first, count).noalias() = x.transpose() * half;
+    system_.team.sum(matrix);
+  }
   return fock;
 }
 

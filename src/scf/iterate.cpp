@@ -19,6 +19,7 @@ Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, Itera
       blocking_(std::move(blocking)) {}
 
 Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
+  for (Matrix& set : orbitals) team().agree(set);
   Iterate iterate;
   iterate.fock = builder_.build(builder_.system().densities(orbitals));
   blocking_.project(iterate.fock.matrices);

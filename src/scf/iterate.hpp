@@ -43,6 +43,7 @@ class Evaluator {
   Iterate operator()(Matrices orbitals, const char* solver);
 
   [[nodiscard]] const Occupation& occupation() const { return builder_.system().occupation; }
+  [[nodiscard]] const Team& team() const { return builder_.system().team; }
   [[nodiscard]] const Blocking& blocking() const { return blocking_; }
   [[nodiscard]] int iterations() const { return iterations_; }
   [[nodiscard]] bool exhausted() const { return given_up_ || iterations_ >= convergence_.max_iterations; }

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "fit/one_electron.hpp"
 #include "integrals/pseudopotential.hpp"
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
-#include "orthofit/fit/one_electron.hpp"
 #include "orthofit/support/error.hpp"
 #include "scf/multipoles.hpp"
 
@@ -51,23 +51,21 @@ double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
          (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
 }
 
-System::System(Basis orbitals, const Occupation& electrons, const Point& uniform_field)
+System::System(Basis orbitals, const Occupation& electrons, const Point& uniform_field, Team ranks)
     : basis(std::move(orbitals)),
       occupation(electrons),
       field(uniform_field),
       symmetry(basis, uniform_field),
-      nuclear_energy(nuclear_repulsion(basis)) {
+      nuclear_energy(nuclear_repulsion(basis)),
+      team(std::move(ranks)) {
   for (int a = 0; a < count_of(basis.molecule()); ++a)
     nuclear_energy -= basis.nuclear_charge(a) * field.dot(position_of(basis.molecule()[a]));
 }
 
 void System::compute_integrals() {
-  const OneElectronIntegrals integrals = one_electron_integrals(basis);
-  const auto view = [&](const std::vector<double>& entries) {
-    return ConstMatrixView(entries.data(), basis.size(), basis.size());
-  };
-  overlap = view(integrals.overlap);
-  core = view(integrals.kinetic) + view(integrals.nuclear) + pseudopotential_matrix(basis);
+  auto [overlaps, kinetic, nuclear] = one_electron_matrices(basis, team);
+  overlap = std::move(overlaps);
+  core = kinetic + nuclear + pseudopotential_matrix(basis);
   if (!field.isZero(0)) {
     const std::vector<Matrix> moments = moment_matrices(basis, basis, 1);
     for (int axis = 0; axis < 3; ++axis) core += field[axis] * moments[axis + 1];
@@ -75,6 +73,7 @@ void System::compute_integrals() {
   const double threshold = dependence_threshold(basis);
   orthogonalizer = symmetry.empty() ? make_orthogonalizer(overlap, threshold)
                                     : symmetry.orthogonalize(basis, overlap, threshold);
+  team.agree(orthogonalizer);
   if (occupation.electrons[0] > orthogonalizer.cols()) {
     throw InputError(fmt::format("{} electrons of one spin do not fit in {} independent basis functions",
                                  occupation.electrons[0], orthogonalizer.cols()));

@@ -6,6 +6,7 @@
 
 #include "orthofit/orbitals/basis.hpp"
 #include "scf/state/symmetry.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
@@ -39,7 +40,7 @@ double spin_squared(const Occupation& occupation, const Matrices& orbitals);
 
 struct System {
   /// In a uniform electric field, each charge q at r has the energy -q field . r.
-  System(Basis basis, const Occupation& occupation, const Point& field = Point::Zero());
+  System(Basis basis, const Occupation& occupation, const Point& field = Point::Zero(), Team team = {});
 
   /// Fills in the matrices. Apart from the constructor, so that a request can be refused before this work.
   void compute_integrals();
@@ -55,6 +56,8 @@ struct System {
   Matrix core;            ///< The one-electron Hamiltonian.
   Matrix orthogonalizer;  ///< Its columns are the orthonormal basis.
   double nuclear_energy;
+  /// Every rank runs the SCF. They agree on each set of orbitals before anything is built from it.
+  Team team;
 };
 
 }  // namespace orthofit

@@ -43,14 +43,16 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
   RouteNeeds needs{.exchange = mix_.whole != 0,
                    .long_range = mix_.long_range != 0,
                    .density = density,
-                   .plan = options.plan.get()};
+                   .plan = options.plan.get(),
+                   .team = system.team};
   if (tolerance != options.fit.tolerance) needs.refining = tolerance;
 
   double reserved = scf_bytes(basis, system.occupation);
   GridSettings grid;
   if (functional != nullptr) {
     grid = grid_of_quality(basis, options.grid);
-    reserved += Integrator::bytes_needed(basis, grid.sizes, system.occupation.channels(), 0);
+    reserved +=
+        Integrator::bytes_needed(basis, grid.sizes, system.occupation.channels(), 0, system.team.size());
   }
   const double spare = std::max(static_cast<double>(options.fit.resources.memory) - reserved, 0.0);
   double cache = functional == nullptr ? 0 : spare * (mix_.any() ? hybrid_cache_share : cache_share);
@@ -71,7 +73,7 @@ TwoElectron::TwoElectron(const System& system, const CalculationOptions& options
   }
   if (long_range_) long_range_iterations_ = std::make_unique<BaselineIterations>(long_range_);
   if (functional == nullptr) return;
-  kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, grid, cache);
+  kohn_sham_ = std::make_unique<KohnSham>(*functional, basis, grid, cache, system.team);
   summary_.grid_points = kohn_sham_->points();
   summary_.functional = functional->parts();
 }
@@ -92,7 +94,7 @@ MixedBuild TwoElectron::respond(const Matrices& for_coulomb, const Matrices& for
 
 void TwoElectron::make_fit(const CalculationOptions& options, const FitOptions& fit,
                            const RouteNeeds& needs) {
-  const std::shared_ptr<const CoulombFit> made = FitAccess::make(system_.basis, fit, needs);
+  const auto made = std::make_shared<const CoulombFit>(FitAccess::make(system_.basis, fit, needs));
   summary_ = {.family = made->family(), .functions = made->auxiliary_size()};
   if (mix_.long_range != 0) {
     long_range_ = FitAccess::long_range(*made, mix_.omega, options.exchange);
@@ -115,11 +117,13 @@ void TwoElectron::make_baseline(const CalculationOptions& options, Resources res
     if (!exact)
       throw InputError("standard RI has no range-separated exchange; use --fit auto or --fit exact");
     resources.memory /= 2;
-    long_range_ = std::make_unique<ExactBuilder>(basis, resources, 1e-16, mix_.omega);
+    long_range_ = std::make_unique<ExactBuilder>(basis, resources, ExactBuilder::least_threshold, mix_.omega,
+                                                 system_.team);
     summary_.long_range = "exact";
   }
   linear_ =
-      exact ? make_exact_builder(basis, resources) : make_ri_builder(basis, *options.auxiliary, resources);
+      exact ? std::make_unique<ExactBuilder>(basis, resources, ExactBuilder::least_threshold, 0, system_.team)
+            : make_ri_builder(basis, *options.auxiliary, resources);
   summary_.functions = linear_->auxiliary_size();
   if (exact) summary_.error_estimate = 0;
   if (mix_.whole != 0) summary_.exchange = exact ? "exact" : "fitted";

@@ -4,28 +4,40 @@
 
 namespace orthofit {
 
-PackedCholesky::PackedCholesky(Index size) : size_(size) {
+PackedCholesky::PackedCholesky(Index size, Team team) : team_(std::move(team)), size_(size) {
   for (Index first = 0; first < size; first += width) {
     const Index columns = std::min(width, size - first);
-    panels_.emplace_back(size - first, columns).topRows(columns).setZero();
+    panels_.emplace_back(size - first, columns).topRows(team_.alone() ? columns : size - first).setZero();
   }
+}
+
+void PackedCholesky::gather() {
+  for (Matrix& panel : panels_) team_.sum(panel);
+}
+
+bool PackedCholesky::factorize_panel(int k) {
+  Matrix& panel = panels_[k];
+  Matrix inverse = panel.topRows(panel.cols());
+  {
+    const ThreadScope serial(1);  // too small to share
+    if (!invert_cholesky_factor(inverse)) return false;
+  }
+  panel.topRows(panel.cols()) = inverse;
+  inverse.transposeInPlace();
+  parallel_for(count_of(panels_) - k - 1, [&](int j, int) {
+    multiply_by_upper(panel.middleRows((j + 1) * width, panels_[k + 1 + j].cols()), inverse);
+  });
+  return true;
 }
 
 bool PackedCholesky::factorize() {
   for (int k = 0; k < count_of(panels_); ++k) {
     Matrix& panel = panels_[k];
-    Matrix inverse = panel.topRows(panel.cols());
-    {
-      const ThreadScope serial(1);  // too small to share
-      if (!invert_cholesky_factor(inverse)) return false;
-    }
-    panel.topRows(panel.cols()) = inverse;
-    inverse.transposeInPlace();
-    const int later = count_of(panels_) - k - 1;
-    parallel_for(later, [&](int j, int) {
-      multiply_by_upper(panel.middleRows((j + 1) * width, panels_[k + 1 + j].cols()), inverse);
-    });
-    parallel_for(later, [&](int j, int) {
+    if (team_.total(team_.owns(k) && !factorize_panel(k) ? 1 : 0) > 0) return false;
+    if (!team_.owns(k)) panel.setZero();
+    team_.sum(panel);
+    parallel_for(count_of(panels_) - k - 1, [&](int j, int) {
+      if (!team_.owns(k + 1 + j)) return;
       Matrix& target = panels_[k + 1 + j];
       const auto rows = panel.bottomRows(target.rows());
       target.noalias() -= rows * rows.topRows(target.cols()).transpose();

@@ -1,14 +1,14 @@
 // A positive definite matrix in half the memory of a square one, and its Cholesky factor in the same place.
 #pragma once
 
-#include "support/linalg.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
 class PackedCholesky {
  public:
-  /// The entries are not set.
-  explicit PackedCholesky(Index size);
+  /// A team's ranks each fill a part, and the rest is zero. For one rank, the entries are not set.
+  explicit PackedCholesky(Index size, Team team = {});
 
   static double bytes_needed(Index size) { return 4.0 * static_cast<double>(size * (size + width)); }
 
@@ -19,7 +19,11 @@ class PackedCholesky {
     return panels_[column / width](row - column / width * width, column % width);
   }
 
-  /// False if the matrix is not positive definite, and then the entries are lost.
+  /// Adds the parts of the ranks.
+  void gather();
+
+  /// The ranks share the work, and each gets the whole factor. False if the matrix is not positive definite,
+  /// and then the entries are lost.
   [[nodiscard]] bool factorize();
 
   /// The inverse of the matrix times the vector, after factorize().
@@ -33,6 +37,9 @@ class PackedCholesky {
  private:
   static constexpr Index width = 128;
 
+  [[nodiscard]] bool factorize_panel(int k);
+
+  Team team_;
   Index size_;
   /// Each holds `width` columns from the diagonal down. Once factorised, its top square is inverted.
   std::vector<Matrix> panels_;

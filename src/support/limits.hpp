@@ -2,6 +2,9 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
+
+#include "orthofit/support/error.hpp"
 
 namespace orthofit::limits {
 
@@ -13,5 +16,11 @@ inline constexpr int slater_n = 20;
 inline constexpr int set_degree = 1000;
 inline constexpr int expansion_degree = 100;
 inline constexpr long coefficients = 1'000'000;
+inline constexpr int threads = 1024;
+
+inline void check_threads(int count) {
+  if (count < 0 || count > threads)
+    throw InputError("threads: " + std::to_string(count) + " is outside 0 to " + std::to_string(threads));
+}
 
 }  // namespace orthofit::limits

@@ -15,6 +15,7 @@ program calls
   call convention()
   call refinement()
   call iterations()
+  call broken_ranks()
   print "(2a)", "version ", orthofit_version()
 
 contains
@@ -157,6 +158,25 @@ contains
     call expect(abs(sum(j(:, :, 1)*density)/2 - self - apart) <= estimate .and. estimate < 2e-9_dp, "its error")
     call orthofit_iterative_free(builder)
   end subroutine
+
+  subroutine broken_ranks()
+    type(c_ptr) :: input, fit
+    integer(c_int), target :: code = 7
+
+    input = gaussians([1, 1])
+    call check(orthofit_input_set_ranks(input, 1, 2, c_funloc(add_nothing), c_loc(code)))
+    call refused(orthofit_fit_new(input, 1e-6_dp, fit), orthofit_failure, "code 7")
+    code = 0
+    call refused(orthofit_fit_new(input, 1e-6_dp, fit), orthofit_bad_input, "does not sum")
+    call orthofit_input_free(input)
+  end subroutine
+
+  integer(c_int) function add_nothing(values, size, code) bind(c)
+    integer(c_int), value :: size
+    real(dp), intent(inout) :: values(size)
+    integer(c_int), intent(in) :: code
+    add_nothing = code
+  end function
 
   type(c_ptr) function gaussians(elements) result(input)
     integer(c_int), intent(in) :: elements(:)

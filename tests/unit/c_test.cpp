@@ -8,6 +8,7 @@
 #include <numeric>
 #include <vector>
 
+#include "../../benchmarks/thread_ranks.hpp"
 #include "orthofit/orthofit.h"
 
 namespace {
@@ -314,6 +315,34 @@ TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
   EXPECT_NEAR(j[0] + j[4] + j[8] + j[9] + j[13] + j[17], 3 * self + 4 * near + 2 * far, 2 * estimate);
   EXPECT_LT(estimate, 1e-5);
   orthofit_iterative_free(builder);
+}
+
+TEST(CInterface, RanksShareAFitAndItsErrors) {
+  const auto energies = orthofit::ThreadRanks(2).run([](orthofit::Ranks ranks) {
+    const auto sum = [](double* values, int size, void* context) {
+      static_cast<orthofit::Ranks*>(context)->sum(values, size);
+      return 0;
+    };
+    const Input input = atoms_of({1, 1});
+    check(orthofit_input_set_ranks(input.get(), ranks.rank, ranks.count, sum, &ranks));
+    const auto add_shells = [&] {
+      check(orthofit_input_add_shells(input.get(), 2, both.data(), zeros.data(), ones.data(), nullptr,
+                                      units.data(), units.data(), 0));
+    };
+    orthofit_fit* made = nullptr;
+    if (ranks.rank == 0) add_shells();
+    EXPECT_NE(message_of(orthofit_fit_new(input.get(), 1e-9, &made)), "");
+    if (ranks.rank == 1) add_shells();
+    check(orthofit_fit_new(input.get(), 1e-9, &made));
+    const Fit fit(made, orthofit_fit_free);
+    const std::array density{1.0, 0.0, 0.0, 1.0};
+    double energy = 0;
+    EXPECT_EQ(message_of(orthofit_coulomb_energy(made, 2 + ranks.rank, density.data(), &energy)),
+              std::string(ranks.rank == 0 ? "rank 1: " : "") + "n: expected 2, found 3");
+    check(orthofit_coulomb_energy(made, 2, density.data(), &energy));
+    return energy;
+  });
+  EXPECT_THAT(energies, testing::Each(testing::DoubleNear(self + std::erf(bond) / bond, 2e-9)));
 }
 
 }  // namespace

@@ -15,6 +15,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "orthofit/orbitals/convention.hpp"
 #include "orthofit/sets/set.hpp"
+#include "orthofit/support/ranks.hpp"
 
 namespace orthofit {
 
@@ -50,6 +51,9 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
  public:
   /// Throws ToleranceError if the tolerance is out of reach.
   explicit CoulombFit(const Basis& orbitals, const FitOptions& options = {});
+  /// A fit whose work and memory the ranks share. Its refinements and IterativeFits are shared likewise. The
+  /// resources are those of each rank; where they differ, the least count.
+  CoulombFit(const Basis& orbitals, const FitOptions& options, const Ranks& ranks);
 
   [[nodiscard]] long auxiliary_size() const override;
   [[nodiscard]] std::string family() const;
@@ -100,6 +104,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   [[nodiscard]] std::vector<double> coefficients(DensityView density) const;
 
   /// The potential of the fitted density, positive for a positive D. `points` holds x, y, z of each, in bohr.
+  /// Ranks may each ask for other points.
   [[nodiscard]] std::vector<double> potential(DensityView density, std::span<const double> points) const;
 
   /// The symmetric matrices B^a for `count` functions from `first` on, one after another, with
@@ -110,8 +115,9 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   friend class FitAccess;
   struct State;
 
-  CoulombFit(const Basis& orbitals, const FitOptions& options, const RouteNeeds& needs);
+  explicit CoulombFit(std::shared_ptr<const State> state);
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
+  void together(const std::function<void()>& call) const override;
   [[nodiscard]] Eigen::MatrixXd checked(DensityView density) const;
   [[nodiscard]] Refinement refined_on(std::span<const Eigen::MatrixXd> spins, double exchange_share) const;
   template <class Query>

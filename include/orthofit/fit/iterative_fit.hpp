@@ -66,6 +66,7 @@ class ORTHOFIT_API IterativeFit {
   [[nodiscard]] int anchors() const;
 
  private:
+  friend class FitAccess;
   struct State;
 
   [[nodiscard]] const double* checked(DensityView density) const;

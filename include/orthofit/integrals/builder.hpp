@@ -6,6 +6,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <functional>
 #include <span>
 
 #include "orthofit/support/export.hpp"
@@ -46,10 +47,13 @@ class ORTHOFIT_API CoulombBuilder {
   [[nodiscard]] const Resources& resources() const { return resources_; }
   void check_shape(long rows, long columns) const;
   void check_density(const double* density) const;
+  void check_jobs(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const;
 
  private:
   /// As build, with checked arguments and the thread count set.
   virtual void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const = 0;
+  /// Runs a call from its checks on. A builder of several ranks passes an error to the others here.
+  virtual void together(const std::function<void()>& call) const { call(); }
 
   [[nodiscard]] Eigen::MatrixXd one(const Eigen::MatrixXd& density, bool coulomb) const {
     check_shape(density.rows(), density.cols());

@@ -1,5 +1,6 @@
 // The extension module. The package around it checks shapes and types, and gives it C-ordered arrays.
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -87,6 +88,22 @@ std::tuple<CoulombFit, double, bool> refined(const CoulombFit& fit, const Input&
   return {result.fit, result.error, result.changed};
 }
 
+using Summand = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
+
+void make_team(Team* self, int rank, int count, const std::function<void(Summand)>& sum) {
+  const auto call = [sum](double* values, int size) {
+    const nb::gil_scoped_acquire acquire;
+    // With an owner, NumPy gets the values themselves and not a copy.
+    sum(Summand(values, {static_cast<std::size_t>(size)}, nb::capsule(values, [](void*) noexcept {})));
+  };
+  new (self) Team(Ranks{rank, count, call});
+}
+
+/// Fails the call that the other ranks are making, since the package has refused this rank's arguments.
+void refuse(const Team& team, const std::string& message) {
+  team.together([&] { throw InputError(message); });
+}
+
 void define(nb::module_& module) {
   module.attr("version") = ORTHOFIT_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
@@ -105,26 +122,26 @@ void define(nb::module_& module) {
     });
   });
   nb::class_<Basis>(module, "Basis").def_prop_ro("size", &Basis::size);
+  nb::class_<Team>(module, "Team").def(nb::init<>()).def("__init__", &make_team).def("refuse", &refuse);
   nb::class_<CoulombFit>(module, "Fit")
       .def(
           "__init__",
           [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
              const std::string& family, const Set* set, int threads, std::size_t memory, bool memory_is_hint,
-             bool exchange, bool long_range) {
+             bool exchange, bool long_range, const Team& team) {
             const nb::gil_scoped_release release;
-            const FitOptions options{
-                tolerance,
-                family,
-                {threads, memory},
-                parse_convention(convention),
-                set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr};
-            RouteNeeds needs{.memory_is_hint = memory_is_hint};  // A caller can only rule a term out.
-            if (!exchange) needs.exchange = false;
+            RouteNeeds needs{.memory_is_hint = memory_is_hint, .team = team};
+            if (!exchange) needs.exchange = false;  // A caller can only rule a term out.
             if (!long_range) needs.long_range = false;
-            new (self) CoulombFit(*FitAccess::make(basis, options, needs));
+            new (self) CoulombFit(team.together([&] {
+              const auto own =
+                  set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr;
+              return FitAccess::make(
+                  basis, {tolerance, family, {threads, memory}, parse_convention(convention), own}, needs);
+            }));
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-          nb::arg(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg())
       .def_prop_ro("size", [](const CoulombFit& fit) { return fit.size(); })
       .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
       .def_prop_ro("family", &CoulombFit::family)

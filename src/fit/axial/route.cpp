@@ -161,6 +161,7 @@ std::vector<double> AxialRoute::coefficients(const MatrixRef& density) const {
 }
 
 Vector AxialRoute::potential(const MatrixRef& density, const Matrix& points) const {
+  if (points.rows() == 0) return {};
   const Molecule& atoms = functions_.basis().molecule();
   const Point centre = (position_of(atoms.front()) + position_of(atoms.back())) / 2;
   return sum_potentials(plan_, project(density),

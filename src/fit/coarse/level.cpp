@@ -31,11 +31,11 @@ double least_eigenvalue(const Matrix& overlap) {
 
 }  // namespace
 
-CoarseLevel::CoarseLevel(const Basis& basis, Ladders ladders, double memory)
+CoarseLevel::CoarseLevel(const Basis& basis, Ladders ladders, double memory, const Team& team)
     : ladders_(std::move(ladders)),
       overlap_(overlap_matrix(basis)),
-      engine_(make_engine(basis, memory - bytes_needed(basis, ladders_))),
-      metric_(ladder_metric(ladders_)),
+      engine_(make_engine(basis, memory - bytes_needed(basis, ladders_), team)),
+      metric_(ladder_metric(ladders_, team)),
       damping_(metric_.size()) {
   for (Index i = 0; i < metric_.size(); ++i) metric_(i, i) += damping_[i] = damping * metric_(i, i);
   if (!metric_.factorize()) throw Error("the metric of the coarse level is not positive");
@@ -47,12 +47,12 @@ double CoarseLevel::bytes_needed(const Basis& basis, const Ladders& ladders) {
          ThreeCentreEngine<double>::working_bytes;
 }
 
-auto CoarseLevel::make_engine(const Basis& basis, double cache_bytes) const -> Engine {
+auto CoarseLevel::make_engine(const Basis& basis, double cache_bytes, const Team& team) const -> Engine {
   const double least = least_eigenvalue(overlap_);
   const double threshold = coarse_pair_threshold(least);
   if (least > least_for_single && fits_single_precision(basis, ladders_))
-    return ThreeCentreEngine<float>(basis, threshold, cache_bytes);
-  return ThreeCentreEngine<double>(basis, threshold, cache_bytes);
+    return ThreeCentreEngine<float>(basis, threshold, cache_bytes, team);
+  return ThreeCentreEngine<double>(basis, threshold, cache_bytes, team);
 }
 
 Vector CoarseLevel::project(const MatrixRef& density) const {

@@ -14,7 +14,7 @@ namespace orthofit {
 class CoarseLevel {
  public:
   /// Keeps as many products of orbitals as fit into the memory beyond bytes_needed.
-  CoarseLevel(const Basis& basis, Ladders ladders, double memory);
+  CoarseLevel(const Basis& basis, Ladders ladders, double memory, const Team& team = {});
 
   static double bytes_needed(const Basis& basis, const Ladders& ladders);
 
@@ -33,7 +33,7 @@ class CoarseLevel {
 
  private:
   using Engine = std::variant<ThreeCentreEngine<float>, ThreeCentreEngine<double>>;
-  [[nodiscard]] Engine make_engine(const Basis& basis, double cache_bytes) const;
+  [[nodiscard]] Engine make_engine(const Basis& basis, double cache_bytes, const Team& team) const;
 
   Ladders ladders_;
   Matrix overlap_;

@@ -46,9 +46,11 @@ std::optional<ExchangeAnchor> AnchorFit::operator()(const NaturalOrbitals& densi
   const OrbitalPairs pairs(setting_.basis, pair_threshold(setting_.tolerance, orbitals));
   for (bool longer = true; longer;) {
     const AuxiliaryRows rows(exchange_ladders(setting_.basis, setting_.atoms, grades_), 0);
-    if (least_pair_fit_bytes(pairs, rows, orbitals.cols()) > memory && !setting_.memory_is_hint) break;
-    const PairFit fit = fit_pairs(pairs, rows, orbitals, memory);
-    const Residual residual = ResidualMeter(setting_.basis, setting_.atoms, grades_)
+    if (least_pair_fit_bytes(pairs, rows, orbitals.cols(), setting_.team.size()) > memory &&
+        !setting_.memory_is_hint)
+      break;
+    const PairFit fit = fit_pairs(pairs, rows, orbitals, memory, setting_.team);
+    const Residual residual = ResidualMeter(setting_.basis, setting_.atoms, grades_, setting_.team)
                                   .products(orbitals, fitted_on(rows, fit.coefficients));
     const Vector errors =
         (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;

@@ -23,7 +23,7 @@ constexpr double least_occupation = 1e-10;
 
 }  // namespace
 
-CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& overlap) {
+CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& overlap) : team_(setting.team) {
   const auto [values, vectors] = diagonalize(overlap);
   root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
   const bool single = values[0] > least_for_single;
@@ -35,11 +35,15 @@ CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& ove
     require_memory(least_tensor_bytes(pairs, rows, single ? 4 : 8) + making,
                    static_cast<std::size_t>(setting.memory), "fitted exchange");
   }
-  Matrix whitening = Matrix::Identity(rows.size(), rows.size());
-  rows.metric_factor(damping).forward(whitening);
+  Matrix whitening = Matrix::Zero(rows.size(), rows.size());
+  const auto [first, count] = team_.part(rows.size());
+  whitening.diagonal().segment(first, count).setOnes();
+  rows.metric_factor(damping, team_).forward(whitening.middleCols(first, count));
+  team_.sum(whitening);
   const TensorMemory memory{setting.memory, stored_share * setting.memory};
-  tensor_ = (single ? make_exchange_tensor<float>
-                    : make_exchange_tensor<double>)(std::move(pairs), std::move(rows), whitening, memory);
+  tensor_ =
+      (single ? make_exchange_tensor<float> : make_exchange_tensor<double>)(std::move(pairs), std::move(rows),
+                                                                            whitening, memory, team_);
 }
 
 auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
@@ -65,7 +69,10 @@ auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
   Matrix duals = root_ * Matrix(system.vectors(Eigen::all, kept)) *
                  occupations.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
   const Matrix right = density * duals;
-  return {{right * signs.asDiagonal(), right, signs}, std::move(duals), dropped};
+  Parts parts{{right * signs.asDiagonal(), right, signs}, std::move(duals), dropped};
+  team_.agree(parts.kept);
+  team_.agree(parts.duals);
+  return parts;
 }
 
 }  // namespace orthofit

@@ -32,6 +32,7 @@ class CoarseExchange {
     return root_.transpose() * (density * root_);
   }
 
+  Team team_;
   Matrix root_;  ///< R R^T = S.
   std::unique_ptr<const ExchangeTensor> tensor_;
 };

@@ -46,19 +46,21 @@ std::shared_ptr<const CoulombBuilder> ExchangeExtras::exact(double omega) const 
   const double least = memory_.is_hint ? ExactBuilder::bytes_needed(basis_) + 1 : 0;
   const Resources resources{
       threads_, static_cast<std::size_t>(std::max(omega > 0 ? memory_.long_range : memory_.work, least))};
-  return std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(tolerance_), omega);
+  return std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(tolerance_), omega, team_);
 }
 
 std::shared_ptr<const CoulombBuilder> ExchangeExtras::long_range(double omega, Exchange kind) const {
   check_gaussian(basis_, "range separation");
   const bool fitted = fits_long_range(omega) && kind == Exchange::fitted;
+  team_.require_same(Fingerprint(omega, fitted), "omega or the kind of exchange");
   const std::lock_guard lock(mutex_);
   if (long_range_ && made_for_ == std::pair(omega, fitted)) return long_range_;
   long_range_.reset();
   const ThreadScope scope(threads_);
   if (fitted) {
     long_range_ = make_long_range_builder(
-        {basis_, model_atoms(basis_), tolerance_, memory_.long_range, memory_.is_hint}, omega, threads_);
+        {basis_, model_atoms(basis_), tolerance_, memory_.long_range, memory_.is_hint, team_}, omega,
+        threads_);
   } else {
     long_range_ = exact(omega);
   }
@@ -68,21 +70,24 @@ std::shared_ptr<const CoulombBuilder> ExchangeExtras::long_range(double omega, E
 
 Matrix ExchangeExtras::gradient(const Matrix& density, double omega) const {
   check_gaussian(basis_, "the gradient of exchange");
-  const Matrix orbitals = root_of(density);
+  team_.require_same(Fingerprint(omega), "omega");
+  Matrix orbitals = root_of(density);
+  team_.agree(orbitals);
   const std::vector<ModelAtom> atoms = model_atoms(basis_);
   const OrbitalPairs pairs(basis_, pair_threshold(tolerance_, orbitals));
   const bool smooth = omega != 0 && fits_long_range(omega);
   const AuxiliaryRows rows =
-      smooth ? long_range_rows({basis_, atoms, tolerance_, memory_.work, memory_.is_hint}, omega)
+      smooth ? long_range_rows({basis_, atoms, tolerance_, memory_.work, memory_.is_hint, team_}, omega)
              : AuxiliaryRows(exchange_ladders(basis_, atoms,
                                               std::vector(atoms.size(), gradient_grade(basis_, tolerance_))),
                              omega);
   if (!memory_.is_hint) {
-    require_memory(std::max(least_pair_fit_bytes(pairs, rows, orbitals.cols()),
+    require_memory(std::max(least_pair_fit_bytes(pairs, rows, orbitals.cols(), team_.size()),
                             pair_gradient_bytes(pairs, rows, orbitals.cols())),
                    static_cast<std::size_t>(memory_.work), "the gradient of exchange");
   }
-  return pair_gradient(pairs, rows, orbitals, fit_pairs(pairs, rows, orbitals, memory_.work).coefficients);
+  const PairFit fit = fit_pairs(pairs, rows, orbitals, memory_.work, team_);
+  return pair_gradient(pairs, rows, orbitals, fit.coefficients, team_);
 }
 
 }  // namespace orthofit

@@ -18,8 +18,8 @@ class ExchangeExtras {
   };
 
   /// Keeps a reference to the basis.
-  ExchangeExtras(const Basis& basis, double tolerance, int threads, Memory memory)
-      : basis_(basis), tolerance_(tolerance), threads_(threads), memory_(memory) {}
+  ExchangeExtras(const Basis& basis, double tolerance, int threads, Memory memory, Team team)
+      : basis_(basis), tolerance_(tolerance), threads_(threads), memory_(memory), team_(std::move(team)) {}
 
   [[nodiscard]] bool fits_long_range(double omega) const;
 
@@ -37,6 +37,7 @@ class ExchangeExtras {
   double tolerance_;
   int threads_;
   Memory memory_;
+  Team team_;
 
   mutable std::mutex mutex_;
   mutable std::pair<double, bool> made_for_;

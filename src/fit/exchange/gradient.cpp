@@ -73,7 +73,7 @@ class Forces {
   std::array<Scratch, 4> scratch_;
 };
 
-void add_products(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
+void add_products(const OrbitalPairs& pairs, const std::vector<Slab>& slabs, const Matrix& orbitals,
                   const MatrixOf<float>& coefficients, std::vector<Forces>& forces) {
   const Index count = orbitals.cols();
   const std::vector<OrbitalPairs::Pair>& list = pairs.pairs();
@@ -86,7 +86,7 @@ void add_products(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
   }
   Scratch squares;
   Scratch halves;
-  for (const Slab& slab : rows.slabs()) {
+  for (const Slab& slab : slabs) {
     MatrixView square = squares.matrix(slab.rows * count, count);
     for (Index i = 0; i < count * count; ++i) {
       square.col(i / count).segment(i % count * slab.rows, slab.rows) =
@@ -123,8 +123,8 @@ void add_products(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
 }
 
 /// The metric is symmetric, so the derivative by the centres of its rows is half of the whole.
-void add_metric(const AuxiliaryRows& rows, Index count, const MatrixOf<float>& coefficients,
-                std::vector<Forces>& forces) {
+void add_metric(const AuxiliaryRows& rows, const std::vector<Slab>& slabs, Index count,
+                const MatrixOf<float>& coefficients, std::vector<Forces>& forces) {
   Matrix outer = Matrix::Zero(rows.size(), rows.size());
   for (Index i = 0; i < count; ++i) {
     Matrix own = coefficients.middleCols(product_index(i, i, count), count - i).cast<double>();
@@ -138,7 +138,7 @@ void add_metric(const AuxiliaryRows& rows, Index count, const MatrixOf<float>& c
     for (int m = 0; m < weights.cols(); ++m)
       weights.col(m) = outer.col(rows.row(rows.basis().offset(shell) + m));
     Matrix unseen;
-    for (const Slab& slab : rows.slabs())
+    for (const Slab& slab : slabs)
       forces[thread].add(slab, charges, weights.middleRows(slab.first, slab.rows), unseen);
   });
 }
@@ -152,14 +152,16 @@ double pair_gradient_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows,
 }
 
 Matrix pair_gradient(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
-                     const MatrixOf<float>& coefficients) {
+                     const MatrixOf<float>& coefficients, const Team& team) {
   const int atoms = count_of(rows.basis().molecule());
   Matrix gradient = Matrix::Zero(atoms, 3);
   if (orbitals.cols() == 0) return gradient;
   auto forces = per_thread(Forces(rows.size(), atoms));
-  add_products(pairs, rows, orbitals, coefficients, forces);
-  add_metric(rows, orbitals.cols(), coefficients, forces);
+  const std::vector<Slab> slabs = rows.slabs(team);
+  add_products(pairs, slabs, orbitals, coefficients, forces);
+  add_metric(rows, slabs, orbitals.cols(), coefficients, forces);
   for (const Forces& own : forces) gradient += own.gradient(rows);
+  team.sum(gradient);
   return gradient;
 }
 

@@ -8,7 +8,7 @@ namespace orthofit {
 
 /// That of tr(DK)/2 at fixed D = L L^T, for these coefficients of the products of L: atoms x 3.
 Matrix pair_gradient(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
-                     const MatrixOf<float>& coefficients);
+                     const MatrixOf<float>& coefficients, const Team& team = {});
 
 /// With the coefficients.
 double pair_gradient_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals);

@@ -111,6 +111,8 @@ Chosen choose(const ExchangeSetting& setting, double omega) {
   const AuxiliaryRows all(exchange_ladders(setting.basis, setting.atoms, choose_grades(setting, omega)),
                           omega);
   const Selection selection(all, least_energy * std::min(setting.tolerance, 1e-6));
+  setting.team.require_same(Fingerprint(selection.functions()),
+                            "their long-range fits; are their processors and libraries alike?");
   std::map<int, int> offsets;  // from a candidate shell
   std::vector<Shell> shells;
   int functions = 0;
@@ -143,7 +145,7 @@ class LongRangeBuilder final : public CoulombBuilder {
       require_memory(least_tensor_bytes(pairs, rows, 8), static_cast<std::size_t>(setting.memory),
                      "long-range exchange");
     tensor_ = make_exchange_tensor<double>(std::move(pairs), std::move(rows), whitening,
-                                           {setting.memory, setting.memory});
+                                           {setting.memory, setting.memory}, setting.team);
   }
 
   [[nodiscard]] long auxiliary_size() const override { return rank_; }

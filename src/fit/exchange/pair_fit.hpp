@@ -20,10 +20,12 @@ struct PairFit {
 };
 
 /// Goes through the orbitals in as few batches as the memory allows; each batch makes all integrals anew.
-PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
-                  double memory);
+/// The ranks share out the rows, and for the solve the products. They must give the very same orbitals.
+PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals, double memory,
+                  const Team& team = {});
 
 /// With less memory, the batches would be too many.
-double least_pair_fit_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals);
+double least_pair_fit_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals,
+                            int ranks = 1);
 
 }  // namespace orthofit

@@ -62,6 +62,10 @@ Matrix radial_functions(int l, int count, const Array& radii, double length) {
 
 }  // namespace
 
+int Probe::degree_for(const Atom& atom, int grade) {
+  return grade + degrees.at(atom.element <= 2 ? 0 : atom.element <= 10 ? 1 : 2);
+}
+
 Probe::Probe(const Basis& basis, int atom, const ModelAtom& orbitals, double reach, int grade,
              const Eigen::Matrix3d& frame) {
   const Atom& own = basis.molecule()[atom];
@@ -73,7 +77,7 @@ Probe::Probe(const Basis& basis, int atom, const ModelAtom& orbitals, double rea
   const double inner = core_share / std::sqrt(std::max(scales_of(basis, atom, orbitals).core,
                                                        own.element > 10 ? least_heavy_core : least_core));
   const double length = std::sqrt(inner * bond_radius);
-  const int degree = grade + degrees.at(own.element <= 2 ? 0 : own.element <= 10 ? 1 : 2);
+  const int degree = degree_for(own, grade);
   const int nodes = std::max(static_cast<int>((sphere_density + sphere_density_per_grade * grade) *
                                               std::pow(bond_radius / inner, 0.25)),
                              2 * degree + 1 + least_functions);

@@ -27,6 +27,7 @@ class Probe {
   /// The volume of each point times the square of the window.
   [[nodiscard]] const Vector& weights() const { return weights_; }
 
+  [[nodiscard]] static int degree_for(const Atom& atom, int grade);
   [[nodiscard]] int degree() const { return count_of(radial_) - 1; }
 
   /// From densities (rows) at the points (columns), their coefficients for each l: densities x (m, n).

@@ -5,6 +5,7 @@
 #include "fit/exchange/pair_fit.hpp"
 #include "grid/batching.hpp"
 #include "grid/frame.hpp"
+#include "grid/partition.hpp"
 #include "orbitals/importance.hpp"
 #include "orbitals/point_values.hpp"
 #include "support/parallel.hpp"
@@ -197,18 +198,22 @@ void add_squares(const LocalOrbitals& local, const Floats& coefficients, Matrix&
 
 }  // namespace
 
-ResidualMeter::ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades)
+ResidualMeter::ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades,
+                             Team team)
     : basis_(basis),
       atoms_(atoms),
       grades_(std::move(grades)),
-      reaches_(density_radii(basis, atoms, lost_electrons)) {}
+      reaches_(density_radii(basis, atoms, lost_electrons)),
+      team_(std::move(team)) {}
 
 // The body returns the energy of each l.
 template <class Body>
 Matrix ResidualMeter::for_each_probe(const Body& body) const {
   const Eigen::Matrix3d frame = molecular_frame(basis_.molecule());
-  std::vector<int> order(atoms_.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> costs;
+  costs.reserve(atoms_.size());
+  for (const Atom& atom : basis_.molecule()) costs.push_back(period_of(atom.element));
+  std::vector<int> order = team_.deal(costs);
   std::ranges::stable_sort(order, {}, [&](int a) { return -basis_.molecule()[a].element; });
   std::vector<Vector> rows(atoms_.size());
   parallel_for(order.size(), [&](int k, int thread) {
@@ -216,8 +221,12 @@ Matrix ResidualMeter::for_each_probe(const Body& body) const {
     rows[a] =
         body(Probe(basis_, a, atoms_[a], std::max(reaches_[a], least_reach), grades_[a], frame), a, thread);
   });
-  Matrix channels = Matrix::Zero(count_of(rows), std::ranges::max_element(rows, {}, &Vector::rows)->rows());
-  for (int a = 0; a < count_of(rows); ++a) channels.row(a).head(rows[a].size()) = rows[a];
+  int degree = 0;
+  for (int a = 0; a < count_of(rows); ++a)
+    degree = std::max(degree, Probe::degree_for(basis_.molecule()[a], grades_[a]));
+  Matrix channels = Matrix::Zero(count_of(rows), degree + 1);
+  for (const int a : order) channels.row(a).head(rows[a].size()) = rows[a];
+  team_.sum(channels);
   return channels;
 }
 
@@ -252,7 +261,10 @@ Residual ResidualMeter::products(const Matrix& orbitals, const FittedDensities& 
     corrections[thread] += local.rotation * correction * local.rotation.transpose();
     return energies;
   });
-  return {sum_of(std::move(corrections)), std::move(channels), std::move(tails)};
+  Matrix correction = sum_of(std::move(corrections));
+  team_.sum(correction);
+  team_.sum(tails);
+  return {std::move(correction), std::move(channels), std::move(tails)};
 }
 
 Matrix ResidualMeter::density(const LowRank& density, const FittedDensities& fit) const {

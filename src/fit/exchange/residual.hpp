@@ -23,8 +23,9 @@ struct Residual {
 
 class ResidualMeter {
  public:
-  /// Keeps references to both.
-  ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades);
+  /// Keeps references to both. The ranks share out the atoms.
+  ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades,
+                Team team = {});
 
   /// `fit` holds the products of the orbitals, by product_index.
   [[nodiscard]] Residual products(const Matrix& orbitals, const FittedDensities& fit) const;
@@ -40,6 +41,7 @@ class ResidualMeter {
   const std::vector<ModelAtom>& atoms_;
   std::vector<int> grades_;
   std::vector<double> reaches_;
+  Team team_;
 };
 
 }  // namespace orthofit

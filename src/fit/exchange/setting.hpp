@@ -1,6 +1,7 @@
 #pragma once
 
 #include "orbitals/model_atom.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
@@ -9,8 +10,9 @@ struct ExchangeSetting {
   const Basis& basis;
   const std::vector<ModelAtom>& atoms;
   double tolerance;  ///< Eh per atom.
-  double memory;     ///< Bytes.
+  double memory;     ///< Bytes, on each rank.
   bool memory_is_hint;
+  Team team = {};
 };
 
 /// The share of the permitted error that the fitted K of Hartree-Fock may take.

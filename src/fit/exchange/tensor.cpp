@@ -1,5 +1,8 @@
 #include "fit/exchange/tensor.hpp"
 
+#include <utility>
+
+#include "integrals/tensor/kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit {
@@ -13,16 +16,31 @@ constexpr Index chunk_columns = 512;
 constexpr Index most_orbitals = 64;
 constexpr Index least_orbitals = 8;
 
+/// Consecutive rows of W.
+struct Band {
+  Index first;
+  Index rows;
+};
+
+/// The rows of a triangle grow in length, so a rank takes one band from each half.
+std::vector<Band> bands_of(Index rows, const Team& team) {
+  if (team.alone()) return {{0, rows}};
+  const auto edge = [&](Index k) { return k * (rows / linked_width) / (2 * team.size()) * linked_width; };
+  const auto band = [&](Index k) { return Band{edge(k), edge(k + 1) - edge(k)}; };
+  return {band(team.rank()), band(2 * team.size() - 1 - team.rank())};
+}
+
 template <class T>
 class Tensor final : public ExchangeTensor {
  public:
-  Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory);
+  Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory, Team team);
 
   [[nodiscard]] Matrix exchange(const LowRank& density) const override;
   [[nodiscard]] double bytes() const override {
-    return pairs_.bytes() + static_cast<double>(sizeof(T) * (whitening_.size() + stripes_.size()));
+    return pairs_.bytes() +
+           static_cast<double>(sizeof(T) * (stored_ ? most_rows_ * pairs_.columns() : whitening_.size()));
   }
-  [[nodiscard]] bool stored() const override { return stripes_.size() != 0; }
+  [[nodiscard]] bool stored() const override { return stored_; }
 
  private:
   using Block = Eigen::Map<MatrixOf<T>, 0, Eigen::OuterStride<>>;
@@ -53,31 +71,41 @@ class Tensor final : public ExchangeTensor {
 
   void store();
   void whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const;
+  [[nodiscard]] LowRank own_part(LowRank density) const;
   [[nodiscard]] static std::vector<Batch> batches(const LowRank& density, Index most);
   void add_stored(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
   void add_recomputed(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
 
+  Team team_;
   OrbitalPairs pairs_;
   AuxiliaryRows rows_;
   MatrixOf<T> whitening_;
-  Index rank_;
-  bool lower_;           ///< Whether W is a triangle.
-  MatrixOf<T> stripes_;  ///< Stripe after stripe, each with the columns of all pairs.
+  bool lower_;       ///< Whether W is a triangle.
+  Index most_rows_;  ///< That any rank would store.
+  bool stored_ = false;
+  std::vector<Band> bands_;  ///< The rows of B that this rank makes.
+  Index height_;             ///< Their number.
+  MatrixOf<T> stripes_;      ///< Stripe after stripe, each with the columns of all pairs.
   Index batch_orbitals_ = most_orbitals;
 };
 
 template <class T>
-Tensor<T>::Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory)
-    : pairs_(std::move(pairs)),
+Tensor<T>::Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory,
+                  Team team)
+    : team_(std::move(team)),
+      pairs_(std::move(pairs)),
       rows_(std::move(rows)),
       whitening_(rounded<T>(whitening)),
-      rank_(whitening.rows()),
-      lower_(rank_ == whitening.cols() && whitening.isLowerTriangular(0)) {
+      lower_(whitening.rows() == whitening.cols() && whitening.isLowerTriangular(0)),
+      most_rows_(std::min(whitening.rows() / team_.size() + 2 * linked_width, whitening.rows())),
+      bands_{{0, whitening.rows()}},
+      height_(whitening.rows()) {
   const auto n = static_cast<double>(pairs_.functions());
-  const double entries = static_cast<double>(rank_ * pairs_.columns() + whitening_.size()) +
+  const double entries = static_cast<double>(most_rows_ * pairs_.columns() + whitening_.size()) +
                          thread_count() * n * (3 * n + stripe_rows * most_orbitals);
-  if (pairs_.bytes() + sizeof(T) * entries <= memory.working &&
-      static_cast<double>(sizeof(T) * rank_ * pairs_.columns()) <= memory.stored) {
+  stored_ = pairs_.bytes() + sizeof(T) * entries <= memory.working &&
+            static_cast<double>(sizeof(T) * most_rows_ * pairs_.columns()) <= memory.stored;
+  if (stored_) {
     store();
   } else {
     const double spare = std::max(memory.working - least_tensor_bytes(pairs_, rows_, sizeof(T)), 0.0);
@@ -88,16 +116,27 @@ Tensor<T>::Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitenin
 
 template <class T>
 void Tensor<T>::whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const {
-  if (lower_) {
-    out.noalias() = whitening_.template triangularView<Eigen::Lower>() * columns;
-  } else {
-    out.noalias() = whitening_ * columns;
+  out.resize(height_, columns.cols());
+  for (Index row = 0; const auto& [first, rows] : bands_) {
+    auto own = out.middleRows(std::exchange(row, row + rows), rows);
+    if (rows == 0) continue;
+    const Index full = lower_ ? first : columns.rows();
+    own.setZero();
+    if (lower_)
+      own.noalias() += whitening_.block(first, first, rows, rows).template triangularView<Eigen::Lower>() *
+                       columns.middleRows(first, rows);
+    own.noalias() += whitening_.block(first, 0, rows, full) * columns.topRows(full);
   }
 }
 
 template <class T>
 void Tensor<T>::store() {
-  stripes_ = large_matrix<T>(rank_ * pairs_.columns(), 1);
+  bands_ = bands_of(height_, team_);
+  height_ = 0;
+  for (const Band& band : bands_) height_ += band.rows;
+  // Every rank makes the integrals that its rows need, which costs less than sending the whitened ones.
+  const Index needed = lower_ ? bands_.back().first + bands_.back().rows : rows_.size();
+  stripes_ = large_matrix<T>(height_ * pairs_.columns(), 1);
   const std::vector<OrbitalPairs::Pair>& pairs = pairs_.pairs();
   std::vector<int> starts{0};
   for (int p = 0; p < count_of(pairs); ++p) {
@@ -118,14 +157,15 @@ void Tensor<T>::store() {
     raw.resize(rows_.size(), own.back().column + own.back().charges.coefficients.cols() - first);
     for (const OrbitalPairs::Pair& pair : own) {
       for (const AuxiliaryRows::Slab& slab : rows_.slabs()) {
+        if (slab.first >= needed) break;
         MatrixView values = scratch.matrix(slab.rows, pair.charges.coefficients.cols());
         AuxiliaryRows::integrals(slab, pair.charges, values, workspace);
         raw.block(slab.first, pair.column - first, values.rows(), values.cols()) = rounded<T>(values);
       }
     }
     whiten(raw, white);
-    for (Index row = 0; row < rank_; row += stripe_rows) {
-      const Index height = std::min(stripe_rows, rank_ - row);
+    for (Index row = 0; row < height_; row += stripe_rows) {
+      const Index height = std::min(stripe_rows, height_ - row);
       MatrixOf<T>::Map(stripes_.data() + row * pairs_.columns() + first * height, height, white.cols()) =
           white.middleRows(row, height);
     }
@@ -156,11 +196,11 @@ template <class T>
 void Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const {
   const Index n = pairs_.functions();
   auto halves = per_thread<MatrixOf<T>>();
-  const Index stripes = (rank_ + stripe_rows - 1) / stripe_rows;
+  const Index stripes = (height_ + stripe_rows - 1) / stripe_rows;
   parallel_for(stripes * count_of(batches), [&](Index task, int thread) {
     const auto& [orbitals, split] = batches[task % count_of(batches)];
     const Index row = task / count_of(batches) * stripe_rows;
-    const Index height = std::min(stripe_rows, rank_ - row);
+    const Index height = std::min(stripe_rows, height_ - row);
     MatrixOf<T>& half = halves[thread];
     if (half.size() < height * orbitals.rows() * n) half = large_matrix<T>(height * orbitals.rows(), n);
     half_transform(pairs_, stripes_.data() + row * pairs_.columns(), height, orbitals, half.data(), height);
@@ -176,18 +216,19 @@ void Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric, st
 template <class T>
 void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric,
                                std::vector<Sum>& sums) const {
+  if (batches.empty()) return;
   const Index n = pairs_.functions();
   MatrixOf<T> slab;
   MatrixOf<T> half = large_matrix<T>(rows_.size(), (batches.back().orbitals.rows() + 2) * n);
   auto whites = per_thread<MatrixOf<T>>();
   for (const Batch& batch : batches) {
     const Index count = batch.orbitals.rows();
-    half_transform(pairs_, rows_, batch.orbitals, half.data(), slab);
+    half_transform(pairs_, std::span(rows_.slabs()), batch.orbitals, half.data(), slab);
     const auto white = [&](Index orbital, int thread) {
       Block own(&half(0, orbital), rows_.size(), n, Eigen::OuterStride<>(rows_.size() * count));
       whiten(own, whites[thread]);
-      own.topRows(rank_) = whites[thread];
-      return Block(own.data(), rank_, n, Eigen::OuterStride<>(own.outerStride()));
+      own.topRows(height_) = whites[thread];
+      return Block(own.data(), height_, n, Eigen::OuterStride<>(own.outerStride()));
     };
     parallel_for(symmetric ? count : batch.split, [&](Index i, int thread) {
       const Block first = white(i, thread);
@@ -198,6 +239,15 @@ void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric
 }
 
 template <class T>
+LowRank Tensor<T>::own_part(LowRank density) const {
+  if (stored_ || team_.alone()) return density;
+  team_.agree(density);
+  const auto [first, count] = team_.part(density.left.cols());
+  return {density.left.middleCols(first, count), density.right.middleCols(first, count),
+          density.signs.size() == 0 ? Vector() : Vector(density.signs.segment(first, count))};
+}
+
+template <class T>
 Matrix Tensor<T>::exchange(const LowRank& density) const {
   const Index n = pairs_.functions();
   const double size = std::max(max_abs(density.left), max_abs(density.right));
@@ -205,7 +255,7 @@ Matrix Tensor<T>::exchange(const LowRank& density) const {
   const bool symmetric = density.signs.size() == density.left.cols();
   // Single precision has little room for the squares of small numbers.
   const std::vector<Batch> list =
-      batches({density.left / size, density.right / size, density.signs}, batch_orbitals_);
+      batches(own_part({density.left / size, density.right / size, density.signs}), batch_orbitals_);
   auto sums = per_thread(Sum{Matrix::Zero(n, n)});
   if (stored()) {
     add_stored(list, symmetric, sums);
@@ -214,6 +264,7 @@ Matrix Tensor<T>::exchange(const LowRank& density) const {
   }
   Matrix total = Matrix::Zero(n, n);
   for (const Sum& sum : sums) total += size * size * sum.total;
+  team_.sum(total);
   return symmetric ? Matrix(total.selfadjointView<Eigen::Upper>()) : total;
 }
 
@@ -229,13 +280,16 @@ double least_tensor_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, 
 
 template <class T>
 std::unique_ptr<ExchangeTensor> make_exchange_tensor(OrbitalPairs pairs, AuxiliaryRows rows,
-                                                     const Matrix& whitening, TensorMemory memory) {
-  return std::make_unique<Tensor<T>>(std::move(pairs), std::move(rows), whitening, memory);
+                                                     const Matrix& whitening, TensorMemory memory,
+                                                     const Team& team) {
+  return std::make_unique<Tensor<T>>(std::move(pairs), std::move(rows), whitening, memory, team);
 }
 
 template std::unique_ptr<ExchangeTensor> make_exchange_tensor<float>(OrbitalPairs, AuxiliaryRows,
-                                                                     const Matrix&, TensorMemory);
+                                                                     const Matrix&, TensorMemory,
+                                                                     const Team&);
 template std::unique_ptr<ExchangeTensor> make_exchange_tensor<double>(OrbitalPairs, AuxiliaryRows,
-                                                                      const Matrix&, TensorMemory);
+                                                                      const Matrix&, TensorMemory,
+                                                                      const Team&);
 
 }  // namespace orthofit

@@ -23,7 +23,7 @@ DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const
   });
   for (int a = 0; a < count_of(twins); ++a) expansions_[a] = expansions_[twins[a]];
   harmonics_ = rule_harmonics(grid, degree);
-  targets_.emplace(grid.points(), grid.batches(), sources(), settings.tree_degree);
+  targets_.emplace(grid.points(), grid.outline(), sources(), settings.tree_degree);
 }
 
 std::vector<Targets::Source> DifferenceFit::sources() const {
@@ -40,16 +40,29 @@ long DifferenceFit::size() const {
   return size;
 }
 
+void DifferenceFit::sum_over_ranks(Coefficients& parts) const {
+  if (grid_.team().alone()) return;
+  std::vector<double> all;
+  for (const Matrix& part : parts) all.insert(all.end(), part.data(), part.data() + part.size());
+  grid_.team().sum(all);
+  const double* next = all.data();
+  for (Matrix& part : parts) {
+    std::copy_n(next, part.size(), part.data());
+    next += part.size();
+  }
+}
+
 std::vector<Matrix> DifferenceFit::coefficients(const Array& density) const {
-  std::vector<Matrix> result(molecule_.size());
+  Coefficients result(molecule_.size());
   parallel_for(result.size(),
                [&](int a, int) { result[a] = expansions_[a]->project(grid_, a, harmonics_, density); });
+  sum_over_ranks(result);
   return result;
 }
 
-template <class Coefficients>
-std::vector<PointField> DifferenceFit::fields(int count, const Coefficients& coefficients,
-                                              const Targets& targets, const Array& weights) const {
+std::vector<PointField> DifferenceFit::fields(std::span<const Coefficients> all, const Targets& targets,
+                                              const Array& weights) const {
+  const int count = count_of(all);
   auto sums = per_thread(std::vector<PointField>(count));
   parallel_for(sums.size() * count,
                [&](int k, int) { sums[k / count][k % count].setZero(2, targets.size()); });
@@ -57,7 +70,7 @@ std::vector<PointField> DifferenceFit::fields(int count, const Coefficients& coe
   parallel_for(molecule_.size(), [&](int a, int thread) {
     std::vector<AtomField> own;
     own.reserve(count);
-    for (int d = 0; d < count; ++d) own.push_back(expansions_[a]->field(coefficients(a, d)));
+    for (const Coefficients& one : all) own.push_back(expansions_[a]->field(one[a]));
     evaluators[thread].add(atom(a), own, sums[thread]);
   });
   for (int d = 0; d < count; ++d) {
@@ -68,10 +81,10 @@ std::vector<PointField> DifferenceFit::fields(int count, const Coefficients& coe
 }
 
 std::vector<PointField> DifferenceFit::fields(std::span<const Array> densities) const {
-  const auto project = [&](int a, int d) {
-    return expansions_[a]->project(grid_, a, harmonics_, densities[d]);
-  };
-  return fields(count_of(densities), project, *targets_, grid_.weights());
+  std::vector<Coefficients> all;
+  all.reserve(densities.size());
+  for (const Array& density : densities) all.push_back(coefficients(density));
+  return fields(all, *targets_, grid_.weights());
 }
 
 Vector DifferenceFit::potential(const std::vector<Matrix>& coefficients, const Matrix& points) const {
@@ -79,14 +92,14 @@ Vector DifferenceFit::potential(const std::vector<Matrix>& coefficients, const M
   std::vector<MolecularGrid::Batch> batches;
   for (Index first = 0; first < points.rows(); first += max_batch_points)
     batches.push_back({first, std::min(max_batch_points, points.rows() - first), Point::Zero(), 1e30});
-  const auto given = [&](int a, int) -> const Matrix& { return coefficients[a]; };
-  return fields(1, given, Targets(points, batches, sources(), 0), Array::Ones(points.rows()))[0].row(0);
+  return fields({&coefficients, 1}, Targets(points, batches, sources(), 0), Array::Ones(points.rows()))[0]
+      .row(0);
 }
 
 double DifferenceFit::energy(const Array& density) const {
   const PointField values = std::move(fields({&density, 1})[0]);
   const auto row = [&](int k) { return values.row(k).head(grid_.size()).transpose().array(); };
-  return (grid_.weights() * row(0) * (density - row(1) / 2)).sum();
+  return grid_.team().total((grid_.weights() * row(0) * (density - row(1) / 2)).sum());
 }
 
 Vector DifferenceFit::differentiate(std::vector<Array>& densities) const {
@@ -105,13 +118,19 @@ Vector DifferenceFit::differentiate(std::vector<Array>& densities) const {
     targets_->hand_up(values[d]);
   }
   auto evaluators = per_thread(FieldEvaluator(*targets_, grid_.weights(), multipole_threshold_));
+  std::vector<Coefficients> derivatives(densities.size(), Coefficients(molecule_.size()));
   parallel_for(molecule_.size(), [&](int a, int thread) {
     std::vector<AtomField> own = evaluators[thread].transposed(atom(a), values);
-    for (int d = 0; d < count_of(densities); ++d) {
-      expansions_[a]->add_transposed(grid_, a, harmonics_,
-                                     expansions_[a]->field_transposed(std::move(own[d])), densities[d]);
-    }
+    for (int d = 0; d < count_of(densities); ++d)
+      derivatives[d][a] = expansions_[a]->field_transposed(std::move(own[d]));
   });
+  for (int d = 0; d < count_of(densities); ++d) {
+    sum_over_ranks(derivatives[d]);
+    parallel_for(molecule_.size(), [&](int a, int) {
+      expansions_[a]->add_transposed(grid_, a, harmonics_, derivatives[d][a], densities[d]);
+    });
+  }
+  grid_.team().sum(energies);
   return energies;
 }
 

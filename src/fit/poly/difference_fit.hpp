@@ -3,6 +3,7 @@
 //   E = integral (d - f/2) V,
 //
 // with f the sum of the fitted shares and V its potential. The error of f enters in second order only.
+// Each rank works on its own points, and only the atoms' coefficients pass between ranks.
 #pragma once
 
 #include <memory>
@@ -36,10 +37,12 @@ class DifferenceFit {
     return {a, position_of(molecule_[a]), *expansions_[a]};
   }
 
-  /// `coefficients(a, d)` gives those of an atom for one of `count` densities.
-  template <class Coefficients>
-  std::vector<PointField> fields(int count, const Coefficients& coefficients, const Targets& targets,
-                                 const Array& weights) const;
+  /// The coefficients of one density, by atom.
+  using Coefficients = std::vector<Matrix>;
+
+  void sum_over_ranks(Coefficients& parts) const;
+  [[nodiscard]] std::vector<PointField> fields(std::span<const Coefficients> all, const Targets& targets,
+                                               const Array& weights) const;
   [[nodiscard]] std::vector<PointField> fields(std::span<const Array> densities) const;
 
   Molecule molecule_;

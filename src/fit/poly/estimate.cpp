@@ -34,7 +34,8 @@ double estimate_error(const Yardsticks& with, const MatrixRef& density, double e
   if (with.coarse == nullptr)
     return blind_margin * std::abs(with.finer().energy(density) - energy) + blind_floor_share * permitted;
   const Ladders& ladders = with.coarse->ladders();
-  const ThreeCentreEngine<double> engine(with.basis, negligible_pair * with.tolerance, 0);
+  const ThreeCentreEngine<double> engine(with.basis, negligible_pair * with.tolerance, 0,
+                                         with.own.grid().team());
   const ModelDensity model =
       fit_model(with.promolecule, *with.coarse, density, engine.project(ladders, density));
   const double own = with.own.energy(density, model, ladders);

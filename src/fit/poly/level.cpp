@@ -18,7 +18,7 @@ class PolyLevel::Term final : public GridTerm {
     const Array& model = level_.promolecule_values_;
     std::vector<Array> values;
     for (Matrix& field : fields) {
-      shares_.push_back((level_.gauge_ * field.array()).sum());
+      shares_.push_back(level_.inner(field.col(0).array(), level_.gauge_));
       values.emplace_back(field.array() - shares_.back() * model);
       field = Matrix();
     }
@@ -27,7 +27,7 @@ class PolyLevel::Term final : public GridTerm {
     for (int d = 0; d < count_of(fields); ++d) {
       energy += level_.analytic_energy(densities_[d], shares_[d]);
       const double by_share = dot(densities_[d], promolecule.potential) -
-                              2 * shares_[d] * promolecule.self.energy - (values[d] * model).sum();
+                              2 * shares_[d] * promolecule.self.energy - level_.inner(values[d], model);
       fields[d] = values[d] + by_share * level_.gauge_;
     }
     return energy;
@@ -42,21 +42,23 @@ class PolyLevel::Term final : public GridTerm {
   std::vector<double> shares_;
 };
 
-PolyLevel::PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings)
+PolyLevel::PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings,
+                     const Team& team)
     : promolecule_(promolecule),
-      integrator_(basis, settings.grid),
+      integrator_(basis, settings.grid, team),
       fit_(basis.molecule(), integrator_.grid(), settings),
       promolecule_values_(ladder_density(promolecule.ladders.ladders, promolecule.ladders.charges, grid())),
       gauge_(integrator_.grid().weights() * promolecule_values_) {
-  const double norm = (gauge_ * promolecule_values_).sum();
+  const double norm = inner(gauge_, promolecule_values_);
   if (norm > 0) gauge_ /= norm;
 }
 
-double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int densities) {
+double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities) {
   double tables = 0;
-  for (const AtomCutoffs& atom : settings.cutoffs) tables += 8.0 * atom.count * harmonic_count(atom.degree);
+  for (const AtomCutoffs& atom : settings.cutoffs)
+    tables += 8.0 * densities * atom.count * harmonic_count(atom.degree);
   return tables + Integrator::bytes_needed(basis, settings.grid.sizes, densities,
-                                           4 + 3 * densities * (1 + thread_count()));
+                                           4 + 3 * densities * (1 + thread_count()), ranks);
 }
 
 double PolyLevel::analytic_energy(const MatrixRef& density, double share) const {
@@ -65,7 +67,7 @@ double PolyLevel::analytic_energy(const MatrixRef& density, double share) const 
 
 std::pair<double, Array> PolyLevel::split(const MatrixRef& density) const {
   Array values = integrator_.fields({density}, density_only)[0];
-  const double share = (gauge_ * values).sum();
+  const double share = inner(gauge_, values);
   values -= share * promolecule_values_;
   return {share, std::move(values)};
 }

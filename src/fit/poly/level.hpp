@@ -15,10 +15,11 @@ namespace orthofit {
 class PolyLevel {
  public:
   /// Keeps a reference to the promolecule.
-  PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings);
+  PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings,
+            const Team& team = {});
 
-  /// What a level needs while it builds J for that many densities at once.
-  static double bytes_needed(const Basis& basis, const PolySettings& settings, int densities = 1);
+  /// What a level needs on each rank while it builds J for that many densities at once.
+  static double bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities = 1);
 
   [[nodiscard]] const MolecularGrid& grid() const { return integrator_.grid(); }
   [[nodiscard]] const DifferenceFit& fit() const { return fit_; }
@@ -42,6 +43,10 @@ class PolyLevel {
  private:
   class Term;
 
+  /// Over the points of all ranks.
+  [[nodiscard]] double inner(const Eigen::Ref<const Array>& a, const Array& b) const {
+    return grid().team().total((a * b).sum());
+  }
   [[nodiscard]] double analytic_energy(const MatrixRef& density, double share) const;
 
   const Promolecule& promolecule_;

@@ -69,10 +69,11 @@ constexpr double pair_share = 2e-4;
 
 }  // namespace
 
-Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance)
+Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance,
+                         const Team& team)
     : clouds(fit_clouds(basis, atoms)),
       ladders(basis.molecule(), clouds),
-      potential(ThreeCentreEngine<double>(basis, pair_share * tolerance, 0)
+      potential(ThreeCentreEngine<double>(basis, pair_share * tolerance, 0, team)
                     .potential(ladders.ladders, ladders.charges)),
       self(cloud_energy(basis.molecule(), clouds)) {}
 
@@ -104,7 +105,9 @@ Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, co
           potential.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
     }
   });
-  return sum_of(std::move(sums));
+  Matrix gradient = sum_of(std::move(sums));
+  grid.team().sum(gradient);
+  return gradient;
 }
 
 Vector cloud_potential(const Molecule& molecule, const Clouds& clouds, const MatrixRef& points) {

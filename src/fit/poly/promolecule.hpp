@@ -11,7 +11,8 @@ namespace orthofit {
 /// Even-tempered Gaussians fitted to each model atom in the Coulomb metric. All settings share it.
 struct Promolecule {
   /// The tolerance is that of the fit, in Eh per atom.
-  Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance);
+  Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance,
+              const Team& team = {});
 
   Clouds clouds;
   CloudLadders ladders;

@@ -31,7 +31,7 @@ constexpr double long_range_share = 0.3;
 }  // namespace
 
 PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteNeeds& needs)
-    : basis_(basis), options_(options), memory_is_hint_(needs.memory_is_hint) {
+    : basis_(basis), options_(options), team_(needs.team), memory_is_hint_(needs.memory_is_hint) {
   if (const auto set = chosen_set(options)) check_family(*set, count_of(basis.molecule()));
   if (options.tolerance < finest_polyatomic_tolerance && !needs.refining) {
     throw ToleranceError(
@@ -44,15 +44,15 @@ PolyRoute::PolyRoute(const Basis& basis, const FitOptions& options, const RouteN
   const PolySettings settings = choose_settings(basis, atoms_, options.tolerance);
   reference_settings_ = choose_settings(basis, atoms_, reference_ratio * options.tolerance);
   share_memory(settings, needs);
-  promolecule_ = std::make_unique<Promolecule>(basis, atoms_, options.tolerance);
-  level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings);
+  promolecule_ = std::make_unique<Promolecule>(basis, atoms_, options.tolerance, team_);
+  level_ = std::make_unique<PolyLevel>(basis, *promolecule_, settings, team_);
 }
 
 void PolyRoute::share_memory(const PolySettings& settings, const RouteNeeds& needs) {
   // The reference lives for one call, so a build may use its room.
-  const double own = PolyLevel::bytes_needed(basis_, settings);
-  const double reference = PolyLevel::bytes_needed(basis_, reference_settings_);
-  const double per_density = PolyLevel::bytes_needed(basis_, settings, 2) - own;
+  const double own = PolyLevel::bytes_needed(basis_, settings, team_.size());
+  const double reference = PolyLevel::bytes_needed(basis_, reference_settings_, team_.size());
+  const double per_density = PolyLevel::bytes_needed(basis_, settings, team_.size(), 2) - own;
   densities_per_pass_ = std::min(1 + static_cast<int>(reference / per_density), most_densities_per_pass);
 
   // A host that never asks for K is not refused for it.
@@ -80,7 +80,7 @@ void PolyRoute::share_memory(const PolySettings& settings, const RouteNeeds& nee
 
 const CoarseLevel* PolyRoute::coarse() const {
   std::call_once(coarse_made_, [&] {
-    if (!ladders_.empty()) coarse_ = std::make_unique<CoarseLevel>(basis_, ladders_, coarse_memory_);
+    if (!ladders_.empty()) coarse_ = std::make_unique<CoarseLevel>(basis_, ladders_, coarse_memory_, team_);
   });
   return coarse_.get();
 }
@@ -101,7 +101,7 @@ std::shared_ptr<const ExchangeSetting> PolyRoute::lend_exchange_memory() const {
   auto lease = lent_.lock();
   if (!lease)
     lent_ = lease = std::make_shared<ExchangeSetting>(
-        ExchangeSetting{basis_, atoms_, options_.tolerance, exchange_memory_, memory_is_hint_});
+        ExchangeSetting{basis_, atoms_, options_.tolerance, exchange_memory_, memory_is_hint_, team_});
   return lease;
 }
 
@@ -116,7 +116,8 @@ std::shared_ptr<const CoulombBuilder> PolyRoute::exchange_builder() const {
   const double memory = std::min(
       exchange_memory_, exchange_stores_ ? HUGE_VAL : thread_count() * ExactBuilder::bytes_needed(basis_));
   const Resources resources{options_.resources.threads, static_cast<std::size_t>(std::ceil(memory))};
-  return exchange_ = std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(options_.tolerance));
+  return exchange_ =
+             std::make_shared<ExactBuilder>(basis_, resources, exact_threshold(options_.tolerance), 0, team_);
 }
 
 void PolyRoute::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
@@ -137,7 +138,7 @@ double PolyRoute::coulomb_energy(const MatrixRef& density) const { return level_
 
 // The derivative of a density is sharper than the density, so it takes the finer settings.
 Matrix PolyRoute::gradient(const MatrixRef& density) const {
-  return PolyLevel(basis_, *promolecule_, reference_settings_).gradient(density);
+  return PolyLevel(basis_, *promolecule_, reference_settings_, team_).gradient(density);
 }
 
 std::vector<double> PolyRoute::coefficients(const MatrixRef& density) const {
@@ -162,7 +163,7 @@ double PolyRoute::coulomb_error(const MatrixRef& density) const {
 }
 
 double PolyRoute::error_of(const MatrixRef& density, double energy) const {
-  const auto finer = [&] { return PolyLevel(basis_, *promolecule_, reference_settings_); };
+  const auto finer = [&] { return PolyLevel(basis_, *promolecule_, reference_settings_, team_); };
   return estimate_error({basis_, *promolecule_, *level_, finer, coarse(), options_.tolerance}, density,
                         energy);
 }

@@ -50,6 +50,7 @@ class PolyRoute final : public Route {
 
   Basis basis_;
   FitOptions options_;
+  Team team_;
   bool memory_is_hint_;
   std::vector<ModelAtom> atoms_;
   PolySettings reference_settings_;

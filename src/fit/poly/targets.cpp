@@ -42,7 +42,7 @@ Targets::Targets(const Matrix& points, const std::vector<MolecularGrid::Batch>& 
   }
   for (const auto& [first, size, centre, radius] : batches)
     groups_.push_back(
-        {first, static_cast<int>(size), &points(first, 0), points.rows(), centre, radius, false});
+        {first, static_cast<int>(size), points.data() + first, points.rows(), centre, radius, false});
   std::vector<int> all(sources.size());
   std::iota(all.begin(), all.end(), 0);
   if (!batches.empty()) grow(0, count_of(batches), sources, std::move(all), 0, -1);
@@ -50,11 +50,15 @@ Targets::Targets(const Matrix& points, const std::vector<MolecularGrid::Batch>& 
 
 void Targets::grow(int first, int last, const std::vector<Source>& sources, std::vector<int> open, int level,
                    int parent) {
+  if (std::all_of(&groups_[first], &groups_[last - 1] + 1,
+                  [](const Group& batch) { return batch.size == 0; }))
+    return;
   const auto adopt = [&](int group) {
     if (parent >= 0) levels_[level - 1][parent].children.push_back(group);
   };
   if (last - first == 1 || (last - first) * max_batch_points < least_points_per_proxy * directions_.rows()) {
     for (int b = first; b < last; ++b) {
+      if (groups_[b].size == 0) continue;
       adopt(b);
       for (const int source : open) lists_[source].push_back(b);
     }

@@ -31,7 +31,8 @@ class Targets {
     bool proxies;
   };
 
-  /// Keeps a reference to the points (rows). `degree` is that of the expansions.
+  /// Keeps a reference to the points (rows). `degree` is that of the expansions. A batch of size zero is
+  /// another rank's: it shapes the tree, so that results do not depend on the number of ranks.
   Targets(const Matrix& points, const std::vector<MolecularGrid::Batch>& batches,
           const std::vector<Source>& sources, int degree);
   Targets(const Targets&) = delete;

@@ -10,12 +10,14 @@
 namespace orthofit {
 namespace {
 
+using Slab = AuxiliaryRows::Slab;
+
 // Threads take this many at a time, so that they work on different pages.
 constexpr int pairs_per_task = 16;
 constexpr Index functions_per_task = 4;
 
 template <class T>
-void slab_integrals(const OrbitalPairs& pairs, const AuxiliaryRows::Slab& slab, T* out) {
+void slab_integrals(const OrbitalPairs& pairs, const Slab& slab, T* out) {
   auto workspaces = per_thread<AuxiliaryRows::Workspace>();
   auto scratch = per_thread<Scratch>();
   const int count = count_of(pairs.pairs());
@@ -67,13 +69,22 @@ void half_transform(const OrbitalPairs& pairs, const T* tensor, Index rows, cons
   });
 }
 
+Index rows_of(std::span<const Slab> slabs) {
+  Index rows = 0;
+  for (const Slab& slab : slabs) rows += slab.rows;
+  return rows;
+}
+
 template <class T>
-void half_transform(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const MatrixOf<T>& orbitals, T* out,
-                    MatrixOf<T>& slab) {
-  if (slab.size() == 0) slab = large_matrix<T>(rows.most_rows(), pairs.columns());
-  for (const AuxiliaryRows::Slab& own : rows.slabs()) {
-    slab_integrals(pairs, own, slab.data());
-    half_transform(pairs, slab.data(), own.rows, orbitals, out + own.first, rows.size());
+void half_transform(const OrbitalPairs& pairs, std::span<const Slab> slabs, const MatrixOf<T>& orbitals,
+                    T* out, MatrixOf<T>& integrals) {
+  if (slabs.empty()) return;
+  if (integrals.size() == 0)
+    integrals = large_matrix<T>(std::ranges::max_element(slabs, {}, &Slab::rows)->rows, pairs.columns());
+  for (const Slab& slab : slabs) {
+    slab_integrals(pairs, slab, integrals.data());
+    half_transform(pairs, integrals.data(), slab.rows, orbitals, out, rows_of(slabs));
+    out += slab.rows;
   }
 }
 
@@ -81,8 +92,8 @@ template MatrixOf<float> large_matrix(Index, Index);
 template Matrix large_matrix(Index, Index);
 template void half_transform(const OrbitalPairs&, const float*, Index, const MatrixOf<float>&, float*, Index);
 template void half_transform(const OrbitalPairs&, const double*, Index, const Matrix&, double*, Index);
-template void half_transform(const OrbitalPairs&, const AuxiliaryRows&, const MatrixOf<float>&, float*,
+template void half_transform(const OrbitalPairs&, std::span<const Slab>, const MatrixOf<float>&, float*,
                              MatrixOf<float>&);
-template void half_transform(const OrbitalPairs&, const AuxiliaryRows&, const Matrix&, double*, Matrix&);
+template void half_transform(const OrbitalPairs&, std::span<const Slab>, const Matrix&, double*, Matrix&);
 
 }  // namespace orthofit

@@ -26,9 +26,12 @@ template <class T>
 void half_transform(const OrbitalPairs& pairs, const T* tensor, Index rows, const MatrixOf<T>& orbitals,
                     T* out, Index stride);
 
-/// The same from integrals that it makes as it goes, with a stride of rows.size(). `slab` is working space.
+/// The rows of some slabs, laid end to end.
+Index rows_of(std::span<const AuxiliaryRows::Slab> slabs);
+
+/// The same for those rows, from integrals that it makes as it goes. `integrals` is working space.
 template <class T>
-void half_transform(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const MatrixOf<T>& orbitals, T* out,
-                    MatrixOf<T>& slab);
+void half_transform(const OrbitalPairs& pairs, std::span<const AuxiliaryRows::Slab> slabs,
+                    const MatrixOf<T>& orbitals, T* out, MatrixOf<T>& integrals);
 
 }  // namespace orthofit

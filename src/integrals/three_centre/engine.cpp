@@ -64,11 +64,12 @@ Vector from_terms(const Ladders& ladders, Vector terms) {
 }  // namespace
 
 template <class T>
-ThreeCentreEngine<T>::ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes)
-    : size_(basis.size()),
+ThreeCentreEngine<T>::ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Team team)
+    : team_(std::move(team)),
+      size_(basis.size()),
       threshold_(threshold),
       atoms_(std::make_unique<std::vector<AtomPrimitives>>(atom_primitives(basis))),
-      pairs_(make_stripes(*atoms_, threshold)) {
+      pairs_(make_stripes(*atoms_, threshold, team_)) {
   while (cache_bytes > 0 && cache_.size() < pairs_.size()) {
     PairStripe<T> stripe(*atoms_, pairs_[cache_.size()], threshold);
     cache_bytes -= stripe.bytes();
@@ -111,7 +112,9 @@ Vector ThreeCentreEngine<T>::project(const Ladders& ladders, const MatrixRef& de
                                 ladders[a], &sums[thread][offsets[a]], workspaces[thread]);
     });
   });
-  return largest * from_terms(ladders, sum_of(std::move(sums)));
+  Vector result = largest * from_terms(ladders, sum_of(std::move(sums)));
+  team_.sum(result);
+  return result;
 }
 
 template <class T>
@@ -132,6 +135,7 @@ Matrix ThreeCentreEngine<T>::potential(const Ladders& ladders, const Vector& coe
     });
     stripe.export_integrals(blocks.data(), largest, result);
   });
+  team_.sum(result);
   return result;
 }
 

@@ -14,8 +14,8 @@ class ThreeCentreEngine {
  public:
   /// A product of primitives below the threshold is left out for all ladders alike, so the error is one of
   /// the density, and no metric can magnify it. Keeps as many of the products as `cache_bytes` allows, and
-  /// makes the others anew in each call.
-  ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes);
+  /// makes the others anew in each call. The ranks share out the pairs of atoms.
+  ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Team team = {});
 
   /// What a call needs beside the cache.
   static constexpr double working_bytes = 4e6 * sizeof(T);
@@ -30,6 +30,7 @@ class ThreeCentreEngine {
   template <class Body>
   void for_each_stripe(const Body& body) const;
 
+  Team team_;
   Index size_;
   double threshold_;
   // Stripes point into these, so they stay where they are when the engine moves.

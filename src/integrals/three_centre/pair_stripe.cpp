@@ -57,29 +57,56 @@ struct Workspace {
   Scratch monomials;
 };
 
-}  // namespace
-
-std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold) {
+std::vector<AtomPair> near_pairs(const std::vector<AtomPrimitives>& atoms, double threshold) {
   std::vector<double> widest;
   for (const AtomPrimitives& atom : atoms) {
     widest.push_back(1e10);
     for (const Primitive& primitive : atom.primitives)
       widest.back() = std::min(widest.back(), primitive.exponent);
   }
-  std::vector<std::vector<AtomPair>> stripes(1);
-  Index entries = 0;
+  std::vector<AtomPair> pairs;
   for (int a = 0; a < count_of(atoms); ++a) {
     for (int b = 0; b <= a; ++b) {
       const double decay =
           (atoms[a].position - atoms[b].position).squaredNorm() / (1 / widest[a] + 1 / widest[b]);
-      if (decay > 15 - std::log(threshold)) continue;
-      if (entries > stripe_entries) {
-        stripes.emplace_back();
-        entries = 0;
-      }
-      stripes.back().push_back({a, b});
-      entries += atoms[a].contraction.rows() * atoms[b].contraction.rows();
+      if (decay <= 15 - std::log(threshold)) pairs.push_back({a, b});
     }
+  }
+  return pairs;
+}
+
+/// Roughly the terms of the series of a pair's products. Even the least pair costs something.
+Index cost_of(const AtomPrimitives& one, const AtomPrimitives& other, double threshold) {
+  const double limit = -std::log(threshold);
+  const double squared = (one.position - other.position).squaredNorm();
+  Index terms = 0;
+  for (const Primitive& a : one.primitives) {
+    for (const Primitive& b : other.primitives) {
+      if (a.exponent * b.exponent * squared < limit * (a.exponent + b.exponent))
+        terms += monomial_count(a.l + b.l + 1);
+    }
+  }
+  return 1 + (&one == &other ? terms / 2 : terms);
+}
+
+}  // namespace
+
+std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold,
+                                                const Team& team) {
+  const std::vector<AtomPair> pairs = near_pairs(atoms, threshold);
+  std::vector<Index> costs(pairs.size());
+  parallel_for(team.alone() ? 0 : pairs.size(), [&](int p, int) {
+    costs[p] = cost_of(atoms[pairs[p].first], atoms[pairs[p].second], threshold);
+  });
+  std::vector<std::vector<AtomPair>> stripes(1);
+  Index entries = 0;
+  for (const int p : team.deal(costs)) {
+    if (entries > stripe_entries) {
+      stripes.emplace_back();
+      entries = 0;
+    }
+    stripes.back().push_back(pairs[p]);
+    entries += atoms[pairs[p].first].contraction.rows() * atoms[pairs[p].second].contraction.rows();
   }
   return stripes;
 }

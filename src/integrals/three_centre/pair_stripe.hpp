@@ -5,6 +5,7 @@
 
 #include "integrals/three_centre/pair_batch.hpp"
 #include "integrals/three_centre/primitives.hpp"
+#include "support/team.hpp"
 
 namespace orthofit {
 
@@ -13,8 +14,9 @@ struct AtomPair {
   int second;  ///< At most the first.
 };
 
-/// The pairs of atoms whose primitives may reach the threshold, in groups of a bounded size.
-std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold);
+/// This rank's pairs of atoms whose primitives may reach the threshold, in groups of a bounded size.
+std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold,
+                                                const Team& team);
 
 template <class T>
 class PairStripe {

@@ -21,8 +21,8 @@ class FunctionalTerm final : public GridTerm {
 }  // namespace
 
 KohnSham::KohnSham(const Functional& functional, const Basis& basis, const GridSettings& grid,
-                   double cache_bytes)
-    : functional_(functional), integrator_(basis, grid) {
+                   double cache_bytes, const Team& team)
+    : functional_(functional), integrator_(basis, grid, team) {
   integrator_.fill_cache(cache_bytes);
 }
 

@@ -10,10 +10,11 @@ namespace orthofit {
 class KohnSham {
  public:
   /// Keeps a reference to the functional.
-  KohnSham(const Functional& functional, const Basis& basis, const GridSettings& grid, double cache_bytes);
+  KohnSham(const Functional& functional, const Basis& basis, const GridSettings& grid, double cache_bytes,
+           const Team& team = {});
 
   [[nodiscard]] const Functional& functional() const { return functional_; }
-  [[nodiscard]] Index points() const { return integrator_.grid().size(); }
+  [[nodiscard]] Index points() const { return integrator_.grid().whole_size(); }
 
   /// The energy, and the matrix of each spin channel.
   [[nodiscard]] Integrator::Result build(const Matrices& densities) const {

@@ -8,6 +8,7 @@ class ToleranceError(RuntimeError): ...
 Basis: Any
 Fit: Any
 IterativeFit: Any
+Team: Any
 make_basis: Any
 load_basis: Any
 one_electron: Any

@@ -1,5 +1,6 @@
 """The adaptor, with NumPy arrays in and out."""
 
+import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from orthofit import _core
 from orthofit._basis import Basis
+from orthofit._ranks import checking, refuse, team_of
 from orthofit._sets import Set
 
 Real = NDArray[np.float64]
@@ -42,16 +44,24 @@ class CoulombFit:
         family: str | Set = "",
         threads: int = 0,
         memory: float = 2e9,
+        comm: Any = None,
     ) -> None:
-        """Conventions: libint2, pyscf, psi4, molden. Zero threads means OpenMP's; memory is in bytes."""
-        if not 0 < memory < 1e18:
-            raise _core.InputError("memory: expected a positive number of bytes")
-        named = ("", family._handle) if isinstance(family, Set) else (family, None)
-        resources = (threads, int(memory), self._memory_is_hint, *self._terms)
-        self._adopt(_core.Fit(basis._handle, float(tolerance), convention, *named, *resources))
+        """Conventions: libint2, pyscf, psi4, molden. Zero threads means OpenMP's; memory is in bytes.
 
-    def _adopt(self, handle: Any) -> None:
+        The ranks of an mpi4py communicator share the work, and must then all make the same calls.
+        """
+        team = team_of(comm)
+        with checking(team):
+            if not 0 < memory < 1e18:
+                raise _core.InputError("memory: expected a positive number of bytes")
+            named = ("", family._handle) if isinstance(family, Set) else (family, None)
+            resources = (operator.index(threads), int(memory), self._memory_is_hint, *self._terms)
+            arguments = (basis._handle, float(tolerance), convention, *named, *resources)
+        self._adopt(_core.Fit(*arguments, team), team)
+
+    def _adopt(self, handle: Any, team: Any) -> None:
         self._handle = handle
+        self._team = team
         self.size: int = self._handle.size
         self.auxiliary_size: int = self._handle.auxiliary_size
         self.family: str = self._handle.family
@@ -60,11 +70,11 @@ class CoulombFit:
 
     def coulomb(self, density: ArrayLike) -> NDArray[Any]:
         """J_kl = (ij|kl) D_ji. The density may be stacked, complex or not symmetric."""
-        return self._build(np.asarray(density), self._handle.build, False)
+        return self._build(density, self._handle.build, False)
 
     def exchange(self, density: ArrayLike) -> NDArray[Any]:
         """K_il = (ij|kl) D_jk; from exact integrals unless `fits_exchange`."""
-        return self._build(np.asarray(density), self._handle.build, True)
+        return self._build(density, self._handle.build, True)
 
     def long_range_exchange(
         self, density: ArrayLike, omega: float, *, exchange: str = "fitted"
@@ -73,9 +83,9 @@ class CoulombFit:
 
         The first call with an omega sets up for it, and only the last omega is kept.
         """
-        return self._build(
-            np.asarray(density), self._handle.build_long_range, float(omega), is_exact(exchange)
-        )
+        with checking(self._team):
+            options = (float(omega), is_exact(exchange))
+        return self._build(density, self._handle.build_long_range, *options)
 
     def fits_long_range(self, omega: float) -> bool:
         """False where omega is too large, or the tolerance too fine, so that exact integrals take over."""
@@ -102,7 +112,7 @@ class CoulombFit:
         if not changed:
             return Refinement(self, error, False)
         finer = type(self).__new__(type(self))
-        finer._adopt(handle)
+        finer._adopt(handle, self._team)
         return Refinement(finer, error, True)
 
     def coulomb_gradient(self, density: ArrayLike) -> Real:
@@ -121,9 +131,10 @@ class CoulombFit:
 
     def potential(self, density: ArrayLike, points: ArrayLike) -> Real:
         """The potential of the fitted density at points (..., 3) in bohr; positive for a positive D."""
-        places = np.ascontiguousarray(points, dtype=float)
-        if places.shape[-1] != 3:
-            raise _core.InputError(f"points: expected shape (..., 3), found {places.shape}")
+        with checking(self._team):
+            places = np.ascontiguousarray(points, dtype=float)
+            if places.shape[-1] != 3:
+                raise _core.InputError(f"points: expected shape (..., 3), found {places.shape}")
         return np.reshape(self._handle.potential(self._one(density), places), places.shape[:-1])
 
     def tensor(self, first: int = 0, count: int | None = None) -> Real:
@@ -132,24 +143,30 @@ class CoulombFit:
         return np.reshape(self._handle.tensor(first, count), (count, self.size, self.size))
 
     def _one(self, density: ArrayLike) -> Real:
-        if np.iscomplexobj(density) or np.shape(density) != (self.size, self.size):
-            raise _core.InputError(f"density: expected a real matrix of shape {(self.size, self.size)}")
-        return np.ascontiguousarray(density, dtype=float)
+        with checking(self._team):
+            if np.iscomplexobj(density) or np.shape(density) != (self.size, self.size):
+                raise _core.InputError(f"density: expected a real matrix of shape {(self.size, self.size)}")
+            return np.ascontiguousarray(density, dtype=float)
 
     def _spins(self, density: ArrayLike) -> Real:
         shape = (self.size, self.size)
-        if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
-            raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
-        return np.ascontiguousarray(density, dtype=float)
+        with checking(self._team):
+            if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
+                raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
+            return np.ascontiguousarray(density, dtype=float)
 
-    def _build(self, density: NDArray[Any], build: Callable[..., None], *options: Any) -> NDArray[Any]:
-        if density.shape[-2:] != (self.size, self.size):
-            raise _core.InputError(
-                f"density: expected shape (..., {self.size}, {self.size}), found {density.shape}"
-            )
-        if np.iscomplexobj(density):
-            real, imaginary = self._build(np.stack([density.real, density.imag]), build, *options)
-            return np.asarray(real + 1j * imaginary)
-        result = np.empty(density.shape)
-        build(np.ascontiguousarray(density, dtype=float), result, *options)
-        return result
+    def _build(self, density: ArrayLike, build: Callable[..., None], *options: Any) -> NDArray[Any]:
+        try:  # Not `checking`, which would double what Python adds to a small build.
+            given = np.asarray(density)
+            if given.shape[-2:] != (self.size, self.size):
+                raise _core.InputError(
+                    f"density: expected shape (..., {self.size}, {self.size}), found {given.shape}"
+                )
+            split = np.iscomplexobj(given)
+            stack = np.ascontiguousarray(np.stack([given.real, given.imag]) if split else given, dtype=float)
+            result = np.empty(stack.shape)
+        except Exception as error:
+            refuse(self._team, error)
+            raise
+        build(stack, result, *options)
+        return np.asarray(result[0] + 1j * result[1]) if split else result

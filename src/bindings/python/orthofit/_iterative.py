@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from orthofit import _core
 from orthofit._fit import CoulombFit, Real, is_exact
+from orthofit._ranks import checking
 
 
 class IterativeFit:
@@ -20,7 +21,9 @@ class IterativeFit:
         if not isinstance(fit, CoulombFit):
             raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
         self._fit = fit
-        self._handle = _core.IterativeFit(fit._handle, is_exact(exchange))
+        with checking(fit._team):
+            exact = is_exact(exchange)
+        self._handle = _core.IterativeFit(fit._handle, exact)
         self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
 
     def coulomb(self, density: ArrayLike) -> Real:
