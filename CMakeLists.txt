@@ -3,6 +3,7 @@ project(orthofit VERSION 0.1.0 DESCRIPTION "Coulomb matrices from energy-orthono
 
 option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)
 option(ORTHOFIT_BUILD_PYTHON "Build the Python module" OFF)
+option(ORTHOFIT_BUILD_MPI "Build orthofit-mpi, the command for several ranks" OFF)
 option(ORTHOFIT_UNITY_BUILD "Compile each folder as one unit, which is quicker from scratch" ON)
 option(ORTHOFIT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 

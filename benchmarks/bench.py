@@ -11,7 +11,7 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import comparison, diatomics, limits, particles, peer_timing, polyatomic
+from benchmarks import comparison, diatomics, limits, particles, peer_timing, polyatomic, ranks
 from benchmarks.claims import Claims
 from benchmarks.stateless import basis_of
 from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
@@ -111,6 +111,8 @@ def main() -> int:
             "slater",
             "particles",
             "kernels",
+            "ranks",
+            "nodes",
         ],
     )
     parser.add_argument("--only", default="", help="run the systems whose name holds this text")
@@ -132,6 +134,10 @@ def main() -> int:
         particles.run(claims)
     if arguments.group == "kernels":
         kernel_rates(claims)
+    if arguments.group == "ranks":
+        ranks.two_ranks(arguments.only, arguments.repeats, claims)
+    if arguments.group == "nodes":
+        ranks.model(arguments.only)
     if arguments.group == "python":
         overhead(arguments.repeats, claims)
     for name in DIATOMIC_FIGURES:

@@ -10,6 +10,7 @@ from benchmarks import (
     optimisation,
     orbital_energies,
     pseudopotentials,
+    ranks,
     stateless,
     states,
 )
@@ -23,6 +24,7 @@ def main() -> int:
         "states": states.check_all,
         "optimisation": optimisation.check_all,
         "orbitals": orbital_energies.check,
+        "ranks": ranks.agreement,
     }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)
     parser.add_argument(

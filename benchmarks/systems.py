@@ -36,26 +36,40 @@ def read_atoms(path: Path) -> tuple[Atom, ...]:
     return tuple((symbol, (float(x), float(y), float(z))) for symbol, x, y, z in rows)
 
 
-def run_measured(command: list[str]) -> tuple[str, float]:
-    """Run a program that must succeed; return its output and its peak memory in MB."""
+def launcher(ranks: int) -> list[str]:
+    """Open MPI's, as `./dev mpi` calls it."""
+    return ["mpirun", "-q", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
+
+
+def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
+    """Run a program that must succeed; return its output and the peak memory of its largest rank in MB."""
     with tempfile.NamedTemporaryFile("r") as report:
         # A child of Python would inherit Python's own peak, so GNU time stands between.
-        timed = ["/usr/bin/time", "-f", "%M", "-o", report.name, *command]
-        done = subprocess.run(timed, capture_output=True, text=True, check=False)
+        timed = [
+            *(launcher(ranks) if ranks > 1 else []),
+            "/usr/bin/time",
+            "-f",
+            "%M",
+            "-a",
+            "-o",
+            report.name,
+        ]
+        done = subprocess.run([*timed, *command], capture_output=True, text=True, check=False)
         if done.returncode != 0:
             raise RuntimeError(f"{' '.join(command)}: status {done.returncode}: {done.stderr.strip()}")
-        return done.stdout, float(report.read()) * 1.024e-3
+        return done.stdout, max(map(float, report.read().split())) * 1.024e-3
 
 
-def run_scf(system: System, *options: str) -> dict[str, Any]:
+def run_scf(system: System, *options: str, ranks: int = 1) -> dict[str, Any]:
     """Return the JSON of `orthofit scf`, with the keys "megabytes" and "refinements" added."""
     with tempfile.TemporaryDirectory() as folder:
         geometry, result = Path(folder, "geometry.xyz"), Path(folder, "result.json")
         geometry.write_text(system.xyz())
-        command = [str(BUILD / "orthofit"), "scf", str(geometry), "--json", str(result), *options]
+        program = BUILD / ("orthofit-mpi" if ranks > 1 else "orthofit")
+        command = [str(program), "scf", str(geometry), "--json", str(result), *options]
         command += ["--basis", system.basis, "--method", system.method, f"--charge={system.charge}"]
         command += ["--multiplicity", str(system.multiplicity), *(["--cartesian"] * system.cartesian)]
-        output, megabytes = run_measured(command)
+        output, megabytes = run_measured(command, ranks)
         return {
             **json.loads(result.read_text()),
             "megabytes": megabytes,

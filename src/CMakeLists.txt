@@ -44,9 +44,17 @@ target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC
 add_subdirectory(bindings)
 
 orthofit_sources(cli cli)
-add_executable(orthofit_command ${cli})
-orthofit_unite(orthofit_command)
+list(FILTER cli EXCLUDE REGEX "/cli/main\\.cpp$")
+add_library(orthofit_cli STATIC ${cli})
+orthofit_unite(orthofit_cli)
 # Parsing arguments and printing take no time to run, and long to optimise.
-target_compile_options(orthofit_command PRIVATE $<$<CONFIG:Release>:-O1>)
-target_link_libraries(orthofit_command PRIVATE orthofit_scf CLI11::CLI11)
+target_compile_options(orthofit_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+target_link_libraries(orthofit_cli PUBLIC orthofit_scf PRIVATE CLI11::CLI11)
+
+add_executable(orthofit_command cli/main.cpp)
+target_link_libraries(orthofit_command PRIVATE orthofit_cli)
 set_target_properties(orthofit_command PROPERTIES OUTPUT_NAME orthofit RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(ORTHOFIT_BUILD_MPI)
+  add_subdirectory(mpi)
+endif()

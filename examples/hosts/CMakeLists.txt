@@ -1,4 +1,4 @@
-# Three host programs, built against an installed orthofit: cmake -DCMAKE_PREFIX_PATH=PREFIX ...
+# Host programs, built against an installed orthofit: cmake -DCMAKE_PREFIX_PATH=PREFIX ...
 cmake_minimum_required(VERSION 3.24)
 project(hosts LANGUAGES C CXX Fortran)
 
@@ -15,3 +15,9 @@ target_link_libraries(scf_c PRIVATE orthofit::orthofit LAPACK::LAPACK m)
 
 add_executable(scf_fortran scf.f90 ${orthofit_FORTRAN_SOURCE})
 target_link_libraries(scf_fortran PRIVATE orthofit::orthofit LAPACK::LAPACK)
+
+find_package(MPI COMPONENTS C)
+if(MPI_FOUND)
+  add_executable(scf_mpi scf_mpi.c)
+  target_link_libraries(scf_mpi PRIVATE orthofit::orthofit MPI::MPI_C LAPACK::LAPACK m)
+endif()

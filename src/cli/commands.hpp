@@ -6,6 +6,10 @@
 #include <CLI/Formatter.hpp>
 #include <functional>
 
+namespace orthofit {
+class Team;
+}
+
 namespace orthofit::cli {
 
 enum ExitStatus { success = 0, failure = 1, bad_input = 2, not_reached = 3 };
@@ -15,14 +19,15 @@ struct Command {
   std::function<ExitStatus()> run;
 };
 
-Command add_scf(CLI::App& app);
+/// `threads` is the default of --threads.
+Command add_scf(CLI::App& app, const Team& team, int threads);
 Command add_compare(CLI::App& app);
 Command add_scan(CLI::App& app);
 Command add_sets(CLI::App& app);
 Command add_plot(CLI::App& app);
 Command add_expand(CLI::App& app);
 
-/// Prints one line on standard error: an error, a warning or a note.
+/// Prints one line on standard error: an error, a warning or a note. Only the first rank does.
 void report_error(std::string_view message);
 
 }  // namespace orthofit::cli

@@ -6,8 +6,8 @@
 
 namespace orthofit::cli {
 
-ProgressLine::ProgressLine() {
-  if (isatty(STDERR_FILENO) != 0) thread_ = std::thread([this] { show_periodically(); });
+ProgressLine::ProgressLine(bool wanted) {
+  if (wanted && isatty(STDERR_FILENO) != 0) thread_ = std::thread([this] { show_periodically(); });
 }
 
 ProgressLine::~ProgressLine() {

@@ -12,7 +12,7 @@ namespace orthofit::cli {
 /// On a terminal, shows on standard error which step has been running for how long, once it passes a second.
 class ProgressLine {
  public:
-  ProgressLine();
+  explicit ProgressLine(bool wanted = true);
   ~ProgressLine();
 
   /// Erases the line and starts the clock of a new step, so call it before printing. Empty shows nothing.

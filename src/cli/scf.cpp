@@ -5,11 +5,14 @@
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "cli/state_report.hpp"
+#include "fit/common_input.hpp"
 #include "io/json.hpp"
 #include "io/molden.hpp"
 #include "io/molden_reader.hpp"
 #include "orbitals/formula.hpp"
+#include "orthofit/support/error.hpp"
 #include "study/state_json.hpp"
+#include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit::cli {
@@ -22,6 +25,7 @@ struct Arguments {
   std::string guess;
   ProblemArguments problem;
   MethodArguments method;
+  Team team;
 };
 
 const char* reference_name(Reference reference) {
@@ -54,6 +58,12 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, 
     fmt::print("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
                dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
     fmt::print("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
+    if (system.team.size() < arguments.team.size())
+      fmt::print("ranks     the first of {} does all, since one or two atoms are not shared out\n",
+                 arguments.team.size());
+    if (!system.team.alone())
+      fmt::print("ranks     {}, each with {} thread{}\n", system.team.size(), thread_count(),
+                 thread_count() > 1 ? "s" : "");
     if (!system.field.isZero(0)) fmt::print("field     {:g} au\n", fmt::join(system.field, " "));
     if (!arguments.guess.empty()) fmt::print("guess     {}\n", arguments.guess);
     std::fflush(stdout);
@@ -129,6 +139,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
       {"formula", chemical_formula(basis.molecule())},
       {"atoms", basis.molecule().size()},
       {"basis_functions", basis.size()},
+      {"ranks", arguments.team.size()},
       {"converged", result.converged},
       {"iterations", result.iterations},
       {"spin_squared", result.spin_squared},
@@ -173,6 +184,11 @@ std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
 
 ExitStatus run(Arguments arguments) {
   const Stopwatch stopwatch;
+  const ThreadScope scope(arguments.problem.threads);
+  const Team& team = arguments.team;
+  if (!team.alone() && arguments.method.fit == "ri")
+    throw InputError("--fit ri runs on one rank only; use --fit auto or --fit exact");
+  if (team.rank() > 0) arguments.json = arguments.molden = "";
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
   check_distinct({arguments.json, arguments.molden});
@@ -189,10 +205,17 @@ ExitStatus run(Arguments arguments) {
   CalculationOptions options = arguments.method.options(arguments.problem, molecule);
   if (!arguments.guess.empty())
     options.guess = std::make_shared<StoredOrbitals>(read_molden(arguments.guess));
-  ProgressLine progress;
+  require_same_input(team, basis, options.fit);
+  team.require_same(Fingerprint(options.method, options.charge, options.multiplicity.value_or(0)),
+                    "the method, the charge or the multiplicity");
+  options.fit.resources = team.least(options.fit.resources);
+  if (molecule.size() > 2) options.team = team;
+  if (options.team.rank() != team.rank()) return success;
+  ProgressLine progress(team.rank() == 0);
   FitSummary said;
   const CalculationResult result = run_calculation(basis, options, printer(arguments, progress, said));
   progress.start("");
+  options.team.require_same(Fingerprint(result.iterations), "their iterations");  // Ahead of any writing
   if (result.fit.exchange != said.exchange)
     print_exchange({.family = {}, .exchange = result.fit.exchange}, arguments.method);
   const double seconds = stopwatch.seconds();
@@ -213,8 +236,10 @@ ExitStatus run(Arguments arguments) {
 
 }  // namespace
 
-Command add_scf(CLI::App& app) {
+Command add_scf(CLI::App& app, const Team& team, int threads) {
   const auto arguments = std::make_shared<Arguments>();
+  arguments->team = team;
+  arguments->problem.threads = threads;
   CLI::App* parser = app.add_subcommand("scf", "Converge a self-consistent field");
   parser->add_option("geometry", arguments->geometry, "XYZ file")->required();
   arguments->problem.add_to(*parser);
