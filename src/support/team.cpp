@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <mutex>
 #include <numeric>
 #include <queue>
 #include <utility>
@@ -93,6 +94,9 @@ class Team::Link {
   }
 
   void guard(const std::function<void()>& work) {
+    // The sums of two calls would mix.
+    const std::unique_lock lock(mutex_, std::try_to_lock);
+    if (!lock) throw InputError("a fit that ranks share serves one thread at a time");
     if (guarded_) return work();
     if (spent_) throw Error("the ranks have lost step in an earlier failure; make a new fit");
     guarded_ = fresh_ = true;
@@ -140,6 +144,7 @@ class Team::Link {
   }
 
   Ranks ranks_;
+  std::recursive_mutex mutex_;
   bool guarded_ = false;
   bool fresh_ = false;  ///< No exchange has taken place under this guard.
   bool spent_ = false;

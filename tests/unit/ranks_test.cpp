@@ -97,11 +97,14 @@ TEST(Ranks, ShareATensorWhetherItIsStoredOrNot) {
   const auto build = [&](double memory, const Team& team) {
     const auto tensor = make_exchange_tensor<double>({basis, 1e-10}, rows, whitening, {memory, memory}, team);
     EXPECT_EQ(tensor->stored(), memory > 0);
-    // Each rank factors the second density in its own way.
-    const Matrix turned = team.rank() == 1 ? Matrix(left.rowwise().reverse()) : left;
-    return std::pair(Matrix(tensor->exchange({left, left * signs.asDiagonal(), signs}) +
-                            tensor->exchange({turned, turned, Vector::Ones(2)})),
-                     tensor->bytes() - OrbitalPairs(basis, 1e-10).bytes());
+    // Each rank factors the second density in its own way, and one does not know that it is symmetric.
+    const double angle = team.rank();
+    const Matrix turned =
+        left * Eigen::Matrix2d{{std::cos(angle), std::sin(angle)}, {-std::sin(angle), std::cos(angle)}};
+    const Matrix first = tensor->exchange({left, left * signs.asDiagonal(), signs});
+    return std::pair(
+        Matrix(first + tensor->exchange({turned, turned, Vector::Ones(team.rank() == 1 ? 0 : 2)})),
+        tensor->bytes() - OrbitalPairs(basis, 1e-10).bytes());
   };
   const auto [alone, bytes] = build(1e9, {});
   for (const double memory : {0.0, 1e9}) {

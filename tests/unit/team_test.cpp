@@ -142,6 +142,14 @@ TEST(Team, RefusesRanksAndCallbacksThatWouldLoseParts) {
   }
 }
 
+TEST(Team, RefusesASecondThread) {
+  const auto work = [](const Team& team) {
+    const auto intrude = [&] { return outcome_of([&] { team.together([] {}); }); };
+    EXPECT_THAT(std::async(std::launch::async, intrude).get(), HasSubstr("one thread at a time"));
+  };
+  EXPECT_THAT(outcomes_on(2, work), Each("done"));
+}
+
 TEST(Team, ACallbackThatFailsIsNotCalledAgain) {
   int calls = 0;
   const auto outcomes = ThreadRanks(2).run([&](const Ranks& ranks) {

@@ -71,7 +71,8 @@ class Tensor final : public ExchangeTensor {
 
   void store();
   void whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const;
-  [[nodiscard]] LowRank own_part(LowRank density) const;
+  /// This rank's share of K.
+  [[nodiscard]] Matrix own_exchange(const LowRank& density) const;
   [[nodiscard]] static std::vector<Batch> batches(const LowRank& density, Index most);
   void add_stored(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
   void add_recomputed(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
@@ -216,7 +217,6 @@ void Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric, st
 template <class T>
 void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric,
                                std::vector<Sum>& sums) const {
-  if (batches.empty()) return;
   const Index n = pairs_.functions();
   MatrixOf<T> slab;
   MatrixOf<T> half = large_matrix<T>(rows_.size(), (batches.back().orbitals.rows() + 2) * n);
@@ -239,23 +239,28 @@ void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric
 }
 
 template <class T>
-LowRank Tensor<T>::own_part(LowRank density) const {
-  if (stored_ || team_.alone()) return density;
-  team_.agree(density);
-  const auto [first, count] = team_.part(density.left.cols());
-  return {density.left.middleCols(first, count), density.right.middleCols(first, count),
-          density.signs.size() == 0 ? Vector() : Vector(density.signs.segment(first, count))};
+Matrix Tensor<T>::exchange(const LowRank& density) const {
+  LowRank own = density;
+  if (!stored_ && !team_.alone()) {
+    team_.agree(own);
+    const auto [first, count] = team_.part(own.left.cols());
+    own = {own.left.middleCols(first, count), own.right.middleCols(first, count),
+           own.signs.size() == 0 ? Vector() : Vector(own.signs.segment(first, count))};
+  }
+  Matrix total = own_exchange(own);
+  team_.sum(total);
+  return total;
 }
 
 template <class T>
-Matrix Tensor<T>::exchange(const LowRank& density) const {
+Matrix Tensor<T>::own_exchange(const LowRank& density) const {
   const Index n = pairs_.functions();
   const double size = std::max(max_abs(density.left), max_abs(density.right));
   if (size == 0) return Matrix::Zero(n, n);
   const bool symmetric = density.signs.size() == density.left.cols();
   // Single precision has little room for the squares of small numbers.
   const std::vector<Batch> list =
-      batches(own_part({density.left / size, density.right / size, density.signs}), batch_orbitals_);
+      batches({density.left / size, density.right / size, density.signs}, batch_orbitals_);
   auto sums = per_thread(Sum{Matrix::Zero(n, n)});
   if (stored()) {
     add_stored(list, symmetric, sums);
@@ -264,7 +269,6 @@ Matrix Tensor<T>::exchange(const LowRank& density) const {
   }
   Matrix total = Matrix::Zero(n, n);
   for (const Sum& sum : sums) total += size * size * sum.total;
-  team_.sum(total);
   return symmetric ? Matrix(total.selfadjointView<Eigen::Upper>()) : total;
 }
 
