@@ -56,7 +56,8 @@ def two_ranks(only: str, repeats: int, claims: Claims) -> None:
 
 def model(only: str) -> None:
     """The measured path through the work of all ranks, plus Rabenseifner's cost of each sum."""
-    for system in (system for system in CASES if only in label(system)):
+    # All ranks live in one process here, and those of the larger case would outgrow a workstation.
+    for system in (system for system in CASES if system.name == NONANE.name and only in label(system)):
         with tempfile.TemporaryDirectory() as folder:
             geometry = Path(folder, "geometry.xyz")
             geometry.write_text(system.xyz())

@@ -38,7 +38,7 @@ def read_atoms(path: Path) -> tuple[Atom, ...]:
 
 def launcher(ranks: int) -> list[str]:
     """Open MPI's, as `./dev mpi` calls it."""
-    return ["mpirun", "-q", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
 
 
 def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
