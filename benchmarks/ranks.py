@@ -15,15 +15,13 @@ from benchmarks.systems import BUILD, System, run_measured, run_scf
 TOLERANCE = 1e-6
 ONE_THREAD = ("--threads", "1")
 
-# With what docs/performance.md states for two ranks: times faster, and the share of one rank's memory.
+# What two ranks must reach: times faster than one, and the share of its memory that each holds.
+LEAST_GAIN = 1.7
+LARGEST_SHARE = 0.7
+
 NONANE = System("nonane", alkane(9), "def2-TZVP")
 WATERS = System("17 waters", water_cluster(17), "def2-SVP")
-CASES = {
-    replace(NONANE, method="pbe"): (1.7, 0.7),
-    replace(NONANE, method="pbe0"): (1.7, 0.7),
-    replace(WATERS, method="pbe"): (1.7, 0.7),
-    replace(WATERS, method="pbe0"): (1.7, 0.7),
-}
+CASES = [replace(system, method=method) for system in (NONANE, WATERS) for method in ("pbe", "pbe0")]
 
 # The model's network, which is assumed and not measured: 100 Gbit/s, and 2 microseconds for a message.
 NODES = 64
@@ -36,9 +34,7 @@ def label(system: System) -> str:
 
 
 def two_ranks(only: str, repeats: int, claims: Claims) -> None:
-    for system, (stated_gain, stated_share) in CASES.items():
-        if only not in label(system):
-            continue
+    for system in (system for system in CASES if only in label(system)):
         rounds = [[run_scf(system, *ONE_THREAD, ranks=ranks) for ranks in (1, 2)] for _ in range(repeats)]
         one, two = (
             statistics.median(run["timings"]["total"] for run in runs) for runs in zip(*rounds, strict=True)
@@ -50,8 +46,10 @@ def two_ranks(only: str, repeats: int, claims: Claims) -> None:
             f"and each holds {part / whole:.2f} of that",
             flush=True,
         )
-        claims.at_least(f"{label(system)}, times faster", one / two, stated_gain)
-        claims.at_most(f"{label(system)}, share of the memory", part / whole, stated_share)
+        if not (one / two >= LEAST_GAIN and part / whole <= LARGEST_SHARE):
+            claims.faults.append(
+                f"{label(system)}: under {LEAST_GAIN} times, or over {LARGEST_SHARE} of the memory"
+            )
 
 
 def model(only: str) -> None:
