@@ -58,7 +58,7 @@ def credit(name: str, source: str, elements: list[int]) -> list[str]:
 
 
 def render(name: str, source: str) -> str:
-    """Return one set in NWChem format, with spherical functions throughout."""
+    """Return one basis in NWChem format, with spherical functions throughout."""
     last = RADON if name.startswith("def2") else KRYPTON
     elements = [int(z) for z in bse.get_basis(source)["elements"] if int(z) <= last]
     # Taking free primitives out of general contractions keeps the span and speeds up exact integrals.

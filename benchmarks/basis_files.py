@@ -14,7 +14,7 @@ from benchmarks.systems import BUILD
 
 FORMATS = ("turbomole", "orca", "gamess_us", "nwchem", "gaussian94")
 
-# The Exchange lists these valence sets, or their heavy elements, without a pseudopotential.
+# The Exchange lists these valence bases, or their heavy elements, without a pseudopotential.
 WITHOUT_THEIR_CORES = ("def2-mtzvp", "dfo-1-bhs", "paw-")
 
 Entry = dict[str, Any]
@@ -61,7 +61,7 @@ def in_order(entry: Entry) -> Entry:
 
 
 def check(name: str, samples: int = 5) -> list[str]:
-    """Try each format on that many elements of a set, spread from its first to its last."""
+    """Try each format on that many elements of a basis, spread from its first to its last."""
     basis = bse.get_basis(name)
     covered = list(basis["elements"])
     chosen = [covered[k * (len(covered) - 1) // (samples - 1)] for k in range(samples)]
@@ -84,11 +84,11 @@ def check(name: str, samples: int = 5) -> list[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./dev sweep basis-files", description=__doc__)
-    parser.add_argument("--only", default="", help="run the sets whose name holds this text")
+    parser.add_argument("--only", default="", help="run the bases whose name holds this text")
     only = parser.parse_args().only
     names = [name for name in bse.get_all_basis_names() if only in name]
     faults = [fault for name in names for fault in check(name)]
-    print("\n".join(faults) or f"all {len(names)} sets pass in {len(FORMATS)} formats")
+    print("\n".join(faults) or f"all {len(names)} bases pass in {len(FORMATS)} formats")
     return 1 if faults or not names else 0
 
 

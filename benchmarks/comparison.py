@@ -14,7 +14,7 @@ MOST_SCF_TIMES = 3
 MOST_MEGABYTES = 2000
 MOST_DEVIATION = 0.05
 
-TWO_SETS = ("--aux", "def2-J", "--aux", "def2-JKFIT")
+TWO_BASES = ("--aux", "def2-J", "--aux", "def2-JKFIT")
 SMALLER = [
     System(name, read_atoms(ROOT / f"examples/{name}.xyz"), basis)
     for name, basis in (("water", "cc-pVQZ"), ("ethanol", "def2-TZVP"), ("benzene", "def2-SVP"))
@@ -40,7 +40,7 @@ def speed(claims: Claims) -> None:
     start = time.perf_counter()
     run_scf(system)
     middle = time.perf_counter()
-    result = run_compare(system, *TWO_SETS)
+    result = run_compare(system, *TWO_BASES)
     scf, compare = middle - start, time.perf_counter() - middle
     print(
         f"caffeine/def2-TZVP: compare takes {compare:.1f} s and {result['megabytes']:.0f} MB, "
@@ -70,7 +70,7 @@ def accuracy(system: System, claims: Claims) -> None:
         flush=True,
     )
     if not max(totals) <= MOST_DEVIATION:
-        claims.faults.append(f"{system.name}: an error of a standard set is off by {max(totals):.1%}")
+        claims.faults.append(f"{system.name}: an error of an auxiliary basis is off by {max(totals):.1%}")
 
 
 def run(claims: Claims) -> None:

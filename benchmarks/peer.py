@@ -1,4 +1,4 @@
-"""The same systems in PySCF, with basis sets straight from the Basis Set Exchange."""
+"""The same systems in PySCF, with bases straight from the Basis Set Exchange."""
 
 from typing import Any
 

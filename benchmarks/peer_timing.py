@@ -27,7 +27,7 @@ def with_common_limits(mf: Any) -> Any:
 
 
 def fitted(system: System, auxiliary: str | None) -> Any:
-    """With no name, the JKFIT set that PySCF chooses for the basis."""
+    """With no name, the JKFIT basis that PySCF chooses for the basis."""
     name = auxiliary or (f"{system.basis}-JKFIT" if system.basis.startswith("cc-") else "def2-JKFIT")
     return with_common_limits(peer.mean_field(system).density_fit(auxbasis=peer.basis(name, system)))
 

@@ -135,13 +135,13 @@ def check(case: Case) -> list[str]:
 
 
 def bundled() -> list[Case]:
-    """The sets share their potentials, so they take the elements in turn."""
+    """The bases share their potentials, so they take the elements in turn."""
     files = sorted((ROOT / "basis_library/orbital").glob("*.nw"))
     names = [path.stem.replace("_p_", "(p)") for path in files if "nelec" in path.read_text()]
     cases = []
     for number in range(37, 87):
         name = names[number % len(names)]
-        # The diffuse sets lack the lanthanides.
+        # The diffuse bases lack the lanthanides.
         name = name.removesuffix("d") if 58 <= number <= 71 else name
         cases.append(Case(diatomic(ELEMENTS[number], "F", 2.0, name, tilted=True)))
     return cases

@@ -1,8 +1,13 @@
-/* The C interface. docs/embedding.md explains the quantities; units are bohr and Eh.
+/** @file
+ * The C interface.
  *
- * A function that can fail returns null, or an error that the caller must free. Nothing prints, exits or
- * keeps global state. A failed call changes nothing, so its handle stays usable. Handles may be used from any
- * thread, and a fit from several at once. Matrices are n x n, in row-major or column-major order alike. */
+ * Lengths are in bohr and energies in Eh; docs/embedding.md explains the quantities. Matrices are n x n,
+ * in row-major or column-major order alike. The caller owns every array, and none is kept beyond a call. A
+ * pointer may be null only where that is said. A size such as `n` is checked against the handle.
+ *
+ * A call that can fail returns null, or an error that the caller must pass to orthofit_error_free().
+ * Nothing prints, exits or keeps global state. A failed call changes nothing, so its handle stays usable.
+ * Handles may be used from any thread, and a fit from several at once. */
 #ifndef ORTHOFIT_H
 #define ORTHOFIT_H
 
@@ -12,127 +17,387 @@
 extern "C" {
 #endif
 
+/** A failure, with a code and a message. */
 typedef struct orthofit_error orthofit_error;
+/** The atoms, shells and options from which fits are made. */
 typedef struct orthofit_input orthofit_input;
+/** J and K for one geometry, within a tolerance. Any number of threads may call it at once. */
 typedef struct orthofit_fit orthofit_fit;
+/** A builder for the iterations of one SCF. It serves one thread at a time. */
 typedef struct orthofit_iterative orthofit_iterative;
 
 #pragma GCC visibility push(default)
 
+/** The version of the library that is loaded.
+ * @return A static string, such as "0.1.0". */
 const char* orthofit_version(void);
 
-enum { ORTHOFIT_FAILURE = 1, ORTHOFIT_BAD_INPUT = 2, ORTHOFIT_TOLERANCE_NOT_REACHED = 3 };
+/** The codes of errors. */
+enum {
+  ORTHOFIT_FAILURE = 1,              /**< Any other cause, such as a lack of memory. */
+  ORTHOFIT_BAD_INPUT = 2,            /**< An argument is wrong, or asks for what the library lacks. */
+  ORTHOFIT_TOLERANCE_NOT_REACHED = 3 /**< The request is valid, but the accuracy is out of reach. */
+};
+
+/** The kind of an error.
+ * @param error An error, or null.
+ * @return #ORTHOFIT_FAILURE, #ORTHOFIT_BAD_INPUT or #ORTHOFIT_TOLERANCE_NOT_REACHED; zero for null. */
 int orthofit_error_code(const orthofit_error* error);
+
+/** One line that names the cause of an error.
+ * @param error An error, or null.
+ * @return A string that lives as long as the error; empty for null. */
 const char* orthofit_error_message(const orthofit_error* error);
+
+/** Frees an error.
+ * @param error An error, or null. */
 void orthofit_error_free(orthofit_error* error);
 
-/* The input of a fit. Arrays are copied. `elements` holds atomic numbers, negated for ghost atoms. */
+/** Starts the input of a fit with its atoms.
+ * @param atoms The number of atoms, ghosts included.
+ * @param elements `atoms` atomic numbers, negated for ghost atoms.
+ * @param positions 3 x atoms values: x, y, z for each atom, in bohr.
+ * @param[out] input The new handle, for orthofit_input_free(); null on failure.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_new(int atoms, const int* elements, const double* positions,
                                    orthofit_input** input);
+
+/** Frees an input. The fits made from it stay valid.
+ * @param input An input, or null. */
 void orthofit_input_free(orthofit_input* input);
 
-enum { ORTHOFIT_CARTESIAN = 1, ORTHOFIT_BARE_PRIMITIVES = 2 };
-/* Appends shells, laid out as in orbitals/shell_arrays.hpp. Atoms count from zero. `contractions` may be
- * null. */
+/** The flags of shells. */
+enum {
+  ORTHOFIT_CARTESIAN = 1,      /**< Cartesian functions instead of spherical ones. */
+  ORTHOFIT_BARE_PRIMITIVES = 2 /**< Coefficients multiply bare r^l exp(-a r^2), not normalised primitives. */
+};
+
+/** Appends Gaussian shells. The functions of every matrix follow the order of the shells, and a general
+ * contraction counts as one shell for each of its contractions. The host's contracted functions must be
+ * normalised.
+ * @param input The input to change.
+ * @param shells The number of shells to append.
+ * @param atoms `shells` indices of atoms, from zero.
+ * @param momenta `shells` angular momenta l, up to 5.
+ * @param primitives `shells` numbers of primitives.
+ * @param contractions `shells` numbers of contractions that share those primitives; null means one each.
+ * @param exponents As many as the sum of `primitives`, shell after shell, in 1/bohr^2.
+ * @param coefficients As many as the sum of `primitives` times `contractions`: shell after shell, and
+ *   within a shell contraction after contraction.
+ * @param flags Zero, or #ORTHOFIT_CARTESIAN and #ORTHOFIT_BARE_PRIMITIVES, alone or joined by a bitwise
+ *   or.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, const int* atoms,
                                           const int* momenta, const int* primitives, const int* contractions,
                                           const double* exponents, const double* coefficients, int flags);
-/* Appends Slater shells r^(n-1) exp(-zeta r), for up to two atoms. Of the flags, ORTHOFIT_CARTESIAN applies.
- */
+
+/** Appends Slater shells r^(n-1) exp(-zeta r). They serve one or two atoms, and do not mix with Gaussian
+ * shells.
+ * @param input The input to change.
+ * @param shells The number of shells to append.
+ * @param atoms `shells` indices of atoms, from zero.
+ * @param momenta `shells` angular momenta l, up to 5.
+ * @param principal `shells` values of n, above l and up to 20.
+ * @param exponents `shells` values of zeta, in 1/bohr.
+ * @param flags Zero or #ORTHOFIT_CARTESIAN.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shells, const int* atoms,
                                                  const int* momenta, const int* principal,
                                                  const double* exponents, int flags);
 
-/* Terms are coefficient * r^(power - 2) exp(-exponent r^2), acting on one l or, for -1, on all. */
+/** Gives an atom a pseudopotential, in place of any that it had, so that the fit plans for the density that
+ * it shapes. Each term is coefficient * r^(power - 2) exp(-exponent r^2), in Eh for r in bohr.
+ * @param input The input to change.
+ * @param atom The index of the atom, from zero.
+ * @param core_electrons How many electrons the pseudopotential replaces.
+ * @param terms The number of terms.
+ * @param momenta `terms` values: the l that a term acts on, or -1 for all.
+ * @param powers `terms` powers.
+ * @param exponents `terms` exponents, in 1/bohr^2.
+ * @param coefficients `terms` coefficients.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_pseudopotential(orthofit_input* input, int atom, int core_electrons,
                                                    int terms, const int* momenta, const int* powers,
                                                    const double* exponents, const double* coefficients);
-/* "libint2" (the default), "pyscf", "psi4" or "molden". */
+
+/** Chooses the order and scale of the functions within a shell, for every matrix that goes in or comes out.
+ * @param input The input to change.
+ * @param convention "libint2" (the default), "pyscf", "psi4" or "molden"; docs/embedding.md has the table.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_convention(orthofit_input* input, const char* convention);
+
+/** Names the family of the fit's sets: a spherical one for an atom, a prolate one for a diatomic, and
+ * "slater" for more atoms.
+ * @param input The input to change.
+ * @param family A name from docs/sets.md. The default, an empty string, lets the fit choose.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_family(orthofit_input* input, const char* family);
-/* Zero keeps the default of either: the caller's OpenMP setting, and 2 GB. */
+
+/** Says what a fit may use of the machine.
+ * @param input The input to change.
+ * @param threads The number of threads. Zero takes the caller's OpenMP setting.
+ * @param bytes The cap on memory, in bytes. Zero means 2 GB.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads, int64_t bytes);
-/* Called on the thread that makes the fit, with one line at a time. */
+
+/** Takes one line at a time, on the thread that makes the fit.
+ * @param message The line, which is valid during the call.
+ * @param context As given to orthofit_input_set_log(). */
 typedef void (*orthofit_log)(const char* message, void* context);
+
+/** Asks orthofit_fit_new() to report what it has chosen.
+ * @param input The input to change.
+ * @param log The callback, or null for silence.
+ * @param context Passed on to the callback.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context);
-/* Replaces each value by its sum over the ranks, with the same bits on all, as MPI_Allreduce does. Returns
- * zero, or else a code for its failure. It runs on the thread that has called the library. */
+
+/** Replaces each value by its sum over the ranks, with the same bits on all, as MPI_Allreduce does. It runs
+ * on the thread that has called the library.
+ * @param[in,out] values `size` values.
+ * @param size The same on all ranks.
+ * @param context As given to orthofit_input_set_ranks().
+ * @return Zero, or else a code for its failure. */
 typedef int (*orthofit_sum)(double* values, int size, void* context);
-/* Shares the work and memory of a fit among `count` processes, of which this is number `rank`, from zero.
- * Every rank must then make each fit and builder, and each call that takes a density or measures an error, in
- * the same order and from one thread at a time. All get the same results, or all get an error. The context
- * must outlive the fits and builders. */
+
+/** Shares the work and memory of a fit among ranks. Every rank must then make each fit and builder, and
+ * each call that takes a density or measures an error, in the same order and from one thread at a time.
+ * All get the same results, or all get an error.
+ * @param input The input to change.
+ * @param rank The number of this rank, from zero.
+ * @param count The number of ranks.
+ * @param sum The callback that sums an array over them. It may be null for one rank.
+ * @param context Passed on to the callback. It must outlive the fits and builders.
+ * @return Null, or an error. */
 orthofit_error* orthofit_input_set_ranks(orthofit_input* input, int rank, int count, orthofit_sum sum,
                                          void* context);
 
-/* Overlap, kinetic energy and nuclear attraction, for hosts that have no Slater integrals. */
+/** Computes the one-electron matrices, for hosts that have no Slater integrals.
+ * @param input The atoms and their shells.
+ * @param n The number of orbital basis functions.
+ * @param[out] overlap n x n values.
+ * @param[out] kinetic n x n values, in Eh.
+ * @param[out] nuclear n x n values, in Eh: the attraction of the nuclei, without any pseudopotential.
+ * @return Null, or an error. */
 orthofit_error* orthofit_one_electron(const orthofit_input* input, int n, double* overlap, double* kinetic,
                                       double* nuclear);
 
-/* The tolerance is in Eh per atom. The input may be freed afterwards. */
+/** Makes a fit, which serves one geometry and never changes.
+ * @param input The atoms, shells and options. It may be freed afterwards.
+ * @param tolerance The error allowed in the total energy, in Eh per atom.
+ * @param[out] fit The new handle, for orthofit_fit_free(); null on failure.
+ * @return Null, or an error: #ORTHOFIT_TOLERANCE_NOT_REACHED if the tolerance is out of reach. */
 orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, orthofit_fit** fit);
+
+/** Frees a fit. The builders and refinements made from it stay valid.
+ * @param fit A fit, or null. */
 void orthofit_fit_free(orthofit_fit* fit);
 
-/* Any of the results may be null. `fits_exchange` speaks of orthofit_exchange, which takes exact integrals on
- * three or more atoms. */
+/** Gives the sizes of a fit and the error that it has planned for. Each result is one value, and may be
+ * null.
+ * @param fit The fit.
+ * @param[out] n The number of orbital basis functions.
+ * @param[out] auxiliary_size The number of auxiliary functions.
+ * @param[out] fits_exchange 1 if orthofit_exchange() fits K; 0 on three or more atoms, where it takes
+ *   exact integrals.
+ * @param[out] error_estimate The error expected for an SCF density, in Eh for the whole molecule.
+ * @return Null, or an error. */
 orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* auxiliary_size,
                                       int* fits_exchange, double* error_estimate);
 
+/** Builds J_kl = sum_ij (ij|kl) D_ji, for any real D.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param[out] coulomb J: n x n values, in Eh. It must not overlap D.
+ * @return Null, or an error. */
 orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb);
+
+/** Builds K_il = sum_jk (ij|kl) D_jk, for any real D. On three or more atoms this takes exact integrals;
+ * orthofit_iterative_build() fits K there too.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param[out] exchange K: n x n values, in Eh. It must not overlap D.
+ * @return Null, or an error. */
 orthofit_error* orthofit_exchange(const orthofit_fit* fit, int n, const double* density, double* exchange);
-/* Where K comes from, where there is a choice. */
-enum { ORTHOFIT_EXCHANGE_FITTED = 0, ORTHOFIT_EXCHANGE_EXACT = 1 };
-/* K under the operator erf(omega r)/r; `kind` is one of the two above. The short-range part is the whole K
- * less this. The first call with an omega sets up for it, and only the last omega is kept. */
+
+/** Where K comes from, where there is a choice. */
+enum {
+  ORTHOFIT_EXCHANGE_FITTED = 0, /**< From a fit, unless none can meet the tolerance. */
+  ORTHOFIT_EXCHANGE_EXACT = 1   /**< From exact integrals. */
+};
+
+/** Builds K under the operator erf(omega r)/r. The short-range part is the whole K less this. The first
+ * call with an omega sets up for it, and only the last omega is kept.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param omega The range parameter, in 1/bohr.
+ * @param kind #ORTHOFIT_EXCHANGE_FITTED or #ORTHOFIT_EXCHANGE_EXACT.
+ * @param[out] exchange The long-range K: n x n values, in Eh. It must not overlap D.
+ * @return Null, or an error. */
 orthofit_error* orthofit_long_range_exchange(const orthofit_fit* fit, int n, const double* density,
                                              double omega, int kind, double* exchange);
-/* Zero where omega is too large, or the tolerance too fine, for a fit. Exact integrals then take over. */
+
+/** Tells whether the long-range K can be fitted.
+ * @param fit The fit.
+ * @param omega The range parameter, in 1/bohr.
+ * @param[out] fitted One value: 1, or 0 where omega is too large or the tolerance too fine. Exact
+ *   integrals then take over.
+ * @return Null, or an error. */
 orthofit_error* orthofit_fits_long_range(const orthofit_fit* fit, double omega, int* fitted);
+
+/** Computes the Coulomb energy tr(D J(D))/2.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param[out] energy One value, in Eh.
+ * @return Null, or an error. */
 orthofit_error* orthofit_coulomb_energy(const orthofit_fit* fit, int n, const double* density,
                                         double* energy);
+
+/** Measures the error in the Coulomb energy of a density, against a finer fit.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param[out] estimate One value, in Eh for the whole molecule.
+ * @return Null, or an error. */
 orthofit_error* orthofit_coulomb_error(const orthofit_fit* fit, int n, const double* density,
                                        double* estimate);
+
+/** Measures the error in tr(D^T K(D))/2, with the K of orthofit_exchange().
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param[out] estimate One value, in Eh for the whole molecule.
+ * @return Null, or an error. */
 orthofit_error* orthofit_exchange_error(const orthofit_fit* fit, int n, const double* density,
                                         double* estimate);
-/* Measures the error in the energy, of J and of the host's share of a fitted K, and refines if it exceeds the
- * tolerance. `density` is the total if `beta` is null, and else that of alpha. `*refined` becomes null if
- * `fit` meets the tolerance, and else a new fit that does, which the caller must free. `estimate`, which may
- * be null, gets the error of the one that meets it. If none does, the code is ORTHOFIT_TOLERANCE_NOT_REACHED.
- */
+
+/** Checks a fit on a converged density, and makes a finer one if it has to. The error is that in the energy
+ * of J, and of the host's share of a fitted K. The memory cap holds for each of the two fits.
+ * @param fit The fit to check, which stays valid.
+ * @param n The number of orbital basis functions.
+ * @param density n x n values: the total density if `beta` is null, and else that of alpha.
+ * @param beta n x n values: the density of beta. Null for a closed shell.
+ * @param exchange_share The method's share of the whole K: 1 for Hartree-Fock, 0 for a pure functional.
+ * @param[out] refined Null if `fit` meets the tolerance; else a new fit that does, for
+ *   orthofit_fit_free().
+ * @param[out] estimate The error of the fit that meets the tolerance, in Eh for the whole molecule. May be
+ *   null.
+ * @return Null, or an error: #ORTHOFIT_TOLERANCE_NOT_REACHED if no fit meets the tolerance. */
 orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const double* density,
                                      const double* beta, double exchange_share, orthofit_fit** refined,
                                      double* estimate);
-/* x, y, z for each atom. */
+
+/** Differentiates the Coulomb energy by the positions of the atoms, at fixed D. Slater orbitals have no
+ * gradients.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param atoms The number of atoms, ghosts included.
+ * @param[out] gradient 3 x atoms values: x, y, z for each atom, in Eh/bohr.
+ * @return Null, or an error. */
 orthofit_error* orthofit_coulomb_gradient(const orthofit_fit* fit, int n, const double* density, int atoms,
                                           double* gradient);
-/* The same for tr(D K(D))/2, or for its long-range part unless omega is zero. D must be symmetric, with no
- * negative occupation. */
+
+/** Differentiates tr(D K(D))/2, or its long-range part, by the positions of the atoms, at fixed D.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values, symmetric and with no negative occupation.
+ * @param omega Zero for the whole K, or the range parameter in 1/bohr.
+ * @param atoms The number of atoms, ghosts included.
+ * @param[out] gradient 3 x atoms values: x, y, z for each atom, in Eh/bohr.
+ * @return Null, or an error. */
 orthofit_error* orthofit_exchange_gradient(const orthofit_fit* fit, int n, const double* density,
                                            double omega, int atoms, double* gradient);
+
+/** Projects a density on the auxiliary functions.
+ *
+ * On one or two atoms the coefficients run by M = 0, 1, -1, 2, ..., then l, then n, and half the sum of
+ * their squares is the Coulomb energy. On more they run by atom, l, m and n, and belong to the atoms'
+ * shares of the density less the promolecule.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param auxiliary_size The number of auxiliary functions, from orthofit_fit_describe().
+ * @param[out] coefficients `auxiliary_size` values, in Eh^(1/2).
+ * @return Null, or an error. */
 orthofit_error* orthofit_coefficients(const orthofit_fit* fit, int n, const double* density,
                                       int64_t auxiliary_size, double* coefficients);
+
+/** Evaluates the potential of the fitted density, which is positive for a positive D. Its error goes as the
+ * square root of the tolerance.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param density D: n x n values.
+ * @param count The number of points. Ranks may each ask for other points.
+ * @param points 3 x count values: x, y, z for each point, in bohr.
+ * @param[out] potential `count` values, in Eh per unit charge.
+ * @return Null, or an error. */
 orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double* density, int64_t count,
                                    const double* points, double* potential);
-/* `count` matrices, one after another. */
+
+/** Gives a block of the symmetric matrices B^a, with (ij|kl) = sum_a B^a_ij B^a_kl. Only atoms and
+ * diatomics have them.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param first The first auxiliary function a, from zero.
+ * @param count How many. The block must end within the `auxiliary_size` of orthofit_fit_describe().
+ * @param[out] tensor count x n x n values, one matrix after another, in Eh^(1/2).
+ * @return Null, or an error. */
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count, double* tensor);
 
-/* J and K for the iterations of one SCF, which must not end before a result is settled. Results depend on the
- * calls before them, and are not linear in the density. It serves one thread at a time, and the fit may be
- * freed before it. */
+/** Makes a builder of J and K for the iterations of one SCF, which must not end before a result is settled.
+ * Results depend on the calls before them, and are not linear in the density.
+ * @param fit The fit. It may be freed before the builder.
+ * @param exchange #ORTHOFIT_EXCHANGE_FITTED or #ORTHOFIT_EXCHANGE_EXACT.
+ * @param[out] builder The new handle, for orthofit_iterative_free(); null on failure.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder);
+
+/** Frees a builder, and returns the memory that it has borrowed to its fit.
+ * @param builder A builder, or null. */
 void orthofit_iterative_free(orthofit_iterative* builder);
-/* One iteration, on whole densities and never on differences. Each array holds `spins` matrices: 1 for the
- * total density, or 2 for alpha and then beta. `exchange` may be null. */
+
+/** Builds J and K for one iteration, from whole densities and never from differences.
+ * @param builder The builder.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the total density, or 2 for alpha and then beta.
+ * @param density spins x n x n values.
+ * @param[out] coulomb The J of each density: spins x n x n values, in Eh.
+ * @param[out] exchange The K of each density: spins x n x n values, in Eh. Null asks for none.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
                                          double* coulomb, double* exchange);
-/* Whether the last result is as accurate as the fit's own, and how often the fit itself has run. Either may
- * be null. */
+
+/** Tells how far a builder has come. Each result is one value, and may be null.
+ * @param builder The builder.
+ * @param[out] settled 1 if the last result is as accurate as the fit's own, and else 0.
+ * @param[out] anchors How often the fit itself has run. Atoms and diatomics have no anchors.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, int* settled, int* anchors);
-/* Zero if the K of a settled result is from exact integrals: by choice, or because they have taken over. */
+
+/** Tells whether the K of a settled result is fitted.
+ * @param builder The builder.
+ * @param[out] fitted One value: 1, or 0 if K is from exact integrals: by the host's choice, or because the
+ *   tolerance is too fine or the memory too small for a fit.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_fits_exchange(const orthofit_iterative* builder, int* fitted);
-/* Makes the next result a settled one. */
+
+/** Makes the next result a settled one.
+ * @param builder The builder.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder);
-/* Measures the error in the energy of the last result: that of J, and of the host's share of a fitted K. */
+
+/** Measures the error in the energy of the last result: that of J, and of the host's share of a fitted K.
+ * It costs as much as a few builds.
+ * @param builder The builder.
+ * @param exchange_share The method's share of the whole K: 1 for Hartree-Fock, 0 for a pure functional.
+ * @param[out] estimate One value, in Eh for the whole molecule. It is infinite before a fitted K has first
+ *   settled.
+ * @return Null, or an error. */
 orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
                                          double* estimate);
 

@@ -73,7 +73,7 @@ Job prepare(const CompareCommand& arguments, const std::string& file) {
     for (const std::string& name : arguments.auxiliaries)
       job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
     for (const char* name : {"def2-J", "def2-JKFIT", "cc-pVTZ-JKFIT", "cc-pVQZ-JKFIT", "cc-pV5Z-JKFIT"}) {
-      if (arguments.auxiliaries.empty() && bundled_set_covers(name, molecule))
+      if (arguments.auxiliaries.empty() && bundled_basis_covers(name, molecule))
         job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
     }
     for (const std::string& family : arguments.families) {
@@ -143,8 +143,8 @@ ExitStatus run_compare(const CompareCommand& arguments) {
 
 Command add_compare(CLI::App& app) {
   const auto arguments = std::make_shared<CompareCommand>();
-  CLI::App* parser = app.add_subcommand(
-      "compare", "Set standard RI and the orthonormal sets beside exact integrals or a tight fit");
+  CLI::App* parser =
+      app.add_subcommand("compare", "Compare standard RI and the fit with exact integrals or a tight fit");
   parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
   arguments->problem.add_to(*parser);
   parser->add_option("--method", arguments->method, "Of the SCF that gives the density")
@@ -158,7 +158,7 @@ Command add_compare(CLI::App& app) {
       ->capture_default_str();
   parser
       ->add_option("--aux", arguments->auxiliaries,
-                   "Standard set or file; repeat for more. All bundled ones by default")
+                   "Auxiliary basis or file; repeat for more. All bundled ones by default")
       ->allow_extra_args(false);
   parser->add_option("--family", arguments->families, "Orthonormal family; repeat for more")
       ->allow_extra_args(false);

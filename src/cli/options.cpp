@@ -33,7 +33,7 @@ Point parse_field(const std::string& text) {
 }  // namespace
 
 void ProblemArguments::add_to(CLI::App& parser) {
-  parser.add_option("--basis", basis, "Bundled set or file; repeat as ELEMENT=NAME for single elements")
+  parser.add_option("--basis", basis, "Bundled basis or file; repeat as ELEMENT=NAME for single elements")
       ->required()
       ->allow_extra_args(false);
   parser.add_flag("--cartesian", cartesian, "Cartesian instead of spherical functions");
@@ -76,12 +76,12 @@ void MethodArguments::add_to(CLI::App& parser) {
       .add_option("--method", method,
                   "hf, rohf, uhf, or a functional: lda, pbe, tpss, b3lyp, pbe0, wb97x, Libxc names")
       ->capture_default_str();
-  parser.add_option("--fit", fit, "Orthonormal sets, exact integrals, or standard RI")
+  parser.add_option("--fit", fit, "The fit on orthonormal sets, exact integrals, or standard RI")
       ->transform(CLI::IsMember({"auto", "exact", "ri"}, CLI::ignore_case))
       ->capture_default_str();
   parser.add_option("--exchange", exchange, "With --fit auto: fit K too, or take it from exact integrals")
       ->transform(CLI::IsMember({"fitted", "exact"}, CLI::ignore_case));
-  parser.add_option("--aux", aux, "Auxiliary set or file for --fit ri");
+  parser.add_option("--aux", aux, "Auxiliary basis or file for --fit ri");
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
   parser.add_option("--family", set.family, "Orthonormal family, instead of the automatic choice");
   set.add_to(parser);

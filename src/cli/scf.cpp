@@ -170,16 +170,18 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
       {"timings", {{"fit_setup", result.setup_seconds}, {"jk", result.build_seconds}, {"total", seconds}}}};
 }
 
-std::vector<OrbitalSet> orbital_sets(const CalculationResult& result) {
-  std::vector<OrbitalSet> sets;
-  sets.reserve(result.orbitals.size());
-  for (int set = 0; set < count_of(result.orbitals); ++set) {
-    sets.push_back(
-        {result.orbitals[set], result.orbital_energies[set], Vector::Zero(result.orbitals[set].cols())});
+std::vector<Manifold> manifolds_of(const CalculationResult& result) {
+  std::vector<Manifold> manifolds;
+  manifolds.reserve(result.orbitals.size());
+  for (int manifold = 0; manifold < count_of(result.orbitals); ++manifold) {
+    manifolds.push_back({result.orbitals[manifold], result.orbital_energies[manifold],
+                         Vector::Zero(result.orbitals[manifold].cols())});
   }
   for (int spin = 0; spin < 2; ++spin)
-    sets[result.occupation.set_of(spin)].occupations.head(result.occupation.electrons.at(spin)).array() += 1;
-  return sets;
+    manifolds[result.occupation.manifold_of(spin)]
+        .occupations.head(result.occupation.electrons.at(spin))
+        .array() += 1;
+  return manifolds;
 }
 
 ExitStatus run(Arguments arguments) {
@@ -221,7 +223,7 @@ ExitStatus run(Arguments arguments) {
   const double seconds = stopwatch.seconds();
   print_result(result, seconds);
   if (json) json->write(to_text(to_json(arguments, basis, options.field, result, seconds)));
-  if (molden) molden->write(molden_text(basis, orbital_sets(result)));
+  if (molden) molden->write(molden_text(basis, manifolds_of(result)));
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
   } else if (!result.tolerance_met) {

@@ -12,10 +12,11 @@ int listed_orbitals(const CalculationResult& result) {
   return std::min(result.occupation.electrons[0] + empty_orbitals, count_of(result.orbital_energies[0]));
 }
 
-int electrons_of(const Occupation& occupation, int set, int orbital) {
+int electrons_of(const Occupation& occupation, int manifold, int orbital) {
   int electrons = 0;
   for (int spin = 0; spin < 2; ++spin)
-    electrons += static_cast<int>(occupation.set_of(spin) == set && orbital < occupation.electrons.at(spin));
+    electrons +=
+        static_cast<int>(occupation.manifold_of(spin) == manifold && orbital < occupation.electrons.at(spin));
   return electrons;
 }
 
@@ -31,37 +32,37 @@ void print_tensor(const char* name, const Eigen::Matrix3d& tensor) {
 }  // namespace
 
 void print_orbitals(const CalculationResult& result) {
-  const int sets = count_of(result.orbital_energies);
+  const int manifolds = count_of(result.orbital_energies);
   fmt::print("\n{:>4}", "");
-  for (int set = 0; set < sets; ++set) {
-    const char* spin = set == 0 ? "alpha" : "beta";
-    fmt::print("{:>14}{:>11}{:>16}", sets == 1 ? "orbital" : spin, "electrons", "level / Eh");
+  for (int manifold = 0; manifold < manifolds; ++manifold) {
+    const char* spin = manifold == 0 ? "alpha" : "beta";
+    fmt::print("{:>14}{:>11}{:>16}", manifolds == 1 ? "orbital" : spin, "electrons", "level / Eh");
   }
   fmt::print("\n");
   const int count = listed_orbitals(result);
   for (int i = std::max(count - longest_list, 0); i < count; ++i) {
     fmt::print("{:4}", i + 1);
-    for (int set = 0; set < sets; ++set) {
-      const std::string& label = result.orbital_labels[set][i];
-      fmt::print("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label, electrons_of(result.occupation, set, i),
-                 result.orbital_energies[set][i]);
+    for (int manifold = 0; manifold < manifolds; ++manifold) {
+      const std::string& label = result.orbital_labels[manifold][i];
+      fmt::print("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label,
+                 electrons_of(result.occupation, manifold, i), result.orbital_energies[manifold][i]);
     }
     fmt::print("\n");
   }
 }
 
 Json orbitals_json(const CalculationResult& result) {
-  Json sets = Json::array();
-  for (int set = 0; set < count_of(result.orbital_energies); ++set) {
-    Json& rows = sets.emplace_back(Json::array());
+  Json manifolds = Json::array();
+  for (int manifold = 0; manifold < count_of(result.orbital_energies); ++manifold) {
+    Json& rows = manifolds.emplace_back(Json::array());
     for (int i = 0; i < listed_orbitals(result); ++i) {
-      const std::string& label = result.orbital_labels[set][i];
+      const std::string& label = result.orbital_labels[manifold][i];
       rows.push_back({{"label", label.empty() ? Json() : Json(label)},
-                      {"electrons", electrons_of(result.occupation, set, i)},
-                      {"energy", result.orbital_energies[set][i]}});
+                      {"electrons", electrons_of(result.occupation, manifold, i)},
+                      {"energy", result.orbital_energies[manifold][i]}});
     }
   }
-  return sets;
+  return manifolds;
 }
 
 void print_state(const StateSummary& state, double energy) {

@@ -8,7 +8,7 @@
 
 namespace orthofit {
 
-/// The set or family that the options name; null if the adaptor is to choose.
+/// The set or family that the options name; null if the fit is to choose.
 std::shared_ptr<const Set> chosen_set(const FitOptions& options);
 
 /// Refuses a set that does not suit that many atoms.

@@ -71,7 +71,7 @@ void merge_entry(ElementBasis& target, const ElementBasis& entry, const TextFile
   const bool has_core = !entry.pseudopotential.terms.empty() || entry.pseudopotential.core_electrons > 0;
   if ((!entry.shells.empty() && !target.shells.empty()) ||
       (has_core && !target.pseudopotential.terms.empty()))
-    target.fault = file.at(line, "a second entry for the same element; give one set per file");
+    target.fault = file.at(line, "a second entry for the same element; give one basis per file");
   if (!entry.fault.empty()) target.fault = entry.fault;
   if (!entry.shells.empty()) target.shells = entry.shells;
   if (has_core) target.pseudopotential = entry.pseudopotential;
@@ -105,7 +105,7 @@ BasisFile parse_basis(const TextFile& file) {
       return parse_nwchem(file);
   }
   throw InputError(
-      fmt::format("{}: found no basis set in Gaussian94, NWChem, Turbomole, ORCA, GAMESS-US, ADF or "
+      fmt::format("{}: found no basis in Gaussian94, NWChem, Turbomole, ORCA, GAMESS-US, ADF or "
                   "Basis Set Exchange JSON format",
                   file.name()));
 }

@@ -34,8 +34,8 @@ BasisFile parse_bse_json(const TextFile& file);
 bool is_adf(const TextFile& file);
 BasisFile parse_adf(const TextFile& file);
 
-/// Whether a bundled set has functions for every atom.
-bool bundled_set_covers(const std::string& name, const Molecule& molecule);
+/// Whether a bundled basis has functions for every atom.
+bool bundled_basis_covers(const std::string& name, const Molecule& molecule);
 
 /// The words of the lines that are not empty once comments are cut off.
 class WordLines {

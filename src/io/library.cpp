@@ -1,4 +1,4 @@
-// Finds basis sets by name or path, and puts them on a molecule.
+// Finds bases by name or path, and puts them on a molecule.
 #include <dlfcn.h>
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 #include "io/basis_file.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/geometry.hpp"
-#include "orbitals/slater_sets.hpp"
+#include "orbitals/slater_bases.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
@@ -38,7 +38,7 @@ fs::path library_folder() {
     base = base.parent_path();
     if (fs::path folder = base / "share/orthofit/basis_library"; fs::is_directory(folder)) return folder;
   }
-  throw InputError("the bundled basis sets were not found; set ORTHOFIT_BASIS_LIBRARY to their folder");
+  throw InputError("the bundled bases were not found; set ORTHOFIT_BASIS_LIBRARY to their folder");
 }
 
 /// As basis_library/generate.py spells it, after the usual other names.
@@ -78,7 +78,7 @@ Source locate(const std::string& name, int element) {
     throw InputError(
         fmt::format("{}: this folder has no basis file named {}", name, element_symbol(element)));
   throw InputError(fmt::format(
-      "unknown basis {}: it is neither a file nor a bundled set (such as cc-pVTZ, def2-SVP or 6-31G*)",
+      "unknown basis {}: it is neither a file nor a bundled basis (such as cc-pVTZ, def2-SVP or 6-31G*)",
       in_quotes(name)));
 }
 
@@ -95,7 +95,7 @@ BasisFile read(const Source& source) {
       if (other.path.parent_path() == source.path.parent_path() && read(other).contains(element))
         others.emplace_back(name);
     }
-    if (!others.empty()) message += fmt::format("; these bundled sets do: {}", fmt::join(others, ", "));
+    if (!others.empty()) message += fmt::format("; these bundled bases do: {}", fmt::join(others, ", "));
   }
   throw InputError(message);
 }
@@ -119,7 +119,7 @@ class Loader {
   ElementBasis load(const std::string& name, int element, bool alone) {
     std::error_code code;
     const std::optional<Source> in_folder = locate_in_folder(name, element);
-    if (!in_folder && !fs::is_regular_file(name, code) && is_slater_set(lowercase(name))) {
+    if (!in_folder && !fs::is_regular_file(name, code) && is_slater_basis(lowercase(name))) {
       if (element > last_slater_element) refuse_element({name, {}, false}, element);
       return {slater_shells(lowercase(name), element), {}, {}};
     }
@@ -152,7 +152,7 @@ class Loader {
 
 }  // namespace
 
-bool bundled_set_covers(const std::string& name, const Molecule& molecule) {
+bool bundled_basis_covers(const std::string& name, const Molecule& molecule) {
   const BasisFile file = read(locate(name, molecule.at(0).element));
   return std::all_of(molecule.begin(), molecule.end(),
                      [&](const Atom& atom) { return file.contains(atom.element); });

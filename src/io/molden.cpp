@@ -54,7 +54,7 @@ void check_molden_basis(const Basis& basis) {
   }
 }
 
-std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets) {
+std::string molden_text(const Basis& basis, const std::vector<Manifold>& manifolds) {
   check_molden_basis(basis);
   std::string text = "[Molden Format]\n[Atoms] (AU)\n" + atom_rows(basis, "");
   const auto out = std::back_inserter(text);
@@ -70,11 +70,11 @@ std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets)
   text += has_polarization(basis, false) ? "\n" : "\n[5d]\n[7f]\n[9g]\n";
   text += sections_for_pyscf(basis) + "[MO]\n";
   const FunctionMap map(basis, Convention::molden);
-  for (int set = 0; set < count_of(sets); ++set) {
-    const auto& [coefficients, energies, occupations] = sets[set];
+  for (int manifold = 0; manifold < count_of(manifolds); ++manifold) {
+    const auto& [coefficients, energies, occupations] = manifolds[manifold];
     for (Index i = 0; i < coefficients.cols(); ++i) {
       fmt::format_to(out, " Sym= A\n Ene= {:.10f}\n Spin= {}\n Occup= {:.1f}\n", energies[i],
-                     set == 0 ? "Alpha" : "Beta", occupations[i]);
+                     manifold == 0 ? "Alpha" : "Beta", occupations[i]);
       for (int k = 0; k < basis.size(); ++k)
         fmt::format_to(out, " {:4} {:21.14e}\n", k + 1, coefficients(map.index[k], i) / map.scale[k]);
     }

@@ -7,7 +7,7 @@
 
 namespace orthofit {
 
-struct OrbitalSet {
+struct Manifold {
   Matrix coefficients;
   Vector energies;
   Vector occupations;
@@ -17,7 +17,7 @@ struct OrbitalSet {
 /// mixed.
 void check_molden_basis(const Basis& basis);
 
-/// One set of orbitals, or alpha then beta.
-std::string molden_text(const Basis& basis, const std::vector<OrbitalSet>& sets);
+/// One manifold of orbitals, or alpha then beta.
+std::string molden_text(const Basis& basis, const std::vector<Manifold>& manifolds);
 
 }  // namespace orthofit

@@ -30,7 +30,7 @@ bool is_option(std::string_view word) {
 /// The shells that one block gives to one element.
 struct Block {
   int line;
-  std::string set;
+  std::string basis_name;
   ElementBasis entry = {};
 };
 
@@ -83,20 +83,19 @@ class NwchemParser {
     } else if (first_set_.empty()) {
       first_set_ = set_;
     } else if (set_ != first_set_) {
-      file_.fail(opened_at_,
-                 fmt::format("a second basis set, {}, starts here after {}; give one set per file",
-                             in_quotes(set_), in_quotes(first_set_)));
+      file_.fail(opened_at_, fmt::format("a second basis, {}, starts here after {}; give one basis per file",
+                                         in_quotes(set_), in_quotes(first_set_)));
     }
     spherical_ = true;
     for (std::size_t i = 1; i < lines_.words().size(); ++i)
       spherical_ = spherical_ && lines_.keyword(i) != "cartesian";
   }
 
-  /// Of several sets for one element, NWChem takes the one that bears the name of the file.
+  /// Of several bases for one element, NWChem takes the one that bears the name of the file.
   void choose(ElementBasis& target, const std::vector<Block>& blocks) const {
     const std::filesystem::path path = lowercase(file_.name());
     const auto named = [&](const Block& block) {
-      return path.filename() == block.set || path.stem() == block.set;
+      return path.filename() == block.basis_name || path.stem() == block.basis_name;
     };
     const bool unique = std::count_if(blocks.begin(), blocks.end(), named) == 1;
     for (const Block& block : blocks) {
@@ -110,7 +109,7 @@ class NwchemParser {
     const std::string label = lines_.keyword(1);
     if (label == "library")
       file_.fail(lines_.index(),
-                 "this line refers to NWChem's library; give that file or the set's name instead");
+                 "this line refers to NWChem's library; give that file or the basis's name instead");
     if (element > 0 && label == "nelec") return read_core(element);
     const std::vector<int> momenta = label_momenta(label);
     if (element == 0 || lines_.words().size() != 2 ||

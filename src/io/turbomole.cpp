@@ -29,7 +29,7 @@ class TurbomoleParser {
       if (group == "$basis" || group == "$jbas" || group == "$jkbas" || group == "$cbas") {
         if (!functions.empty() && group != functions)
           file_.fail(lines_.index(),
-                     fmt::format("a second basis set, {}, starts here after {}; give one set per file", group,
+                     fmt::format("a second basis, {}, starts here after {}; give one basis per file", group,
                                  functions));
         functions = group;
       } else if (!ended && group != "$ecp") {
@@ -54,8 +54,8 @@ class TurbomoleParser {
   void read_entry(bool is_pseudopotential) {
     const int start = lines_.index();
     const int element = find_element(lines_.words()[0]);
-    if (element == 0) lines_.expected("an element and the name of its set");
-    // A set may have several names, one a line.
+    if (element == 0) lines_.expected("an element and the name of its basis");
+    // A basis may have several names, one a line.
     while (!lines_.done() && find_element(lines_.words()[0]) == element) lines_.advance();
     if (lines_.keyword(0) != "*") lines_.expected("*");
     lines_.advance();

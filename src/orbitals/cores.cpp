@@ -42,9 +42,9 @@ std::optional<double> share_of_binding(const Basis& basis, int atom, int l) {
   return -2 * level * std::pow((l + 1) / charge, 2);
 }
 
-/// The limits lie under every all-electron set of the Basis Set Exchange. Those contracted for a relativistic
-/// Hamiltonian lose 1s binding as (Z/c)^2, down to 0.53, but keep their 2p. Some valence sets have s
-/// functions tight enough for a 1s, and only their 2p gives them away.
+/// The limits lie under every all-electron basis of the Basis Set Exchange. Those contracted for a
+/// relativistic Hamiltonian lose 1s binding as (Z/c)^2, down to 0.53, but keep their 2p. Some valence bases
+/// have s functions tight enough for a 1s, and only their 2p gives them away.
 bool holds_core(const Basis& basis, int atom) {
   constexpr double speed_of_light = 137;
   constexpr int neon = 10;

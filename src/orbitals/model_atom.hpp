@@ -1,6 +1,6 @@
 // Free atoms in their own basis functions: spherical, neutral, with Slater's local exchange.
 //
-// They cost about a millisecond each. They start the SCF, and they tell the adaptor what a density in this
+// They cost about a millisecond each. They start the SCF, and they tell the fit what a density in this
 // basis looks like before it has seen one, with no table per element.
 #pragma once
 

@@ -91,7 +91,7 @@ class Run {
 
   void make_canonical() {
     spectrum_ = canonicalize(system_.occupation, solution_.blocking, solution_.point);
-    for (Matrix& set : solution_.point.orbitals) system_.team.agree(set);
+    for (Matrix& manifold : solution_.point.orbitals) system_.team.agree(manifold);
   }
 
   void find_state() {
@@ -216,9 +216,9 @@ class Run {
     result_.energy = point.fock.energy;
     result_.orbital_energies = spectrum_.energies;
     result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
-    for (const Matrix& set : point.orbitals) {
-      result_.orbitals.emplace_back(system_.orthogonalizer * set);
-      result_.orbital_labels.push_back(orbital_labels(system_.symmetry, set));
+    for (const Matrix& manifold : point.orbitals) {
+      result_.orbitals.emplace_back(system_.orthogonalizer * manifold);
+      result_.orbital_labels.push_back(orbital_labels(system_.symmetry, manifold));
     }
     result_.state.name = name_of(system_, solution_.blocking, point.orbitals);
   }

@@ -32,7 +32,8 @@ struct CalculationOptions {
   GridQuality grid = GridQuality::medium;
   int max_iterations = Convergence().max_iterations;
   std::shared_ptr<const SharedPlan> plan = {};  ///< A fit setting that is fixed, and so is never refined.
-  Matrices start = {};  ///< In place of the guess: the occupied orbitals of each set, at a nearby geometry.
+  /// In place of the guess: the occupied orbitals of each manifold, at a nearby geometry.
+  Matrices start = {};
   std::shared_ptr<const StoredOrbitals> guess = {};  ///< Or orbitals from a file.
   Occupations occupy =
       {};  ///< The configuration. Without it or orbitals to start from, the lowest is sought.
@@ -65,7 +66,7 @@ struct CalculationResult {
   bool tolerance_met = true;
   std::string shortfall;  ///< Why a converged result that misses the tolerance was refined no further.
   Occupation occupation;
-  Matrices orbitals;  ///< By set, in the orbital basis, occupied first.
+  Matrices orbitals;  ///< By manifold, in the orbital basis, occupied first.
   std::vector<Vector> orbital_energies;
   std::vector<std::vector<std::string>> orbital_labels;
   Matrices densities;

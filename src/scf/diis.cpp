@@ -36,8 +36,8 @@ class Extrapolator {
     Entry& newest = history_.back();
     for (int age = 0; age < size; ++age) {
       double& product = newest.products.emplace_back(0);
-      for (int set = 0; set < count_of(newest.errors); ++set)
-        product += dot(history_[size - 1 - age].errors[set], newest.errors[set]);
+      for (int manifold = 0; manifold < count_of(newest.errors); ++manifold)
+        product += dot(history_[size - 1 - age].errors[manifold], newest.errors[manifold]);
     }
     team_.sum(newest.products);
     Matrix products(size, size);
@@ -50,10 +50,10 @@ class Extrapolator {
     const Vector solved = (vectors.transpose() * scale).array() / (values.array().abs() + 1e-10);
     const Vector weights = scale.cwiseProduct(vectors * solved);
     Matrices mixed(newest.focks.size(), Matrix::Zero(n, n));
-    for (int set = 0; set < count_of(mixed); ++set) {
+    for (int manifold = 0; manifold < count_of(mixed); ++manifold) {
       for (int i = 0; i < size; ++i)
-        mixed[set].middleCols(first, count) += weights[i] / weights.sum() * history_[i].focks[set];
-      team_.sum(mixed[set]);
+        mixed[manifold].middleCols(first, count) += weights[i] / weights.sum() * history_[i].focks[manifold];
+      team_.sum(mixed[manifold]);
     }
     return mixed;
   }
@@ -78,14 +78,14 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
   for (int stalled = 0; !evaluate.converged(current); ++stalled) {
     if (stalled == patience || evaluate.exhausted()) return lowest;
     Matrices focks;
-    for (int set = 0; set < count_of(current.orbitals); ++set)
-      focks.push_back(effective_fock(evaluate.occupation(), current, set));
+    for (int manifold = 0; manifold < count_of(current.orbitals); ++manifold)
+      focks.push_back(effective_fock(evaluate.occupation(), current, manifold));
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
-    for (int set = 0; set < count_of(next); ++set) {
-      next[set] =
-          evaluate.blocking().empty()
-              ? lowest_eigenvectors_first(std::move(next[set]), evaluate.occupation().electrons.at(set))
-              : evaluate.blocking().occupy(next[set], set);
+    for (int manifold = 0; manifold < count_of(next); ++manifold) {
+      next[manifold] = evaluate.blocking().empty()
+                           ? lowest_eigenvectors_first(std::move(next[manifold]),
+                                                       evaluate.occupation().electrons.at(manifold))
+                           : evaluate.blocking().occupy(next[manifold], manifold);
     }
     const double lead = current.energy() - lowest.energy();
     const int anchors = current.fock.anchors;

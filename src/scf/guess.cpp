@@ -36,18 +36,18 @@ Matrix atomic_fock(FockBuilder& builder) {
 Matrices orbitals_of(const System& system, const Matrix& fock) {
   EigenSystem levels = diagonalize(fock);
   split_degenerate(system, levels);
-  Matrices orbitals(system.occupation.orbital_sets(), levels.vectors);
+  Matrices orbitals(system.occupation.manifolds(), levels.vectors);
   return orbitals;
 }
 
 Matrices carried_guess(const System& system, const Matrices& occupied) {
-  if (count_of(occupied) != system.occupation.orbital_sets())
+  if (count_of(occupied) != system.occupation.manifolds())
     throw InputError("the starting orbitals are of another spin state");
   Matrices orbitals;
-  for (int set = 0; set < count_of(occupied); ++set) {
-    if (occupied[set].cols() != system.occupation.electrons.at(set))
+  for (int manifold = 0; manifold < count_of(occupied); ++manifold) {
+    if (occupied[manifold].cols() != system.occupation.electrons.at(manifold))
       throw InputError("the starting orbitals are of another charge");
-    Matrix moved = system.orthogonalizer.transpose() * (system.overlap * occupied[set]);
+    Matrix moved = system.orthogonalizer.transpose() * (system.overlap * occupied[manifold]);
     // A triangular factor keeps the closed shells apart from the open ones.
     Matrix factor = moved.transpose() * moved;
     if (factor.size() > 0 && !invert_cholesky_factor(factor))

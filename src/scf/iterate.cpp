@@ -19,17 +19,17 @@ Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, Itera
       blocking_(std::move(blocking)) {}
 
 Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
-  for (Matrix& set : orbitals) team().agree(set);
+  for (Matrix& manifold : orbitals) team().agree(manifold);
   Iterate iterate;
   iterate.fock = builder_.build(builder_.system().densities(orbitals));
   blocking_.project(iterate.fock.matrices);
   const Index n = orbitals[0].rows();
   iterate.commutators.assign(orbitals.size(), Matrix::Zero(n, n));
   for (int channel = 0; channel < occupation().channels(); ++channel) {
-    const int set = occupation().set_of(channel);
-    const auto occupied = orbitals[set].leftCols(occupation().electrons.at(channel));
+    const int manifold = occupation().manifold_of(channel);
+    const auto occupied = orbitals[manifold].leftCols(occupation().electrons.at(channel));
     const Matrix product = (iterate.fock.matrices[channel] * occupied) * occupied.transpose();
-    iterate.commutators[set] += product - product.transpose();
+    iterate.commutators[manifold] += product - product.transpose();
   }
   blocking_.project(iterate.commutators);
   for (const Matrix& commutator : iterate.commutators)
@@ -50,9 +50,9 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   return iterate;
 }
 
-Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int set) {
+Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int manifold) {
   const Matrices& fock = iterate.fock.matrices;
-  if (occupation.reference != Reference::restricted_open) return fock[set];
+  if (occupation.reference != Reference::restricted_open) return fock[manifold];
   // The mean of both spins, except that beta couples closed to open and alpha couples open to empty.
   const auto [alpha, beta] = occupation.electrons;
   const Matrix& orbitals = iterate.orbitals[0];
@@ -68,19 +68,19 @@ Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int 
 
 OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate) {
   OrbitalSpectrum spectrum;
-  for (int set = 0; set < occupation.orbital_sets(); ++set) {
-    const Matrix fock = effective_fock(occupation, iterate, set);
-    Matrix& orbitals = iterate.orbitals[set];
+  for (int manifold = 0; manifold < occupation.manifolds(); ++manifold) {
+    const Matrix fock = effective_fock(occupation, iterate, manifold);
+    Matrix& orbitals = iterate.orbitals[manifold];
     if (!blocking.empty()) {
-      Blocking::Levels levels = blocking.canonical(orbitals, fock, set);
+      Blocking::Levels levels = blocking.canonical(orbitals, fock, manifold);
       orbitals = std::move(levels.orbitals);
       spectrum.energies.push_back(std::move(levels.energies));
       spectrum.irreps.push_back(std::move(levels.irreps));
       continue;
     }
     const Index lowest =
-        occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : set);
-    const std::array<Index, 4> edges{0, lowest, occupation.electrons.at(set), orbitals.cols()};
+        occupation.electrons.at(occupation.reference == Reference::restricted_open ? 1 : manifold);
+    const std::array<Index, 4> edges{0, lowest, occupation.electrons.at(manifold), orbitals.cols()};
     Vector& values = spectrum.energies.emplace_back(orbitals.cols());
     for (int space = 0; space < 3; ++space) {
       auto block = orbitals.middleCols(edges.at(space), edges.at(space + 1) - edges.at(space));

@@ -10,10 +10,11 @@
 namespace orthofit {
 
 struct Iterate {
-  Matrices orbitals;  ///< By set, in the orthonormal basis, occupied first.
+  Matrices orbitals;  ///< By manifold, in the orthonormal basis, occupied first.
   Fock fock;
-  Matrices commutators;  ///< By set: FP - PF in the orthonormal basis, summed over the channels of the set.
-  double gradient = 0;   ///< Their Frobenius norm.
+  /// By manifold: FP - PF in the orthonormal basis, summed over its channels.
+  Matrices commutators;
+  double gradient = 0;  ///< Their Frobenius norm.
 
   [[nodiscard]] double energy() const { return fock.energy.total(); }
 };
@@ -62,10 +63,10 @@ class Evaluator {
   bool given_up_ = false;
 };
 
-/// The matrix whose eigenvectors are the next orbitals of a set: Roothaan's, for a restricted open shell.
-Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int set);
+/// Its eigenvectors are the next orbitals of a manifold. It is Roothaan's, for a restricted open shell.
+Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int manifold);
 
-/// By set.
+/// By manifold.
 struct OrbitalSpectrum {
   std::vector<Vector> energies;
   std::vector<std::vector<int>> irreps;  ///< As Blocking gives them; empty without symmetry.

@@ -1,5 +1,5 @@
-// Steps are antisymmetric matrices in the basis of the current orbitals, those of all sets side by side. That
-// basis moves with each step, which carries the history along.
+// Steps are antisymmetric matrices in the basis of the current orbitals, those of all manifolds side by side.
+// That basis moves with each step, which carries the history along.
 #include <cmath>
 #include <deque>
 #include <random>
@@ -17,10 +17,10 @@ constexpr int max_shortenings = 6;
 
 Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
-  Matrix gradient(n, n * occupation.orbital_sets());
-  for (int set = 0; set < occupation.orbital_sets(); ++set) {
-    gradient.middleCols(set * n, n) = occupation.weight() * iterate.orbitals[set].transpose() *
-                                      iterate.commutators[set] * iterate.orbitals[set];
+  Matrix gradient(n, n * occupation.manifolds());
+  for (int manifold = 0; manifold < occupation.manifolds(); ++manifold) {
+    gradient.middleCols(manifold * n, n) = occupation.weight() * iterate.orbitals[manifold].transpose() *
+                                           iterate.commutators[manifold] * iterate.orbitals[manifold];
   }
   return gradient;
 }
@@ -28,14 +28,14 @@ Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
 /// The inverse of the orbital energy differences; zero for rotations that change nothing.
 Matrix preconditioner_of(const Occupation& occupation, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
-  Matrix curvature = Matrix::Zero(n, n * occupation.orbital_sets());
+  Matrix curvature = Matrix::Zero(n, n * occupation.manifolds());
   for (int channel = 0; channel < occupation.channels(); ++channel) {
-    const int set = occupation.set_of(channel);
-    const Matrix& orbitals = iterate.orbitals[set];
+    const int manifold = occupation.manifold_of(channel);
+    const Matrix& orbitals = iterate.orbitals[manifold];
     const Vector levels = (iterate.fock.matrices[channel] * orbitals).cwiseProduct(orbitals).colwise().sum();
     for (Index i = 0; i < occupation.electrons.at(channel); ++i) {
       for (Index a = occupation.electrons.at(channel); a < n; ++a) {
-        curvature(i, set * n + a) = curvature(a, set * n + i) +=
+        curvature(i, manifold * n + a) = curvature(a, manifold * n + i) +=
             occupation.weight() * std::max(levels[a] - levels[i], 0.15);
       }
     }
@@ -46,10 +46,11 @@ Matrix preconditioner_of(const Occupation& occupation, const Iterate& iterate) {
 /// C (1 + K)(1 + K^T K)^(-1/2), which is orthogonal and agrees with C exp(K) to second order.
 Matrices rotate(Matrices orbitals, const Matrix& step) {
   const Index n = step.rows();
-  for (int set = 0; set < count_of(orbitals); ++set) {
-    const Matrix moved = orbitals[set] + orbitals[set] * step.middleCols(set * n, n);
+  for (int manifold = 0; manifold < count_of(orbitals); ++manifold) {
+    const Matrix moved = orbitals[manifold] + orbitals[manifold] * step.middleCols(manifold * n, n);
     const auto [values, vectors] = diagonalize(moved.transpose() * moved);
-    orbitals[set] = moved * (vectors * values.cwiseSqrt().cwiseInverse().asDiagonal() * vectors.transpose());
+    orbitals[manifold] =
+        moved * (vectors * values.cwiseSqrt().cwiseInverse().asDiagonal() * vectors.transpose());
   }
   return orbitals;
 }
@@ -71,11 +72,13 @@ Matrix symmetric_part(const Blocking& blocking, const Matrices& orbitals, Matrix
   if (blocking.empty()) return step;
   const Index n = step.rows();
   Matrices generators;
-  for (int set = 0; set < count_of(orbitals); ++set)
-    generators.emplace_back(orbitals[set] * Matrix(step.middleCols(set * n, n) * orbitals[set].transpose()));
+  for (int manifold = 0; manifold < count_of(orbitals); ++manifold)
+    generators.emplace_back(orbitals[manifold] *
+                            Matrix(step.middleCols(manifold * n, n) * orbitals[manifold].transpose()));
   blocking.project(generators);
-  for (int set = 0; set < count_of(orbitals); ++set)
-    step.middleCols(set * n, n) = orbitals[set].transpose() * (generators[set] * orbitals[set]);
+  for (int manifold = 0; manifold < count_of(orbitals); ++manifold)
+    step.middleCols(manifold * n, n) =
+        orbitals[manifold].transpose() * (generators[manifold] * orbitals[manifold]);
   return step;
 }
 

@@ -60,9 +60,9 @@ Projection project_orbitals(const System& system, const StoredOrbitals& stored) 
   Projection result;
   for (int channel = 0; channel < occupation.channels(); ++channel)
     result.densities.emplace_back(system.orthogonalizer * (mean * system.orthogonalizer.transpose()));
-  for (int set = 0; same_electrons && set < occupation.orbital_sets(); ++set) {
-    EigenSystem natural = diagonalize(-(occupation.orbital_sets() == 2 ? spins[set] : mean));
-    const int electrons = occupation.electrons.at(set);
+  for (int manifold = 0; same_electrons && manifold < occupation.manifolds(); ++manifold) {
+    EigenSystem natural = diagonalize(-(occupation.manifolds() == 2 ? spins[manifold] : mean));
+    const int electrons = occupation.electrons.at(manifold);
     if (electrons > 0 && -natural.values[electrons - 1] < least_norm)
       throw InputError(fmt::format("{}: this basis cannot hold the file's occupied orbitals", stored.source));
     result.orbitals.push_back(std::move(natural.vectors));

@@ -12,7 +12,7 @@ void check_stored_orbitals(const System& system, const StoredOrbitals& stored);
 
 struct Projection {
   Matrices densities;  ///< By channel, in the basis functions.
-  /// By set, in the orthonormal basis, occupied first. Empty if the file has another charge or spin.
+  /// By manifold, in the orthonormal basis, occupied first. Empty if the file has another charge or spin.
   Matrices orbitals;
 };
 

@@ -15,7 +15,7 @@ Iterate minimize(Evaluator& evaluate, Iterate start);
 Iterate converge(Evaluator& evaluate, Matrices orbitals);
 
 /// Leaves a saddle point along a rotation of negative curvature, and minimises. `direction` holds the
-/// generators of all sets side by side.
+/// generators of all manifolds side by side.
 Iterate descend(Evaluator& evaluate, const Matrices& saddle, const Matrix& direction);
 
 }  // namespace orthofit

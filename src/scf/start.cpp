@@ -10,9 +10,9 @@ namespace {
 Start from_orbitals(const System& system, Matrices orbitals) {
   Start start;
   const Blocking& blocking = start.solution.blocking = Blocking::of(system, orbitals);
-  for (int set = 0; !blocking.empty() && set < count_of(orbitals); ++set) {
-    const Index n = orbitals[set].cols();
-    orbitals[set] = blocking.canonical(orbitals[set], Matrix::Zero(n, n), set).orbitals;
+  for (int manifold = 0; !blocking.empty() && manifold < count_of(orbitals); ++manifold) {
+    const Index n = orbitals[manifold].cols();
+    orbitals[manifold] = blocking.canonical(orbitals[manifold], Matrix::Zero(n, n), manifold).orbitals;
   }
   start.solution.point.orbitals = std::move(orbitals);
   return start;

@@ -84,7 +84,7 @@ Matrices System::densities(const Matrices& orbitals) const {
   Matrices result;
   for (int channel = 0; channel < occupation.channels(); ++channel) {
     const Matrix occupied =
-        orthogonalizer * orbitals[occupation.set_of(channel)].leftCols(occupation.electrons.at(channel));
+        orthogonalizer * orbitals[occupation.manifold_of(channel)].leftCols(occupation.electrons.at(channel));
     result.emplace_back(occupied * occupied.transpose());
   }
   return result;

@@ -19,8 +19,9 @@ struct Occupation {
   /// A closed shell has one spin channel, which counts twice.
   [[nodiscard]] int channels() const { return reference == Reference::restricted ? 1 : 2; }
   [[nodiscard]] double weight() const { return 2.0 / channels(); }
-  [[nodiscard]] int orbital_sets() const { return reference == Reference::unrestricted ? 2 : 1; }
-  [[nodiscard]] int set_of(int channel) const { return std::min(channel, orbital_sets() - 1); }
+  /// A manifold is the orbitals of one spin or, in a restricted calculation, those that both spins share.
+  [[nodiscard]] int manifolds() const { return reference == Reference::unrestricted ? 2 : 1; }
+  [[nodiscard]] int manifold_of(int channel) const { return std::min(channel, manifolds() - 1); }
 };
 
 /// Without a multiplicity, the lowest one. A singlet is restricted; `open` serves the rest.
@@ -29,7 +30,7 @@ Occupation make_occupation(const Basis& basis, int charge, std::optional<int> mu
 /// Of the neutral molecule, outside any cores.
 long electron_count(const Basis& basis);
 
-/// One matrix for each spin channel, or for each set of orbitals.
+/// One matrix for each spin channel, or for each manifold of orbitals.
 using Matrices = std::vector<Matrix>;
 
 /// The sum of both spins.
@@ -56,7 +57,7 @@ struct System {
   Matrix core;            ///< The one-electron Hamiltonian.
   Matrix orthogonalizer;  ///< Its columns are the orthonormal basis.
   double nuclear_energy;
-  /// Every rank runs the SCF. They agree on each set of orbitals before anything is built from it.
+  /// Every rank runs the SCF. They agree on each manifold of orbitals before anything is built from it.
   Team team;
 };
 

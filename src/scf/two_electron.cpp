@@ -32,7 +32,7 @@ struct FitIterations final : IterationBuilder {
 double scf_bytes(const Basis& basis, const Occupation& occupation) {
   constexpr double program = 40e6;
   // Most of the matrices are the history of DIIS.
-  const double matrices = 12 + 26 * occupation.orbital_sets() + 4 * occupation.channels();
+  const double matrices = 12 + 26 * occupation.manifolds() + 4 * occupation.channels();
   return program + 8 * matrices * basis.size() * basis.size();
 }
 

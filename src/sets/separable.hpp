@@ -1,4 +1,4 @@
-// Sets of the form (radial function) * Y_lm, in spherical or prolate coordinates: those that the adaptor
+// Sets of the form (radial function) * Y_lm, in spherical or prolate coordinates: those that the fit
 // takes.
 #pragma once
 

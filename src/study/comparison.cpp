@@ -18,7 +18,7 @@ namespace {
 /// In Eh per atom: of the SCF that gives the density for a fitted reference, and of the last usual row.
 constexpr double density_tolerance = 1e-6;
 
-/// A fitted reference aims at this share of the least error of a standard set.
+/// A fitted reference aims at this share of the least error of an auxiliary basis.
 constexpr double reference_share = 0.03;
 
 double allocated_megabytes() {
@@ -49,7 +49,7 @@ struct Trial {
   Builds builds = {};
 };
 
-/// A standard set's fits of the total density, and of the products of each spin channel.
+/// An auxiliary basis's fits of the total density, and of the products of each spin channel.
 struct StandardFits {
   Vector density;
   std::vector<ProductFit> products = {};
@@ -78,7 +78,8 @@ class Run {
         std::min(resources.memory, static_cast<std::size_t>(scf_bytes(basis, scf.occupation)));
     const Occupation& occupation = scf.occupation;
     for (int spin = 0; spin < occupation.channels(); ++spin)
-      occupied_.emplace_back(scf.orbitals[occupation.set_of(spin)].leftCols(occupation.electrons.at(spin)));
+      occupied_.emplace_back(
+          scf.orbitals[occupation.manifold_of(spin)].leftCols(occupation.electrons.at(spin)));
     densities_ = densities_of(occupied_);
     total_ = total_density(densities_);
     // A functional's E_K is only a share, or under another operator.

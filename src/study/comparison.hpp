@@ -1,4 +1,4 @@
-// Standard auxiliary sets and orthonormal families beside a reference, all on one converged density.
+// Auxiliary bases and orthonormal families beside a reference, all on one converged density.
 #pragma once
 
 #include "fit/axial/residual.hpp"
@@ -37,9 +37,10 @@ struct ComparisonRow {
   double coulomb_seconds = 0;
   std::optional<double> exchange_seconds = {};
   double megabytes = 0;  ///< That the builder holds.
-  bool direct = false;  ///< A standard set that stores no integrals, and builds K on the occupied space only.
+  /// An auxiliary basis that stores no integrals, and builds K on the occupied space only.
+  bool direct = false;
   std::vector<ChannelError> channels = {};
-  ErrorParts parts = {};  ///< Empty but for a standard set.
+  ErrorParts parts = {};  ///< Empty but for an auxiliary basis.
 
   [[nodiscard]] double seconds() const { return setup_seconds + coulomb_seconds; }
 };

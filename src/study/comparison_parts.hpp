@@ -1,4 +1,4 @@
-// Where a standard auxiliary set errs: the energy of what it leaves unfitted, by atom and l about that atom.
+// Where an auxiliary basis errs: the energy of what it leaves unfitted, by atom and l about that atom.
 #pragma once
 
 #include "integrals/ri.hpp"

@@ -1,4 +1,4 @@
-// The errors of the standard sets by atom and l, as text, JSON and plots.
+// The errors of the auxiliary bases by atom and l, as text, JSON and plots.
 #pragma once
 
 #include "io/chart.hpp"
@@ -10,7 +10,7 @@ namespace orthofit {
 /// A line for each of the row's errors that its parts do not add up to.
 std::string parts_notes(const ComparisonRow& row, const Uncertainty& uncertainty);
 
-/// A table for each standard set.
+/// A table for each auxiliary basis.
 std::string parts_text(const Comparison& comparison);
 
 /// Appends to the flat table "parts".

@@ -109,7 +109,7 @@ Json row_json(const std::string& molecule, const ComparisonRow& row, const Uncer
 }
 
 Chart channel_chart(const Comparison& comparison) {
-  Chart chart{"Where the standard sets err", {"Degree l of the channel"}, {"Error in E_J / Eh", true}};
+  Chart chart{"Where the auxiliary bases err", {"Degree l of the channel"}, {"Error in E_J / Eh", true}};
   for (const ComparisonRow& row : comparison.rows) {
     std::map<int, double> by_degree;
     for (const ChannelError& channel : row.channels) by_degree[channel.l] += channel.error;
@@ -144,8 +144,7 @@ std::string comparison_text(const ComparedMolecule& molecule, bool details) {
   for (const ComparisonRow& row : comparison.rows) text += row_text(row, comparison.uncertainty);
   text += "\n";
   if (std::ranges::any_of(comparison.rows, &ComparisonRow::direct))
-    text +=
-        "The standard sets' times are with integrals made anew for each build, and K on the occupied space\n";
+    text += "The times of RI are with integrals made anew for each build, and K on the occupied space\n";
   for (const ComparisonRow& row : comparison.rows) text += notes_text(row, comparison.uncertainty);
   for (const auto& [name, cause] : comparison.skipped) text += fmt::format("skipped {}: {}\n", name, cause);
   return text + (details ? parts_text(comparison) + gram_schmidt_text(comparison.gram_schmidt) : "\n");

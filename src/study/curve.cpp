@@ -118,8 +118,8 @@ CurvePoint Curve::calculate(double distance, const Matrices& start, CalculationO
                    result.multipoles.dipole,
                    result.polarizability,
                    result.fault};
-  for (int set = 0; set < count_of(result.orbitals); ++set)
-    point.orbitals.emplace_back(result.orbitals[set].leftCols(result.occupation.electrons.at(set)));
+  for (int manifold = 0; manifold < count_of(result.orbitals); ++manifold)
+    point.orbitals.emplace_back(result.orbitals[manifold].leftCols(result.occupation.electrons.at(manifold)));
   return point;
 }
 

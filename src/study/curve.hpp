@@ -12,7 +12,7 @@ struct CurvePoint {
   int iterations = 0;
   std::optional<double> error_estimate = {};
   bool tolerance_met = true;
-  Matrices orbitals = {};  ///< The occupied ones of each set, for the next point to start from.
+  Matrices orbitals = {};  ///< The occupied ones of each manifold, for the next point to start from.
   StateSummary state = {};
   std::optional<Point> dipole = {};
   std::optional<Eigen::Matrix3d> polarizability = {};

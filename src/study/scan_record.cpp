@@ -112,14 +112,15 @@ Json ScanRecord::crossings() const {
 }
 
 Json ScanRecord::restart_json() const {
-  Json sets = Json::array();
+  Json manifolds = Json::array();
   for (int i = 0; i < count_of(points); ++i) {
-    for (const Matrix& set : points[i].orbitals)
-      sets.push_back({{"point", i},
-                      {checked_integrals, 1},
-                      {"orbitals", std::vector<double>(set.data(), set.data() + set.size())}});
+    for (const Matrix& manifold : points[i].orbitals)
+      manifolds.push_back(
+          {{"point", i},
+           {checked_integrals, 1},
+           {"orbitals", std::vector<double>(manifold.data(), manifold.data() + manifold.size())}});
   }
-  return sets;
+  return manifolds;
 }
 
 int ScanRecord::resume(const std::string& path, const Basis& basis) {
@@ -152,9 +153,9 @@ int ScanRecord::resume(const std::string& path, const Basis& basis) {
       if (!kept["fault"].is_null()) points.back().fault = kept["fault"];
     }
     static_cast<void>(crossings());  // Reads the states
-    for (const Json& set : old.at("restart")) {
-      const auto entries = set.at("orbitals").get<std::vector<double>>();
-      points.at(set.at("point"))
+    for (const Json& manifold : old.at("restart")) {
+      const auto entries = manifold.at("orbitals").get<std::vector<double>>();
+      points.at(manifold.at("point"))
           .orbitals.emplace_back(ConstMatrixView(entries.data(), functions, count_of(entries) / functions));
     }
   } catch (const Json::exception&) {

@@ -80,8 +80,8 @@ def test_standard_errors_match_pyscf_and_the_channels_add_up(orthofit, tmp_path,
 )
 def test_a_fitted_reference_gives_the_errors_of_pyscf(orthofit, tmp_path, system):
     options = ["--reference", "fit", "--method", system.method, *["--cartesian"] * system.cartesian]
-    sets = ["--aux", "def2-J", "--aux", "def2-JKFIT", "--tolerance", "1e-4"]
-    result = compare(orthofit, tmp_path, system, *options, *sets)
+    bases = ["--aux", "def2-J", "--aux", "def2-JKFIT", "--tolerance", "1e-4"]
+    result = compare(orthofit, tmp_path, system, *options, *bases)
     mf = peer.mean_field(system).run(conv_tol=1e-10)
     (molecule,) = result["molecules"]
     assert (molecule["reference"], molecule["reference_exchange"]) == ("fit", "fitted")
@@ -125,13 +125,13 @@ def test_the_parts_point_to_the_functions_that_a_set_lacks(orthofit, tmp_path):
         (tmp_path / name).write_text(header + text + "END\n" * bool(header))
         return "--aux", name
 
-    sets = [
+    bases = [
         *write("whole.nw"),
         *write("no-d.nw", [("O", "D")]),
         *write("cartesian.nw", header='BASIS "ao basis" CARTESIAN\n'),
     ]
     options = ["--reference", "fit", "--tolerance", "1e-3", "--plot", "out.svg"]
-    result = compare(orthofit, tmp_path, System("water", WATER, "6-31G"), *options, *sets)
+    result = compare(orthofit, tmp_path, System("water", WATER, "6-31G"), *options, *bases)
     whole, lacking, cartesian, _ = result["rows"]
     for key in ("coulomb_error", "exchange_error"):
         assert lacking[key] > 10 * whole[key]

@@ -102,7 +102,7 @@ def test_c_example_builds_with_pkg_config(prefix):
     assert energy_in(output) == pytest.approx(exact(*H2), abs=2e-8)
 
 
-def test_installed_command_finds_its_basis_sets(prefix):
+def test_installed_command_finds_its_bases(prefix):
     (prefix / "he.xyz").write_text("He 0 0 0\n")
     output = run(prefix / "bin/orthofit", "scf", "he.xyz", "--basis", "cc-pVDZ", cwd=prefix)
     assert energy_in(output) == pytest.approx(exact("He", "cc-pVDZ"), abs=1e-6)

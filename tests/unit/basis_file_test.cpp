@@ -25,11 +25,11 @@ TEST(BasisFile, KeepsADamagedEntryFromSpoilingTheOthers) {
   const BasisFile file = parse("H 0\nS 2 1.0\n 1.0 1.0\n****\nHe 0\nS 1 1.0\n 2.0 1.0\n****\n");
   EXPECT_THAT(file.at(1).fault, testing::HasSubstr("in:4: expected an exponent"));
   EXPECT_TRUE(file.at(2).fault.empty() && file.at(2).shells.size() == 1);
-  EXPECT_THAT([] { parse("3\nwater\n"); }, refuses("no basis set"));
+  EXPECT_THAT([] { parse("3\nwater\n"); }, refuses("no basis"));
   EXPECT_THAT([] { parse("{\"elements\": [}"); }, refuses("line 1"));
 }
 
-TEST(BasisFile, ReadsOneSetHoweverItIsWritten) {
+TEST(BasisFile, ReadsOneBasisHoweverItIsWritten) {
   const std::string hydrogen = "H S\n 0.5 1\n";
   const std::string lithium = "Li L\n 2.0 0.3 0.4\n 0.1 0.7 0.8\n";
   const std::vector<std::string> texts{
@@ -49,7 +49,7 @@ TEST(BasisFile, ReadsOneSetHoweverItIsWritten) {
   }
 }
 
-TEST(BasisFile, NeverJoinsTwoSets) {
+TEST(BasisFile, NeverJoinsTwoBases) {
   const auto twice = [](const std::string& first, const std::string& second) {
     return first + "\nH S\n 0.5 1\nend\n" + second + "\nH S\n 2.5 1\nend\n";
   };
@@ -59,17 +59,17 @@ TEST(BasisFile, NeverJoinsTwoSets) {
         std::string("$basis\n*\nh a\n*\n1 s\n0.5 1\n*\n$jbas\n*\nh a\n*\n1 s\n2.5 1\n*\n$end"),
         std::string("$DATA\nHYDROGEN\nS 1\n1 0.5 1\n$END\n$DATA\nHYDROGEN\nS 1\n1 2.5 1\n$END")}) {
     const auto use = [&] { throw InputError(parse(text).at(1).fault); };
-    EXPECT_THAT(use, refuses("give one set per file")) << text;
+    EXPECT_THAT(use, refuses("give one basis per file")) << text;
   }
 }
 
-TEST(BasisLibrary, IgnoresCaseAndSuggestsOtherSets) {
+TEST(BasisLibrary, IgnoresCaseAndSuggestsOtherBases) {
   EXPECT_EQ(load_basis("CC-PVtz", water()).size(), 58);
   EXPECT_EQ(load_basis("6-31G(d)", water(), {.cartesian = true}).size(), 19);
   EXPECT_EQ(load_basis("STO-3G", water(), {.by_element = {{1, "cc-pVDZ"}}}).size(), 15);
   EXPECT_EQ(load_basis("def2-SVP", {{53}}).nuclear_charge(0), 25);
   EXPECT_THAT([] { load_basis("cc-pVTZ", {{19}}); },
-              refuses("no functions for K; these bundled sets do: def2-SVP"));
+              refuses("no functions for K; these bundled bases do: def2-SVP"));
 }
 
 }  // namespace

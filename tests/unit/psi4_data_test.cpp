@@ -39,7 +39,7 @@ TEST(Psi4Data, EveryFileLoadsWholeExceptForItsDamagedEntries) {
     ++whole;
   }
   EXPECT_GT(whole, 500);
-  // These auxiliary sets have shells without rows, rows without a shell, or an element twice.
+  // These auxiliary bases have shells without rows, rows without a shell, or an element twice.
   EXPECT_THAT(damaged, testing::IsSubsetOf({"def2-qzvp-ri.gbs", "def2-tzvpd-ri.gbs", "def2-tzvppd-ri.gbs"}));
 }
 

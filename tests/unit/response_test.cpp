@@ -27,10 +27,10 @@ struct Converged {
   double energy_after(const Matrix& generators) {
     Matrices orbitals = point.orbitals;
     const Index n = generators.rows();
-    for (int set = 0; set < count_of(orbitals); ++set) {
-      Matrix term = orbitals[set];
+    for (int manifold = 0; manifold < count_of(orbitals); ++manifold) {
+      Matrix term = orbitals[manifold];
       for (int order = 1; order <= 6; ++order)
-        orbitals[set] += term = Matrix(term * generators.middleCols(set * n, n)) / order;
+        orbitals[manifold] += term = Matrix(term * generators.middleCols(manifold * n, n)) / order;
     }
     return fock.build(system.densities(orbitals)).energy.total();
   }

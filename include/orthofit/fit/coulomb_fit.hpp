@@ -1,4 +1,4 @@
-// The adaptor: J and K from energy-orthonormal sets, at an accuracy that the caller names.
+// The fit: J and K from energy-orthonormal sets, at an accuracy that the caller names.
 //
 //   const orthofit::CoulombFit fit(orbitals, {.tolerance = 1e-8});
 //   const Eigen::MatrixXd j = fit.coulomb(density);
@@ -19,25 +19,27 @@
 
 namespace orthofit {
 
+/// What a host asks of a fit.
 struct FitOptions {
-  double tolerance = 1e-6;  ///< Eh per atom, on the total energy.
-  std::string family = {};  ///< One of set_families(); empty lets the adaptor choose.
-  Resources resources = {};
+  double tolerance = 1e-6;                      ///< Eh per atom, on the total energy.
+  std::string family = {};                      ///< One of set_families(); empty lets the fit choose.
+  Resources resources = {};                     ///< Threads and memory.
   Convention convention = Convention::libint2;  ///< Of every matrix that goes in or comes out.
-  /// In place of `family`, a set with parameters or a zeroth order of its own. The adaptor chooses its
-  /// length.
+  /// In place of `family`, a set with parameters or a zeroth order of its own. The fit chooses its length.
   std::shared_ptr<const Set> set = {};
 };
 
 /// A square density matrix that the caller owns. It is read in column-major order.
 struct DensityView {
+  /// Of size x size entries.
   DensityView(const double* entries, long size) : data(entries), rows(size), columns(size) {}
+  /// Of a matrix, which must outlive the view.
   DensityView(const Eigen::MatrixXd& matrix)
       : data(matrix.data()), rows(matrix.rows()), columns(matrix.cols()) {}
 
-  const double* data;
-  long rows;
-  long columns;
+  const double* data;  ///< rows x columns entries.
+  long rows;           ///< Must be the size() of the fit.
+  long columns;        ///< Likewise.
 };
 
 /// Where K comes from, where there is a choice.
@@ -47,6 +49,7 @@ class Route;
 struct RouteNeeds;
 struct Refinement;
 
+/// J and K for one geometry, within a tolerance. It never changes, and copies share its data.
 class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
  public:
   /// Throws ToleranceError if the tolerance is out of reach.
@@ -56,6 +59,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   CoulombFit(const Basis& orbitals, const FitOptions& options, const Ranks& ranks);
 
   [[nodiscard]] long auxiliary_size() const override;
+  /// The family of its sets.
   [[nodiscard]] std::string family() const;
 
   /// False for three or more atoms: `exchange` takes screened exact integrals there, and they have no tensor.
@@ -66,6 +70,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   /// K under the operator erf(omega r)/r, of any densities; omega is in 1/bohr. The short-range part is the
   /// whole K less this. The first call with an omega sets up for it.
   void build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind = Exchange::fitted) const;
+  /// As build_long_range(), for one density.
   [[nodiscard]] Eigen::MatrixXd long_range_exchange(const Eigen::MatrixXd& density, double omega,
                                                     Exchange kind = Exchange::fitted) const {
     check_shape(density.rows(), density.cols());
@@ -84,7 +89,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   [[nodiscard]] double error_estimate() const;
   /// The error in the Coulomb energy of this very density, measured against a finer fit.
   [[nodiscard]] double coulomb_error(DensityView density) const;
-  /// The same for tr(D^T K(D))/2.
+  /// As coulomb_error(), for tr(D^T K(D))/2.
   [[nodiscard]] double exchange_error(DensityView density) const;
 
   /// Measures the error in the energy of this total density: that of J, and of the host's share of K where K
@@ -96,8 +101,8 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
   /// The derivative of the Coulomb energy at fixed D: x, y, z for each atom, in Eh/bohr.
   [[nodiscard]] std::vector<double> coulomb_gradient(DensityView density) const;
-  /// The same for tr(D K(D))/2, or with an omega for its long-range part. D must be symmetric, with no
-  /// negative occupation.
+  /// As coulomb_gradient(), for tr(D K(D))/2, or with an omega for its long-range part. D must be symmetric,
+  /// with no negative occupation.
   [[nodiscard]] std::vector<double> exchange_gradient(DensityView density, double omega = 0) const;
 
   /// The auxiliary_size() coefficients c_a; docs/embedding.md gives their order.
@@ -126,10 +131,11 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   std::shared_ptr<const State> state_;
 };
 
+/// The outcome of CoulombFit::refined().
 struct Refinement {
-  CoulombFit fit;
-  double error;  ///< Of that fit, measured on the densities, in Eh for the whole molecule.
-  bool changed;  ///< If so, an SCF should continue with that fit; if not, it is the fit that was asked.
+  CoulombFit fit;  ///< One that meets the tolerance.
+  double error;    ///< Of that fit, measured on the densities, in Eh for the whole molecule.
+  bool changed;    ///< If so, an SCF should continue with that fit; if not, it is the fit that was asked.
 };
 
 }  // namespace orthofit

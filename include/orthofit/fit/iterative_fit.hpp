@@ -18,15 +18,18 @@
 
 namespace orthofit {
 
-/// Serves one thread at a time. Any number of them may share a fit.
+/// J and K for the iterations of one SCF. It serves one thread at a time. Any number of them may share a fit.
 class ORTHOFIT_API IterativeFit {
  public:
   /// Shares the fit's data, and keeps it alive.
   explicit IterativeFit(const CoulombFit& fit, Exchange exchange = Exchange::fitted);
+  /// Takes over the iterations of another.
   IterativeFit(IterativeFit&& other) noexcept;
+  /// Takes over the iterations of another.
   IterativeFit& operator=(IterativeFit&& other) noexcept;
   ~IterativeFit();
 
+  /// The number of orbital basis functions.
   [[nodiscard]] int size() const;
 
   /// One iteration, on whole densities and never on differences. `coulomb` holds the total density or, at
@@ -34,12 +37,15 @@ class ORTHOFIT_API IterativeFit {
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange);
 
   // Inline, so that the caller's own Eigen allocates the results.
+
+  /// One iteration: the J of the total density.
   [[nodiscard]] Eigen::MatrixXd coulomb(const Eigen::MatrixXd& density) {
     Eigen::MatrixXd j(size(), size());
     const BuildJob job{checked(density), j.data()};
     build({&job, 1}, {});
     return j;
   }
+  /// One iteration: the J and K of a closed shell's total density.
   [[nodiscard]] std::pair<Eigen::MatrixXd, Eigen::MatrixXd> coulomb_exchange(const Eigen::MatrixXd& density) {
     std::pair results{Eigen::MatrixXd(size(), size()), Eigen::MatrixXd(size(), size())};
     const BuildJob j{checked(density), results.first.data()};

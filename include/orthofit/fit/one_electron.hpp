@@ -8,13 +8,14 @@
 
 namespace orthofit {
 
-/// Symmetric matrices of size() x size().
+/// Symmetric matrices of Basis::size() rows and columns.
 struct OneElectronIntegrals {
-  std::vector<double> overlap;
-  std::vector<double> kinetic;
-  std::vector<double> nuclear;  ///< The attraction of the nuclei, without any pseudopotential.
+  std::vector<double> overlap;  ///< Without a unit.
+  std::vector<double> kinetic;  ///< In Eh.
+  std::vector<double> nuclear;  ///< The attraction of the nuclei in Eh, without any pseudopotential.
 };
 
+/// The one-electron matrices of a basis.
 /// Gaussian integrals come from libint2, and Slater ones from quadrature converged to rounding error.
 ORTHOFIT_API OneElectronIntegrals one_electron_integrals(const Basis& orbitals,
                                                          Convention convention = Convention::libint2);

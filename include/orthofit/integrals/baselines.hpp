@@ -1,4 +1,4 @@
-// The two standard builders, on libint2, that the orthonormal fit is measured against.
+// The two standard builders, on libint2, that the fit is measured against.
 #pragma once
 
 #include <memory>
@@ -12,7 +12,7 @@ namespace orthofit {
 ORTHOFIT_API std::unique_ptr<CoulombBuilder> make_exact_builder(const Basis& orbitals,
                                                                 const Resources& resources = {});
 
-/// Standard density fitting in the Coulomb metric.
+/// Standard RI: density fitting in an auxiliary basis, with the Coulomb metric.
 ORTHOFIT_API std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary,
                                                              const Resources& resources = {});
 

@@ -14,13 +14,14 @@
 
 namespace orthofit {
 
-/// A density matrix and the place for its result: both size() x size(), column-major, not overlapping.
+/// A density matrix and the place for its result: both n x n for n basis functions, column-major, not
+/// overlapping.
 struct BuildJob {
-  const double* density = nullptr;
-  double* result = nullptr;
+  const double* density = nullptr;  ///< D.
+  double* result = nullptr;         ///< J or K, in Eh.
 };
 
-/// Calls on one builder may run side by side, from several threads.
+/// Builds J and K. Calls on one builder may run side by side, from several threads.
 class ORTHOFIT_API CoulombBuilder {
  public:
   virtual ~CoulombBuilder() = default;
@@ -38,15 +39,23 @@ class ORTHOFIT_API CoulombBuilder {
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const;
 
   // Inline, so that the caller's own Eigen allocates the result, whatever its compiler flags.
+
+  /// The J of one density, in Eh.
   [[nodiscard]] Eigen::MatrixXd coulomb(const Eigen::MatrixXd& density) const { return one(density, true); }
+  /// The K of one density, in Eh.
   [[nodiscard]] Eigen::MatrixXd exchange(const Eigen::MatrixXd& density) const { return one(density, false); }
 
  protected:
+  /// For `size` orbital basis functions.
   CoulombBuilder(int size, const Resources& resources);
 
+  /// As given to the constructor.
   [[nodiscard]] const Resources& resources() const { return resources_; }
+  /// Throws an InputError unless both are size().
   void check_shape(long rows, long columns) const;
+  /// Throws an InputError for a null pointer, or an entry that is not finite.
   void check_density(const double* density) const;
+  /// Checks the arguments of build().
   void check_jobs(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const;
 
  private:

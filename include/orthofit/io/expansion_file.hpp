@@ -11,9 +11,10 @@ namespace orthofit {
 ORTHOFIT_API long add_particles(Expansion& expansion, const std::string& path,
                                 const std::string& columns = {});
 
-/// The file is replaced whole or not at all.
+/// Writes a coefficient file. The file is replaced whole or not at all.
 ORTHOFIT_API void save_expansion(const Expansion& expansion, const std::string& path);
 
+/// Reads a coefficient file. Zero threads take the caller's OpenMP setting.
 ORTHOFIT_API Expansion load_expansion(const std::string& path, int threads = 0);
 
 }  // namespace orthofit

@@ -1,3 +1,4 @@
+// Geometries from XYZ files.
 #pragma once
 
 #include <string>
@@ -7,6 +8,7 @@
 
 namespace orthofit {
 
+/// Of the coordinates in a file. A Molecule is always in bohr.
 enum class LengthUnit { angstrom, bohr };
 
 /// Reads one geometry. docs/files.md lists the forms that are accepted.

@@ -1,3 +1,4 @@
+// How host programs order and scale their functions.
 #pragma once
 
 namespace orthofit {

@@ -8,6 +8,7 @@
 
 namespace orthofit {
 
+/// The base of the exceptions of the library.
 class ORTHOFIT_API Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -22,6 +23,7 @@ class ORTHOFIT_API InputError : public Error {
 /// The request was valid, but the accuracy is out of reach.
 class ORTHOFIT_API ToleranceError : public Error {
  public:
+  /// `reached` is in Eh per atom.
   ToleranceError(const std::string& message, double reached) : Error(message), reached_(reached) {}
 
   /// The estimated error of the best attempt, in Eh per atom.

@@ -12,9 +12,10 @@
 
 namespace orthofit {
 
+/// The place of this process among those that share a fit.
 struct Ranks {
-  int rank = 0;  ///< Of this process, from zero.
-  int count = 1;
+  int rank = 0;   ///< Of this process, from zero.
+  int count = 1;  ///< The number of ranks.
   /// Replaces each value by its sum over the ranks, with the same bits on all. It runs on the thread that has
   /// called the library, and may throw.
   std::function<void(double* values, int size)> sum = {};

@@ -1,3 +1,4 @@
+// Threads and memory.
 #pragma once
 
 #include <cstddef>

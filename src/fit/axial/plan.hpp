@@ -29,7 +29,7 @@ struct AxialPlan {
   BlockLayout occupied = {};            ///< How many orbitals of each m the free atoms have.
 };
 
-/// Those that the adaptor tries for one or two atoms.
+/// Those that the fit tries for one or two atoms.
 std::vector<std::string> automatic_families(int atoms);
 
 /// `error` is in Eh, for the whole molecule. A total `density` in the frame, unless empty, joins the probes.

@@ -1,4 +1,4 @@
-// Where the error of a standard auxiliary set lies, in the (l, m) channels of an orthonormal set.
+// Where the error of an auxiliary basis lies, in the (l, m) channels of an orthonormal set.
 //
 // That error is half the self-energy of the density less its fit. The orthonormal functions resolve it into a
 // sum of squares, in which each channel has its own terms.

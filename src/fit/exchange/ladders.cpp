@@ -59,7 +59,7 @@ constexpr double least_share = 0.2;
 /// Nor does one go beyond this multiple of the tightest primitive.
 constexpr double tightest_multiple = 3;
 
-/// For each l, the largest exponent among the products of two sets of orbitals that hold it.
+/// For each l, the largest exponent among the products of two lists of orbitals that hold it.
 std::vector<double> product_exponents(const ModelAtom& first, const ModelAtom& second) {
   std::vector<double> exponents(2 * max_tensor_l);
   for (const ModelOrbital& a : first) {

@@ -45,7 +45,7 @@ class Tensor final : public ExchangeTensor {
  private:
   using Block = Eigen::Map<MatrixOf<T>, 0, Eigen::OuterStride<>>;
 
-  /// Orbitals (rows) in two sets. K gains the squares of the first less those of the second, or their
+  /// Orbitals (rows) in two lists. K gains the squares of the first less those of the second, or their
   /// product.
   struct Batch {
     MatrixOf<T> orbitals;

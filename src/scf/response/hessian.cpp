@@ -12,14 +12,14 @@ Hessian::Hessian(const System& system, const TwoElectron& terms, const Iterate& 
     : system_(system), terms_(terms), densities_(system.densities(point.orbitals)) {
   const Occupation& occupation = system.occupation;
   for (int channel = 0; channel < occupation.channels(); ++channel) {
-    const Matrix& orbitals = point.orbitals[occupation.set_of(channel)];
+    const Matrix& orbitals = point.orbitals[occupation.manifold_of(channel)];
     focks_.emplace_back(orbitals.transpose() * (point.fock.matrices[channel] * orbitals));
   }
-  for (int set = 0; set < occupation.orbital_sets(); ++set) {
-    orbitals_.emplace_back(system.orthogonalizer * point.orbitals[set]);
-    for (Index lower = 0; lower < occupation.electrons.at(set); ++lower) {
-      for (Index upper = lower + 1; upper < orbitals_[set].cols(); ++upper) {
-        if (channels_of({set, upper, lower}) != 0) rotations_.push_back({set, upper, lower});
+  for (int manifold = 0; manifold < occupation.manifolds(); ++manifold) {
+    orbitals_.emplace_back(system.orthogonalizer * point.orbitals[manifold]);
+    for (Index lower = 0; lower < occupation.electrons.at(manifold); ++lower) {
+      for (Index upper = lower + 1; upper < orbitals_[manifold].cols(); ++upper) {
+        if (channels_of({manifold, upper, lower}) != 0) rotations_.push_back({manifold, upper, lower});
       }
     }
   }
@@ -30,7 +30,7 @@ Hessian::Hessian(const System& system, const TwoElectron& terms, const Iterate& 
 unsigned Hessian::channels_of(const Rotation& rotation) const {
   unsigned bits = 0;
   for (int channel = 0; channel < count_of(focks_); ++channel) {
-    if (system_.occupation.set_of(channel) == rotation.set &&
+    if (system_.occupation.manifold_of(channel) == rotation.manifold &&
         filled(channel, rotation.lower) != filled(channel, rotation.upper))
       bits |= 1U << channel;
   }
@@ -39,8 +39,8 @@ unsigned Hessian::channels_of(const Rotation& rotation) const {
 
 double Hessian::frozen_entry(const Rotation& a, const Rotation& b) const {
   double sum = 0;
-  for (int channel = 0; a.set == b.set && channel < count_of(focks_); ++channel) {
-    if (system_.occupation.set_of(channel) != a.set) continue;
+  for (int channel = 0; a.manifold == b.manifold && channel < count_of(focks_); ++channel) {
+    if (system_.occupation.manifold_of(channel) != a.manifold) continue;
     // From the orbital that both rotations touch, and the other one of each.
     const auto term = [&](Index shared, Index i, Index j) {
       return focks_[channel](i, j) *
@@ -58,9 +58,9 @@ Matrix Hessian::generators(const Vector& x) const {
   const Index n = orbitals_[0].cols();
   Matrix kappa = Matrix::Zero(n, n * count_of(orbitals_));
   for (Index k = 0; k < size(); ++k) {
-    const auto [set, upper, lower] = rotations_[k];
-    kappa(upper, set * n + lower) = x[k];
-    kappa(lower, set * n + upper) = -x[k];
+    const auto [manifold, upper, lower] = rotations_[k];
+    kappa(upper, manifold * n + lower) = x[k];
+    kappa(lower, manifold * n + upper) = -x[k];
   }
   return kappa;
 }
@@ -69,11 +69,11 @@ Matrices Hessian::density_changes(const Matrix& kappa) const {
   const Index n = kappa.rows();
   Matrices changes;
   for (int channel = 0; channel < count_of(focks_); ++channel) {
-    const int set = system_.occupation.set_of(channel);
+    const int manifold = system_.occupation.manifold_of(channel);
     const Index electrons = system_.occupation.electrons.at(channel);
-    const Matrix moved =
-        orbitals_[set].rightCols(n - electrons) * kappa.block(electrons, set * n, n - electrons, electrons);
-    const Matrix half = moved * orbitals_[set].leftCols(electrons).transpose();
+    const Matrix moved = orbitals_[manifold].rightCols(n - electrons) *
+                         kappa.block(electrons, manifold * n, n - electrons, electrons);
+    const Matrix half = moved * orbitals_[manifold].leftCols(electrons).transpose();
     changes.emplace_back(half + half.transpose());
   }
   return changes;
@@ -81,26 +81,26 @@ Matrices Hessian::density_changes(const Matrix& kappa) const {
 
 Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
   const Index n = kappa.rows();
-  Matrix sum = Matrix::Zero(n, kappa.cols());  // Below the diagonal of each set
+  Matrix sum = Matrix::Zero(n, kappa.cols());  // Below the diagonal of each manifold
   for (int channel = 0; channel < count_of(focks_); ++channel) {
-    const int set = system_.occupation.set_of(channel);
+    const int manifold = system_.occupation.manifold_of(channel);
     const Index full = system_.occupation.electrons.at(channel);
     const Index empty = n - full;
-    const Matrix own = kappa.middleCols(set * n, n);
+    const Matrix own = kappa.middleCols(manifold * n, n);
     Matrix change = Matrix::Zero(n, n);
     change.bottomLeftCorner(empty, full) = own.bottomLeftCorner(empty, full);
     change.topRightCorner(full, empty) = -own.topRightCorner(full, empty);
     const Matrix first = focks_[channel] * change;
     const Matrix second = focks_[channel] * own;
-    sum.middleCols(set * n, n) += (first - first.transpose()) / 2;
-    const Matrix on_occupied = responses[channel] * orbitals_[set].leftCols(full);
-    sum.block(full, set * n, empty, full) +=
+    sum.middleCols(manifold * n, n) += (first - first.transpose()) / 2;
+    const Matrix on_occupied = responses[channel] * orbitals_[manifold].leftCols(full);
+    sum.block(full, manifold * n, empty, full) +=
         (second.bottomLeftCorner(empty, full) + second.topRightCorner(full, empty).transpose()) / 2 +
-        Matrix(orbitals_[set].rightCols(empty).transpose() * on_occupied);
+        Matrix(orbitals_[manifold].rightCols(empty).transpose() * on_occupied);
   }
   Vector result(size());
   for (Index k = 0; k < size(); ++k)
-    result[k] = sum(rotations_[k].upper, rotations_[k].set * n + rotations_[k].lower);
+    result[k] = sum(rotations_[k].upper, rotations_[k].manifold * n + rotations_[k].lower);
   return result;
 }
 

@@ -16,7 +16,7 @@ class Hessian {
  public:
   /// Mixes orbital `upper` into `lower`, which has more electrons.
   struct Rotation {
-    int set;
+    int manifold;
     Index upper;
     Index lower;
   };
@@ -28,12 +28,12 @@ class Hessian {
   [[nodiscard]] const TwoElectron& terms() const { return terms_; }
   [[nodiscard]] const std::vector<Rotation>& rotations() const { return rotations_; }
   [[nodiscard]] Index size() const { return count_of(rotations_); }
-  /// By set, in the basis functions.
+  /// By manifold, in the basis functions.
   [[nodiscard]] const Matrices& orbitals() const { return orbitals_; }
   /// The differences of the orbital energies.
   [[nodiscard]] const Vector& diagonal() const { return diagonal_; }
-  /// Of an occupied orbital of a set, as its first spin sees it.
-  [[nodiscard]] double level(int set, Index orbital) const { return focks_[set](orbital, orbital); }
+  /// Of an occupied orbital of a manifold, as its first spin sees it.
+  [[nodiscard]] double level(int manifold, Index orbital) const { return focks_[manifold](orbital, orbital); }
 
   /// One bit for each channel whose density the rotation changes.
   [[nodiscard]] unsigned channels_of(const Rotation& rotation) const;
@@ -48,7 +48,7 @@ class Hessian {
 
   /// What a one-electron operator in the basis functions adds to the gradient, in the scale of H.
   [[nodiscard]] Vector gradient_of(const Matrix& potential) const;
-  /// The kappa of all sets side by side.
+  /// The kappa of all manifolds side by side.
   [[nodiscard]] Matrix generators(const Vector& x) const;
 
  private:

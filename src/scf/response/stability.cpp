@@ -102,8 +102,8 @@ StabilityAnalysis::StabilityAnalysis(const Hessian& hessian, const std::vector<s
     : hessian_(hessian) {
   std::map<int, Sector> by_irrep;
   for (Index k = 0; k < hessian.size(); ++k) {
-    const auto [set, upper, lower] = hessian.rotations()[k];
-    by_irrep[irreps.empty() ? 0 : irreps[set][upper] ^ irreps[set][lower]].push_back(k);
+    const auto [manifold, upper, lower] = hessian.rotations()[k];
+    by_irrep[irreps.empty() ? 0 : irreps[manifold][upper] ^ irreps[manifold][lower]].push_back(k);
   }
   for (auto& [irrep, sector] : by_irrep) sectors_.push_back(std::move(sector));
   if (hessian.terms().kohn_sham() == nullptr && !hessian.system().symmetry.empty())

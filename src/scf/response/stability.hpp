@@ -12,7 +12,7 @@ struct Verdict {
 
 class StabilityAnalysis {
  public:
-  /// `irreps` are those of the orbitals of each set, as Blocking gives them; empty without symmetry.
+  /// `irreps` are those of the orbitals of each manifold, as Blocking gives them; empty without symmetry.
   StabilityAnalysis(const Hessian& hessian, const std::vector<std::vector<int>>& irreps);
 
   /// Against all real rotations that the method allows, those that break the symmetry included.

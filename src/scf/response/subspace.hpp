@@ -1,4 +1,4 @@
-// A growing orthonormal set of vectors with their images under a symmetric operator.
+// A growing list of orthonormal vectors with their images under a symmetric operator.
 #pragma once
 
 #include "support/linalg.hpp"

@@ -14,7 +14,7 @@ constexpr double valence_depth = 1.2;
 constexpr double max_entries = 4e6;
 
 struct Hole {
-  int set;
+  int manifold;
   Index orbital;
   /// For each sector, the places in its block of the rotations out of this orbital.
   std::vector<std::vector<Index>> places;
@@ -26,10 +26,10 @@ std::vector<Hole> valence_holes(const Hessian& hessian, int sectors) {
   for (Index i = 0; i < occupation.electrons[0]; ++i) highest = std::max(highest, hessian.level(0, i));
   const Index closed = occupation.electrons[occupation.reference == Reference::restricted_open ? 1 : 0];
   std::vector<Hole> holes;
-  for (int set = 0; set < occupation.orbital_sets(); ++set) {
-    for (Index i = 0; i < occupation.electrons.at(set); ++i) {
-      if (i >= closed || hessian.level(set, i) > highest - valence_depth)
-        holes.push_back({set, i, std::vector<std::vector<Index>>(sectors)});
+  for (int manifold = 0; manifold < occupation.manifolds(); ++manifold) {
+    for (Index i = 0; i < occupation.electrons.at(manifold); ++i) {
+      if (i >= closed || hessian.level(manifold, i) > highest - valence_depth)
+        holes.push_back({manifold, i, std::vector<std::vector<Index>>(sectors)});
     }
   }
   return holes;
@@ -42,14 +42,16 @@ class Assembler {
 
   /// Fills in the entries between the rotations out of two orbitals, u and v.
   void add(const Hole& u, const Hole& v) const {
-    const Matrix& left = hessian_.orbitals()[u.set];
-    const Matrix& right = hessian_.orbitals()[v.set];
+    const Matrix& left = hessian_.orbitals()[u.manifold];
+    const Matrix& right = hessian_.orbitals()[v.manifold];
     const Matrices density{left.col(u.orbital) * right.col(v.orbital).transpose()};
-    const MixedBuild built = hessian_.terms().respond(u.set == v.set ? density : Matrices(), density);
+    const MixedBuild built =
+        hessian_.terms().respond(u.manifold == v.manifold ? density : Matrices(), density);
     // (p u | r v), and (p r | u v) + (r u | p v).
     const Matrix crossed = left.transpose() * (built.exchange[0] * right);
     Matrix exchange;
-    if (u.set == v.set) exchange = left.transpose() * (built.coulomb[0] * right) + crossed.transpose();
+    if (u.manifold == v.manifold)
+      exchange = left.transpose() * (built.coulomb[0] * right) + crossed.transpose();
     const double weight = hessian_.system().occupation.weight();
     for (int s = 0; s < count_of(blocks_); ++s) {
       ValenceBlock& block = blocks_[s];
@@ -60,7 +62,8 @@ class Assembler {
           const Hessian::Rotation& a = hessian_.rotations()[sectors_[s][block.members[i]]];
           const unsigned a_channels = hessian_.channels_of(a);
           double entry = hessian_.frozen_entry(a, b);
-          if (u.set == v.set) entry -= std::popcount(a_channels & b_channels) * exchange(a.upper, b.upper);
+          if (u.manifold == v.manifold)
+            entry -= std::popcount(a_channels & b_channels) * exchange(a.upper, b.upper);
           if (block.opposite_spins.size() > 0)
             block.opposite_spins(i, j) = block.opposite_spins(j, i) = entry;
           entry +=
@@ -87,7 +90,7 @@ std::vector<ValenceBlock> valence_blocks(const Hessian& hessian, const std::vect
     for (Hole& hole : holes) {
       for (Index k = 0; k < count_of(sectors[s]); ++k) {
         const Hessian::Rotation& rotation = hessian.rotations()[sectors[s][k]];
-        if (rotation.set != hole.set || rotation.lower != hole.orbital) continue;
+        if (rotation.manifold != hole.manifold || rotation.lower != hole.orbital) continue;
         hole.places[s].push_back(count_of(blocks[s].members));
         blocks[s].members.push_back(k);
       }

@@ -78,7 +78,7 @@ Blocking Blocking::of(const System& system, const Matrices& orbitals) {
   Matrices densities;
   for (int spin = 0; spin < 2; ++spin) {
     const auto occupied =
-        orbitals[system.occupation.set_of(spin)].leftCols(system.occupation.electrons.at(spin));
+        orbitals[system.occupation.manifold_of(spin)].leftCols(system.occupation.electrons.at(spin));
     densities.emplace_back(occupied * occupied.transpose());
   }
   Blocking blocking(system, *arrangement,
@@ -110,21 +110,21 @@ void Blocking::project(Matrices& matrices) const {
   }
 }
 
-std::array<int, 2> Blocking::spins_of(int set) const {
-  return {system_->occupation.reference == Reference::restricted_open ? 1 : set, set};
+std::array<int, 2> Blocking::spins_of(int manifold) const {
+  return {system_->occupation.reference == Reference::restricted_open ? 1 : manifold, manifold};
 }
 
 // Where components mix, the aufbau in each of them alone says what the occupied orbitals should resemble.
-Matrix Blocking::solve(const Block& block, const Matrix& fock, int set) const {
+Matrix Blocking::solve(const Block& block, const Matrix& fock, int manifold) const {
   Matrix vectors = diagonalize(part_of(fock, block.functions)).vectors;
   if (block.components.size() == 1) return vectors;
-  const std::array<int, 2> spins = spins_of(set);
+  const std::array<int, 2> spins = spins_of(manifold);
   Matrix likeness = Matrix::Zero(2, vectors.cols());
   std::array<int, 2> ends{};
   Index row = 0;
   for (const int c : block.components) {
     const auto [species, m, first, size] = system_->symmetry.components()[c];
-    if (arrangement_[c].at(set) > 0) {
+    if (arrangement_[c].at(manifold) > 0) {
       const Matrix pure = diagonalize(fock.block(first, first, size, size)).vectors;
       const Matrix overlaps = pure.transpose() * vectors.middleRows(row, size);
       for (int k = 0; k < 2; ++k) {
@@ -143,8 +143,8 @@ Matrix Blocking::solve(const Block& block, const Matrix& fock, int set) const {
   return vectors(Eigen::all, order);
 }
 
-Matrix Blocking::occupy(const Matrix& fock, int set) const {
-  const std::array<int, 2> spins = spins_of(set);
+Matrix Blocking::occupy(const Matrix& fock, int manifold) const {
+  const std::array<int, 2> spins = spins_of(manifold);
   const auto& electrons = system_->occupation.electrons;
   std::array<Index, 3> next{0, electrons.at(spins[0]), electrons.at(spins[1])};
   Matrix orbitals = Matrix::Zero(fock.rows(), fock.cols());
@@ -154,7 +154,7 @@ Matrix Blocking::occupy(const Matrix& fock, int set) const {
     for (const int c : leader.components)
       ends = {ends[0] + arrangement_[c].at(spins[0]), ends[1] + arrangement_[c].at(spins[1])};
     const Index size = count_of(leader.functions);
-    const Matrix vectors = ends[1] > 0 ? solve(leader, fock, set) : Matrix::Identity(size, size);
+    const Matrix vectors = ends[1] > 0 ? solve(leader, fock, manifold) : Matrix::Identity(size, size);
     for (const int b : group) {
       for (Index k = 0; k < size; ++k) {
         const Index column = next.at(static_cast<int>(k >= ends[0]) + static_cast<int>(k >= ends[1]))++;
@@ -165,7 +165,7 @@ Matrix Blocking::occupy(const Matrix& fock, int set) const {
   return orbitals;
 }
 
-Blocking::Levels Blocking::canonical(const Matrix& orbitals, const Matrix& fock, int set) const {
+Blocking::Levels Blocking::canonical(const Matrix& orbitals, const Matrix& fock, int manifold) const {
   struct Level {
     int space;
     double energy;
@@ -174,7 +174,7 @@ Blocking::Levels Blocking::canonical(const Matrix& orbitals, const Matrix& fock,
   };
   // Its eigenvalues are 0, 1 and 2 on the closed, open and empty spaces.
   Matrix spaces = 2 * Matrix::Identity(fock.rows(), fock.cols());
-  for (const int spin : spins_of(set)) {
+  for (const int spin : spins_of(manifold)) {
     const auto occupied = orbitals.leftCols(system_->occupation.electrons.at(spin));
     spaces.noalias() -= occupied * occupied.transpose();
   }

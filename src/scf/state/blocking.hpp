@@ -24,11 +24,11 @@ class Blocking {
   /// Whether a block holds several components, so that an excited state can slide into a lower one.
   [[nodiscard]] bool mixes() const;
 
-  /// Keeps the symmetric part of matrices in the orthonormal basis, one for each channel or set.
+  /// Keeps the symmetric part of matrices in the orthonormal basis, one for each channel or manifold.
   void project(Matrices& matrices) const;
 
-  /// The eigenvectors of a set's Fock matrix: the closed ones, the open ones, then the rest.
-  [[nodiscard]] Matrix occupy(const Matrix& fock, int set) const;
+  /// The eigenvectors of a manifold's Fock matrix: the closed ones, the open ones, then the rest.
+  [[nodiscard]] Matrix occupy(const Matrix& fock, int manifold) const;
 
   struct Levels {
     Matrix orbitals;
@@ -39,7 +39,7 @@ class Blocking {
 
   /// Orbitals of pure symmetry that span the same closed, open and empty spaces, and make the Fock matrix
   /// diagonal in each.
-  [[nodiscard]] Levels canonical(const Matrix& orbitals, const Matrix& fock, int set) const;
+  [[nodiscard]] Levels canonical(const Matrix& orbitals, const Matrix& fock, int manifold) const;
 
  private:
   struct Block {
@@ -48,10 +48,10 @@ class Blocking {
     int irrep = 0;
   };
 
-  /// The spins whose counts end the closed and the open orbitals of a set.
-  [[nodiscard]] std::array<int, 2> spins_of(int set) const;
+  /// The spins whose counts end the closed and the open orbitals of a manifold.
+  [[nodiscard]] std::array<int, 2> spins_of(int manifold) const;
   /// The eigenvectors of a block, in the order of occupy().
-  [[nodiscard]] Matrix solve(const Block& block, const Matrix& fock, int set) const;
+  [[nodiscard]] Matrix solve(const Block& block, const Matrix& fock, int manifold) const;
 
   const System* system_ = nullptr;
   Arrangement arrangement_;

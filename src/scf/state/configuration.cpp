@@ -96,7 +96,7 @@ std::optional<std::vector<SpinCounts>> read_counts(const System& system, const M
   std::vector<SpinCounts> counts;
   for (int spin = 0; spin < 2; ++spin) {
     const int electrons = system.occupation.electrons.at(spin);
-    const Vector populations = of(orbitals[system.occupation.set_of(spin)].leftCols(electrons));
+    const Vector populations = of(orbitals[system.occupation.manifold_of(spin)].leftCols(electrons));
     const Vector whole = populations.array().round();
     if (max_abs(populations - whole) > slack || std::lround(whole.sum()) != electrons) return {};
     counts.resize(whole.size());

@@ -66,7 +66,7 @@ Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate&
   const int species = count_of(system.symmetry.species());
   Matrix costs = Matrix::Constant(species, species, HUGE_VAL);
   const Matrix& fock = point.fock.matrices[channel];
-  const Matrix& orbitals = point.orbitals[system.occupation.set_of(channel)];
+  const Matrix& orbitals = point.orbitals[system.occupation.manifold_of(channel)];
   const Index electrons = system.occupation.electrons.at(channel);
   if (electrons == 0 || electrons == orbitals.cols()) return costs;
   const Matrix occupied = orbitals.leftCols(electrons);
@@ -104,8 +104,8 @@ Solution guessed_solution(const System& system, const Matrix& guess, const Arran
   Solution solution{{}, Blocking(system, arrangement, is_paired(arrangement))};
   Matrices symmetric{guess};
   solution.blocking.project(symmetric);
-  for (int set = 0; set < system.occupation.orbital_sets(); ++set)
-    solution.point.orbitals.push_back(solution.blocking.occupy(symmetric[0], set));
+  for (int manifold = 0; manifold < system.occupation.manifolds(); ++manifold)
+    solution.point.orbitals.push_back(solution.blocking.occupy(symmetric[0], manifold));
   return solution;
 }
 

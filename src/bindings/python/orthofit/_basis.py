@@ -1,4 +1,4 @@
-"""Molecules and orbital basis sets. Lengths are in bohr."""
+"""Molecules and orbital bases. Lengths are in bohr."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -94,7 +94,7 @@ class Basis:
 
 
 def load_basis(name: str | os.PathLike[str], atoms: Sequence[Atom], *, cartesian: bool = False) -> Basis:
-    """Put a bundled set, or a Gaussian94, NWChem, ADF or Basis Set Exchange JSON file, on the atoms."""
+    """Put a bundled basis, or a Gaussian94, NWChem, ADF or Basis Set Exchange JSON file, on the atoms."""
     basis = Basis.__new__(Basis)
     basis._handle = _core.load_basis(os.fspath(name), _atom_rows(atoms), cartesian)
     return basis

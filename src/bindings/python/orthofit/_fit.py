@@ -1,4 +1,4 @@
-"""The adaptor, with NumPy arrays in and out."""
+"""The fit, with NumPy arrays in and out."""
 
 import operator
 from collections.abc import Callable

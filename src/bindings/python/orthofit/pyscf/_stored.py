@@ -47,5 +47,7 @@ def _off_the_atoms(grids: Any, mol: Any) -> bool:
 
 
 def are_orthonormal(orbitals: Any, overlap: Any) -> bool:
-    sets = orbitals if np.ndim(orbitals[0]) == 2 else [orbitals]
-    return all(np.allclose(c.conj().T @ overlap @ c, np.eye(c.shape[1]), rtol=0, atol=1e-8) for c in sets)
+    manifolds = orbitals if np.ndim(orbitals[0]) == 2 else [orbitals]
+    return all(
+        np.allclose(c.conj().T @ overlap @ c, np.eye(c.shape[1]), rtol=0, atol=1e-8) for c in manifolds
+    )

@@ -2,7 +2,7 @@
 //
 // An occupied l runs from well inside the cusp to the tail of a weakly bound orbital or an anion, and one s
 // function sits on the cusp. Higher l only polarise, so they cover the valence.
-#include "orbitals/slater_sets.hpp"
+#include "orbitals/slater_bases.hpp"
 
 #include <algorithm>
 #include <array>
@@ -30,7 +30,7 @@ double valence_exponent(int element) {
 
 }  // namespace
 
-bool is_slater_set(std::string_view name) { return name == "slater-medium" || name == "slater-large"; }
+bool is_slater_basis(std::string_view name) { return name == "slater-medium" || name == "slater-large"; }
 
 std::vector<Shell> slater_shells(std::string_view name, int element) {
   const Size size = name == "slater-large"

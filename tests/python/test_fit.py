@@ -94,7 +94,7 @@ def test_slater_integrals_match_their_closed_forms():
         ("H; H 1 0.74", orthofit.Set("prolate-general")),
     ],
 )
-def test_the_adaptor_takes_constructed_sets(atom, family):
+def test_the_fit_takes_constructed_sets(atom, family):
     mol = gto.M(atom=atom, basis="6-31G", verbose=0)
     density = mol.RHF().run().make_rdm1()
     fit = orthofit.CoulombFit(basis_of(mol), 1e-6, convention="pyscf", family=family)

@@ -11,7 +11,7 @@ namespace orthofit {
 inline constexpr int last_slater_element = 36;
 
 /// `name` is in lower case.
-bool is_slater_set(std::string_view name);
+bool is_slater_basis(std::string_view name);
 
 /// The shells of an element up to Kr, by l.
 std::vector<Shell> slater_shells(std::string_view name, int element);
