@@ -47,7 +47,7 @@ def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
         # A child of Python would inherit Python's own peak, so GNU time stands between.
         timed = [
             *(launcher(ranks) if ranks > 1 else []),
-            "/usr/bin/time",
+            "time",
             "-f",
             "%M",
             "-a",

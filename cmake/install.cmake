@@ -13,10 +13,13 @@ endif()
 
 # All that an install needs. To Ninja, the name "orthofit" is the file of the command, and not the library's target.
 add_custom_target(orthofit_installable)
-add_dependencies(orthofit_installable orthofit orthofit_command)
+add_dependencies(orthofit_installable orthofit)
 
 install(TARGETS orthofit EXPORT orthofit)
-install(TARGETS orthofit_command)
+if(ORTHOFIT_BUILD_COMMAND)
+  add_dependencies(orthofit_installable orthofit_command)
+  install(TARGETS orthofit_command)
+endif()
 install(DIRECTORY include/orthofit TYPE INCLUDE)
 install(FILES src/bindings/orthofit.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/orthofit)
 orthofit_install_basis_library("")

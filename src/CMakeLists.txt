@@ -31,17 +31,21 @@ list(REMOVE_ITEM pseudopotentials ${core})
 add_library(orthofit_core STATIC ${core})
 orthofit_unite(orthofit_core)
 target_link_libraries(orthofit_core PUBLIC orthofit_settings
-                      PRIVATE PkgConfig::LIBINT2 PkgConfig::HIGHWAY PkgConfig::MPFR ${CMAKE_DL_LIBS})
+                      PRIVATE orthofit_libint2 PkgConfig::HIGHWAY PkgConfig::MPFR ${CMAKE_DL_LIBS})
 # GCC misreads the small vectors that libint2 takes from Boost.
 set_source_files_properties(integrals/libint.cpp PROPERTIES COMPILE_OPTIONS
                             $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overread>)
+
+add_subdirectory(bindings)
+
+if(NOT ORTHOFIT_BUILD_COMMAND)
+  return()
+endif()
 
 orthofit_sources(scf scf study)
 add_library(orthofit_scf STATIC ${scf} ${pseudopotentials})
 orthofit_unite(orthofit_scf)
 target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC)
-
-add_subdirectory(bindings)
 
 orthofit_sources(cli cli)
 list(FILTER cli EXCLUDE REGEX "/cli/main\\.cpp$")

@@ -12,7 +12,7 @@ add_test(NAME unit COMMAND orthofit_tests)
 set_tests_properties(unit PROPERTIES TIMEOUT 600)
 
 # For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files and the
-# construction of sets in MPFR come from the ordinary archive, and so does libint2, which takes minutes to compile.
+# construction of sets in MPFR come from the ordinary archive, and so does libint2, which is slow to compile.
 set(folders support special sets orbitals grid integrals fit)
 list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/src/)
 orthofit_sources(watched ${folders})

@@ -4,11 +4,12 @@ project(hosts LANGUAGES C CXX Fortran)
 
 find_package(orthofit REQUIRED)
 find_package(LAPACK REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBINT2 REQUIRED IMPORTED_TARGET libint2)
+find_path(LIBINT2_INCLUDE_DIR libint2.hpp REQUIRED)
+find_library(LIBINT2_LIBRARY int2 REQUIRED)
 
 add_executable(scf_cpp scf.cpp)
-target_link_libraries(scf_cpp PRIVATE orthofit::orthofit PkgConfig::LIBINT2)
+target_link_libraries(scf_cpp PRIVATE orthofit::orthofit ${LIBINT2_LIBRARY})
+target_include_directories(scf_cpp SYSTEM PRIVATE ${LIBINT2_INCLUDE_DIR})
 
 add_executable(scf_c scf.c)
 target_link_libraries(scf_c PRIVATE orthofit::orthofit LAPACK::LAPACK m)

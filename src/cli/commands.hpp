@@ -1,9 +1,7 @@
 // The subcommands. Each adds itself to the parser, and returns what to run if it is chosen.
 #pragma once
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
+#include <CLI/CLI.hpp>
 #include <functional>
 
 namespace orthofit {

@@ -1,5 +1,6 @@
 // orthofit expand
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/reports.hpp"
 #include "cli/set_options.hpp"

@@ -1,5 +1,6 @@
 // orthofit scf
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"

@@ -1,5 +1,6 @@
 // orthofit sets
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/set_options.hpp"
 #include "io/particles/particles.hpp"

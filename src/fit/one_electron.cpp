@@ -5,6 +5,7 @@
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/fit/one_electron.hpp"
+#include "support/parallel.hpp"
 
 namespace orthofit {
 
@@ -15,6 +16,7 @@ std::array<Matrix, 3> one_electron_matrices(const Basis& orbitals, const Team& t
 }
 
 OneElectronIntegrals one_electron_integrals(const Basis& orbitals, Convention convention) {
+  const BlasScope scope(thread_count());
   std::array matrices = one_electron_matrices(orbitals);
   const FunctionMap map(orbitals, convention);
   const auto exported = [&](Matrix& matrix) -> std::vector<double> {

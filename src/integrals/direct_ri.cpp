@@ -122,7 +122,7 @@ ProductFit DirectRi::products(const Matrix& orbitals) const {
     half_transform(pairs_, tensor.data(), slab.rows, transposed, half.data(), slab.rows);
     const Matrix whole = half * orbitals;
     for (Index row = 0; row < slab.rows; ++row) {
-      const Vector own = pack_products(whole(Eigen::seqN(row, count, slab.rows), Eigen::all));
+      const Vector own = pack_products(whole(Eigen::seqN(row, count, slab.rows), Eigen::indexing::all));
       for (const Use& use : uses_[slab.first + row]) integrals.col(use.function) += use.weight * own;
     }
   }

@@ -7,7 +7,24 @@
 #include <cmath>
 #include <mutex>
 
+#include "orbitals/shell.hpp"
+#include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
+
+// libint2 is generated code, and each distribution chooses its conventions and limits.
+static_assert(LIBINT_MAJOR_VERSION == 2 && LIBINT_MINOR_VERSION >= 7, "orthofit needs libint2 2.7 or later");
+static_assert(LIBINT_CGSHELL_ORDERING == LIBINT_CGSHELL_ORDERING_STANDARD &&
+                  LIBINT_SHELL_SET == LIBINT_SHELL_SET_STANDARD,
+              "orthofit needs a libint2 with the standard order of Cartesian functions and of shells");
+// From 2.8 on, the order of harmonics is a variable that is standard at first, and a host cannot reach our
+// copy.
+static_assert(LIBINT_MINOR_VERSION >= 8 || LIBINT_SHGSHELL_ORDERING == 1,
+              "orthofit needs a libint2 with the standard order of solid harmonics");
+static_assert(std::min(LIBINT2_MAX_AM_default, LIBINT2_MAX_AM_eri) >= orthofit::max_orbital_l,
+              "orthofit needs a libint2 with integrals over h functions");
+#if ERI2_PURE_SH || ERI3_PURE_SH || LIBINT_ERI2_PURE_SH || LIBINT_ERI3_PURE_SH
+#error "orthofit needs a libint2 whose two- and three-centre integrals accept Cartesian functions"
+#endif
 
 namespace orthofit {
 namespace {
@@ -42,7 +59,7 @@ struct Shells {
 };
 
 Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, double precision,
-                   double omega = 0) {
+                   double omega = 0) try {
   // libint2 builds its shared tables on first use, without a lock.
   static std::mutex mutex;
   const std::lock_guard lock(mutex);
@@ -50,6 +67,9 @@ Engine make_engine(Operator kind, BraKet braket, std::size_t primitives, int l, 
   if (kind != Operator::coulomb) return {kind, primitives, l, 0, precision};
   return {kind,   primitives, l, 0, precision, libint2::operator_traits<Operator::coulomb>::default_params(),
           braket, screening};
+} catch (const Engine::lmax_exceeded& limit) {
+  throw InputError("angular momentum too high: these integrals need l = " + std::to_string(l) +
+                   ", and this build of libint2 has l <= " + std::to_string(limit.lmax_limit() - 1));
 }
 
 /// Engine::compute would instantiate every operator, bra-ket and order of derivative.

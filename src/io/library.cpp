@@ -1,6 +1,7 @@
 // Finds bases by name or path, and puts them on a molecule.
 #include <dlfcn.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,6 +1,7 @@
 #include "io/molden.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

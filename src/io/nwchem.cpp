@@ -1,6 +1,7 @@
 // NWChem basis files: BASIS and ECP blocks, or bare shells as PySCF ships them. NWChem's own library has a
 // block for each element, named as in "O_STO-3G", and names the file of its pseudopotentials.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,5 +1,6 @@
 // The families by name, with their parameters and defaults.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +9,7 @@
 #include "sets/general/tabulated.hpp"
 #include "sets/separable.hpp"
 #include "sets/sturmian.hpp"
+#include "support/parallel.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit {
@@ -144,6 +146,7 @@ std::vector<std::string> set_families() {
 
 std::shared_ptr<const Set> make_set(const std::string& family, const SetParameters& parameters,
                                     const ZerothOrder& zeroth_order) {
+  const BlasScope scope(thread_count());
   const std::string name = lowercase(family);
   const Radial* radial = radial_of(name);
   const Direct* direct = find_direct(name);

@@ -43,7 +43,7 @@ class ParabolicSection final : public Section {
       slopes.col(i) = std::sqrt(k) * (std::sqrt(2 * degree) * all.col(std::max(degree - 1, 0)).array() -
                                       x * all.col(degree).array());
     }
-    return factor_along(all(Eigen::all, degrees), slopes, at_.gradients.at(which));
+    return factor_along(all(Eigen::indexing::all, degrees), slopes, at_.gradients.at(which));
   }
 
   const PeriodicSet& set_;

@@ -71,7 +71,7 @@ Matrix RotationalSeries::evaluate(Quantity quantity, const MatrixRef& coefficien
   PointBlock::Sums sums{zero, zero, zero, zero};
   std::array<Scratch, 2> scratch;
   for (const std::vector<int>& group : groups_) {
-    const Matrix own = coefficients(Eigen::all, group);
+    const Matrix own = coefficients(Eigen::indexing::all, group);
     const auto radial_sums = [&](Part part, Scratch& storage) {
       MatrixView result = storage.matrix(zero.size(), own.cols());
       multiply(set_.profile(part, count(), harmonics()[group[0]], at), own, result);

@@ -6,6 +6,7 @@
 
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
+#include "support/parallel.hpp"
 
 namespace orthofit {
 
@@ -45,6 +46,7 @@ std::vector<Harmonic> SetBase::harmonics(int l_max) const {
 SetValues SetBase::tabulate(int count, std::span<const double> points,
                             const std::function<void(const MatrixRef&, const StoreFunction&)>& block) const {
   const ConstMatrixView xyz = checked_points(*this, points);
+  const BlasScope scope(thread_count());
   const Index size = xyz.cols();
   SetValues values{std::vector<double>(size * count), std::vector<double>(size * count),
                    std::vector<double>(3 * size * count)};

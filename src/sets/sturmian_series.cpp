@@ -81,7 +81,7 @@ Matrix SturmianSeries::evaluate(Quantity quantity, const MatrixRef& coefficients
   std::array<Scratch, 2> scratch;
   for (const Group& group : groups_) {
     const SturmianChannel channel = section->channel(group.harmonics);
-    Matrix own = coefficients(Eigen::all, group.columns);
+    Matrix own = coefficients(Eigen::indexing::all, group.columns);
     if (density) {
       own.array() /= group.scales.array();
     } else {

@@ -1,6 +1,7 @@
 #include "study/scan_record.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 

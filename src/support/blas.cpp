@@ -1,138 +1,140 @@
 #include "support/blas.hpp"
 
+#include <dlfcn.h>
 #include <omp.h>
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <array>
-#include <cstdint>
+#include <functional>
 #include <mutex>
 
 #include "orthofit/support/error.hpp"
-#include "support/lapack.hpp"
+#include "support/blas_width.hpp"
 
 // Null unless such a BLAS is loaded. The loader resolves them in the same order as the routines themselves.
 extern "C" {
 [[gnu::weak]] int openblas_get_parallel();
 [[gnu::weak]] int openblas_get_num_threads();
 [[gnu::weak]] void openblas_set_num_threads(int);
+[[gnu::weak]] int MKL_Get_Max_Threads();
 [[gnu::weak]] int MKL_Set_Num_Threads_Local(int);
+[[gnu::weak]] int bli_info_get_enable_tls();
+[[gnu::weak]] int bli_thread_get_num_threads();
+[[gnu::weak]] int bli_thread_get_jc_nt();
+[[gnu::weak]] int bli_thread_get_pc_nt();
+[[gnu::weak]] int bli_thread_get_ic_nt();
+[[gnu::weak]] int bli_thread_get_jr_nt();
+[[gnu::weak]] int bli_thread_get_ir_nt();
+[[gnu::weak]] void bli_thread_set_num_threads(long);
+[[gnu::weak]] void bli_thread_set_ways(long, long, long, long, long);
 }
 
 namespace orthofit {
 namespace {
 
-/// An argument that is 1 at either width, and one that is 1 as 32 bits but negative as 64.
-alignas(std::int64_t) constexpr std::array<int, 2> always_one{1, 0};
-alignas(std::int64_t) constexpr std::array<int, 2> one_if_narrow{1, -1};
+using Undo = std::function<void()>;
 
-/// Whether a routine writes only 32 bits of its status.
-template <class Call>
-bool has_narrow_status(const Call& call) {
-  alignas(std::int64_t) std::array<int, 2> status{1, 1};
-  call(status.data());
-  return status[1] == 1;
-}
-
-/// Whether a routine works on a size that is valid only as 32 bits.
-template <class Real, class Call>
-bool has_narrow_sizes(const Call& call) {
-  const Real two = 2;
-  Real result = 1;
-  call(&two, &result);
-  return result != 1;
-}
-
-/// A host that links its BLAS statically replaces only the routines that it uses, so each of ours is tried.
-bool lapack_is_narrow() {
-  const int* n = always_one.data();
-  alignas(std::int64_t) const std::array<int, 2> room{32, 0};
-  const int* size = room.data();
-  alignas(std::int64_t) std::array<int, 80> integers{};
-  int* whole = integers.data();
-  std::array<double, 32> work{};
-  double a = 1;
-  double value = 0;
-  double vector = 0;
-  const double zero = 0;
-  return has_narrow_status([&](int* info) { dpotrf_("L", n, &a, n, info, 1); }) &&
-         has_narrow_status([&](int* info) { dtrtri_("L", "N", n, &a, n, info, 1, 1); }) &&
-         has_narrow_status([&](int* info) { dgeqrf_(n, n, &a, n, &value, work.data(), size, info); }) &&
-         has_narrow_status([&](int* info) { dorgqr_(n, n, n, &a, n, &value, work.data(), size, info); }) &&
-         has_narrow_status([&](int* info) {
-           dsyevd_("V", "L", n, &a, n, &value, work.data(), size, whole, size, info, 1, 1);
-         }) &&
-         has_narrow_status([&](int* info) {
-           dsyevr_("V", "A", "L", n, &a, n, &zero, &zero, n, n, &zero, whole, &value, &vector, n, whole + 2,
-                   work.data(), size, whole + 8, size, info, 1, 1, 1);
-         });
-}
-
-bool blas_is_narrow() {
-  const int* m = one_if_narrow.data();
-  const int* n = always_one.data();
-  // The first declines a negative size in silence; the others complain.
-  return has_narrow_sizes<double>([&](auto* x, auto* y) { daxpy_(m, x, x, n, y, n); }) &&
-         has_narrow_sizes<double>([&](auto* x, auto* y) { dgemv_("N", m, n, x, x, n, x, n, x, y, n); }) &&
-         has_narrow_sizes<float>([&](auto* x, auto* y) { sgemv_("N", m, n, x, x, n, x, n, x, y, n); }) &&
-         has_narrow_sizes<double>(
-             [&](auto* x, auto* y) { dgemm_("N", "N", m, n, n, x, x, n, x, n, x, y, n); }) &&
-         has_narrow_sizes<float>(
-             [&](auto* x, auto* y) { sgemm_("N", "N", m, n, n, x, x, n, x, n, x, y, n); }) &&
-         has_narrow_sizes<double>(
-             [&](auto* x, auto* y) { dsymm_("L", "L", m, n, x, x, n, x, n, x, y, n); }) &&
-         has_narrow_sizes<double>([&](auto* x, auto* y) { dsyrk_("L", "N", m, n, x, x, n, x, y, n); }) &&
-         has_narrow_sizes<float>([&](auto* x, auto* y) { ssyrk_("L", "N", m, n, x, x, n, x, y, n); }) &&
-         has_narrow_sizes<double>(
-             [&](auto* x, auto* y) { dtrmm_("L", "L", "N", "U", m, n, x, x, n, y, n); }) &&
-         has_narrow_sizes<float>(
-             [&](auto* x, auto* y) { strmm_("L", "L", "N", "U", m, n, x, x, n, y, n); }) &&
-         has_narrow_sizes<double>([&](auto* x, auto* y) { dtrsm_("L", "L", "N", "U", m, n, x, x, n, y, n); });
-}
-
-/// OpenBLAS's pthreads build has one setting for the whole process: the first scope lowers it, the last
-/// restores it.
-class SharedSetting {
+/// A setting that the first of any number of overlapping scopes changes, and the last restores.
+class Restraint {
  public:
-  static bool needed() {
-    static const bool pthreads = openblas_get_parallel != nullptr && openblas_get_parallel() == 1;
-    return pthreads;
-  }
-
-  void enter() {
+  void enter(Undo (*change)()) {
     const std::lock_guard lock(mutex_);
-    if (scopes_++ > 0) return;
-    host_ = openblas_get_num_threads();
-    openblas_set_num_threads(1);
+    if (scopes_++ == 0) undo_ = change();
   }
 
   void leave() {
     const std::lock_guard lock(mutex_);
-    if (--scopes_ == 0) openblas_set_num_threads(host_);
+    if (--scopes_ == 0) undo_();
   }
 
  private:
   std::mutex mutex_;
   int scopes_ = 0;
-  int host_ = 0;
+  Undo undo_;
 };
 
-constinit SharedSetting shared_setting;
+Undo make_openblas_serial() {
+  const int threads = openblas_get_num_threads();
+  openblas_set_num_threads(1);
+  return [threads] { openblas_set_num_threads(threads); };
+}
+
+/// BLIS is given either a number of threads, or a number for each of its five loops.
+Undo make_blis_serial() {
+  const std::array ways{bli_thread_get_jc_nt(), bli_thread_get_pc_nt(), bli_thread_get_ic_nt(),
+                        bli_thread_get_jr_nt(), bli_thread_get_ir_nt()};
+  if (*std::max_element(ways.begin(), ways.end()) > 1) {
+    bli_thread_set_ways(1, 1, 1, 1, 1);
+    return [ways] { bli_thread_set_ways(ways[0], ways[1], ways[2], ways[3], ways[4]); };
+  }
+  const int threads = bli_thread_get_num_threads();
+  bli_thread_set_num_threads(1);
+  return [threads] { bli_thread_set_num_threads(threads); };
+}
+
+Restraint& openblas_restraint() {
+  static Restraint of_process;
+  return of_process;
+}
+
+Restraint& blis_restraint() {
+  static Restraint of_process;
+  thread_local Restraint of_thread;
+  return bli_info_get_enable_tls != nullptr && bli_info_get_enable_tls() != 0 ? of_thread : of_process;
+}
+
+/// Whether MKL's threads are those of our OpenMP runtime. With Intel's beside GCC's, it is safe only on one.
+bool mkl_shares_our_threads() {
+  const int local = MKL_Set_Num_Threads_Local(0);
+  const int ours = omp_get_max_threads();
+  const auto follows = [](int threads) {
+    omp_set_num_threads(threads);
+    return MKL_Get_Max_Threads() == threads;
+  };
+  const bool obeys = follows(1) && follows(2);
+  omp_set_num_threads(ours);
+  MKL_Set_Num_Threads_Local(local);
+  const auto library_of = [](const char* symbol) {
+    Dl_info info{};
+    return dladdr(dlsym(RTLD_DEFAULT, symbol), &info) != 0 ? info.dli_fbase : nullptr;
+  };
+  const void* intel = library_of("__kmpc_fork_call");
+  return obeys && (intel == nullptr || intel == library_of("GOMP_parallel"));
+}
+
+struct LoadedBlas {
+  bool usable = blas_takes_32_bit_integers();
+  /// OpenBLAS's OpenMP build needs nothing: it takes OpenMP's count, and runs serially in a parallel region.
+  bool openblas_pthreads = openblas_get_parallel != nullptr && openblas_get_parallel() == 1;
+  bool blis = bli_thread_set_ways != nullptr;
+  bool mkl = MKL_Set_Num_Threads_Local != nullptr;
+  bool mkl_in_our_pool = mkl && MKL_Get_Max_Threads != nullptr && mkl_shares_our_threads();
+};
+
+const LoadedBlas& loaded_blas() {
+  static const LoadedBlas blas;
+  return blas;
+}
 
 }  // namespace
 
-BlasScope::BlasScope(int /*threads*/) {
-  static const bool narrow = blas_is_narrow() && lapack_is_narrow();
-  if (!narrow)
+BlasScope::BlasScope(int threads) {
+  const LoadedBlas& blas = loaded_blas();
+  if (!blas.usable) {
     throw Error(
         "the BLAS or LAPACK of this process takes 64-bit integers (ILP64), and orthofit needs 32-bit ones");
-  if (SharedSetting::needed()) shared_setting.enter();
-  if (MKL_Set_Num_Threads_Local != nullptr) previous_ = MKL_Set_Num_Threads_Local(1);
+  }
+  if (blas.openblas_pthreads) openblas_restraint().enter(make_openblas_serial);
+  if (blas.blis) blis_restraint().enter(make_blis_serial);
+  if (blas.mkl)
+    previous_ = MKL_Set_Num_Threads_Local(blas.mkl_in_our_pool && omp_in_parallel() == 0 ? threads : 1);
 }
 
 BlasScope::~BlasScope() {
-  if (MKL_Set_Num_Threads_Local != nullptr) MKL_Set_Num_Threads_Local(previous_);
-  if (SharedSetting::needed()) shared_setting.leave();
+  const LoadedBlas& blas = loaded_blas();
+  if (blas.mkl) MKL_Set_Num_Threads_Local(previous_);
+  if (blas.blis) blis_restraint().leave();
+  if (blas.openblas_pthreads) openblas_restraint().leave();
 }
 
 }  // namespace orthofit

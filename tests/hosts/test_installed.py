@@ -1,10 +1,12 @@
 """The example hosts, today's and the released ones, and the command, from an installed copy."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from pyscf import gto
@@ -50,9 +52,26 @@ def prefix(tmp_path_factory):
     return folder
 
 
+def cached(variable):
+    return Path(re.search(rf"^{variable}:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.MULTILINE)[1])
+
+
+def pkg_config_for_libint(folder):
+    """The released examples ask pkg-config for libint2, which conda-forge's package does not tell."""
+    if subprocess.run(["pkg-config", "--exists", "libint2"], check=False).returncode == 0:
+        return {}
+    (folder / "libint2.pc").write_text(
+        f"Name: libint2\nDescription:\nVersion: 2\nLibs: {cached('ORTHOFIT_LIBINT2_LIBRARY')}\n"
+        f"Cflags: -I{cached('ORTHOFIT_LIBINT2_INCLUDE_DIR')}\n"
+    )
+    return {"PKG_CONFIG_PATH": str(folder)}
+
+
 @pytest.fixture(scope="module")
 def built(prefix):
     """Both sets of examples at once, since each waits on the one file that includes libint2."""
+
+    environment = {**os.environ, **pkg_config_for_libint(prefix)}
 
     def build(name):
         run(
@@ -63,7 +82,8 @@ def built(prefix):
             prefix / name / "build",
             "-G",
             "Ninja",
-            f"-DCMAKE_PREFIX_PATH={prefix}",
+            f"-DCMAKE_PREFIX_PATH={prefix};{cached('CMAKE_CXX_COMPILER').parents[1]}",
+            env=environment,
         )
         run("cmake", "--build", prefix / name / "build")
         return prefix / name / "build"

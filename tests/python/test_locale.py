@@ -2,8 +2,12 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 from benchmarks.systems import BUILD, ROOT
 
@@ -23,6 +27,8 @@ print(json.dumps([locale.localeconv()["decimal_point"], kinetic, energy, open("h
 
 
 def test_a_locale_with_decimal_commas_changes_nothing(tmp_path):
+    if not shutil.which("localedef") or not Path("/usr/share/i18n/locales/de_DE").exists():
+        pytest.skip("the system has no sources of locales, and conda-forge has none")
     subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=True)
     (tmp_path / "he.nw").write_text("He S\n 1.25 1.0\n")
 

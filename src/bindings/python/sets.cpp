@@ -5,6 +5,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+
 #include "bindings/python/arrays.hpp"
 #include "orthofit/io/expansion_file.hpp"
 #include "orthofit/support/error.hpp"

@@ -66,7 +66,7 @@ auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
   std::iota(kept.end() - low, kept.end(), 0);
   const Vector occupations = values(kept);
   const Vector signs = occupations.array().sign();
-  Matrix duals = root_ * Matrix(system.vectors(Eigen::all, kept)) *
+  Matrix duals = root_ * Matrix(system.vectors(Eigen::indexing::all, kept)) *
                  occupations.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
   const Matrix right = density * duals;
   Parts parts{{right * signs.asDiagonal(), right, signs}, std::move(duals), dropped};

@@ -85,7 +85,7 @@ Matrix orbital_values(const PointValues& source, const Matrix& points, const Mat
   for (int b = 0; b < batches.size(); ++b) {
     const MatrixView functions = batches.values(b);
     values.middleCols(b * max_batch_points, functions.rows()).noalias() =
-        Matrix(orbitals(Eigen::all, batches.functions(b))) * functions.transpose();
+        Matrix(orbitals(Eigen::indexing::all, batches.functions(b))) * functions.transpose();
   }
   return values;
 }

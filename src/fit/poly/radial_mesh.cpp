@@ -42,8 +42,9 @@ RadialMesh::RadialMesh(const PolySettings& settings) {
     const Matrix potentials = set->potentials(count - l, l, 0, r);
     potentials_[l] = potentials.middleRows(extra_nodes, nodes);
     splines_[l].resize(2 * nodes, count - l);
-    splines_[l](Eigen::seq(0, Eigen::last, 2), Eigen::all) = spline_coefficients(potentials);
-    splines_[l](Eigen::seq(1, Eigen::last, 2), Eigen::all) =
+    splines_[l](Eigen::seq(0, Eigen::indexing::last, 2), Eigen::indexing::all) =
+        spline_coefficients(potentials);
+    splines_[l](Eigen::seq(1, Eigen::indexing::last, 2), Eigen::indexing::all) =
         spline_coefficients(set->densities(count - l, l, 0, r));
   });
 }

@@ -140,7 +140,7 @@ Matrix Blocking::solve(const Block& block, const Matrix& fock, int manifold) con
     std::stable_sort(order.begin() + (k == 0 ? 0 : ends[0]), order.end(),
                      [&](Index a, Index b) { return likeness(k, a) > likeness(k, b); });
   }
-  return vectors(Eigen::all, order);
+  return vectors(Eigen::indexing::all, order);
 }
 
 Matrix Blocking::occupy(const Matrix& fock, int manifold) const {

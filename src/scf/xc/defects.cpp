@@ -1,6 +1,7 @@
 #include "scf/xc/defects.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <xc.h>
 
 #include <algorithm>

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <xc.h>
+#include <xc_funcs.h>
 
 #include "orthofit/support/error.hpp"
 #include "scf/xc/names.hpp"

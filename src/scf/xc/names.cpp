@@ -1,6 +1,7 @@
 #include "scf/xc/names.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <xc.h>
 
 #include <algorithm>

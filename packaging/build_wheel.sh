@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# Builds a wheel that holds every library it needs, with their licences, and prints its path.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+tools=$root/build-wheel/venv
+
+{
+  python3 -m venv "$tools"
+  "$tools/bin/pip" install --quiet 'scikit-build-core>=0.10' 'nanobind>=2.4' 'auditwheel>=6.2' 'wheel>=0.45'
+  if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache; fi
+  "$tools/bin/pip" wheel --quiet --no-deps --no-build-isolation --config-settings build-dir="$root/build-wheel" \
+    --wheel-dir "$work/plain" "$root"
+  "$tools/bin/auditwheel" repair --wheel-dir "$work/repaired" "$work"/plain/*.whl
+  "$tools/bin/wheel" unpack --dest "$work/tree" "$work"/repaired/*.whl
+  "$tools/bin/python" "$root/packaging/add_licences.py" "$work"/tree/* "$root/build-wheel/orthofit"
+  mkdir -p "$root/dist"
+  "$tools/bin/wheel" pack --dest-dir "$root/dist" "$work"/tree/*
+} >&2
+echo "$root/dist/$(basename "$work"/repaired/*.whl)"
