@@ -11,7 +11,7 @@ from benchmarks.systems import run_scf
 
 
 @pytest.mark.parametrize(("basis", "element"), [("6-31G*", "F"), ("cc-pVDZ", "Cl"), ("def2-SVP", "I")])
-def test_exports_give_the_energy_of_the_bundled_set(tmp_path, basis, element):
+def test_exports_give_the_energy_of_the_bundled_basis(tmp_path, basis, element):
     system = cases.diatomic("H", element, 1.3, basis, cartesian=basis == "6-31G*")
     expected = run_scf(system, "--fit", "exact")["energy"]["total"]
     path = tmp_path / "basis.txt"
@@ -32,7 +32,7 @@ def test_exports_hold_the_exchanges_numbers(name):
 
 
 @pytest.mark.parametrize("form", ["turbomole", "orca", "gamess_us"])
-def test_an_export_that_is_cut_short_is_never_taken_for_a_smaller_set(form):
+def test_an_export_that_is_cut_short_is_never_taken_for_a_smaller_basis(form):
     lines = bse.get_basis("LANL2DZ", elements=["Na"], fmt=form, header=False).strip().splitlines()
     for found in basis_files.read(["\n".join(lines[:count]) for count in range(1, len(lines))]):
         assert isinstance(found, str) or "needs a pseudopotential" in found["11"]["refusal"]
@@ -50,7 +50,7 @@ def refusal(orthofit, tmp_path, element, text):
     ("basis", "element"),
     [("def2-SVP", "Er"), ("Stuttgart RSC Segmented + ECP", "Lu"), ("CRENBL", "O"), ("LANL2DZ", "Cl")],
 )
-def test_a_valence_set_without_its_pseudopotential_is_refused(orthofit, tmp_path, basis, element):
+def test_a_valence_basis_without_its_pseudopotential_is_refused(orthofit, tmp_path, basis, element):
     text = bse.get_basis(basis, elements=[element], fmt="nwchem", header=False).split("\nECP\n")[0]
     assert f"no core functions for {element}" in refusal(orthofit, tmp_path, element, text)
 

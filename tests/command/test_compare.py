@@ -114,7 +114,7 @@ def test_a_fitted_reference_gives_the_errors_of_pyscf(orthofit, tmp_path, system
         assert row["exchange_element_error"] is None
 
 
-def test_the_parts_point_to_the_functions_that_a_set_lacks(orthofit, tmp_path):
+def test_the_parts_point_to_the_functions_that_an_auxiliary_basis_lacks(orthofit, tmp_path):
     def write(name, lacks=(), header=""):
         shells = [(symbol, letter) for symbol in "OH" for letter in "SPDF" if (symbol, letter) not in lacks]
         text = "".join(
@@ -141,6 +141,7 @@ def test_the_parts_point_to_the_functions_that_a_set_lacks(orthofit, tmp_path):
     assert "no-d.nw: E_K by element and l" in (tmp_path / "out.svg").read_text()
 
 
+@pytest.mark.quick
 def test_the_text_names_the_reference_and_claims_no_more_than_it_has(orthofit, tmp_path):
     (tmp_path / "in.xyz").write_text(System("water", WATER, "STO-3G").xyz())
     request = ["compare", "in.xyz", "--basis", "STO-3G", "--aux", "def2-J", "--tolerance", "1e-3,1e-8"]

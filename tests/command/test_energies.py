@@ -35,12 +35,14 @@ def test_functionals_match_pyscf_on_the_default_and_the_fine_grid(system):
     assert energies.check_functional(system) == []
 
 
+@pytest.mark.quick
 def test_a_tight_fit_leaves_the_grid_of_the_functional_alone():
     system = System("water", WATER, "6-31G", method="pbe")
     fitted, exact = run_scf(system, "--tolerance", "1e-8"), run_scf(system, "--fit", "exact")
     assert fitted["energy"]["total"] == pytest.approx(exact["energy"]["total"], abs=3e-8)
 
 
+@pytest.mark.quick
 def test_standard_ri_matches_pyscf():
     system = System("water", WATER, "def2-SVP")
     expected = peer.converged_energy(

@@ -43,6 +43,7 @@ N2, WATER, NEON = (ROOT / f"examples/{name}.xyz" for name in ("n2", "water", "ne
         ([N2, "--basis", "valence.nw", "--json", "valence.nw"], "input file"),
     ],
 )
+@pytest.mark.quick
 def test_bad_input_gets_one_line_and_status_2(orthofit, tmp_path, arguments, cause):
     (tmp_path / "valence.nw").write_text("N SP\n 0.9 1 1\nN SP\n 0.2 1 1\n")
     done = orthofit("scf", *arguments)

@@ -46,6 +46,7 @@ def test_the_constants_match_pyscfs_hessian(orthofit, tmp_path):
     assert minimum["dissociation_energy"] == pytest.approx(sum(atoms) - mf.e_tot, abs=4e-6)
 
 
+@pytest.mark.quick
 def test_a_repulsive_curve_has_no_minimum(orthofit, tmp_path):
     result = scan(
         orthofit,

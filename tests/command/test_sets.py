@@ -38,6 +38,7 @@ def expand(orthofit, tmp_path, content, *options):
     return orthofit("expand", "in", "--n", 2, "--l", 2, "--json", "out.json", *options)
 
 
+@pytest.mark.quick
 def test_the_first_hernquist_function_is_the_hernquist_model(orthofit, tmp_path):
     (tmp_path / "points").write_text("0 3 4\n1 0 0\n")
     table = rows(orthofit("sets", "hernquist", "--param", "scale=2", "--points", "points", "--gradient"))
@@ -78,6 +79,7 @@ def test_every_listed_family_can_be_drawn(orthofit):
     ],
     ids=lambda content: repr(content[:20]),
 )
+@pytest.mark.quick
 def test_particles_give_one_result_however_they_are_saved(orthofit, tmp_path, content):
     done = expand(orthofit, tmp_path, content)
     assert done.returncode == 0, done.stderr
@@ -138,6 +140,7 @@ def test_a_long_file_streams_whole_and_its_coefficients_load_again(orthofit, tmp
     assert "40000 particles" in orthofit("expand", "long.csv", *options).stdout
 
 
+@pytest.mark.quick
 def test_a_coefficient_file_of_version_1_opens(orthofit, tmp_path):
     """It holds a unit Plummer sphere, as the first function of a custom set."""
     (tmp_path / "points").write_text("1 2 2\n")
@@ -180,10 +183,12 @@ def test_a_confined_family_is_evaluated_stored_and_refused_by_the_fit(orthofit, 
         (["periodic-polar", "--param", "period=2"], "net charge per length 1.75,"),
     ],
 )
+@pytest.mark.quick
 def test_expand_says_what_a_confined_family_made_of_the_particles(orthofit, tmp_path, options, remark):
     assert remark in expand(orthofit, tmp_path, text(" "), "--family", *options).stdout
 
 
+@pytest.mark.quick
 def test_a_section_across_the_disc_shows_its_potential_alone(orthofit):
     picture = orthofit("plot", "thin-disc", "--plane", "xz").stdout
     assert ("\u03c6: n" in picture, "\u03c1: n" in picture) == (True, False)

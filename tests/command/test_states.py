@@ -80,6 +80,7 @@ def test_a_saddle_point_is_reported_and_left_only_on_request():
     assert run_scf(system, "--stability", "off")["state"]["stable"] is None
 
 
+@pytest.mark.quick
 def test_uhf_parts_the_spins_of_a_stretched_bond():
     system = diatomic("H", "H", 8, "6-31G", method="uhf")
     restricted = run_scf(replace(system, method="hf"))

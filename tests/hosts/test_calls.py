@@ -9,6 +9,7 @@ import orthofit
 from benchmarks.systems import BUILD, ROOT
 
 
+@pytest.mark.quick
 def test_every_fortran_call_gives_its_closed_form(tmp_path):
     sources = [ROOT / "src/bindings/orthofit.f90", ROOT / "tests/hosts/calls.f90"]
     libraries = [f"-L{BUILD}", f"-Wl,-rpath,{BUILD}", "-lorthofit"]
@@ -18,6 +19,7 @@ def test_every_fortran_call_gives_its_closed_form(tmp_path):
 
 
 @pytest.mark.parametrize("test", ["tests/unit/c_test.cpp", "tests/hosts/calls.f90"])
+@pytest.mark.quick
 def test_no_function_is_left_out(test):
     declared = set(re.findall(r"\b(orthofit_\w+)\(", (ROOT / "include/orthofit/orthofit.h").read_text()))
     assert "orthofit_fit_new" in declared

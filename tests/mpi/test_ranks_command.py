@@ -38,6 +38,7 @@ def test_ranks_give_the_result_of_one(system, ranks, options):
         assert shared["polarizability"][2] == pytest.approx(alone["polarizability"][2], abs=1e-5)
 
 
+@pytest.mark.quick
 def test_one_rank_prints_and_writes(tmp_path):
     done = launch(tmp_path, 3, PROGRAM, *SMALL, "--json", "/dev/stdout", "--molden", "out.molden")
     assert done.returncode == 0, done.stderr

@@ -35,6 +35,7 @@ def test_hernquist_coefficients_and_forces_match_gala():
     assert expansion.density(points) == pytest.approx(peer.density(points.T).value, rel=1e-9, abs=1e-13)
 
 
+@pytest.mark.quick
 def test_a_density_function_gives_the_field_of_a_gaussian(tmp_path):
     centre = np.array([0.1, 0.2, -0.1])
     expansion = orthofit.Expansion(orthofit.Set("spherical-custom", density="r^l*exp(-k*r^2)", k=0.8), 14, 9)

@@ -31,6 +31,7 @@ def test_potential_energy_and_coefficients(atom):
 
 
 @pytest.mark.parametrize("convention", ["molden", "psi4"])
+@pytest.mark.quick
 def test_other_conventions_are_reorderings(convention):
     mol, density, fit = prepare(ATOMS[1])
     order = np.array(molden.order_ao_index(mol))

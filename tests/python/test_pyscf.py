@@ -68,6 +68,7 @@ def test_stacked_complex_densities_without_symmetry(atom):
     assert abs(exchange - np.einsum("ijkl,...jk->...il", eri, density)).max() < 2e-6
 
 
+@pytest.mark.quick
 def test_a_moved_geometry_never_meets_a_stale_fit():
     mol = molecule(HF)
     mf = orthofit.pyscf.fit(scf.RHF(mol))

@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 
+import pytest
+
 from benchmarks.systems import ROOT
 
 FILE_LOCAL = re.compile(r"^namespace \{$.*?^\}  // namespace$", re.MULTILINE | re.DOTALL)
@@ -11,6 +13,7 @@ DEFINITION = re.compile(
 )
 
 
+@pytest.mark.quick
 def test_no_two_types_share_a_name():
     files = [path for folder in ("include", "src") for path in (ROOT / folder).rglob("*.[ch]pp")]
     names = Counter(
