@@ -55,7 +55,7 @@ add_subdirectory(src)
 include(cmake/install.cmake)
 set(orthofit_FORTRAN_SOURCE ${PROJECT_SOURCE_DIR}/src/bindings/orthofit.f90 CACHE INTERNAL "")
 
-# The library finds its basis sets beside itself, here as in an installed tree.
+# The library finds its bases beside itself, here as in an installed tree.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/orthofit)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/basis_library ${PROJECT_BINARY_DIR}/share/orthofit/basis_library SYMBOLIC)
 

@@ -29,3 +29,5 @@ dependencies:
   - gmock
   - rapidcheck
   - time
+  # For ./dev docs.
+  - doxygen

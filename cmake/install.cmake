@@ -2,7 +2,7 @@ function(orthofit_install_basis_library prefix)
   install(DIRECTORY basis_library DESTINATION ${prefix}share/orthofit ${ARGN} PATTERN "*.py" EXCLUDE)
 endfunction()
 
-# The Python package holds its own command and basis sets, and installs only when asked for by name.
+# The Python package holds its own command and bases, and installs only when asked for by name.
 if(ORTHOFIT_BUILD_PYTHON)
   set(python COMPONENT python EXCLUDE_FROM_ALL)
   install(TARGETS _core DESTINATION orthofit ${python})
