@@ -21,9 +21,10 @@ int blas_threads() {
 int threads_during_a_call() {
   int threads = 0;
   orthofit::Expansion expansion(orthofit::make_set("hernquist"), 1, 0);
-  expansion.add_density([&](auto /*points*/, auto density) {
+  expansion.add_density([&](auto points, auto density) {
     threads = blas_threads();
-    std::fill(density.begin(), density.end(), 0.0);
+    for (std::size_t i = 0; i < density.size(); ++i)
+      density[i] = std::exp(-std::hypot(points[3 * i], points[3 * i + 1], points[3 * i + 2]));
   });
   return threads;
 }

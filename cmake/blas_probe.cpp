@@ -8,10 +8,12 @@ void dgemm_(const char*, const char*, const int*, const int*, const int*, const 
 void dpotrf_(const char*, const int*, double*, const int*, int*, size_t);
 [[gnu::weak]] int openblas_get_parallel();
 [[gnu::weak]] int MKL_Set_Num_Threads_Local(int);
+[[gnu::weak]] int bli_thread_get_num_threads();
 }
 
 const char* kind() {
   if (MKL_Set_Num_Threads_Local != nullptr) return "MKL";
+  if (bli_thread_get_num_threads != nullptr) return "BLIS";
   if (openblas_get_parallel == nullptr) return "LP64";
   const int parallel = openblas_get_parallel();
   return parallel == 2 ? "OpenBLAS, OpenMP" : parallel == 1 ? "OpenBLAS, pthreads" : "OpenBLAS, serial";

@@ -65,9 +65,9 @@ def main() -> None:
     notices = [file for file in nanobind.files or [] if file.name == "LICENSE"]
     if not notices:
         raise SystemExit("nanobind's licence was not found")
-    for file in notices:
-        name = "robin-map" if "robin_map" in file.parts else "nanobind"
-        copy_licence(Path(file.locate()), licences / name)
+    for notice in notices:
+        name = "robin-map" if "robin_map" in notice.parts else "nanobind"
+        copy_licence(Path(notice.locate()), licences / name)
     lines.append(f"compiled in: nanobind {nanobind.version}, from PyPI, with robin-map")
     (licences / "README").write_text(INTRODUCTION + "\n".join(lines) + "\n")
 

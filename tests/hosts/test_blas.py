@@ -117,6 +117,12 @@ def test_cmake_refuses_wide_integers_and_takes_another_openblas_only_when_told(t
     assert "integrals/exact.cpp" in units and "pseudopotential" not in units
 
 
+def test_a_blas_under_other_names_is_not_replaced_by_the_systems(tmp_path):
+    path = library(tmp_path, SMALL_BLAS.replace("INT", "long").replace("_(", "_64_("))
+    status, output = configure(tmp_path, f"-DBLAS_LIBRARIES={path}")
+    assert status != 0 and "BLAS_LIBRARIES has no dgemm_" in output
+
+
 def test_every_routine_that_we_call_is_tried():
     symbols = subprocess.check_output(["nm", "-Du", BUILD / "orthofit"], text=True)
     called = set(re.findall(r" ([sd][a-z0-9]+_)$", symbols, re.MULTILINE))
