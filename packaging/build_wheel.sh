@@ -8,12 +8,13 @@ tools=$root/build-wheel/venv
 
 {
   python3 -m venv "$tools"
-  "$tools/bin/pip" install --quiet 'scikit-build-core>=0.10' 'nanobind>=2.4' 'auditwheel>=6.2' 'wheel>=0.45'
+  # Debian's patchelf is too old for auditwheel.
+  "$tools/bin/pip" install --quiet 'scikit-build-core>=0.10' 'nanobind>=2.4' 'auditwheel>=6.2' 'patchelf>=0.17' 'wheel>=0.45'
   export CXX=${CXX:-c++}  # as `./dev build` has it, so that the two share a cache
   if command -v ccache >/dev/null; then export CMAKE_CXX_COMPILER_LAUNCHER=ccache; fi
   "$tools/bin/pip" wheel --quiet --no-deps --no-build-isolation --config-settings build-dir="$root/build-wheel" \
     --wheel-dir "$work/plain" "$root"
-  "$tools/bin/auditwheel" repair --wheel-dir "$work/repaired" "$work"/plain/*.whl
+  PATH=$tools/bin:$PATH auditwheel repair --wheel-dir "$work/repaired" "$work"/plain/*.whl
   "$tools/bin/wheel" unpack --dest "$work/tree" "$work"/repaired/*.whl
   "$tools/bin/python" "$root/packaging/add_licences.py" "$work"/tree/* "$root/build-wheel/orthofit"
   mkdir -p "$root/dist"
