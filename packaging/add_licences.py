@@ -62,12 +62,10 @@ def main() -> None:
         copy_licence(Path("/usr/share/doc", package, "copyright"), licences / source.split()[0])
         lines.append(f"{file}: {source}")
     nanobind = distribution("nanobind")
-    notices = [file for file in nanobind.files or [] if file.name == "LICENSE"]
-    if not notices:
-        raise SystemExit("nanobind's licence was not found")
-    for notice in notices:
-        name = "robin-map" if "robin_map" in notice.parts else "nanobind"
-        copy_licence(Path(notice.locate()), licences / name)
+    contents = {file.name: file for file in nanobind.files or []}
+    copy_licence(Path(contents["LICENSE"].locate()), licences / "nanobind")
+    # The licence of its hash table is only in the first comment of the header.
+    (licences / "nanobind/robin-map").write_text(contents["robin_map.h"].read_text().split("*/")[0] + "*/\n")
     lines.append(f"compiled in: nanobind {nanobind.version}, from PyPI, with robin-map")
     (licences / "README").write_text(INTRODUCTION + "\n".join(lines) + "\n")
 

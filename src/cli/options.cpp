@@ -97,8 +97,14 @@ void MethodArguments::add_to(CLI::App& parser) {
                   "Report a saddle point, or descend from it; auto checks on one or two atoms")
       ->transform(CLI::IsMember(stabilities, CLI::ignore_case))
       ->capture_default_str();
-  parser.add_option("--occupy", occupy, "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"");
-  parser.add_option("--field", field, "Uniform electric field X,Y,Z in atomic units");
+  // From an empty argument, newer versions of CLI11 would make an optional without a value.
+  const auto into = [](std::optional<std::string>& target) {
+    return [&target](const std::string& text) { target = text; };
+  };
+  parser.add_option_function<std::string>("--occupy", into(occupy),
+                                          "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"");
+  parser.add_option_function<std::string>("--field", into(field),
+                                          "Uniform electric field X,Y,Z in atomic units");
   parser.add_flag("--polarizability", polarizability, "Calculate the static dipole polarisability");
 }
 

@@ -59,7 +59,12 @@ def test_a_functional_that_libxc_once_had_wrong_is_right_or_refused(orthofit, me
         return
     system = cases.atom("Ne", "6-31G", method=method)
     energy = run_scf(system, "--grid", "fine")["energy"]["total"]
-    assert energy == pytest.approx(peer.converged_energy(peer.mean_field(system)), abs=1e-4)
+    reference = peer.mean_field(system)
+    reference.grids.atom_grid = (300, 110)
+    # revSCAN converges slowly with the radial grid.
+    assert energy == pytest.approx(
+        peer.converged_energy(reference), abs=2e-4 if method == "revscan" else 1e-4
+    )
 
 
 def test_a_name_that_pyscf_reads_differently_gets_a_note(orthofit):
