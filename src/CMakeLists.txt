@@ -13,6 +13,8 @@ function(orthofit_unite target)
     cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE path)
     # These two are long enough to be units of their own.
     string(REGEX MATCH "^(fit/axial|fit/exchange|[^/]+)" folder ${path})
+    # These are too short to repay their own parsing.
+    string(REGEX REPLACE "^(support|special|orbitals|grid)$" base folder ${folder})
     string(MAKE_C_IDENTIFIER ${folder} unit)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
@@ -45,6 +47,7 @@ endif()
 orthofit_sources(scf scf study)
 add_library(orthofit_scf STATIC ${scf} ${pseudopotentials})
 orthofit_unite(orthofit_scf)
+set_source_files_properties(${scf} ${pseudopotentials} PROPERTIES UNITY_GROUP scf)
 target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC)
 
 orthofit_sources(cli cli)

@@ -66,9 +66,9 @@ auto time_setup(ComparisonRow& row, const Make& make) {
   return builder;
 }
 
-class Run {
+class ComparisonRun {
  public:
-  Run(const Basis& basis, const CalculationResult& scf, const Resources& resources, bool fitted)
+  ComparisonRun(const Basis& basis, const CalculationResult& scf, const Resources& resources, bool fitted)
       : basis_(basis),
         axial_(basis.molecule().size() <= 2),
         fitted_(fitted),
@@ -243,7 +243,7 @@ Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
   if (!scf.converged)
     throw ToleranceError(fmt::format("the SCF did not converge in {} iterations", scf.iterations), HUGE_VAL);
 
-  Run run(basis, scf, options.fit.resources, fitted);
+  ComparisonRun run(basis, scf, options.fit.resources, fitted);
   if (!fitted) run.add_exact();
   for (const auto& [name, auxiliary] : request.auxiliaries) {
     on_step(name);

@@ -17,13 +17,13 @@ constexpr double listed = 0.1;
 /// Moves start from states up to this far above the lowest.
 constexpr double promising = 0.02;
 /// States closer than this count as equal, and the order of their configurations decides.
-constexpr double tie = 5e-7;
+constexpr double energy_tie = 5e-7;
 /// Leaves an error well below the tie.
 constexpr double trial_gradient = 1e-4;
 /// No electron is taken from deeper below the highest occupied level.
 constexpr double deepest_hole = 0.8;
 /// A move is tried if it ends no farther than this above the lowest state.
-constexpr double reach = 0.12;
+constexpr double state_reach = 0.12;
 /// By l: what relaxation may gain, beyond that, when an electron enters or leaves a compact shell.
 constexpr std::array compact_relaxation{0.0, 0.0, 0.18, 0.38};
 /// The arrangements of a configuration lie within this of each other, as far as the search cares.
@@ -78,7 +78,7 @@ Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate&
   for (int from = 0; from < species; ++from) {
     Index hole = -1;
     for (Index i = 0; i < electrons; ++i) {
-      if (kinds[i] == from && (hole < 0 || levels[i] > levels[hole] + tie)) hole = i;
+      if (kinds[i] == from && (hole < 0 || levels[i] > levels[hole] + energy_tie)) hole = i;
     }
     if (hole < 0 || levels[hole] < levels.maxCoeff() - deepest_hole) continue;
     Matrix field = empty_fock;
@@ -164,8 +164,8 @@ void StateSearch::explore() {
   for (int trials = 0;;) {
     const auto next =
         std::min_element(proposals_.begin(), proposals_.end(),
-                         [](const auto& a, const auto& b) { return a.second < b.second - tie; });
-    const bool close = next->second != HUGE_VAL && next->second <= bar_ + reach;
+                         [](const auto& a, const auto& b) { return a.second < b.second - energy_tie; });
+    const bool close = next->second != HUGE_VAL && next->second <= bar_ + state_reach;
     cut_short_ = close && trials == max_configurations;
     if (!close || cut_short_) {
       // Last, so that it counts only where the trial of its configuration has ended higher.
@@ -183,7 +183,7 @@ std::optional<Solution> StateSearch::attempt(const std::vector<Arrangement>& arr
   std::optional<Solution> best;
   for (const Arrangement& arrangement : arrangements) {
     tried_ = true;
-    const double ceiling = best ? best->point.energy() - tie : bar_ + listed;
+    const double ceiling = best ? best->point.energy() - energy_tie : bar_ + listed;
     Solution trial = guessed_solution(system_, guess_, arrangement);
     Evaluator evaluate(builder_, {trial_gradient, max_iterations_, ceiling}, {}, 0, trial.blocking);
     trial.point = converge(evaluate, std::move(trial.point.orbitals));
@@ -205,11 +205,12 @@ void StateSearch::record(const Solution& solution) {
   const double energy = solution.point.energy();
   const Found found{arrangement, energy, solution.converged};
   const auto [known, fresh] = found_.emplace(configuration, found);
-  if (!fresh && energy > known->second.energy - tie && (known->second.converged || !solution.converged))
+  if (!fresh && energy > known->second.energy - energy_tie &&
+      (known->second.converged || !solution.converged))
     return;
   known->second = found;
   const Configuration leader = configuration_of(system_.symmetry, lowest_.blocking.arrangement());
-  if (configuration != leader && energy > bar_ + (configuration > leader ? tie : -tie)) return;
+  if (configuration != leader && energy > bar_ + (configuration > leader ? energy_tie : -energy_tie)) return;
   lowest_ = solution;
   bar_ = energy;
   left_first_ = true;
