@@ -7,18 +7,18 @@
 
 #include <iostream>
 
-#include "fit/axial/plan.hpp"
-#include "fit/coarse/ladders.hpp"
 #include "grid/integrator.hpp"
 #include "grid/quality.hpp"
-#include "integrals/three_centre/boys_table.hpp"
-#include "integrals/three_centre/engine.hpp"
-#include "integrals/three_centre/taylor_program.hpp"
+#include "integrals/contracted/engine.hpp"
+#include "integrals/contracted/taylor_program.hpp"
+#include "integrals/pairs/boys_table.hpp"
+#include "ladders/coulomb_ladders.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
+#include "terms/axial/plan.hpp"
 
 namespace orthofit {
 namespace {

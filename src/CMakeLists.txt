@@ -5,16 +5,17 @@ function(orthofit_sources variable)
 endfunction()
 
 # Compiles each folder with its subfolders as one unit, which parses Eigen and instantiates its templates once.
-# File-local names must therefore differ within a unit. Highway's kernels include themselves, and stay apart.
+# Highway's kernels include themselves, and stay apart.
 function(orthofit_unite target)
   get_target_property(sources ${target} SOURCES)
   list(FILTER sources EXCLUDE REGEX "(kernels|libint)\\.cpp$")
   foreach(source IN LISTS sources)
     cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE path)
-    # These two are long enough to be units of their own.
-    string(REGEX MATCH "^(fit/axial|fit/exchange|[^/]+)" folder ${path})
+    # This one is long enough to be a unit of its own.
+    string(REGEX MATCH "^(terms/axial|[^/]+)" folder ${path})
     # These are too short to repay their own parsing.
     string(REGEX REPLACE "^(support|special|orbitals|grid)$" base folder ${folder})
+    string(REGEX REPLACE "^(context|fit)$" terms folder ${folder})
     string(MAKE_C_IDENTIFIER ${folder} unit)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
@@ -26,7 +27,7 @@ function(orthofit_unite target)
 endfunction()
 
 # Everything that a host needs for J and K. The command and the tests link this archive, internals included.
-orthofit_sources(core support special sets orbitals grid integrals fit io)
+orthofit_sources(core support special sets orbitals grid integrals context ladders terms fit io)
 set(pseudopotentials ${core})
 list(FILTER core EXCLUDE REGEX "/src/integrals/pseudopotential")
 list(REMOVE_ITEM pseudopotentials ${core})

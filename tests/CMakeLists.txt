@@ -12,7 +12,7 @@ include(suites.cmake)
 
 # For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files and the
 # construction of sets in MPFR come from the ordinary archive, and so does libint2, which is slow to compile.
-set(folders support special sets orbitals grid integrals fit)
+set(folders support special sets orbitals grid integrals context ladders terms fit)
 list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/src/)
 orthofit_sources(watched ${folders})
 list(FILTER watched EXCLUDE REGEX "/src/(sets/general/|integrals/(libint|pseudopotential))")

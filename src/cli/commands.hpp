@@ -4,9 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <functional>
 
-namespace orthofit {
-class Team;
-}
+#include "support/team.hpp"
 
 namespace orthofit::cli {
 

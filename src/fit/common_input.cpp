@@ -2,7 +2,7 @@
 
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 namespace {
 
 /// Of the largest entry, or of one. A host's own eigensolver may round differently on each rank.
@@ -50,4 +50,4 @@ void build_in_common(const Team& team, int size, std::span<const BuildJob> coulo
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline fit

@@ -3,7 +3,7 @@
 
 #include "fit/route.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 
 /// Throws an InputError on all ranks unless they have given the very same.
 void require_same_input(const Team& team, const Basis& orbitals, const FitOptions& options);
@@ -15,4 +15,4 @@ Matrix common_density(const Team& team, const MatrixRef& density);
 void build_in_common(const Team& team, int size, std::span<const BuildJob> coulomb,
                      std::span<const BuildJob> exchange, const FitAccess::Work& work);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline fit

@@ -2,10 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "fit/axial/route.hpp"
 #include "fit/common_input.hpp"
-#include "fit/exchange/extras.hpp"
-#include "fit/poly/route.hpp"
 #include "fit/refinement.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
@@ -13,8 +10,11 @@
 #include "support/limits.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
+#include "terms/axial/route.hpp"
+#include "terms/coulomb/route.hpp"
+#include "terms/exchange/extras.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 namespace {
 
 std::unique_ptr<Route> make_route(const Basis& orbitals, FitOptions options, const RouteNeeds& needs) {
@@ -58,6 +58,22 @@ void check_family(const Set& set, int atoms) {
   if (atoms == 2 && !is(Coordinates::prolate)) refuse("a diatomic, which needs a prolate one");
   if (atoms > 2 && set.family() != "slater") refuse("three or more atoms, which take slater");
 }
+
+void with_other_densities(int size, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+                          const std::function<Matrix(const MatrixRef&)>& change,
+                          const FitAccess::Work& work) {
+  std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
+  jobs.insert(jobs.end(), exchange.begin(), exchange.end());
+  std::vector<Matrix> densities;
+  densities.reserve(jobs.size());
+  for (BuildJob& job : jobs)
+    job.density = densities.emplace_back(change(ConstMatrixView(job.density, size, size))).data();
+  work(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
+}
+
+}  // namespace orthofit::inline fit
+
+namespace orthofit {
 
 struct CoulombFit::State {
   State(const Basis& basis, const FitOptions& given, const RouteNeeds& known)
@@ -146,18 +162,6 @@ void FitAccess::check(const CoulombFit& fit, std::span<const BuildJob> coulomb,
 
 void FitAccess::check_shape(const CoulombFit& fit, DensityView density) {
   fit.check_shape(density.rows, density.columns);
-}
-
-void with_other_densities(int size, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
-                          const std::function<Matrix(const MatrixRef&)>& change,
-                          const FitAccess::Work& work) {
-  std::vector<BuildJob> jobs(coulomb.begin(), coulomb.end());
-  jobs.insert(jobs.end(), exchange.begin(), exchange.end());
-  std::vector<Matrix> densities;
-  densities.reserve(jobs.size());
-  for (BuildJob& job : jobs)
-    job.density = densities.emplace_back(change(ConstMatrixView(job.density, size, size))).data();
-  work(std::span(jobs).first(coulomb.size()), std::span(jobs).last(exchange.size()));
 }
 
 void FitAccess::convert(const CoulombFit& fit, std::span<const BuildJob> coulomb,

@@ -1,19 +1,23 @@
 #include "fit/one_electron.hpp"
 
-#include "fit/axial/slater_integrals.hpp"
 #include "integrals/libint.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/fit/one_electron.hpp"
 #include "support/parallel.hpp"
+#include "terms/axial/slater_integrals.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 
 std::array<Matrix, 3> one_electron_matrices(const Basis& orbitals, const Team& team) {
   check_orbital_l(orbitals);
   if (is_slater(orbitals)) return slater_integrals(orbitals);
   return {overlap_matrix(orbitals), kinetic_matrix(orbitals), nuclear_attraction_matrix(orbitals, team)};
 }
+
+}  // namespace orthofit::inline fit
+
+namespace orthofit {
 
 OneElectronIntegrals one_electron_integrals(const Basis& orbitals, Convention convention) {
   const BlasScope scope(thread_count());

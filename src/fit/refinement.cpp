@@ -4,7 +4,7 @@
 
 #include "support/memory.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 namespace {
 
 /// A step aims at this share of the permitted error, since the density will still relax.
@@ -58,4 +58,4 @@ std::optional<std::string> Refiner::tighten(double error, const std::function<vo
   return "that is the floor of the method in this basis";
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline fit

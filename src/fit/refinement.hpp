@@ -6,7 +6,7 @@
 
 #include "fit/route.hpp"
 
-namespace orthofit {
+namespace orthofit::inline fit {
 
 /// The error of the fitted exchange in the energy, in Eh. `spins` holds the density of each spin, or one for
 /// both. It is to be added to that of J: the two have opposite signs, but their cancellation is not counted
@@ -37,4 +37,4 @@ class Refiner {
   double least_error_ = HUGE_VAL;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline fit

@@ -8,14 +8,18 @@
 
 namespace orthofit {
 
+inline namespace fit {
 /// The set or family that the options name; null if the fit is to choose.
 std::shared_ptr<const Set> chosen_set(const FitOptions& options);
 
 /// Refuses a set that does not suit that many atoms.
 void check_family(const Set& set, int atoms);
+}  // namespace fit
 
 class IterativeFit;
+inline namespace axial {
 class SharedPlan;
+}
 
 /// What our own SCF knows ahead of a fit, and a host need not say.
 struct RouteNeeds {
@@ -102,8 +106,10 @@ class FitAccess {
                       std::span<const BuildJob> exchange, const Work& work);
 };
 
+inline namespace fit {
 /// Does the work on the same jobs, with each density replaced by what `change` makes of it.
 void with_other_densities(int size, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
                           const std::function<Matrix(const MatrixRef&)>& change, const FitAccess::Work& work);
+}  // namespace fit
 
 }  // namespace orthofit

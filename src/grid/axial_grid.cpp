@@ -6,7 +6,7 @@
 
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 /// Even sizes about an eighth apart, so that rows share few rules.
@@ -83,4 +83,4 @@ std::pair<int, int> AxialGrid::rows_for(int l) const {
           static_cast<int>(std::count_if(rows_.begin(), rows_.end(), reaches))};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -10,7 +10,7 @@
 #include "sets/radial.hpp"
 #include "special/quadrature.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 /// What a row must resolve.
 struct RowDemand {
@@ -57,4 +57,4 @@ class AxialGrid {
   std::vector<Array> heights_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

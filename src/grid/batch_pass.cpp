@@ -5,7 +5,7 @@
 
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 /// Whole tiles of small_gemm, whether its vectors hold two, four or eight numbers.
@@ -190,4 +190,4 @@ void BatchPass::add_gradient(const GridDensity& density, const Eigen::Ref<const 
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

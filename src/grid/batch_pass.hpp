@@ -5,7 +5,7 @@
 #include "grid/term.hpp"
 #include "orbitals/point_values.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 /// The symmetric part of a density matrix, and a factor L with D = L L^T if one of few columns exists.
 struct GridDensity {
@@ -87,4 +87,4 @@ class BatchPass {
   Scratch thin_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

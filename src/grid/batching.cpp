@@ -4,7 +4,7 @@
 
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 using Points = std::span<SortedPoint>;
@@ -80,4 +80,4 @@ Eigen::Vector3d box_centre(std::span<const SortedPoint> points) {
   return (low + high).cast<double>() / 2;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -6,7 +6,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 /// At most this many points are in a batch.
 inline constexpr Index max_batch_points = 192;
@@ -22,4 +22,4 @@ void sort_into_batches(std::span<SortedPoint> points);
 /// The middle of the box around the points.
 Eigen::Vector3d box_centre(std::span<const SortedPoint> points);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 Eigen::Matrix3d molecular_frame(const Molecule& molecule) {
   const int atoms = count_of(molecule);
@@ -48,4 +48,4 @@ Eigen::Matrix3d molecular_frame(const Molecule& molecule) {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

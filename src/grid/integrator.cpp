@@ -2,7 +2,7 @@
 
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 /// A + A^T in place, in tiles that fit the cache.
@@ -143,4 +143,4 @@ Matrix Integrator::orbital_gradient(const MatrixRef& density, const Vector& pote
   return sum_by_atom(basis(), for_each_batch(with_gradient, 1, 3, add)[0]);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

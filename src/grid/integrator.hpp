@@ -4,7 +4,7 @@
 
 #include "grid/batch_pass.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 class Integrator {
  public:
@@ -55,4 +55,4 @@ class Integrator {
   std::vector<Vector> cache_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 struct Orbit {
@@ -44,4 +44,4 @@ SphereRule lebedev_rule(int degree) {
   return {table.topRows(3).transpose(), table.row(3).transpose()};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

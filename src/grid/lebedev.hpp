@@ -2,7 +2,7 @@
 
 #include "special/harmonics.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 inline constexpr int max_lebedev_degree = 89;
 
@@ -12,4 +12,4 @@ int lebedev_degree(double wanted);
 /// The rule of exactly this degree.
 SphereRule lebedev_rule(int degree);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -7,7 +7,7 @@
 #include "grid/partition.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 /// A cell with less than this weighs nothing.
@@ -190,4 +190,4 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Team tea
   std::ranges::copy_if(outline_, std::back_inserter(batches_), [](const Batch& b) { return b.size > 0; });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

@@ -10,7 +10,7 @@
 #include "orbitals/geometry.hpp"
 #include "support/team.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 struct AtomGridSize {
   int spheres = 0;
@@ -94,4 +94,4 @@ class MolecularGrid {
   std::vector<Batch> outline_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

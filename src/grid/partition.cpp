@@ -5,7 +5,7 @@
 
 #include "support/kernels.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 constexpr double cell_range = 5;    // bohr
@@ -116,4 +116,4 @@ Partition::Weights Partition::weights(const MatrixRef& points, const int* owners
   return {own.cells / all.cells, own.shares};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

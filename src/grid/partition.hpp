@@ -3,7 +3,7 @@
 
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 /// The row of the periodic table, from 1, and no more than 4.
 int period_of(int element);
@@ -37,4 +37,4 @@ class Partition {
   Matrix inverse_distances_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

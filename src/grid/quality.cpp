@@ -5,7 +5,7 @@
 #include "grid/partition.hpp"
 #include "orbitals/importance.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 namespace {
 
 struct Quality {
@@ -47,4 +47,4 @@ GridSettings grid_of_quality(const Basis& basis, GridQuality quality) {
   return settings;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

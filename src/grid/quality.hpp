@@ -3,10 +3,10 @@
 
 #include "grid/molecular_grid.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 enum class GridQuality { coarse, medium, fine };
 
 GridSettings grid_of_quality(const Basis& basis, GridQuality quality);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

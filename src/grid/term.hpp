@@ -3,7 +3,7 @@
 
 #include "grid/molecular_grid.hpp"
 
-namespace orthofit {
+namespace orthofit::inline grid {
 
 /// What a field on the grid holds, by its number of columns: the density; its gradient as well; and after
 /// those the kinetic energy density tau = sum |grad psi|^2 / 2. A potential holds the derivatives of an
@@ -28,4 +28,4 @@ class GridTerm {
   virtual double weigh(const MolecularGrid& grid, Index first, Fields& fields) = 0;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline grid

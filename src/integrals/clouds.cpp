@@ -3,11 +3,11 @@
 #include <cmath>
 #include <numeric>
 
-#include "integrals/hermite.hpp"
+#include "integrals/pairs/hermite.hpp"
 #include "special/boys.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 constexpr double negligible_charge = 1e-15;
@@ -216,4 +216,4 @@ CloudEnergy cloud_energy(const Molecule& molecule, const Clouds& clouds) {
   return {energies.sum(), gradient};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

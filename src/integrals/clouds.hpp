@@ -5,11 +5,11 @@
 // point charge. Three-centre integrals from libint2, cloud by cloud, can do neither.
 #pragma once
 
-#include "integrals/three_centre/ladder.hpp"
+#include "integrals/contracted/ladder.hpp"
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 /// The density sum_k charges[k] (exponents[k]/pi)^(3/2) exp(-exponents[k] r^2), with rising exponents.
 struct GaussianCloud {
@@ -38,4 +38,4 @@ struct CloudEnergy {
 };
 CloudEnergy cloud_energy(const Molecule& molecule, const Clouds& clouds);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -7,7 +7,7 @@
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 constexpr double negligible_pair = 1e-12;
@@ -129,4 +129,4 @@ ProductFit DirectRi::products(const Matrix& orbitals) const {
   return fit_products(integrals, count, factor_, false);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -1,10 +1,10 @@
 // Standard density fitting with no tensor in memory: each call makes the three-centre integrals anew.
 #pragma once
 
-#include "integrals/ri.hpp"
+#include "integrals/baselines/ri.hpp"
 #include "integrals/tensor/auxiliary_rows.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 class DirectRi {
  public:
@@ -38,4 +38,4 @@ class DirectRi {
   Matrix factor_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

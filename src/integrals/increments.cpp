@@ -1,6 +1,6 @@
 #include "integrals/increments.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 /// Screening errors add up over incremental builds, so every so often one starts afresh.
@@ -38,4 +38,4 @@ void Increments::build(const CoulombBuilder& builder, std::span<const BuildJob> 
   densities_ = std::move(inputs);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

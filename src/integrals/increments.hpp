@@ -4,7 +4,7 @@
 #include "orthofit/integrals/builder.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 class Increments {
  public:
@@ -19,4 +19,4 @@ class Increments {
   int steps_ = 0;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -26,7 +26,7 @@ static_assert(std::min(LIBINT2_MAX_AM_default, LIBINT2_MAX_AM_eri) >= orthofit::
 #error "orthofit needs a libint2 whose two- and three-centre integrals accept Cartesian functions"
 #endif
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 using libint2::BraKet;
@@ -250,4 +250,4 @@ const double* TripletEngine::compute(int auxiliary_shell, int pair) {
       &data_->primitives[auxiliary_shell], &data_->pairs.data_->primitives[pair])[0];
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -6,7 +6,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/team.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 Matrix overlap_matrix(const Basis& basis);
 Matrix kinetic_matrix(const Basis& basis);
@@ -71,4 +71,4 @@ class TripletEngine {
   std::unique_ptr<Data> data_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

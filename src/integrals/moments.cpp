@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "integrals/hermite.hpp"
+#include "integrals/pairs/hermite.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 /// Pairs of primitives whose product is below the exponential of minus this are left out.
@@ -113,4 +113,4 @@ std::vector<Matrix> gaussian_moments(const Basis& left, const Basis& right, int 
   return moments;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -6,7 +6,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 /// The two factors of each moment, as indices into (1, x, y, z). Coordinates are from the origin.
 inline constexpr std::array<std::array<int, 2>, 10> moment_factors{
@@ -18,4 +18,4 @@ constexpr int moment_count(int degree) { return (degree + 1) * (degree + 2) * (d
 /// For Gaussian functions: left x right, in the order of moment_factors.
 std::vector<Matrix> gaussian_moments(const Basis& left, const Basis& right, int degree);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

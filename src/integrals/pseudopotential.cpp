@@ -8,7 +8,7 @@
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 namespace {
 
 /// Published potentials stay far below both. The special functions are checked this far.
@@ -42,4 +42,4 @@ Matrix pseudopotential_matrix(const Basis& basis) {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -3,9 +3,9 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline integrals {
 
 /// The matrix of all effective core potentials.
 Matrix pseudopotential_matrix(const Basis& basis);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline integrals

@@ -13,7 +13,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 int element_of_file(const TextFile& file) {
@@ -66,4 +66,4 @@ BasisFile parse_adf(const TextFile& file) {
   return {{element_of_file(file), entry}};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

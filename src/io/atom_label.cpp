@@ -5,7 +5,7 @@
 #include "orbitals/elements.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 std::string_view leading_letters(std::string_view text) {
@@ -48,4 +48,4 @@ std::optional<Atom> parse_atom_label(std::string_view label) {
   return atom.element == 0 ? std::nullopt : std::optional(atom);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

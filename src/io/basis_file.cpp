@@ -11,7 +11,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 void WordLines::advance() {
   words_.clear();
@@ -110,4 +110,4 @@ BasisFile parse_basis(const TextFile& file) {
                   file.name()));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -6,7 +6,7 @@
 #include "io/text.hpp"
 #include "orthofit/orbitals/basis.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 struct ElementBasis {
   std::vector<Shell> shells;
@@ -88,4 +88,4 @@ inline constexpr TermColumns coefficient_first{1, 2, 0,
 /// Reads one row, and advances.
 Pseudopotential::Term read_term(WordLines& lines, int l, const TermColumns& columns = power_first);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -8,7 +8,7 @@
 #include "orbitals/elements.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 /// The exchange writes its numbers as strings.
@@ -100,4 +100,4 @@ BasisFile parse_bse_json(const TextFile& file) {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

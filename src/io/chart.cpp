@@ -8,7 +8,7 @@
 
 #include "io/svg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 constexpr double plot_width = 380;
@@ -143,4 +143,4 @@ std::string charts_svg(const std::string& title, const std::vector<Chart>& chart
   return svg.finish();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

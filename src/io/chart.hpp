@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 struct ChartSeries {
   std::string name;
@@ -31,4 +31,4 @@ struct Chart {
 /// Two charts in a row, each above its legend. A name has one style in all of them.
 std::string charts_svg(const std::string& title, const std::vector<Chart>& charts);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -7,7 +7,7 @@
 
 #include "io/svg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 constexpr double side = 130;
@@ -128,4 +128,4 @@ std::string contours_svg(const ContourFigure& figure) {
   return svg.finish();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -6,7 +6,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 struct ContourPanel {
   std::string title;
@@ -28,4 +28,4 @@ std::vector<ContourLine> contour_lines(const Matrix& values, double level);
 
 std::string contours_svg(const ContourFigure& figure);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -2,7 +2,7 @@
 
 #include "io/encoding.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 std::string cell(const Json& value) {
@@ -30,4 +30,4 @@ std::string to_csv(const Json& rows) {
   return text;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -4,10 +4,10 @@
 
 #include "io/json.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// An array of flat objects with the same keys, as RFC 4180 has it. Null is an empty cell. Text that a
 /// spreadsheet would take for a formula gets an apostrophe in front.
 std::string to_csv(const Json& rows);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

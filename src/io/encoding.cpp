@@ -4,7 +4,7 @@
 #include <array>
 #include <bit>
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 using namespace std::string_view_literals;
@@ -98,4 +98,4 @@ std::string valid_utf8(std::string_view bytes) {
   return text;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

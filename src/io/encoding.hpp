@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 struct Encoding {
   std::size_t width = 1;  ///< Bytes in a code unit.
@@ -23,4 +23,4 @@ std::string normalize_text(std::string_view raw);
 /// With U+FFFD for each byte that is no part of a character.
 std::string valid_utf8(std::string_view bytes);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

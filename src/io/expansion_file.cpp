@@ -10,7 +10,7 @@
 #include "orthofit/support/error.hpp"
 #include "sets/set_base.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 constexpr int format_version = 1;
@@ -92,6 +92,10 @@ Expansion parse_expansion(const std::string& name, std::string_view bytes, int t
         fmt::format("{}: the coefficient file is damaged: {}", name, cause.substr(cause.find("] ") + 2)));
   }
 }
+
+}  // namespace orthofit::inline io
+
+namespace orthofit {
 
 void save_expansion(const Expansion& expansion, const std::string& path) {
   OutputFile(path).write(expansion_text(expansion));

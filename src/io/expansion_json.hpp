@@ -3,10 +3,10 @@
 
 #include "orthofit/sets/expansion.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 std::string expansion_text(const Expansion& expansion);
 
 Expansion parse_expansion(const std::string& name, std::string_view bytes, int threads);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

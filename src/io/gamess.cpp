@@ -11,7 +11,7 @@
 #include "io/basis_file.hpp"
 #include "orbitals/elements.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 /// These formats count h, i, j, k where others skip j.
@@ -147,4 +147,4 @@ bool opens_gamess(WordLines lines) {
 
 BasisFile parse_gamess(const TextFile& file) { return GamessParser(file).parse(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

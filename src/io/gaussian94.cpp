@@ -6,7 +6,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 class Gaussian94Parser {
@@ -116,4 +116,4 @@ class Gaussian94Parser {
 
 BasisFile parse_gaussian94(const TextFile& file) { return Gaussian94Parser(file).parse(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 using Json = nlohmann::ordered_json;
 
@@ -26,4 +26,4 @@ inline Json parse_json_or_null(const std::string& bytes) {
   return too_deep || json.is_discarded() ? Json() : json;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -16,7 +16,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 namespace fs = std::filesystem;
@@ -158,6 +158,10 @@ bool bundled_basis_covers(const std::string& name, const Molecule& molecule) {
   return std::all_of(molecule.begin(), molecule.end(),
                      [&](const Atom& atom) { return file.contains(atom.element); });
 }
+
+}  // namespace orthofit::inline io
+
+namespace orthofit {
 
 Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options) {
   check_molecule(molecule);

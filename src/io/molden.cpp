@@ -10,7 +10,7 @@
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 bool has_polarization(const Basis& basis, bool spherical) {
@@ -83,4 +83,4 @@ std::string molden_text(const Basis& basis, const std::vector<Manifold>& manifol
   return text;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -5,7 +5,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 struct Manifold {
   Matrix coefficients;
@@ -20,4 +20,4 @@ void check_molden_basis(const Basis& basis);
 /// One manifold of orbitals, or alpha then beta.
 std::string molden_text(const Basis& basis, const std::vector<Manifold>& manifolds);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

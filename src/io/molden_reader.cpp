@@ -13,7 +13,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 /// Some programs write four decimals.
@@ -243,4 +243,4 @@ StoredOrbitals read_molden(const std::string& path) {
   return parse_molden(TextFile(path, read_bytes(path, limits::text_bytes)));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

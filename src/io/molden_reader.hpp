@@ -6,7 +6,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// The occupied orbitals of a file, with the functions that they are made of.
 struct StoredOrbitals {
@@ -21,4 +21,4 @@ struct StoredOrbitals {
 StoredOrbitals parse_molden(const TextFile& file);
 StoredOrbitals read_molden(const std::string& path);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -11,7 +11,7 @@
 #include "orbitals/elements.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 /// The library still has the provisional symbols Uun to Uuo.
@@ -169,4 +169,4 @@ class NwchemParser {
 
 BasisFile parse_nwchem(const TextFile& file) { return NwchemParser(file).parse(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

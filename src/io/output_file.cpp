@@ -11,7 +11,7 @@
 
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 namespace fs = std::filesystem;
@@ -92,4 +92,4 @@ void discard_unfinished_output() noexcept {
   if (const char* path = unfinished) unlink(path);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

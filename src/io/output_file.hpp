@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// A file that is replaced whole or not at all.
 class OutputFile {
@@ -26,4 +26,4 @@ class OutputFile {
 /// For a signal handler: removes the temporary file of a write that is under way.
 void discard_unfinished_output() noexcept;
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

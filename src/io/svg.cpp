@@ -4,7 +4,7 @@
 
 #include "io/encoding.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 std::string escape(std::string_view content) {
@@ -57,4 +57,4 @@ void Svg::frame(Pixel corner, double width, double height) {
   path(fmt::format("M{:.1f} {:.1f}h{}v{}h{}z", corner[0], corner[1], width, height, -width), {});
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 using Pixel = std::array<double, 2>;
 
@@ -39,4 +39,4 @@ class Svg {
   std::string text_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -14,7 +14,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 std::ifstream open_input(const std::string& path) {
   if (std::error_code code; std::filesystem::is_directory(path, code))
@@ -108,4 +108,4 @@ std::string in_quotes(std::string_view text) {
   return fmt::format("\"{}{}\"", shown, text.size() > longest ? "..." : "");
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

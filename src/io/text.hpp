@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 using Words = std::vector<std::string_view>;
 
@@ -54,4 +54,4 @@ std::optional<int> parse_integer(std::string_view word);
 /// The user's text made fit for a one-line message: in quotes, shortened, without control characters.
 std::string in_quotes(std::string_view text);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

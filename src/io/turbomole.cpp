@@ -14,7 +14,7 @@
 #include "orbitals/elements.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 class TurbomoleParser {
@@ -104,4 +104,4 @@ class TurbomoleParser {
 
 BasisFile parse_turbomole(const TextFile& file) { return TurbomoleParser(file).parse(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

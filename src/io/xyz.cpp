@@ -9,7 +9,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 constexpr std::string_view atom_row = "an element and three coordinates";
@@ -152,6 +152,10 @@ Geometry parse_xyz(const TextFile& file, LengthUnit unit) {
 Geometry read_geometry(const std::string& path, LengthUnit unit) {
   return parse_xyz(TextFile(path, read_bytes(path, limits::text_bytes)), unit);
 }
+
+}  // namespace orthofit::inline io
+
+namespace orthofit {
 
 Molecule read_xyz(const std::string& path, LengthUnit unit) { return read_geometry(path, unit).molecule; }
 

@@ -8,7 +8,7 @@
 #include "orbitals/elements.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 /// A row with a number to spare.
@@ -114,4 +114,4 @@ bool check_extra_columns(const TextFile& file, const std::vector<int>& rows, con
   return true;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

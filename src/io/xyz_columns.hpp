@@ -5,7 +5,7 @@
 #include "io/xyz_comment.hpp"
 #include "orthofit/io/xyz.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 using Fields = std::vector<std::string>;
 
@@ -28,4 +28,4 @@ XyzColumns declared_columns(const CommentKeys& keys, const TextFile& file, int l
 bool check_extra_columns(const TextFile& file, const std::vector<int>& rows, const Molecule& molecule,
                          const XyzColumns& columns, LengthUnit unit);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -5,7 +5,7 @@
 #include "io/text.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 void skip(std::string_view& rest, std::string_view characters) {
@@ -55,4 +55,4 @@ CommentKeys parse_comment(std::string_view line) {
   return keys;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// In lower case and without their quotes.
 using CommentKeys = std::multimap<std::string, std::string>;
@@ -14,4 +14,4 @@ using CommentKeys = std::multimap<std::string, std::string>;
 /// braces hold a value together.
 CommentKeys parse_comment(std::string_view line);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -6,7 +6,7 @@
 #include "orbitals/elements.hpp"
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 namespace {
 
 std::string name_of(const Geometry& geometry, int atom) {
@@ -56,4 +56,4 @@ std::vector<std::string> distance_warnings(const Geometry& geometry) {
   return warnings;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

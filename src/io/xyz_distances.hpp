@@ -2,9 +2,9 @@
 
 #include "io/xyz_parser.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// Says which atoms are so close that an element or the unit was probably misread.
 std::vector<std::string> distance_warnings(const Geometry& geometry);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

@@ -4,7 +4,7 @@
 #include "io/xyz_comment.hpp"
 #include "orthofit/io/xyz.hpp"
 
-namespace orthofit {
+namespace orthofit::inline io {
 
 /// All that an XYZ file says.
 struct Geometry {
@@ -25,4 +25,4 @@ std::optional<Atom> parse_atom_label(std::string_view label);
 /// Whether the label marks a bare point, as X and Bq do.
 bool is_dummy_label(std::string_view label);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline io

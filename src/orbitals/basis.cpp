@@ -9,7 +9,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 void check_shell(const Shell& shell, int index, int atoms) {
@@ -77,6 +77,10 @@ void check_slater(const Basis& basis) {
 }
 
 }  // namespace
+
+}  // namespace orthofit::inline orbitals
+
+namespace orthofit {
 
 Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials)
     : molecule_(std::move(molecule)),

@@ -5,7 +5,7 @@
 #include "orbitals/elements.hpp"
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 /// In bohr; beyond Cm, that of Cm.
@@ -40,4 +40,4 @@ std::vector<Contact> close_contacts(const Molecule& molecule) {
   return contacts;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -2,7 +2,7 @@
 
 #include "orthofit/orbitals/molecule.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 struct Contact {
   int first;
@@ -13,4 +13,4 @@ struct Contact {
 /// The pairs of atoms that are far closer than any bond of theirs, the worst first. Ghosts do not count.
 std::vector<Contact> close_contacts(const Molecule& molecule);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -9,7 +9,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 std::vector<int> natural_order(const Shell& shell) {
@@ -95,4 +95,4 @@ Convention parse_convention(const std::string& name) {
   return static_cast<Convention>(found - names.begin());
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

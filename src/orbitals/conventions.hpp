@@ -5,7 +5,7 @@
 #include "orthofit/orbitals/convention.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 /// Function k of the convention is scale[k] times our function index[k].
 struct FunctionMap {
@@ -21,4 +21,4 @@ struct FunctionMap {
 
 Convention parse_convention(const std::string& name);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

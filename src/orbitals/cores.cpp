@@ -11,7 +11,7 @@
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 /// The lowest level of one electron at the bare nucleus in the atom's shells of that l, over the exact
@@ -110,4 +110,4 @@ void check_cores(const Basis& basis) {
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -4,7 +4,7 @@
 
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 constexpr std::array<std::string_view, last_element> symbols = {
@@ -88,4 +88,4 @@ std::array<int, 4> electrons_by_l(int element, int core_electrons) {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -3,7 +3,7 @@
 #include <array>
 #include <string_view>
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 inline constexpr int last_element = 118;
 
@@ -21,4 +21,4 @@ double isotope_mass(int element);
 /// Electrons in s, p, d and f orbitals by the Madelung rule, outside a core of closed shells.
 std::array<int, 4> electrons_by_l(int element, int core_electrons = 0);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -4,7 +4,7 @@
 
 #include "orbitals/elements.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 std::string chemical_formula(const Molecule& molecule) {
   std::map<std::string_view, int> counts;
@@ -24,4 +24,4 @@ std::string chemical_formula(const Molecule& molecule) {
   return text;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

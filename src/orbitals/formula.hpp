@@ -4,9 +4,9 @@
 
 #include "orthofit/orbitals/molecule.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 /// In Hill's order, without the ghosts.
 std::string chemical_formula(const Molecule& molecule);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

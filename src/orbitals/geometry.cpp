@@ -6,7 +6,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 void check_molecule(const Molecule& molecule) {
   constexpr double closest = 1e-3;  // bohr
@@ -64,4 +64,4 @@ Eigen::Matrix3d frame_along(const Point& axis) {
   return frame;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -3,7 +3,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 using Point = Eigen::Vector3d;
 
@@ -22,4 +22,4 @@ Matrix sum_by_atom(const Basis& basis, const Matrix& by_function);
 /// A right-handed frame (columns x, y, z) whose z is the unit vector; the identity if that is z itself.
 Eigen::Matrix3d frame_along(const Point& axis);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

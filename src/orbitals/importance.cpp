@@ -4,7 +4,7 @@
 
 #include "orbitals/shell.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 double effective_exponent(const Shell& shell) { return radial_kinetic(shell, shell) / (shell.l + 1.5); }
 
@@ -48,4 +48,4 @@ std::vector<double> density_radii(const Basis& basis, const std::vector<ModelAto
   return radii;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

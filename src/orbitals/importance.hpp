@@ -3,7 +3,7 @@
 
 #include "orbitals/model_atom.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 /// The exponent of the single Gaussian that has the shell's kinetic energy.
 double effective_exponent(const Shell& shell);
@@ -15,4 +15,4 @@ std::vector<double> shell_amplitudes(const Basis& basis, const std::vector<Model
 /// For each atom, the radius outside which its functions are expected to hold less than this many electrons.
 std::vector<double> density_radii(const Basis& basis, const std::vector<ModelAtom>& atoms, double electrons);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

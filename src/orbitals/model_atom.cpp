@@ -7,7 +7,7 @@
 #include "orbitals/placement.hpp"
 #include "orbitals/shell.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 constexpr double step = 0.125;  // of the radial grid, in log r
@@ -189,4 +189,4 @@ Matrix model_density(const Basis& basis, const std::vector<ModelAtom>& atoms) {
   return density;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

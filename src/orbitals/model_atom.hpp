@@ -7,7 +7,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 struct ModelOrbital {
   int l = 0;
@@ -27,4 +27,4 @@ Array radial_density(const Basis& basis, const ModelAtom& atom, const Array& r);
 /// The density matrix of the superposed atoms.
 Matrix model_density(const Basis& basis, const std::vector<ModelAtom>& atoms);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

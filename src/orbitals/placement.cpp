@@ -4,7 +4,7 @@
 
 #include "orbitals/shell.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 Matrix centred_positions(const Molecule& molecule) {
@@ -63,4 +63,4 @@ Matrix rotated_orbitals(const Basis& basis, const Matrix& orbitals, const Eigen:
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -3,7 +3,7 @@
 
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 std::vector<int> shells_on(const Basis& basis, int atom);
 
@@ -18,4 +18,4 @@ Eigen::Matrix3d best_rotation(const Molecule& from, const Molecule& to);
 /// The coefficients (rows) of orbitals (columns) after each atom's functions have turned about that atom.
 Matrix rotated_orbitals(const Basis& basis, const Matrix& orbitals, const Eigen::Matrix3d& rotation);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

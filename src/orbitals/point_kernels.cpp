@@ -10,7 +10,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace orthofit::HWY_NAMESPACE {
+namespace orthofit::inline orbitals::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Size = std::ptrdiff_t;
@@ -145,11 +145,11 @@ void weigh(Size points, Size columns, int terms, const double* a, const double* 
   }
 }
 
-}  // namespace orthofit::HWY_NAMESPACE
+}  // namespace orthofit::inline orbitals::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 HWY_EXPORT(monomials_up_to);
 HWY_EXPORT(combine);
@@ -191,5 +191,5 @@ void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const 
   HWY_DYNAMIC_DISPATCH(weigh)(points, columns, terms, a, weights, out);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals
 #endif

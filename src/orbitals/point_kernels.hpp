@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 /// A homogeneous polynomial: (index of a monomial, coefficient). The monomials are numbered by degree, and
 /// within a degree as the Cartesian functions are.
@@ -56,4 +56,4 @@ void weigh_and_transpose(std::ptrdiff_t points, std::ptrdiff_t columns, const do
 void weigh_rows(std::ptrdiff_t points, std::ptrdiff_t columns, int terms, const double* a,
                 const double* weights, double* out);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

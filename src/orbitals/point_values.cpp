@@ -7,7 +7,7 @@
 #include "orbitals/shell.hpp"
 #include "support/kernels.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 std::vector<AngularFactor> angular_factors(int l, bool spherical) {
@@ -197,4 +197,4 @@ MatrixView PointValues::values(const Selection& selection, const MatrixRef& poin
   return {storage.data(), size, columns};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -7,7 +7,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 class PointValues {
  public:
@@ -61,4 +61,4 @@ class PointValues {
   std::map<std::pair<int, bool>, std::vector<AngularFactor>> factors_;  ///< By l and kind.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

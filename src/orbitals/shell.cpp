@@ -11,7 +11,7 @@
 #include "special/harmonics.hpp"
 #include "support/kernels.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 /// The sum over primitive pairs of their overlap times factor(alpha, beta).
@@ -153,4 +153,4 @@ Matrix from_cartesian(int l, bool spherical) {
   return tables.at(l);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

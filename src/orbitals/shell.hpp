@@ -7,7 +7,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 /// The highest l of orbitals and of auxiliary functions, as set by the libint2 build.
 inline constexpr int max_orbital_l = 5;
@@ -48,4 +48,4 @@ Matrix angular_expansion(int l, bool spherical, const Eigen::Matrix3d& frame);
 /// A shell's functions (columns) as sums of the Cartesian ones.
 Matrix from_cartesian(int l, bool spherical);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -8,7 +8,7 @@
 #include <array>
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 namespace {
 
 struct Size {
@@ -58,4 +58,4 @@ std::vector<Shell> slater_shells(std::string_view name, int element) {
   return shells;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

@@ -6,7 +6,7 @@
 
 #include "orthofit/orbitals/basis.hpp"
 
-namespace orthofit {
+namespace orthofit::inline orbitals {
 
 inline constexpr int last_slater_element = 36;
 
@@ -16,4 +16,4 @@ bool is_slater_basis(std::string_view name);
 /// The shells of an element up to Kr, by l.
 std::vector<Shell> slater_shells(std::string_view name, int element);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline orbitals

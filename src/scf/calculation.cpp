@@ -14,7 +14,7 @@
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// From one saddle point to the next.
@@ -244,4 +244,4 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
   return Run(basis, options, observer).run();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

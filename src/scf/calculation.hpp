@@ -4,15 +4,14 @@
 #include <string>
 
 #include "grid/quality.hpp"
+#include "io/molden_reader.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "scf/iterate.hpp"
 #include "scf/multipoles.hpp"
 #include "scf/state/summary.hpp"
+#include "terms/axial/shared_plan.hpp"
 
-namespace orthofit {
-
-class SharedPlan;
-struct StoredOrbitals;
+namespace orthofit::inline scf {
 
 enum class FitKind { orthonormal, exact, ri };
 
@@ -93,4 +92,4 @@ struct CalculationObserver {
 CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
                                   const CalculationObserver& observer = {});
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

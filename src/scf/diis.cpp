@@ -2,7 +2,7 @@
 
 #include "scf/solvers.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 constexpr int history_length = 10;
@@ -112,4 +112,4 @@ Iterate converge(Evaluator& evaluate, Matrices orbitals) {
   return minimize(evaluate, std::move(point));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -3,7 +3,7 @@
 #include "scf/mixed_build.hpp"
 #include "support/stopwatch.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 FockBuilder::FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham,
                          IterationBuilder* long_range)
@@ -45,4 +45,4 @@ Fock FockBuilder::build(const Matrices& densities) {
   return fock;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -2,8 +2,9 @@
 
 #include "scf/iteration_builder.hpp"
 #include "scf/system.hpp"
+#include "scf/xc/kohn_sham.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 struct Energy {
   double nuclear = 0;
@@ -21,8 +22,6 @@ struct Fock {
   bool settled = true;  ///< If not, J is a cheap one, on which no SCF may end.
   int anchors = 0;      ///< So far. The energy jumps a little at each.
 };
-
-class KohnSham;
 
 class FockBuilder {
  public:
@@ -49,4 +48,4 @@ class FockBuilder {
   double seconds_ = 0;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -3,7 +3,7 @@
 #include "orbitals/model_atom.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// Rounding would decide how degenerate orbitals mix, and with that which state an open shell finds. This
@@ -59,4 +59,4 @@ Matrices carried_guess(const System& system, const Matrices& occupied) {
   return orbitals;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -2,7 +2,7 @@
 
 #include "scf/fock.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 /// The Fock matrix of the superposed free atoms.
 Matrix atomic_fock(FockBuilder& builder);
@@ -13,4 +13,4 @@ Matrices orbitals_of(const System& system, const Matrix& fock);
 /// From the coefficients that the occupied orbitals of each manifold had at a nearby geometry.
 Matrices carried_guess(const System& system, const Matrices& occupied);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

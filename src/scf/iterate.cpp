@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// An energy falls by no more than this times the square of its gradient, unless a gap is under 0.1 Eh.
@@ -92,4 +92,4 @@ OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& block
   return spectrum;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -7,7 +7,7 @@
 #include "scf/fock.hpp"
 #include "scf/state/blocking.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 struct Iterate {
   Matrices orbitals;  ///< By manifold, in the orthonormal basis, occupied first.
@@ -75,4 +75,4 @@ struct OrbitalSpectrum {
 /// Rotates the orbitals within the closed, open and empty spaces so that the Fock matrix is diagonal in each.
 OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -4,7 +4,7 @@
 
 #include "integrals/increments.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 /// J and K for the iterations of one SCF, from whole densities. IterativeFit describes the calls.
 class IterationBuilder {
@@ -31,4 +31,4 @@ class BaselineIterations final : public IterationBuilder {
   Increments increments_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -6,7 +6,7 @@
 
 #include "scf/solvers.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 constexpr int remembered_steps = 15;
@@ -181,4 +181,4 @@ Iterate descend(Evaluator& evaluate, const Matrices& saddle, const Matrix& direc
   return minimize(evaluate, std::move(lowest));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

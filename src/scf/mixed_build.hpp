@@ -5,7 +5,7 @@
 #include "scf/system.hpp"
 #include "scf/xc/kohn_sham.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 /// That of Hartree-Fock for null.
 inline ExchangeMix exchange_mix(const KohnSham* kohn_sham) {
@@ -38,4 +38,4 @@ MixedBuild build_mixed(Builder& whole, Builder* long_range, const ExchangeMix& m
   return built;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

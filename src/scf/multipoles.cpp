@@ -1,9 +1,9 @@
 #include "scf/multipoles.hpp"
 
-#include "fit/axial/slater_moments.hpp"
 #include "orbitals/shell.hpp"
+#include "terms/axial/slater_moments.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 std::vector<Matrix> moment_matrices(const Basis& left, const Basis& right, int degree) {
   return is_slater(left) ? slater_moments(left, right, degree) : gaussian_moments(left, right, degree);
@@ -26,4 +26,4 @@ Multipoles multipoles_of(const Basis& basis, const Matrix& density) {
   return {moments.bottomLeftCorner<3, 1>(), (3 * second - second.trace() * Eigen::Matrix3d::Identity()) / 2};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -4,7 +4,7 @@
 #include "integrals/moments.hpp"
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 /// As gaussian_moments, for Slater functions on the left too.
 std::vector<Matrix> moment_matrices(const Basis& left, const Basis& right, int degree);
@@ -18,4 +18,4 @@ struct Multipoles {
 /// Of the nuclei and the total density.
 Multipoles multipoles_of(const Basis& basis, const Matrix& density);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

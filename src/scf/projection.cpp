@@ -10,7 +10,7 @@
 #include "orthofit/support/error.hpp"
 #include "scf/multipoles.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// A larger difference in the number of electrons means other cores, not another ion.
@@ -70,4 +70,4 @@ Projection project_orbitals(const System& system, const StoredOrbitals& stored) 
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

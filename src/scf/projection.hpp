@@ -1,11 +1,10 @@
 // Orbitals from a file as the start of an SCF, in another basis and at another geometry.
 #pragma once
 
+#include "io/molden_reader.hpp"
 #include "scf/system.hpp"
 
-namespace orthofit {
-
-struct StoredOrbitals;
+namespace orthofit::inline scf {
 
 /// Refuses orbitals of other atoms, or of far more or fewer electrons.
 void check_stored_orbitals(const System& system, const StoredOrbitals& stored);
@@ -19,4 +18,4 @@ struct Projection {
 /// The file's functions are turned with its molecule onto ours, and then moved atom by atom.
 Projection project_orbitals(const System& system, const StoredOrbitals& stored);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

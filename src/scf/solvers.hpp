@@ -2,7 +2,7 @@
 
 #include "scf/iterate.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 /// Pulay's DIIS. Returns the converged point or, if it stalls or ends above a point it has passed, the
 /// lowest.
@@ -18,4 +18,4 @@ Iterate converge(Evaluator& evaluate, Matrices orbitals);
 /// generators of all manifolds side by side.
 Iterate descend(Evaluator& evaluate, const Matrices& saddle, const Matrix& direction);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -3,7 +3,7 @@
 #include "scf/guess.hpp"
 #include "scf/projection.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// Given orbitals keep the symmetry that they have.
@@ -51,4 +51,4 @@ Start make_start(FockBuilder& builder, const CalculationOptions& options) {
   return start;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

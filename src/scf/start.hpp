@@ -4,7 +4,7 @@
 #include "scf/calculation.hpp"
 #include "scf/state/search.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 struct Start {
   Solution solution;  ///< Its orbitals and blocking only.
@@ -13,4 +13,4 @@ struct Start {
 
 Start make_start(FockBuilder& builder, const CalculationOptions& options);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -9,7 +9,7 @@
 #include "orthofit/support/error.hpp"
 #include "scf/multipoles.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// An even-tempered Slater basis reaches the limit only through its nearly dependent combinations.
@@ -90,4 +90,4 @@ Matrices System::densities(const Matrices& orbitals) const {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

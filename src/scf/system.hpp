@@ -8,7 +8,7 @@
 #include "scf/state/symmetry.hpp"
 #include "support/team.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 enum class Reference { restricted, unrestricted, restricted_open };
 
@@ -61,4 +61,4 @@ struct System {
   Team team;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -1,12 +1,12 @@
 #include "scf/two_electron.hpp"
 
-#include "fit/exchange/long_range.hpp"
 #include "fit/route.hpp"
-#include "integrals/exact.hpp"
+#include "integrals/baselines/exact.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
+#include "terms/exchange/long_range.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 namespace {
 
 /// The share of the spare memory that keeps orbitals on the functional's grid. The stored integrals of K
@@ -130,4 +130,4 @@ void TwoElectron::make_baseline(const CalculationOptions& options, Resources res
   builder_ = std::make_unique<BaselineIterations>(linear_);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -5,7 +5,7 @@
 #include "scf/calculation.hpp"
 #include "scf/mixed_build.hpp"
 
-namespace orthofit {
+namespace orthofit::inline scf {
 
 class TwoElectron {
  public:
@@ -50,4 +50,4 @@ class TwoElectron {
 /// What the SCF's own matrices take, with the program around them.
 double scf_bytes(const Basis& basis, const Occupation& occupation);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline scf

@@ -9,7 +9,7 @@
 
 #include "sets/rotational.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class BisphericalSet final : public RotationalSet {
@@ -67,4 +67,4 @@ std::shared_ptr<const Set> bispherical_set(SetIdentity identity, RadialPtr spher
   return std::make_shared<BisphericalSet>(std::move(identity), std::move(spherical));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

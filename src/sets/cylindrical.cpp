@@ -8,7 +8,7 @@
 #include "sets/rotational.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class CylindricalSet final : public RotationalSet {
@@ -63,4 +63,4 @@ std::shared_ptr<const Set> cylindrical_set(SetIdentity identity) {
   return std::make_shared<CylindricalSet>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

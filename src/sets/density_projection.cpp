@@ -6,7 +6,7 @@
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 /// Radial, polar and cyclic nodes.
@@ -96,4 +96,4 @@ Matrix project_function(const Series& series, const DensityFunction& density, do
   return best;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

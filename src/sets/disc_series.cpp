@@ -12,7 +12,7 @@
 #include "special/polynomials.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 /// Points in the unit ball.
@@ -222,4 +222,4 @@ std::unique_ptr<const Series> disc_series(const SetBase& set, int count, int l_m
   return std::make_unique<DiscSeries>(set, count, l_max);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -2,9 +2,9 @@
 
 #include "sets/series.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 /// The sums of the thin disc.
 std::unique_ptr<const Series> disc_series(const SetBase& set, int count, int l_max);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -7,7 +7,7 @@
 #include "support/limits.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 std::unique_ptr<const Series> series_of(const Expansion& expansion) {
@@ -53,6 +53,10 @@ std::vector<double> evaluate(const Expansion& expansion, Quantity quantity, doub
 }
 
 }  // namespace
+
+}  // namespace orthofit::inline sets
+
+namespace orthofit {
 
 Expansion::Expansion(std::shared_ptr<const Set> set, int n_max, int l_max, const ExpansionOptions& options)
     : set_(std::move(set)), n_max_(n_max), l_max_(l_max), options_(options) {

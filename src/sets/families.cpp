@@ -12,7 +12,7 @@
 #include "support/parallel.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 struct Parameter {
@@ -119,6 +119,10 @@ SetParameters choose(const std::string& family, const std::vector<Parameter>& kn
 }
 
 }  // namespace
+
+}  // namespace orthofit::inline sets
+
+namespace orthofit {
 
 std::vector<std::string> set_families() {
   return {"slater",

@@ -7,7 +7,7 @@
 #include "sets/green.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class Gaussian final : public RadialFamily {
@@ -44,4 +44,4 @@ class Gaussian final : public RadialFamily {
 
 RadialPtr gaussian_family() { return std::make_shared<Gaussian>(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -5,7 +5,7 @@
 
 #include "special/quadrature.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 constexpr int rule_nodes = 16;
@@ -72,4 +72,4 @@ Matrix green_potentials(const RadialDensities& densities, const RadialRequest& r
   return 4 * pi / (2 * l + 1) * result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -10,7 +10,7 @@
 
 #include "sets/radial.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 struct RadialDensities {
   int count;
@@ -26,4 +26,4 @@ struct RadialDensities {
 /// Or their slopes, if the request is for those.
 Matrix green_potentials(const RadialDensities& densities, const RadialRequest& request);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -10,7 +10,7 @@
 #include "sets/periodic.hpp"
 #include "sets/series.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class SeriesWithLine final : public Series {
@@ -77,4 +77,4 @@ std::unique_ptr<const Series> PeriodicSet::series(int count, int l_max) const {
   return std::make_unique<SeriesWithLine>(SturmianSet::series(count, l_max));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -12,7 +12,7 @@
 #include "sets/rotational.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class OblateSet final : public RotationalSet {
@@ -68,4 +68,4 @@ std::shared_ptr<const Set> oblate_set(SetIdentity identity) {
   return std::make_shared<OblateSet>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -14,7 +14,7 @@
 #include "sets/table_cache.hpp"
 #include "special/bessel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 /// A point that rounding has put just beyond a wall still gets the field on its inner face.
@@ -128,4 +128,4 @@ std::shared_ptr<const Set> parabolic_cavity_set(SetIdentity identity) {
   return std::make_shared<ParabolicCavity>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 // The smaller coordinate comes from their product, which keeps its digits.
 ParabolicMap parabolic_map(const Array& along, const Array& across) {
@@ -22,4 +22,4 @@ ParabolicMap parabolic_map(const Array& along, const Array& across) {
   return at;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

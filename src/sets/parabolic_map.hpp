@@ -5,7 +5,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 struct ParabolicMap {
   Eigen::ArrayX2d coordinates;               ///< u and v.
@@ -16,4 +16,4 @@ struct ParabolicMap {
 /// No point may lie at the focus.
 ParabolicMap parabolic_map(const Array& along, const Array& across);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -5,7 +5,7 @@
 #include "sets/section_block.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 /// The functions with k = 0, and the family's own for the rest.
@@ -104,4 +104,4 @@ Factor PolarPlane::angular(std::span<const Harmonic> group) {
   return factor_along(std::move(values), derivatives, azimuth_gradient_);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

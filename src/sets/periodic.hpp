@@ -10,7 +10,7 @@
 
 #include "sets/sturmian.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 class PeriodicSet : public SturmianSet {
  public:
@@ -63,4 +63,4 @@ class PolarPlane {
   Eigen::ArrayXXd waves_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -11,7 +11,7 @@
 #include "sets/table_cache.hpp"
 #include "special/mathieu.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 /// The parities of A about theta = 0 and pi/2, and its place among the functions that have them.
@@ -151,4 +151,4 @@ std::shared_ptr<const Set> periodic_elliptic_set(SetIdentity identity) {
   return std::make_shared<PeriodicElliptic>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -11,7 +11,7 @@
 #include "sets/periodic.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 int first_degree(int n, int m) { return m < 0 ? 2 * n + 1 : 2 * n; }
@@ -72,4 +72,4 @@ std::shared_ptr<const Set> periodic_parabolic_set(SetIdentity identity) {
   return std::make_shared<PeriodicParabolic>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

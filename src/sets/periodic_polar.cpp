@@ -8,7 +8,7 @@
 #include "sets/periodic.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class PolarSection final : public Section {
@@ -61,4 +61,4 @@ std::shared_ptr<const Set> periodic_polar_set(SetIdentity identity) {
   return std::make_shared<PeriodicPolar>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -1,6 +1,6 @@
 #include "sets/point_block.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 PointBlock::PointBlock(const RotationalSet& set, const MatrixRef& xyz, int max_m)
     : block_(set, xyz, max_m), map_(set.map(block_.first(), block_.second())) {}
@@ -18,4 +18,4 @@ Matrix PointBlock::gradient(const Sums& sums) const {
   return block_.gradient(along(0), along(1), map_.potential_factor * sums.by_azimuth);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -5,7 +5,7 @@
 #include "sets/rotational.hpp"
 #include "sets/section_block.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 class PointBlock {
  public:
@@ -37,4 +37,4 @@ class PointBlock {
   PlaneMap map_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -10,7 +10,7 @@
 #include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class Isochrone final : public RadialFamily {
@@ -43,4 +43,4 @@ class Isochrone final : public RadialFamily {
 
 RadialPtr isochrone_family() { return std::make_shared<Isochrone>(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

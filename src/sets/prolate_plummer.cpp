@@ -10,7 +10,7 @@
 #include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class Plummer final : public RadialFamily {
@@ -42,4 +42,4 @@ class Plummer final : public RadialFamily {
 
 RadialPtr plummer_family() { return std::make_shared<Plummer>(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -8,7 +8,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 enum class Coordinates { spherical, prolate };
 
@@ -44,4 +44,4 @@ RadialPtr zhao_family(double alpha);
 RadialPtr plummer_family();
 RadialPtr isochrone_family();
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

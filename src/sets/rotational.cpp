@@ -5,7 +5,7 @@
 #include "sets/point_block.hpp"
 #include "special/harmonics.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 PlaneMap::PlaneMap(Index size)
     : q(size),
@@ -67,4 +67,4 @@ SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const doubl
   });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -8,7 +8,7 @@
 #include "sets/radial.hpp"
 #include "sets/set_base.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 /// The coordinates of points, in units of the set's length. Gradients have the columns R and z.
 struct PlaneMap {
@@ -58,4 +58,4 @@ std::shared_ptr<const Set> toroidal_set(SetIdentity identity, RadialPtr prolate)
 std::shared_ptr<const Set> oblate_set(SetIdentity identity);
 std::shared_ptr<const Set> cylindrical_set(SetIdentity identity);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -4,7 +4,7 @@
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class RotationalSeries final : public Series {
@@ -102,4 +102,4 @@ std::unique_ptr<const Series> RotationalSet::series(int count, int l_max) const 
   return std::make_unique<RotationalSeries>(*this, count, l_max);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 constexpr double hair = 1e-40;
@@ -111,4 +111,4 @@ Eigen::ArrayXXd wave_table(const Eigen::ArrayX2d& direction, int max_wave) {
   return table;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -8,7 +8,7 @@
 
 #include "sets/set_base.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 class SectionBlock {
  public:
@@ -44,4 +44,4 @@ class SectionBlock {
 /// T_j for j = -max_wave ... max_wave, from the cosine and the sine of the angle.
 Eigen::ArrayXXd wave_table(const Eigen::ArrayX2d& direction, int max_wave);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 PlaneMap spherical_map(const Array& axial, const Array& z) {
@@ -81,4 +81,4 @@ SeparableSetPtr separable_set(const std::string& family, double length) {
   return dynamic_cast<const SeparableSet&>(*make_set(family)).with_length(length);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

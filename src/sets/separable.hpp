@@ -4,7 +4,7 @@
 
 #include "sets/rotational.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 class SeparableSet;
 using SeparableSetPtr = std::shared_ptr<const SeparableSet>;
@@ -38,4 +38,4 @@ class SeparableSet final : public RotationalSet {
 /// A spherical or prolate family with its default shape.
 SeparableSetPtr separable_set(const std::string& family, double length);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

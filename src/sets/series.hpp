@@ -5,7 +5,7 @@
 
 #include "sets/set_base.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 enum class Quantity { potential, density, gradient };
 
@@ -60,4 +60,4 @@ class Series {
   std::vector<Harmonic> harmonics_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

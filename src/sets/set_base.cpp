@@ -72,6 +72,10 @@ void SetBase::check_ratio(const std::string& parameter) const {
                                  1 / widest, widest, parameters().contains("b") ? "b" : "scale", ratio));
 }
 
+}  // namespace orthofit
+
+namespace orthofit::inline sets {
+
 const SetBase& base(const Set& set) {
   const auto* own = dynamic_cast<const SetBase*>(&set);
   if (own == nullptr) throw InputError("set: it must come from make_set");
@@ -112,4 +116,4 @@ std::pair<double, double> elliptic_position(double along, double across) {
   return half_sum >= 0 ? std::pair{larger, smaller} : std::pair{smaller, larger};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

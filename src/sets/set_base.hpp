@@ -10,7 +10,7 @@
 #include "orthofit/sets/set.hpp"
 #include "special/quadrature.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 struct SetIdentity {
   std::string family;
@@ -31,6 +31,11 @@ struct PlaneRule {
 
 class Series;
 
+}  // namespace orthofit::inline sets
+
+namespace orthofit {
+
+/// Outside the folder's namespace, since the public Set names it as its friend.
 class SetBase : public Set {
  public:
   /// `b`, or else `scale`.
@@ -78,6 +83,10 @@ class SetBase : public Set {
   double length_;
 };
 
+}  // namespace orthofit
+
+namespace orthofit::inline sets {
+
 /// Refuses a set that the caller has derived from a copy of one of ours.
 const SetBase& base(const Set& set);
 
@@ -115,4 +124,4 @@ PlaneRule product_rule(const Rule& first, const Rule& second, const Place& place
 /// sinh(eta) and |sin(angle)| of the point cosh(eta + i angle) = along + i across.
 std::pair<double, double> elliptic_position(double along, double across);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

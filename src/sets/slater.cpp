@@ -10,7 +10,7 @@
 #include "sets/green.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class Slater final : public RadialFamily {
@@ -48,4 +48,4 @@ class Slater final : public RadialFamily {
 
 RadialPtr slater_family() { return std::make_shared<Slater>(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

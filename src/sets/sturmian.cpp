@@ -2,7 +2,7 @@
 
 #include "sets/section_block.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 Factor factor_along(Matrix values, const Matrix& derivatives, const Eigen::ArrayX2d& gradient) {
   Factor factor{std::move(values)};
@@ -41,4 +41,4 @@ SetValues SturmianSet::evaluate(int count, int l, int m, std::span<const double>
   });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

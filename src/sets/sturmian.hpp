@@ -8,7 +8,7 @@
 
 #include "sets/set_base.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 /// Points x functions. The slopes are by the two coordinates of the section, and empty unless asked for.
 struct Factor {
@@ -68,4 +68,4 @@ std::shared_ptr<const Set> periodic_parabolic_set(SetIdentity identity);
 std::shared_ptr<const Set> periodic_elliptic_set(SetIdentity identity);
 std::shared_ptr<const Set> parabolic_cavity_set(SetIdentity identity);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

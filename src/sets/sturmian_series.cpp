@@ -5,7 +5,7 @@
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class SturmianSeries final : public Series {
@@ -115,4 +115,4 @@ std::unique_ptr<const Series> SturmianSet::series(int count, int l_max) const {
   return std::make_unique<SturmianSeries>(*this, count, l_max);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <optional>
 
-namespace orthofit {
+namespace orthofit::inline sets {
 
 /// For any number of threads. Different tables are made side by side.
 template <class Key, class Table>
@@ -32,4 +32,4 @@ class TableCache {
   mutable std::map<Key, Entry> entries_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -12,7 +12,7 @@
 #include "sets/sturmian.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class DiscSection final : public Section {
@@ -132,4 +132,4 @@ std::shared_ptr<const Set> thin_disc_set(SetIdentity identity) {
   return std::make_shared<ThinDisc>(std::move(identity));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -9,7 +9,7 @@
 
 #include "sets/rotational.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class ToroidalSet final : public RotationalSet {
@@ -87,4 +87,4 @@ std::shared_ptr<const Set> toroidal_set(SetIdentity identity, RadialPtr prolate)
   return std::make_shared<ToroidalSet>(std::move(identity), std::move(prolate));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

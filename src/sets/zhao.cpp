@@ -9,7 +9,7 @@
 #include "sets/radial.hpp"
 #include "special/polynomials.hpp"
 
-namespace orthofit {
+namespace orthofit::inline sets {
 namespace {
 
 class Zhao final : public RadialFamily {
@@ -47,4 +47,4 @@ class Zhao final : public RadialFamily {
 
 RadialPtr zhao_family(double alpha) { return std::make_shared<Zhao>(alpha); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline sets

@@ -4,7 +4,7 @@
 #include <boost/math/special_functions/bessel.hpp>
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 BesselModes::BesselModes(int m, int count) : m_(m), zeros_(count), norms_(count) {
   for (int n = 0; n < count; ++n) {
@@ -19,4 +19,4 @@ double BesselModes::slope(int n, double x, double value) const {
   return m_ * value / x - norms_[n] * zeros_[n] * jn(m_ + 1, zeros_[n] * x);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -5,7 +5,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 class BesselModes {
  public:
@@ -22,4 +22,4 @@ class BesselModes {
   Array norms_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

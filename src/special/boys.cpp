@@ -5,7 +5,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 namespace {
 
 constexpr int terms = 7;
@@ -56,4 +56,4 @@ void boys(int order, double x, double* values) {
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

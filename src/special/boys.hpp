@@ -2,7 +2,7 @@
 
 #include <span>
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 inline constexpr int max_boys_order = 12;
 
@@ -15,4 +15,4 @@ void boys(int order, double x, double* values);
 /// The same for as many orders as there are values, of any number. Slow: for making tables.
 void boys_by_series(double x, std::span<double> values);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

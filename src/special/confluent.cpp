@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline special {
 namespace {
 
 constexpr double last_term = 1e-17;
@@ -58,4 +58,4 @@ void scaled_kummer(double a, double b, double x, std::span<double> values) {
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -5,7 +5,7 @@
 #include "special/polynomials.hpp"
 #include "special/quadrature.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 Matrix legendre_functions(int m, int l_max, const Array& cosine, const Array& sine) {
   return jacobi_functions(std::max(l_max - m + 1, 0), m, m, cosine, log_power(sine, m));
@@ -62,4 +62,4 @@ SphereRule product_sphere_rule(int degree) {
   return rule;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -7,7 +7,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 /// P_lm for l = m ... l_max, one column each. The sine is passed because 1 - cos^2 loses it near the poles.
 Matrix legendre_functions(int m, int l_max, const Array& cosine, const Array& sine);
@@ -33,4 +33,4 @@ struct SphereRule {
 /// The Gauss-Legendre by trapezoid rule that is exact up to the degree.
 SphereRule product_sphere_rule(int degree);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -6,7 +6,7 @@
 
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 namespace {
 
 /// The box ends where the highest function has fallen by this power of e.
@@ -122,4 +122,4 @@ MathieuValues MathieuFunctions::evaluate(int count, const Array& x, bool slopes)
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

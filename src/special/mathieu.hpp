@@ -8,7 +8,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 /// Points x functions.
 struct MathieuValues {
@@ -39,4 +39,4 @@ class MathieuFunctions {
   Matrix coefficients_;  ///< Terms x functions.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

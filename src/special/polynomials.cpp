@@ -4,7 +4,7 @@
 
 #include "support/kernels.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 namespace {
 
 /// The recurrence x p_n = b_(n+1) p_(n+1) + a_n p_n + b_n p_(n-1), from p_0 = exp(log_first).
@@ -71,4 +71,4 @@ double log_gamma(double x) {
   return lgamma_r(x, &sign);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

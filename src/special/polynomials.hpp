@@ -6,7 +6,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 /// exp(log_envelope) p_n(x), with p_n orthonormal for the weight (1-x)^alpha (1+x)^beta on [-1, 1].
 Matrix jacobi_functions(int count, double alpha, double beta, const Array& x, const Array& log_envelope);
@@ -27,4 +27,4 @@ Array log_power(const Array& x, double power);
 /// log Gamma(x) for x > 0. Unlike std::lgamma it writes no global sign, so threads may call it.
 double log_gamma(double x);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

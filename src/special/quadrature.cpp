@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 // Newton's method from Tricomi's asymptotic nodes, on all nodes of one half at once. Boost's rules need the
 // number of points at compile time.
@@ -36,4 +36,4 @@ Rule gauss_legendre(int points, double from, double to) {
   return rule;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -2,7 +2,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline special {
 
 struct Rule {
   Array nodes;
@@ -12,4 +12,4 @@ struct Rule {
 /// The Gauss-Legendre rule on [from, to], nodes rising.
 Rule gauss_legendre(int points, double from = -1, double to = 1);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline special

@@ -12,7 +12,7 @@
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// In Eh per atom: of the SCF that gives the density for a fitted reference, and of the last usual row.
@@ -259,4 +259,4 @@ Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
   return run.finish();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -1,13 +1,13 @@
 // Auxiliary bases and orthonormal families beside a reference, all on one converged density.
 #pragma once
 
-#include "fit/axial/residual.hpp"
 #include "scf/calculation.hpp"
 #include "study/comparison_parts.hpp"
 #include "study/comparison_reference.hpp"
 #include "study/gram_schmidt.hpp"
+#include "terms/axial/residual.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 /// `automatic` takes the fit for three or more atoms with more than `most_exact_functions`.
 enum class ReferenceKind { automatic, exact, fit };
@@ -66,4 +66,4 @@ struct Comparison {
 Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
                           const std::function<void(const std::string&)>& on_step);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

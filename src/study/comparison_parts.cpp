@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "fit/exchange/residual.hpp"
+#include "ladders/residual.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// Of the probes. The total density is one row of work where the products are hundreds, so it can have more.
@@ -41,4 +41,4 @@ ErrorParts measure_parts(const Basis& basis, const Matrices& occupied, const Bas
   return parts;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

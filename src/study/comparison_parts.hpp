@@ -1,10 +1,10 @@
 // Where an auxiliary basis errs: the energy of what it leaves unfitted, by atom and l about that atom.
 #pragma once
 
-#include "integrals/ri.hpp"
+#include "integrals/baselines/ri.hpp"
 #include "scf/system.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 /// Atoms x l, in Eh. They leave out what the residuals of different atoms share, so their sums are near the
 /// errors, but not equal to them.
@@ -18,4 +18,4 @@ struct ErrorParts {
 ErrorParts measure_parts(const Basis& basis, const Matrices& occupied, const Basis& auxiliary,
                          const Vector& density, const std::vector<ProductFit>& products);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

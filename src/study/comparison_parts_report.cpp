@@ -6,7 +6,7 @@
 
 #include "orbitals/elements.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// Parts add up if their sum is within this share of the error, or within the second figure in Eh.
@@ -131,4 +131,4 @@ void add_parts_charts(const Comparison& comparison, std::vector<Chart>& charts) 
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -5,7 +5,7 @@
 #include "io/json.hpp"
 #include "study/comparison.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 /// A line for each of the row's errors that its parts do not add up to.
 std::string parts_notes(const ComparisonRow& row, const Uncertainty& uncertainty);
@@ -19,4 +19,4 @@ void add_parts_json(const std::string& molecule, const Comparison& comparison, J
 /// Appends pairs of charts, one for J and one for K.
 void add_parts_charts(const Comparison& comparison, std::vector<Chart>& charts);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
-#include "fit/exchange/anchor.hpp"
-#include "fit/poly/settings.hpp"
 #include "fit/refinement.hpp"
 #include "integrals/libint.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
+#include "terms/coulomb/settings.hpp"
+#include "terms/exchange/anchor.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 // Tolerances, in Eh per atom.
@@ -109,4 +109,4 @@ FittedReference fit_reference(const Basis& basis, const Matrices& occupied, Refe
   return reference;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

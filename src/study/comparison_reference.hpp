@@ -4,7 +4,7 @@
 #include "orthofit/integrals/builder.hpp"
 #include "scf/system.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 /// J and K of the one density, from any builder.
 struct Builds {
@@ -48,4 +48,4 @@ Matrices densities_of(const Matrices& occupied);
 /// Adds the K of each spin channel, and their energy.
 void build_exchange(const CoulombBuilder& builder, const Matrices& densities, Builds& builds);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

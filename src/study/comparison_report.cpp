@@ -4,7 +4,7 @@
 
 #include "study/comparison_parts_report.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// Whether a value that may be off by so much has a first digit.
@@ -245,4 +245,4 @@ std::string comparison_svg(const std::string& title, const std::vector<ComparedM
   return charts_svg(fitted ? title + ", against a tight fit" : title, charts);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -4,7 +4,7 @@
 #include "io/json.hpp"
 #include "study/comparison.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 struct ComparedMolecule {
   std::string name;
@@ -23,4 +23,4 @@ Json comparison_json(const std::vector<ComparedMolecule>& molecules);
 
 std::string comparison_svg(const std::string& title, const std::vector<ComparedMolecule>& molecules);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

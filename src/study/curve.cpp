@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "fit/axial/shared_plan.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
+#include "terms/axial/shared_plan.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 // CODATA 2018.
@@ -205,4 +205,4 @@ double harmonic_wavenumber(double curvature, double first_mass, double second_ma
          std::sqrt(curvature * (1 / first_mass + 1 / second_mass) / electron_masses_per_dalton);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

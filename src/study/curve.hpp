@@ -3,7 +3,7 @@
 
 #include "scf/calculation.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 struct CurvePoint {
   double distance = 0;
@@ -65,4 +65,4 @@ std::optional<int> lowest_well(const std::vector<CurvePoint>& points);
 /// In 1/cm, for masses in daltons.
 double harmonic_wavenumber(double curvature, double first_mass, double second_mass);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "fit/axial/coulomb.hpp"
-#include "fit/axial/grid_ladder.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/importance.hpp"
+#include "terms/axial/coulomb.hpp"
+#include "terms/axial/grid_ladder.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 constexpr int largest = 40;
@@ -111,4 +111,4 @@ GramSchmidtStudy study_gram_schmidt(const Basis& basis, const Matrix& density) {
   return {set->family(), "the SCF density", compare(problem)};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

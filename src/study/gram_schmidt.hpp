@@ -11,7 +11,7 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 struct GramSchmidtStudy {
   struct Method {
@@ -32,4 +32,4 @@ struct GramSchmidtStudy {
 /// For three or more atoms, the density is that of the heaviest one, free.
 GramSchmidtStudy study_gram_schmidt(const Basis& basis, const Matrix& density);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// The first probes cut the range into this many parts.
@@ -59,4 +59,4 @@ CurvePoint ScanPath::point(int index, const Matrices& previous) const {
   return guide->first == index ? guide->second : curve_.point(distances_[index], guide->second.orbitals);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

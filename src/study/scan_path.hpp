@@ -8,7 +8,7 @@
 
 #include "study/curve.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 class ScanPath {
  public:
@@ -30,4 +30,4 @@ class ScanPath {
   std::map<int, CurvePoint> guides_;  ///< Some of the points from the first to the bottom.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

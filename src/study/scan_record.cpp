@@ -10,7 +10,7 @@
 #include "study/state_json.hpp"
 #include "support/limits.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 /// Marks the restart data. Scans without it may hold wrong energies under a pseudopotential.
@@ -183,4 +183,4 @@ std::string fingerprint(const Basis& basis) {
   return fmt::format("{:016x}", hash);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

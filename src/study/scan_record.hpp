@@ -4,7 +4,7 @@
 #include "io/json.hpp"
 #include "study/curve.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 struct ScanRecord {
   Json request;                 ///< Everything that decides the energies.
@@ -30,4 +30,4 @@ struct ScanRecord {
 /// Changes with any number of the basis, so that an edited basis file is noticed.
 std::string fingerprint(const Basis& basis);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

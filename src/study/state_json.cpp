@@ -1,6 +1,6 @@
 #include "study/state_json.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 namespace {
 
 Json name_json(const StateName& name) {
@@ -32,4 +32,4 @@ Json state_json(const StateSummary& state) {
   return json;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

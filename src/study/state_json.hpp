@@ -5,11 +5,11 @@
 #include "orbitals/geometry.hpp"
 #include "scf/state/summary.hpp"
 
-namespace orthofit {
+namespace orthofit::inline study {
 
 Json vector_json(const Point& vector);
 /// By rows; null for nothing.
 Json tensor_json(const std::optional<Eigen::Matrix3d>& tensor);
 Json state_json(const StateSummary& state);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline study

@@ -29,7 +29,7 @@ extern "C" {
 [[gnu::weak]] void bli_thread_set_ways(long, long, long, long, long);
 }
 
-namespace orthofit {
+namespace orthofit::inline support {
 namespace {
 
 using Undo = std::function<void()>;
@@ -137,4 +137,4 @@ BlasScope::~BlasScope() {
   if (blas.openblas_pthreads) openblas_restraint().leave();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

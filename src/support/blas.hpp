@@ -1,7 +1,7 @@
 // The BLAS that our calls reach at run time, which may be one that the host loaded before ours.
 #pragma once
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// Keeps a BLAS with threads of its own to at most `threads` in the calling thread, or to one if they are not
 /// OpenMP's, and restores the host's setting at the end of the scope. Scopes may nest, and overlap between
@@ -17,4 +17,4 @@ class BlasScope {
   int previous_ = 0;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

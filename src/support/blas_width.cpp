@@ -6,7 +6,7 @@
 
 #include "support/lapack.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 namespace {
 
 /// An argument that is 1 at either width, and one that is 1 as 32 bits but negative as 64.
@@ -80,4 +80,4 @@ bool blas_is_narrow() {
 
 bool blas_takes_32_bit_integers() { return blas_is_narrow() && lapack_is_narrow(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -2,7 +2,7 @@
 
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 PackedCholesky::PackedCholesky(Index size, Team team) : team_(std::move(team)), size_(size) {
   for (Index first = 0; first < size; first += width) {
@@ -73,4 +73,4 @@ Vector PackedCholesky::solve(Vector x) const {
   return x;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -3,7 +3,7 @@
 
 #include "support/team.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 class PackedCholesky {
  public:
@@ -45,4 +45,4 @@ class PackedCholesky {
   std::vector<Matrix> panels_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -8,7 +8,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace orthofit::HWY_NAMESPACE {
+namespace orthofit::inline support::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using Size = std::ptrdiff_t;
@@ -204,11 +204,11 @@ double cell_wall(Size count, const double* own, const double* other, double scal
 
 #undef ORTHOFIT_FOR_LANES
 
-}  // namespace orthofit::HWY_NAMESPACE
+}  // namespace orthofit::inline support::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace orthofit {
+namespace orthofit::inline support {
 
 HWY_EXPORT(gemm);
 HWY_EXPORT(exponential);
@@ -257,5 +257,5 @@ double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* ot
   return HWY_DYNAMIC_DISPATCH(cell_wall)(count, own, other, scale, shift, cell);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support
 #endif

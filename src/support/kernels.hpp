@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <span>
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// A matrix whose entry (i, j) is data[i * row_stride + j * column_stride].
 struct Strided {
@@ -58,4 +58,4 @@ void distances_from(std::ptrdiff_t count, const double* points, std::ptrdiff_t s
 double apply_cell_wall(std::ptrdiff_t count, const double* own, const double* other, double scale,
                        double shift, double* cell);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

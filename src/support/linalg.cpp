@@ -6,7 +6,7 @@
 #include "support/lapack.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 EigenSystem diagonalize(Matrix symmetric) {
   const auto n = static_cast<int>(symmetric.rows());
@@ -133,4 +133,4 @@ void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen
   add_half_of_symmetric_product(a.rightCols(right), b.rightCols(right), sum.bottomRightCorner(right, right));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 using Index = Eigen::Index;
 using Matrix = Eigen::MatrixXd;
@@ -81,4 +81,4 @@ void multiply_by_upper(Eigen::Ref<Matrix> a, const MatrixRef& square);
 /// For a symmetric A^T B, adds a matrix H with H + H^T = A^T B, at little over half the cost.
 void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen::Ref<Matrix> sum);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -8,7 +8,7 @@
 
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// Work that cannot be done under the memory cap. The message names an amount that would do.
 class MemoryError : public InputError {
@@ -28,4 +28,4 @@ inline void require_memory(double bytes, std::size_t cap, std::string_view work)
   if (bytes > static_cast<double>(cap)) throw MemoryError(work, bytes, cap);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

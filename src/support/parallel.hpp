@@ -11,7 +11,7 @@
 
 #include "support/blas.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// Sets the calling thread's OpenMP team size until the end of the scope. Zero changes nothing.
 class ThreadScope {
@@ -69,4 +69,4 @@ T sum_of(std::vector<T>&& parts) {
   return std::move(parts.front());
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -4,7 +4,7 @@
 #include "support/kernels.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// C = or += A B. B may be a transpose.
 template <class A, class B, class C>
@@ -14,4 +14,4 @@ void multiply(const A& a, const B& b, C&& c, Store store = Store::replace) {
              {b.data(), b.rowStride(), b.colStride()}, c.data(), c.outerStride(), store);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

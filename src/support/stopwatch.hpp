@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// Wall-clock seconds since construction.
 class Stopwatch {
@@ -16,4 +16,4 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

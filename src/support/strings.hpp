@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
@@ -17,4 +17,4 @@ inline std::string lowercase(std::string_view text) {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -11,7 +11,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 namespace {
 
 /// A longer array is summed in pieces, which bounds the buffers of the host's MPI.
@@ -220,4 +220,4 @@ Resources Team::least(const Resources& own) const {
   return {static_cast<int>(all.row(0).minCoeff()), static_cast<std::size_t>(all.row(1).minCoeff())};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

@@ -16,7 +16,7 @@
 #include "orthofit/support/resources.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline support {
 
 /// A hash of numbers and text, by Fowler, Noll and Vo.
 class Fingerprint {
@@ -133,4 +133,4 @@ class Team {
   std::shared_ptr<Link> link_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline support

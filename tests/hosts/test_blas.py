@@ -114,7 +114,7 @@ def test_cmake_refuses_wide_integers_and_takes_another_openblas_only_when_told(t
     rules = (tmp_path / "build/build.ninja").read_text().split("Re-run CMake")[0]
     assert "libxc" not in rules and "orthofit_scf" not in rules
     units = "".join(unit.read_text() for unit in (tmp_path / "build").rglob("unity_*.cxx"))
-    assert "integrals/exact.cpp" in units and "pseudopotential" not in units
+    assert "integrals/baselines/exact.cpp" in units and "pseudopotential" not in units
 
 
 def test_a_blas_under_other_names_is_not_replaced_by_the_systems(tmp_path):

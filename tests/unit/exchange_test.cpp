@@ -1,17 +1,17 @@
 // The fitted exchange of polyatomics, its long-range part and its gradient, against libint2.
-#include "fit/exchange/anchor.hpp"
-#include "fit/exchange/gradient.hpp"
-#include "fit/exchange/ladders.hpp"
-#include "fit/exchange/pair_fit.hpp"
-#include "fit/exchange/tensor.hpp"
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
-#include "integrals/exact.hpp"
+#include "integrals/baselines/exact.hpp"
+#include "ladders/exchange_ladders.hpp"
+#include "ladders/pair_fit.hpp"
+#include "ladders/pair_gradient.hpp"
+#include "ladders/tensor.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
 #include "scf/calculation.hpp"
 #include "support/memory.hpp"
+#include "terms/exchange/anchor.hpp"
 
 namespace orthofit {
 namespace {

@@ -1,11 +1,11 @@
 #include "grid/integrator.hpp"
-#include "grid/ladder_density.hpp"
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
+#include "integrals/contracted/metric.hpp"
 #include "integrals/libint.hpp"
-#include "integrals/three_centre/metric.hpp"
 #include "orbitals/shell.hpp"
 #include "support/kernels.hpp"
+#include "terms/coulomb/ladder_density.hpp"
 
 namespace orthofit {
 namespace {

@@ -1,5 +1,5 @@
 #include "helpers.hpp"
-#include "integrals/exact.hpp"
+#include "integrals/baselines/exact.hpp"
 #include "integrals/libint.hpp"
 #include "orbitals/model_atom.hpp"
 #include "orthofit/integrals/baselines.hpp"

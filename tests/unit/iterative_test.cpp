@@ -1,13 +1,13 @@
 // The coarse level, and IterativeFit on it.
 #include "bonded_density.hpp"
-#include "fit/coarse/ladders.hpp"
-#include "fit/poly/route.hpp"
 #include "helpers.hpp"
+#include "ladders/coulomb_ladders.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
 #include "scf/calculation.hpp"
 #include "support/memory.hpp"
+#include "terms/coulomb/route.hpp"
 
 namespace orthofit {
 namespace {

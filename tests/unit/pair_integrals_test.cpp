@@ -1,8 +1,8 @@
 // The kept integrals of a diatomic against the projections that they stand for.
-#include "fit/axial/pair_integrals.hpp"
+#include "terms/axial/pair_integrals.hpp"
 
-#include "fit/axial/plan.hpp"
 #include "helpers.hpp"
+#include "terms/axial/plan.hpp"
 
 namespace orthofit {
 namespace {

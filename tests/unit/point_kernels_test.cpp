@@ -1,10 +1,10 @@
 // The kernels of orbital values and of the axial transforms against plain sums, on each instruction set.
 #include "orbitals/point_kernels.hpp"
 
-#include "fit/axial/channel.hpp"
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
 #include "special/harmonics.hpp"
+#include "terms/axial/channel.hpp"
 
 namespace orthofit {
 namespace {

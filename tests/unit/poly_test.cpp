@@ -1,15 +1,15 @@
 // The fit of three and more atoms.
 #include "bonded_density.hpp"
-#include "fit/poly/field_kernels.hpp"
-#include "fit/poly/route.hpp"
 #include "grid/partition.hpp"
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
+#include "integrals/contracted/engine.hpp"
 #include "integrals/libint.hpp"
-#include "integrals/three_centre/engine.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
 #include "support/memory.hpp"
+#include "terms/coulomb/field_kernels.hpp"
+#include "terms/coulomb/route.hpp"
 
 namespace orthofit {
 namespace {

@@ -3,9 +3,9 @@
 
 #include "../../benchmarks/thread_ranks.hpp"
 #include "bonded_density.hpp"
-#include "fit/exchange/ladders.hpp"
-#include "fit/exchange/tensor.hpp"
 #include "helpers.hpp"
+#include "ladders/exchange_ladders.hpp"
+#include "ladders/tensor.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 
 namespace orthofit {

@@ -1,9 +1,9 @@
 // The three-centre engine and the metric of ladders, against libint2.
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
+#include "integrals/contracted/engine.hpp"
+#include "integrals/contracted/metric.hpp"
 #include "integrals/libint.hpp"
-#include "integrals/three_centre/engine.hpp"
-#include "integrals/three_centre/metric.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit {

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "integrals/hermite.hpp"
+#include "integrals/pairs/hermite.hpp"
 #include "special/confluent.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 namespace {
 
 /// Products of Gaussians below exp(-this) are dropped. It leaves room for the polynomials of two h functions.
@@ -142,4 +142,4 @@ void add_local_potentials(const Basis& basis, Matrix& sum) {
   });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

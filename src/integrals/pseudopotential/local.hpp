@@ -10,8 +10,8 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 
 void add_local_potentials(const Basis& basis, Matrix& sum);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

@@ -6,7 +6,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 namespace {
 
 /// In Eh, for a matrix element.
@@ -66,4 +66,4 @@ std::vector<Panel> radial_panels(const std::vector<Pseudopotential::Term>& terms
   return panels;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

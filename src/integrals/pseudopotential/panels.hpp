@@ -5,7 +5,7 @@
 
 #include "orthofit/orbitals/basis.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 
 /// A normalised primitive, as the spheres around the pseudopotential meet it.
 struct RadialPeak {
@@ -28,4 +28,4 @@ struct Panel {
 std::vector<Panel> radial_panels(const std::vector<Pseudopotential::Term>& terms,
                                  const std::vector<RadialPeak>& peaks);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

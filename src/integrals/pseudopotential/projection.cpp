@@ -8,7 +8,7 @@
 #include "special/quadrature.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 namespace {
 
 using Table = Eigen::ArrayXXd;
@@ -134,4 +134,4 @@ Matrix SphereProjection::projections(const Matrix& polar) const {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

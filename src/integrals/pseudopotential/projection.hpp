@@ -9,7 +9,7 @@
 #include "orbitals/geometry.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 
 /// Serves the shells of one l and kind on one atom.
 class SphereProjection {
@@ -38,4 +38,4 @@ class SphereProjection {
   Matrix coupling_;  ///< From the channels to the columns of the projections.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

@@ -11,7 +11,7 @@
 #include "special/quadrature.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 namespace {
 
 using Terms = std::vector<Pseudopotential::Term>;
@@ -134,4 +134,4 @@ void add_semilocal_potential(const Basis& basis, int atom, Matrix& sum) {
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

@@ -8,8 +8,8 @@
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline pseudopotential {
 
 void add_semilocal_potential(const Basis& basis, int atom, Matrix& sum);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline pseudopotential

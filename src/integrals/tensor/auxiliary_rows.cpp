@@ -10,7 +10,7 @@
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 namespace {
 
 /// Enough to pay for reading the coefficients of a pair, and few enough to keep a slab small.
@@ -158,4 +158,4 @@ PackedCholesky AuxiliaryRows::metric_factor(double damping, const Team& team) co
   return factor;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

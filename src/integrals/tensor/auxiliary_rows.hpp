@@ -4,7 +4,7 @@
 #include "integrals/tensor/orbital_pairs.hpp"
 #include "support/cholesky.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 class AuxiliaryRows {
  public:
@@ -66,4 +66,4 @@ class AuxiliaryRows {
   std::vector<int> rows_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

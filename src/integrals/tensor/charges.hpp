@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "integrals/three_centre/pair_batch.hpp"
+#include "integrals/contracted/pair_batch.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 /// The highest l of the auxiliary functions of a tensor.
 inline constexpr int max_tensor_l = 7;
@@ -38,4 +38,4 @@ struct Link {
   int row;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -7,7 +7,7 @@
 #include "integrals/tensor/kernels.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 namespace {
 
 using Slab = AuxiliaryRows::Slab;
@@ -96,4 +96,4 @@ template void half_transform(const OrbitalPairs&, std::span<const Slab>, const M
                              MatrixOf<float>&);
 template void half_transform(const OrbitalPairs&, std::span<const Slab>, const Matrix&, double*, Matrix&);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

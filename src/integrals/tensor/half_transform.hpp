@@ -3,7 +3,7 @@
 
 #include "integrals/tensor/auxiliary_rows.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 template <class T>
 using MatrixOf = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
@@ -34,4 +34,4 @@ template <class T>
 void half_transform(const OrbitalPairs& pairs, std::span<const AuxiliaryRows::Slab> slabs,
                     const MatrixOf<T>& orbitals, T* out, MatrixOf<T>& integrals);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <mutex>
 
-#include "integrals/hermite.hpp"
+#include "integrals/pairs/hermite.hpp"
 #include "integrals/tensor/charges.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 namespace {
 
 using Powers = std::array<int, 3>;
@@ -88,4 +88,4 @@ const HermiteProgram& hermite_program(int degree, int l) {
   return entry.program;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -1,11 +1,11 @@
-// From the G_n of three_centre/boys-inl.hpp to (d/dR)^t S_lm(d/dR) G_0 for all t up to a degree, as a list of
+// From the G_n of pairs/boys-inl.hpp to (d/dR)^t S_lm(d/dR) G_0 for all t up to a degree, as a list of
 // multiply-adds: the recurrence of McMurchie and Davidson, and then the sums that make the harmonics.
 #pragma once
 
 #include <cstdint>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 struct HermiteProgram {
   /// cell[target] = R[axis] cell[first] + factor cell[second]. The first cells hold the G_n.
@@ -27,4 +27,4 @@ struct HermiteProgram {
 
 const HermiteProgram& hermite_program(int degree, int l);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -9,10 +9,12 @@
 #define HWY_TARGET_INCLUDE "integrals/tensor/kernels.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include "integrals/three_centre/boys-inl.hpp"
+#include "integrals/pairs/boys-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
-namespace orthofit::HWY_NAMESPACE {
+namespace orthofit::inline tensor::HWY_NAMESPACE {
+
+using namespace pairs::HWY_NAMESPACE;
 
 using Size = std::ptrdiff_t;
 using GroupPack = Pack<double, group_lanes>;
@@ -124,11 +126,11 @@ HWY_INLINE void linked(const LinkedProduct<T>& p) {
 void linked_float(const LinkedProduct<float>& product) { linked(product); }
 void linked_double(const LinkedProduct<double>& product) { linked(product); }
 
-}  // namespace orthofit::HWY_NAMESPACE
+}  // namespace orthofit::inline tensor::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 HWY_EXPORT(hermite);
 HWY_EXPORT(linked_float);
@@ -142,5 +144,5 @@ void hermite_integrals(const ShellLanes& group, std::span<const UnitGaussian> ga
 void multiply_linked(const LinkedProduct<float>& product) { HWY_DYNAMIC_DISPATCH(linked_float)(product); }
 void multiply_linked(const LinkedProduct<double>& product) { HWY_DYNAMIC_DISPATCH(linked_double)(product); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor
 #endif

@@ -5,7 +5,7 @@
 
 #include "integrals/tensor/charges.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 /// The interactions of a group's functions (rows) with the derivatives of Gaussians by their positions, up to
 /// the degree (columns, Gaussian after Gaussian). Up to group_lanes - 1 entries past each column's rows are
@@ -39,4 +39,4 @@ struct LinkedProduct {
 void multiply_linked(const LinkedProduct<float>& product);
 void multiply_linked(const LinkedProduct<double>& product);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "integrals/hermite.hpp"
+#include "integrals/pairs/hermite.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 namespace {
 
 using Block = OrbitalPairs::Block;
@@ -177,4 +177,4 @@ OrbitalPairs::OrbitalPairs(const Basis& basis, double threshold)
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

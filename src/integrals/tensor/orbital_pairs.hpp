@@ -6,7 +6,7 @@
 #include "integrals/tensor/charges.hpp"
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline tensor {
 
 /// Functions that are sums of the derivatives of the same Gaussians.
 struct Charges {
@@ -67,4 +67,4 @@ class OrbitalPairs {
   double bytes_ = 0;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline tensor

@@ -10,7 +10,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 namespace {
 
 using Columns = std::vector<std::size_t>;
@@ -101,4 +101,4 @@ Columns choose_columns(const ParticleRequest& request, const std::vector<std::st
   return request.weighted && width == 4 ? Columns{0, 1, 2, 3} : Columns{0, 1, 2};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

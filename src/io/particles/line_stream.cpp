@@ -4,7 +4,7 @@
 
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 
 std::optional<std::string_view> LineStream::next() {
   while (at_ >= text_.size()) {
@@ -36,4 +36,4 @@ void LineStream::refill() {
     throw InputError(fmt::format("{}:{}: the line is longer than the limit of 1 MB", name_, line_ + 1));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

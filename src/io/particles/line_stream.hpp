@@ -5,7 +5,7 @@
 
 #include "io/encoding.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 
 /// The decoded lines of a stream, one at a time and in bounded memory.
 class LineStream {
@@ -37,4 +37,4 @@ class LineStream {
   bool ended_ = false;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

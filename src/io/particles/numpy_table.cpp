@@ -11,7 +11,7 @@
 #include "io/text.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 namespace {
 
 std::uint64_t unsigned_from(std::string_view bytes, bool big_endian) {
@@ -122,4 +122,4 @@ void read_numpy_table(std::istream& stream, const ParticleRequest& request, Part
   Reader(stream, request.name).read(request, batch);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

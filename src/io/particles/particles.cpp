@@ -6,7 +6,7 @@
 #include "io/text.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 
 void ParticleBatch::add(std::span<const double> row) {
   points_.insert(points_.end(), row.begin(), row.begin() + 3);
@@ -47,4 +47,4 @@ ParticleSummary read_particles(const ParticleRequest& request, const ParticleSin
   return read_particles(stream, request, sink);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline particles {
 
 /// Gets x, y, z of each point, and the weights, in batches.
 using ParticleSink = std::function<void(std::span<const double> points, std::span<const double> weights)>;
@@ -28,4 +28,4 @@ ParticleSummary read_particles(std::istream& stream, const ParticleRequest& requ
                                const ParticleSink& sink);
 ParticleSummary read_particles(const ParticleRequest& request, const ParticleSink& sink);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

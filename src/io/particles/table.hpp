@@ -3,7 +3,7 @@
 
 #include "io/particles/particles.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 
 /// Collects rows, and hands them on in batches.
 class ParticleBatch {
@@ -39,4 +39,4 @@ void read_text_table(std::istream& stream, std::string start, const ParticleRequ
 /// From after the magic string.
 void read_numpy_table(std::istream& stream, const ParticleRequest& request, ParticleBatch& batch);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

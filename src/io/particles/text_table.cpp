@@ -9,7 +9,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline particles {
 namespace {
 
 constexpr std::size_t most_titles = 1000;
@@ -201,4 +201,4 @@ void read_text_table(std::istream& stream, std::string start, const ParticleRequ
   }
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline particles

@@ -1,6 +1,6 @@
 #include "scf/response/hessian.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 namespace {
 
 /// The length of the rotation over which a functional's potential is differenced.
@@ -147,4 +147,4 @@ Vector Hessian::gradient_of(const Matrix& potential) const {
   return assemble(Matrix::Zero(n, n * count_of(orbitals_)), Matrices(focks_.size(), potential));
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

@@ -10,7 +10,7 @@
 #include "scf/iterate.hpp"
 #include "scf/two_electron.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 
 class Hessian {
  public:
@@ -72,4 +72,4 @@ class Hessian {
   Vector diagonal_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

@@ -6,7 +6,7 @@
 #include "scf/multipoles.hpp"
 #include "scf/response/subspace.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 namespace {
 
 constexpr int max_rounds = 60;
@@ -50,4 +50,4 @@ std::optional<Eigen::Matrix3d> polarizability_of(const Hessian& hessian) {
   return {};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

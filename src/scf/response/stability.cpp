@@ -8,7 +8,7 @@
 
 #include "scf/response/subspace.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 namespace {
 
 // Eigenvalues are in Eh. An open shell turns about its axis at no cost, so zero must pass as stable.
@@ -145,4 +145,4 @@ Verdict StabilityAnalysis::against_unrestricted(const Functional* polarized) con
                [&](const Vector& x) { return hessian_.apply_to_opposite_spins(x, polarized); });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

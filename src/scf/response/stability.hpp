@@ -3,7 +3,7 @@
 
 #include "scf/response/valence.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 
 struct Verdict {
   std::optional<bool> stable;  ///< Nothing if the eigenvalue did not converge.
@@ -29,4 +29,4 @@ class StabilityAnalysis {
   std::vector<ValenceBlock> valence_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

@@ -3,7 +3,7 @@
 
 #include "support/linalg.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 
 class Subspace {
  public:
@@ -40,4 +40,4 @@ class Subspace {
   Matrix images_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

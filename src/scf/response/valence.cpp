@@ -5,7 +5,7 @@
 
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 namespace {
 
 /// Closed orbitals that lie deeper than this below the highest, in Eh, are core.
@@ -116,4 +116,4 @@ std::vector<ValenceBlock> valence_blocks(const Hessian& hessian, const std::vect
   return blocks;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

@@ -6,7 +6,7 @@
 
 #include "scf/response/hessian.hpp"
 
-namespace orthofit {
+namespace orthofit::inline response {
 
 /// The rotations of one irreducible representation, by their indices. H couples no two sectors.
 using Sector = std::vector<Index>;
@@ -20,4 +20,4 @@ struct ValenceBlock {
 /// One for each sector; none if they would be too large to be worth it.
 std::vector<ValenceBlock> valence_blocks(const Hessian& hessian, const std::vector<Sector>& sectors);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline response

@@ -5,7 +5,7 @@
 #include <map>
 #include <numeric>
 
-namespace orthofit {
+namespace orthofit::inline state {
 namespace {
 
 /// Given orbitals count as symmetric if no entry of their density is farther than this from it.
@@ -210,4 +210,4 @@ Blocking::Levels Blocking::canonical(const Matrix& orbitals, const Matrix& fock,
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

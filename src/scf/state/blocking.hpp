@@ -7,7 +7,7 @@
 
 #include "scf/state/configuration.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 class Blocking {
  public:
@@ -60,4 +60,4 @@ class Blocking {
   std::vector<std::vector<int>> partners_;  ///< Groups of blocks that the symmetry makes equal.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -10,7 +10,7 @@
 #include "io/text.hpp"
 #include "orthofit/support/error.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 namespace {
 
 /// Of levels closer than this, in Eh, the earlier species fills first, so that rounding does not decide.
@@ -244,4 +244,4 @@ std::optional<Configuration> read_configuration(const System& system, const Matr
   });
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -4,7 +4,7 @@
 #include "scf/state/occupations.hpp"
 #include "scf/system.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 /// Electrons by species.
 using Configuration = std::vector<SpinCounts>;
@@ -45,4 +45,4 @@ std::optional<Arrangement> read_arrangement(const System& system, const Matrices
 std::optional<Configuration> read_configuration(const System& system, const Matrices& orbitals,
                                                 double slack = population_slack);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -7,7 +7,7 @@
 
 #include "orbitals/shell.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 namespace {
 
 /// An orbital is named after a species that holds at least this much of it.
@@ -150,4 +150,4 @@ StateName short_name_of(const Symmetry& symmetry, const Arrangement& arrangement
       occupations};
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

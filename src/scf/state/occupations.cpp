@@ -9,7 +9,7 @@
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 Occupations parse_occupations(const std::string& text) {
   Occupations result;
@@ -53,4 +53,4 @@ SpinCounts electrons_in(const Occupations& occupations) {
   return sum;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

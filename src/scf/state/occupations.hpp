@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 /// Alpha and beta electrons.
 using SpinCounts = std::array<int, 2>;
@@ -18,4 +18,4 @@ std::string occupations_text(const Occupations& occupations);
 
 SpinCounts electrons_in(const Occupations& occupations);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -8,7 +8,7 @@
 #include "scf/solvers.hpp"
 #include "scf/two_electron.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 namespace {
 
 // Energies are in Eh.
@@ -259,4 +259,4 @@ std::vector<StateSearch::Found> StateSearch::close_states() const {
   return states;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -7,10 +7,9 @@
 #include <map>
 
 #include "scf/iterate.hpp"
+#include "scf/two_electron.hpp"
 
-namespace orthofit {
-
-class TwoElectron;
+namespace orthofit::inline state {
 
 struct Solution {
   Iterate point;
@@ -77,4 +76,4 @@ class StateSearch {
 /// No trial runs longer.
 inline constexpr int max_trial_iterations = 80;
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

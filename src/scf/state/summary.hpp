@@ -5,7 +5,7 @@
 
 #include "scf/state/occupations.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 struct StateName {
   std::string label =
@@ -27,4 +27,4 @@ struct StateSummary {
   std::optional<bool> stable_unrestricted = {};  ///< For a closed shell, against parting the two spins.
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -8,7 +8,7 @@
 #include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 namespace {
 
 constexpr std::array<const char*, max_orbital_l + 1> axial_names{"sigma", "pi",    "delta",
@@ -149,4 +149,4 @@ std::vector<int> Symmetry::dominant_species(const MatrixRef& orbitals) const {
   return result;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

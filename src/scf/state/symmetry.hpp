@@ -9,7 +9,7 @@
 
 #include "orbitals/geometry.hpp"
 
-namespace orthofit {
+namespace orthofit::inline state {
 
 class Symmetry {
  public:
@@ -65,4 +65,4 @@ class Symmetry {
   std::vector<Component> components_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline state

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <vector>
 
-namespace orthofit {
+namespace orthofit::inline xc {
 namespace {
 
 struct Release {
@@ -62,4 +62,4 @@ std::string libxc_defect(const std::string& name, const LibxcVersion& version) {
   return "";
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

@@ -5,7 +5,7 @@
 #include <array>
 #include <string>
 
-namespace orthofit {
+namespace orthofit::inline xc {
 
 using LibxcVersion = std::array<int, 3>;
 
@@ -15,4 +15,4 @@ LibxcVersion linked_libxc();
 /// Why this version cannot be trusted with the functional of this Libxc name; empty if it can.
 std::string libxc_defect(const std::string& name, const LibxcVersion& version);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

@@ -8,7 +8,7 @@
 #include "scf/xc/names.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline xc {
 namespace {
 
 constexpr Index block = 512;
@@ -156,4 +156,4 @@ double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fie
   return w.cwiseProduct(per_electron).dot(in.rho.colwise().sum().transpose());
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

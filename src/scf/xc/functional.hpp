@@ -9,7 +9,7 @@
 
 struct xc_func_type;
 
-namespace orthofit {
+namespace orthofit::inline xc {
 
 /// A method's exact exchange is `whole` times K, plus `long_range` times K under the operator erf(omega r)/r.
 struct ExchangeMix {
@@ -43,4 +43,4 @@ class Functional {
   ExchangeMix exact_exchange_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

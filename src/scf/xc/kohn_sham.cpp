@@ -1,6 +1,6 @@
 #include "scf/xc/kohn_sham.hpp"
 
-namespace orthofit {
+namespace orthofit::inline xc {
 namespace {
 
 class FunctionalTerm final : public GridTerm {
@@ -31,4 +31,4 @@ Integrator::Result KohnSham::build(const Matrices& densities, const Functional& 
   return integrator_.run(term, {densities.begin(), densities.end()});
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

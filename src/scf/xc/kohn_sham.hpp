@@ -5,7 +5,7 @@
 #include "scf/system.hpp"
 #include "scf/xc/functional.hpp"
 
-namespace orthofit {
+namespace orthofit::inline xc {
 
 class KohnSham {
  public:
@@ -28,4 +28,4 @@ class KohnSham {
   Integrator integrator_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

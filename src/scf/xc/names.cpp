@@ -11,7 +11,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline xc {
 namespace {
 
 using Names = std::vector<std::string>;
@@ -94,4 +94,4 @@ std::string name_note(const std::string& method) {
                      found->second);
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline xc

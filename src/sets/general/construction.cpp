@@ -7,7 +7,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 /// The mesh ends at t = 1e-50 and 1e50 at the latest.
@@ -244,4 +244,4 @@ class Construction {
 
 ChannelTable construct_channel(const Seed& seed, int count) { return Construction(seed, count).run(); }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -9,7 +9,7 @@
 #include "sets/general/jets.hpp"
 #include "sets/general/mesh.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 /// Orthonormal functions (rows) on the nodes of a mesh (columns).
 struct ChannelTable {
@@ -22,4 +22,4 @@ struct ChannelTable {
 /// An unsuitable zeroth order is an InputError that names the n at which it fails.
 ChannelTable construct_channel(const Seed& seed, int count);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

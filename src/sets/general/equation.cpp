@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 /// A solution g = f / sinh^m eta.
@@ -75,4 +75,4 @@ double RadialEquation::rate(double x) const {
   return prolate() ? 1.5 + m / 2.0 + (l + 0.5) / std::sqrt(1 + 2 * std::exp(-x)) : l + 1.5;
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -8,7 +8,7 @@
 
 #include "sets/radial.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 /// The logarithm of a solution without a source, up to a constant, and its derivative by x.
 struct EquationSolution {
@@ -35,4 +35,4 @@ struct RadialEquation {
   [[nodiscard]] double rate(double x) const;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -10,7 +10,7 @@
 #include "orthofit/support/error.hpp"
 #include "support/strings.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 /// Which also bounds the depth of the recursion.
@@ -131,4 +131,4 @@ Formula parse_formula(std::string_view text, std::string_view variable, const Se
   return Parser(text, variable, parameters).parse();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -3,7 +3,7 @@
 
 #include "orthofit/sets/set.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 enum class Operation {
   number,
@@ -34,4 +34,4 @@ using Formula = std::vector<Instruction>;
 /// `variable` is "r", or "xi", which also admits m. Each of the parameters must be used.
 Formula parse_formula(std::string_view text, std::string_view variable, const SetParameters& parameters);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

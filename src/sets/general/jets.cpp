@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <boost/multiprecision/mpfr.hpp>
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 namespace mp = boost::multiprecision;
@@ -205,4 +205,4 @@ double Jets::log_size() const {
   return mp::log(mp::abs(data_->envelope * data_->current[0])).convert_to<double>();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

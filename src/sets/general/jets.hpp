@@ -8,7 +8,7 @@
 #include "sets/general/equation.hpp"
 #include "sets/general/formula.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 struct Seed {
   Formula formula;
@@ -39,4 +39,4 @@ class Jets {
   std::unique_ptr<Data> data_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

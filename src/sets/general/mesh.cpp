@@ -5,7 +5,7 @@
 #include "special/harmonics.hpp"
 #include "special/quadrature.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 using PanelVector = Eigen::Matrix<double, panel_size, 1>;
@@ -93,4 +93,4 @@ Vector Mesh::interpolate(const Matrix& table, double x) const {
   return table.middleCols<panel_size>(first).lazyProduct(weights) / weights.sum();
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -3,7 +3,7 @@
 
 #include "sets/general/equation.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 inline constexpr int panel_size = 24;
 
@@ -42,4 +42,4 @@ class Mesh {
   Array green_;
 };
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

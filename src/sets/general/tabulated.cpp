@@ -6,7 +6,7 @@
 #include "orthofit/support/error.hpp"
 #include "sets/general/construction.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 namespace {
 
 /// Off the mesh a potential is a multiple of a solution without a source. `points` lie beyond one end.
@@ -123,4 +123,4 @@ RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_orde
            {coordinates, 0, 0}});
 }
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

@@ -4,9 +4,9 @@
 #include "orthofit/sets/set.hpp"
 #include "sets/radial.hpp"
 
-namespace orthofit {
+namespace orthofit::inline general {
 
 RadialPtr general_family(Coordinates coordinates, const ZerothOrder& zeroth_order,
                          const SetParameters& parameters);
 
-}  // namespace orthofit
+}  // namespace orthofit::inline general

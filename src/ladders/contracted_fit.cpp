@@ -1,0 +1,70 @@
+#include "ladders/contracted_fit.hpp"
+
+#include "integrals/contracted/metric.hpp"
+#include "integrals/libint.hpp"
+#include "ladders/precision.hpp"
+#include "orthofit/support/error.hpp"
+
+namespace orthofit::inline ladders {
+namespace {
+
+/// Added to the metric's diagonal, as a share of it. Combinations of functions with less energy than this
+/// drop out of the fit smoothly, so they cannot magnify the rounding of single precision.
+constexpr double damping = 1e-7;
+
+/// The least eigenvalue of the overlap for which single precision will do.
+constexpr double least_for_single = 1e-6;
+
+/// An estimate from above, by a few steps of inverse iteration; zero if the matrix is singular to rounding.
+double least_eigenvalue(const Matrix& overlap) {
+  constexpr int steps = 4;
+  PackedCholesky factor(overlap.rows());
+  for (Index j = 0; j < overlap.cols(); ++j) {
+    for (Index i = j; i < overlap.rows(); ++i) factor(i, j) = overlap(i, j);
+  }
+  if (!factor.factorize()) return 0;
+  Vector x =
+      Vector::NullaryExpr(overlap.rows(), [](Index i) { return std::sin(static_cast<double>(i * i + 1)); });
+  for (int step = 0; step < steps; ++step) x = factor.solve(x.normalized());
+  return 1 / x.norm();
+}
+
+}  // namespace
+
+CoarseLevel::CoarseLevel(const Basis& basis, Ladders ladders, double memory, const Team& team)
+    : ladders_(std::move(ladders)),
+      overlap_(overlap_matrix(basis)),
+      engine_(make_engine(basis, memory - bytes_needed(basis, ladders_), team)),
+      metric_(ladder_metric(ladders_, team)),
+      damping_(metric_.size()) {
+  for (Index i = 0; i < metric_.size(); ++i) metric_(i, i) += damping_[i] = damping * metric_(i, i);
+  if (!metric_.factorize()) throw Error("the metric of the coarse level is not positive");
+}
+
+// The matrices are the overlap, and those of an SCF that runs on the level.
+double CoarseLevel::bytes_needed(const Basis& basis, const Ladders& ladders) {
+  return PackedCholesky::bytes_needed(ladder_offsets(ladders).back()) + 48.0 * basis.size() * basis.size() +
+         ThreeCentreEngine<double>::working_bytes;
+}
+
+auto CoarseLevel::make_engine(const Basis& basis, double cache_bytes, const Team& team) const -> Engine {
+  const double least = least_eigenvalue(overlap_);
+  const double threshold = coarse_pair_threshold(least);
+  if (least > least_for_single && fits_single_precision(basis, ladders_))
+    return ThreeCentreEngine<float>(basis, threshold, cache_bytes, team);
+  return ThreeCentreEngine<double>(basis, threshold, cache_bytes, team);
+}
+
+Vector CoarseLevel::project(const MatrixRef& density) const {
+  return std::visit([&](const auto& engine) { return engine.project(ladders_, density); }, engine_);
+}
+
+double CoarseLevel::energy(const Vector& projections, const Vector& coefficients) const {
+  return coefficients.dot(projections + damping_.cwiseProduct(coefficients)) / 2;
+}
+
+Matrix CoarseLevel::potential(const Vector& coefficients) const {
+  return std::visit([&](const auto& engine) { return engine.potential(ladders_, coefficients); }, engine_);
+}
+
+}  // namespace orthofit::inline ladders

@@ -1,0 +1,168 @@
+// With c the coefficients, b = (P|ij) and M the metric, tr(DK)/2 = sum_ij (c b - c M c/2), which is
+// stationary in c. So only the integrals are differentiated.
+#include "ladders/pair_gradient.hpp"
+
+#include "integrals/pairs/hermite.hpp"
+#include "support/parallel.hpp"
+#include "support/products.hpp"
+
+namespace orthofit::inline ladders {
+namespace {
+
+using Slab = AuxiliaryRows::Slab;
+
+/// For each derivative of a Gaussian, the index of its derivatives by x, y and z.
+const std::vector<std::array<int, 3>>& raised() {
+  static const auto table = [] {
+    std::vector<std::array<int, 3>> list;
+    for (int degree = 0; degree < max_hermite; ++degree) {
+      for (const auto& [x, y, z] : cartesian_powers(degree))
+        list.push_back(
+            {monomial_index(x + 1, y, z), monomial_index(x, y + 1, z), monomial_index(x, y, z + 1)});
+    }
+    return list;
+  }();
+  return table;
+}
+
+/// One thread's sums.
+class Forces {
+ public:
+  Forces(Index rows, int atoms) : by_row_(Matrix::Zero(rows, 3)), by_atom_(Matrix::Zero(atoms, 3)) {}
+
+  /// Differentiates sum weights(P, f) (P|f) by the centres of the rows, and returns its derivative by a shift
+  /// of the charges. Unless `seen` is empty, adds sum_P weights(P, f) (P|derivative t) to its entry (f, t).
+  Point add(const Slab& slab, const Charges& charges, const MatrixRef& weights, Matrix& seen) {
+    const Index terms = monomial_count(charges.degree);
+    MatrixView shift = scratch_[0].matrix(slab.rows, 3);
+    MatrixView mixed = scratch_[1].matrix(slab.rows, terms);
+    MatrixView transposed = scratch_[2].matrix(seen.rows(), slab.rows);
+    shift.setZero();
+    if (seen.size() != 0) {
+      transposed.setZero();
+      transposed.topRows(weights.cols()) = weights.transpose();
+    }
+    for (Index g = 0; g < count_of(charges.gaussians); ++g) {
+      const auto values =
+          AuxiliaryRows::hermite(slab, {&charges.gaussians[g], 1}, charges.degree + 1, workspace_);
+      multiply(weights, charges.coefficients.middleRows(g * terms, terms).transpose(), mixed);
+      for (Index t = 0; t < terms; ++t) {
+        for (int axis = 0; axis < 3; ++axis)
+          shift.col(axis) += mixed.col(t).cwiseProduct(values.col(raised()[t].at(axis)));
+      }
+      if (seen.size() != 0)
+        multiply(transposed, values, seen.middleCols(g * values.cols(), values.cols()), Store::add);
+    }
+    by_row_.middleRows(slab.first, slab.rows) -= shift;
+    return shift.colwise().sum();
+  }
+
+  void add(int atom, const Point& derivative) { by_atom_.row(atom) += derivative; }
+  MatrixView weights(Index rows, Index columns) { return scratch_[3].matrix(rows, columns); }
+
+  [[nodiscard]] Matrix gradient(const AuxiliaryRows& rows) const {
+    Matrix by_function(rows.basis().size(), 3);
+    for (int f = 0; f < by_function.rows(); ++f) by_function.row(f) = by_row_.row(rows.row(f));
+    return by_atom_ + sum_by_atom(rows.basis(), by_function);
+  }
+
+ private:
+  Matrix by_row_;
+  Matrix by_atom_;
+  AuxiliaryRows::Workspace workspace_;
+  std::array<Scratch, 4> scratch_;
+};
+
+void add_products(const OrbitalPairs& pairs, const std::vector<Slab>& slabs, const Matrix& orbitals,
+                  const MatrixOf<float>& coefficients, std::vector<Forces>& forces) {
+  const Index count = orbitals.cols();
+  const std::vector<OrbitalPairs::Pair>& list = pairs.pairs();
+  std::vector<Matrix> seen(list.size());
+  for (int p = 0; p < count_of(list); ++p) {
+    const Charges& charges = list[p].charges;
+    if (pairs.blocks()[list[p].first].atom == pairs.blocks()[list[p].second].atom) continue;
+    seen[p].setZero(round_up(charges.coefficients.cols(), kernel_width),
+                    Index{count_of(charges.gaussians)} * monomial_count(charges.degree + 1));
+  }
+  Scratch squares;
+  Scratch halves;
+  for (const Slab& slab : slabs) {
+    MatrixView square = squares.matrix(slab.rows * count, count);
+    for (Index i = 0; i < count * count; ++i) {
+      square.col(i / count).segment(i % count * slab.rows, slab.rows) =
+          coefficients.col(product_index(i / count, i % count, count))
+              .segment(slab.first, slab.rows)
+              .cast<double>();
+    }
+    MatrixView half = halves.matrix(square.rows(), orbitals.rows());
+    half.noalias() = square * orbitals.transpose();
+    parallel_for(list.size(), [&](int p, int thread) {
+      const OrbitalPairs::Block& one = pairs.blocks()[list[p].first];
+      const OrbitalPairs::Block& other = pairs.blocks()[list[p].second];
+      MatrixView weights = forces[thread].weights(slab.rows, Index{one.size()} * other.size());
+      // The first block changes seldom, so its part of `half` stays in the cache.
+      for (Index f = 0; f < one.size(); ++f) {
+        multiply(MatrixView(half.col(one.first + f).data(), slab.rows, count),
+                 orbitals.middleRows(other.first, other.size()).transpose(),
+                 Eigen::Map<Matrix, 0, Eigen::OuterStride<>>(weights.col(f).data(), slab.rows, other.size(),
+                                                             Eigen::OuterStride<>(slab.rows * one.size())));
+      }
+      if (&one != &other) weights *= 2;
+      forces[thread].add(other.atom, forces[thread].add(slab, list[p].charges, weights, seen[p]));
+    });
+  }
+  // So far each pair has moved with its second atom as a whole.
+  parallel_for(list.size(), [&](int p, int thread) {
+    if (seen[p].size() == 0) return;
+    const Matrix own = seen[p].topRows(list[p].charges.coefficients.cols()).transpose();
+    const Point derivative = Point::NullaryExpr(
+        [&](Index axis) { return dot(pairs.derivative(list[p], static_cast<int>(axis)), own); });
+    forces[thread].add(pairs.blocks()[list[p].first].atom, derivative);
+    forces[thread].add(pairs.blocks()[list[p].second].atom, -derivative);
+  });
+}
+
+/// The metric is symmetric, so the derivative by the centres of its rows is half of the whole.
+void add_metric(const AuxiliaryRows& rows, const std::vector<Slab>& slabs, Index count,
+                const MatrixOf<float>& coefficients, std::vector<Forces>& forces) {
+  Matrix outer = Matrix::Zero(rows.size(), rows.size());
+  for (Index i = 0; i < count; ++i) {
+    Matrix own = coefficients.middleCols(product_index(i, i, count), count - i).cast<double>();
+    own.col(0) *= std::sqrt(0.5);
+    outer.selfadjointView<Eigen::Lower>().rankUpdate(own, -2);
+  }
+  outer.triangularView<Eigen::StrictlyUpper>() = outer.transpose();
+  parallel_for(rows.basis().shells().size(), [&](int shell, int thread) {
+    const Charges charges = rows.charges(shell);
+    Matrix weights(rows.size(), charges.coefficients.cols());
+    for (int m = 0; m < weights.cols(); ++m)
+      weights.col(m) = outer.col(rows.row(rows.basis().offset(shell) + m));
+    Matrix unseen;
+    for (const Slab& slab : slabs)
+      forces[thread].add(slab, charges, weights.middleRows(slab.first, slab.rows), unseen);
+  });
+}
+
+}  // namespace
+
+double pair_gradient_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals) {
+  const Index doubles =
+      std::max(rows.size() * rows.size(), rows.most_rows() * orbitals * (orbitals + pairs.functions()));
+  return 4 * pairs.bytes() + static_cast<double>(8 * doubles + 2 * rows.size() * orbitals * (orbitals + 1));
+}
+
+Matrix pair_gradient(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
+                     const MatrixOf<float>& coefficients, const Team& team) {
+  const int atoms = count_of(rows.basis().molecule());
+  Matrix gradient = Matrix::Zero(atoms, 3);
+  if (orbitals.cols() == 0) return gradient;
+  auto forces = per_thread(Forces(rows.size(), atoms));
+  const std::vector<Slab> slabs = rows.slabs(team);
+  add_products(pairs, slabs, orbitals, coefficients, forces);
+  add_metric(rows, slabs, orbitals.cols(), coefficients, forces);
+  for (const Forces& own : forces) gradient += own.gradient(rows);
+  team.sum(gradient);
+  return gradient;
+}
+
+}  // namespace orthofit::inline ladders

@@ -1,0 +1,290 @@
+#include "ladders/residual.hpp"
+
+#include <numeric>
+
+#include "grid/batching.hpp"
+#include "grid/frame.hpp"
+#include "grid/partition.hpp"
+#include "ladders/pair_fit.hpp"
+#include "orbitals/importance.hpp"
+#include "orbitals/point_values.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit::inline ladders {
+namespace {
+
+using Floats = MatrixOf<float>;
+
+/// A probe reaches as far as all but this many electrons of its atom, and at least the second figure in bohr.
+constexpr double lost_electrons = 1e-3;
+constexpr double least_reach = 6;
+
+/// At grade 0: what counts as zero for the value of an auxiliary function, and for the product of the charges
+/// that two orbitals have in a window. They shrink by these factors with each grade.
+constexpr double least_value = 1e-3;
+constexpr double value_shrink = 0.3;
+constexpr double least_product = 3e-5;
+constexpr double product_shrink = 0.15;
+
+/// The tail of a set is its last l, and this share of the radial functions of the others.
+constexpr double tail_share = 0.15;
+
+/// The functions of a basis on the batches of a probe's points.
+class Batches {
+ public:
+  Batches(const PointValues& source, const Matrix& points) : source_(source), points_(points) {
+    for (Index first = 0; first < points.rows(); first += max_batch_points) {
+      const auto own = rows(count_of(selections_));
+      const Point centre = (own.colwise().minCoeff() + own.colwise().maxCoeff()) / 2;
+      selections_.push_back(
+          source.select(own, centre, (own.rowwise() - centre.transpose()).rowwise().norm().maxCoeff()));
+    }
+  }
+
+  [[nodiscard]] int size() const { return count_of(selections_); }
+
+  /// Those that matter on a batch.
+  [[nodiscard]] std::vector<int> functions(int batch) const {
+    std::vector<int> list;
+    for (const int shell : selections_[batch].shells) {
+      for (int f = source_.basis().offset(shell); f < source_.basis().offset(shell + 1); ++f)
+        list.push_back(f);
+    }
+    return list;
+  }
+
+  /// Points x those functions.
+  MatrixView values(int batch) {
+    const PointValues::Selection& selection = selections_[batch];
+    const auto own = rows(batch);
+    double* radial = radial_.matrix(own.rows(), count_of(selection.shells)).data();
+    source_.radial_parts(selection, own, false, radial);
+    std::vector<int> columns{0};
+    for (const int shell : selection.shells)
+      columns.push_back(columns.back() + source_.basis().shells()[shell].size());
+    return source_.values(selection, own, {radial, false}, {columns, selection.functions, false}, values_);
+  }
+
+ private:
+  [[nodiscard]] Eigen::Block<const Matrix> rows(int batch) const {
+    return points_.middleRows(batch * max_batch_points,
+                              std::min(max_batch_points, points_.rows() - batch * max_batch_points));
+  }
+
+  const PointValues& source_;
+  const Matrix& points_;
+  std::vector<PointValues::Selection> selections_;
+  Scratch radial_;
+  Scratch values_;
+};
+
+/// Orbitals x points, from orbitals x functions.
+Matrix orbital_values(const PointValues& source, const Matrix& points, const Matrix& orbitals) {
+  Batches batches(source, points);
+  Matrix values(orbitals.rows(), points.rows());
+  for (int b = 0; b < batches.size(); ++b) {
+    const MatrixView functions = batches.values(b);
+    values.middleCols(b * max_batch_points, functions.rows()).noalias() =
+        Matrix(orbitals(Eigen::indexing::all, batches.functions(b))) * functions.transpose();
+  }
+  return values;
+}
+
+/// Takes the fit from densities x points. `localise` gives densities x functions, for a list of functions.
+template <class Localise>
+void subtract_fit(const PointValues& source, const Matrix& points, Floats& values, const Localise& localise) {
+  Batches batches(source, points);
+  std::vector<int> columns(source.basis().size(), -1);
+  std::vector<int> near;
+  for (int b = 0; b < batches.size(); ++b) {
+    for (const int f : batches.functions(b)) {
+      if (columns[f] >= 0) continue;
+      columns[f] = count_of(near);
+      near.push_back(f);
+    }
+  }
+  const Floats coefficients = localise(near);
+  Floats gathered(coefficients.rows(), coefficients.cols());
+  Floats functions(max_batch_points, coefficients.cols());
+  for (int b = 0; b < batches.size(); ++b) {
+    const MatrixView own = batches.values(b);
+    for (int k = 0; const int f : batches.functions(b)) gathered.col(k++) = coefficients.col(columns[f]);
+    auto block = functions.topLeftCorner(own.rows(), own.cols());
+    block = rounded<float>(own);
+    values.middleCols(b * max_batch_points, own.rows()).noalias() -=
+        gathered.leftCols(own.cols()) * block.transpose();
+  }
+}
+
+/// The few combinations of the orbitals that matter in one window, and those of their products that do.
+struct LocalOrbitals {
+  LocalOrbitals(const Matrix& values, const Vector& weights, double least) {
+    const Matrix weighted = values * weights.cwiseSqrt().asDiagonal();
+    Matrix overlap = Matrix::Zero(values.rows(), values.rows());
+    overlap.selfadjointView<Eigen::Lower>().rankUpdate(weighted);
+    const EigenSystem system = diagonalize(overlap);
+    const Vector norms = system.values.reverse();
+    for (Index l = 0; l < norms.size() && norms[0] * norms[l] > least; ++l)
+      starts.push_back(starts.back() + (norms.head(l + 1).array() * norms[l] > least).count());
+    rotation = system.vectors.rowwise().reverse().leftCols(size());
+  }
+
+  [[nodiscard]] Index size() const { return count_of(starts) - 1; }
+  /// Combination l is multiplied by this many of the first ones, and these products start at starts[l].
+  [[nodiscard]] Index partners(Index l) const { return starts[l + 1] - starts[l]; }
+
+  [[nodiscard]] Floats products(const Matrix& values) const {
+    const Floats own = rounded<float>(Matrix(rotation.transpose() * values));
+    Floats result(starts.back(), own.cols());
+    for (Index p = 0; p < own.cols(); ++p) {
+      for (Index l = 0; l < size(); ++l)
+        result.col(p).segment(starts[l], partners(l)) = own(l, p) * own.col(p).head(partners(l));
+    }
+    return result;
+  }
+
+  /// Products x those functions.
+  [[nodiscard]] Floats coefficients(const FittedDensities& fit, const std::vector<int>& functions) const;
+
+  std::vector<Index> starts{0};
+  Matrix rotation;  ///< Orbitals x combinations.
+};
+
+Floats LocalOrbitals::coefficients(const FittedDensities& fit, const std::vector<int>& functions) const {
+  constexpr Index chunk = 32;
+  const Index count = rotation.rows();
+  const Floats turn = rounded<float>(rotation);
+  Floats result(starts.back(), count_of(functions));
+  Floats square(chunk * count, count);
+  Floats half;
+  Floats whole(chunk, starts.back());
+  // In the order of the rows, so that a chunk reads few lines of the cache.
+  std::vector<int> order(functions.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](int k) { return fit.rows[functions[k]]; });
+  for (Index first = 0; first < result.cols(); first += chunk) {
+    const auto place = [&](Index k) { return order[std::min(first + k, result.cols() - 1)]; };
+    std::array<int, chunk> rows{};
+    for (Index k = 0; k < chunk; ++k) rows.at(k) = fit.rows[functions[place(k)]];
+    for (Index i = 0; i < count; ++i) {
+      for (Index j = i; j < count; ++j) {
+        square.col(i).segment<chunk>(j * chunk) = fit.coefficients(rows, product_index(i, j, count));
+        square.col(j).segment<chunk>(i * chunk) = square.col(i).segment<chunk>(j * chunk);
+      }
+    }
+    half.noalias() = square * turn;
+    for (Index l = 0; l < size(); ++l)
+      whole.middleCols(starts[l], partners(l)).noalias() =
+          Floats::Map(half.col(l).data(), chunk, count) * turn.leftCols(partners(l));
+    for (Index k = 0; k < chunk; ++k)
+      result.col(place(k)) = static_cast<float>(fit.scales[functions[place(k)]]) * whole.row(k);
+  }
+  return result;
+}
+
+/// Adds sum_j sum_a c(ij, a) c(kj, a) to entry (i, k).
+void add_squares(const LocalOrbitals& local, const Floats& coefficients, Matrix& sum) {
+  const Floats transposed = coefficients.transpose();
+  Floats partners(transposed.rows(), local.size());
+  for (Index j = 0; j < local.size(); ++j) {
+    Index count = local.partners(j);
+    partners.leftCols(count) = transposed.middleCols(local.starts[j], count);
+    for (; count > j && count < local.size() && local.partners(count) > j; ++count)
+      partners.col(count) = transposed.col(local.starts[count] + j);
+    sum.topLeftCorner(count, count) +=
+        Floats(partners.leftCols(count).transpose() * partners.leftCols(count)).cast<double>();
+  }
+}
+
+}  // namespace
+
+ResidualMeter::ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades,
+                             Team team)
+    : basis_(basis),
+      atoms_(atoms),
+      grades_(std::move(grades)),
+      reaches_(density_radii(basis, atoms, lost_electrons)),
+      team_(std::move(team)) {}
+
+// The body returns the energy of each l.
+template <class Body>
+Matrix ResidualMeter::for_each_probe(const Body& body) const {
+  const Eigen::Matrix3d frame = molecular_frame(basis_.molecule());
+  std::vector<Index> costs;
+  costs.reserve(atoms_.size());
+  for (const Atom& atom : basis_.molecule()) costs.push_back(period_of(atom.element));
+  std::vector<int> order = team_.deal(costs);
+  std::ranges::stable_sort(order, {}, [&](int a) { return -basis_.molecule()[a].element; });
+  std::vector<Vector> rows(atoms_.size());
+  parallel_for(order.size(), [&](int k, int thread) {
+    const int a = order[k];
+    rows[a] =
+        body(Probe(basis_, a, atoms_[a], std::max(reaches_[a], least_reach), grades_[a], frame), a, thread);
+  });
+  int degree = 0;
+  for (int a = 0; a < count_of(rows); ++a)
+    degree = std::max(degree, Probe::degree_for(basis_.molecule()[a], grades_[a]));
+  Matrix channels = Matrix::Zero(count_of(rows), degree + 1);
+  for (const int a : order) channels.row(a).head(rows[a].size()) = rows[a];
+  team_.sum(channels);
+  return channels;
+}
+
+Residual ResidualMeter::products(const Matrix& orbitals, const FittedDensities& fit) const {
+  const double threshold = least_value * std::pow(value_shrink, std::ranges::max(grades_));
+  const PointValues functions(basis_, 0.3 * threshold);
+  const PointValues auxiliary(fit.auxiliary, threshold);
+  const Matrix transposed = orbitals.transpose();
+  auto corrections = per_thread<Matrix>(Matrix::Zero(orbitals.cols(), orbitals.cols()));
+  Vector tails = Vector::Zero(count_of(atoms_));
+  Matrix channels = for_each_probe([&](const Probe& probe, int atom, int thread) {
+    Vector energies = Vector::Zero(probe.degree() + 1);
+    const Matrix values = orbital_values(functions, probe.points(), transposed);
+    const LocalOrbitals local(values, probe.weights(),
+                              least_product * std::pow(product_shrink, grades_[atom]));
+    if (local.size() == 0) return energies;
+    Floats residuals = local.products(values);
+    subtract_fit(auxiliary, probe.points(), residuals,
+                 [&](const auto& near) { return local.coefficients(fit, near); });
+    Eigen::VectorXf counts = Eigen::VectorXf::Constant(residuals.rows(), 2);
+    for (Index l = 0; l < local.size() && local.partners(l) > l; ++l) counts[local.starts[l] + l] = 1;
+    Matrix correction = Matrix::Zero(local.size(), local.size());
+    for (int l = 0; const Floats& coefficients : probe.project(residuals)) {
+      const Eigen::VectorXf squares = coefficients.cwiseAbs2().transpose() * counts;
+      const double share = l == probe.degree() ? 1 : tail_share;
+      tails[atom] +=
+          squares.tail((2 * l + 1) * std::lround(share * static_cast<double>(squares.size()) / (2 * l + 1)))
+              .sum();
+      energies[l++] = squares.sum();
+      add_squares(local, coefficients, correction);
+    }
+    corrections[thread] += local.rotation * correction * local.rotation.transpose();
+    return energies;
+  });
+  Matrix correction = sum_of(std::move(corrections));
+  team_.sum(correction);
+  team_.sum(tails);
+  return {std::move(correction), std::move(channels), std::move(tails)};
+}
+
+Matrix ResidualMeter::density(const LowRank& density, const FittedDensities& fit) const {
+  // The total density is far larger than its residual, and than any one product.
+  const PointValues functions(basis_, 1e-4 * least_value);
+  const PointValues auxiliary(fit.auxiliary, 1e-4 * least_value);
+  const Matrix transposed = density.left.transpose();
+  return for_each_probe([&](const Probe& probe, int, int) {
+    const Matrix values = orbital_values(functions, probe.points(), transposed);
+    Floats residual = rounded<float>(Matrix(density.signs.transpose() * values.cwiseAbs2()));
+    subtract_fit(auxiliary, probe.points(), residual, [&](const std::vector<int>& near) {
+      return Floats(Floats::NullaryExpr(1, count_of(near), [&](Index k) {
+        return static_cast<float>(fit.scales[near[k]]) * fit.coefficients(fit.rows[near[k]], 0);
+      }));
+    });
+    Vector energies(probe.degree() + 1);
+    for (int l = 0; const Floats& coefficients : probe.project(residual))
+      energies[l++] = coefficients.squaredNorm();
+    return energies;
+  });
+}
+
+}  // namespace orthofit::inline ladders

@@ -1,0 +1,25 @@
+// What ladders of Gaussians need to know of an atom.
+#pragma once
+
+#include <cmath>
+
+#include "orbitals/model_atom.hpp"
+
+namespace orthofit::inline ladders {
+
+/// Exponents of single Gaussians that stand for an atom's orbitals. Their products have twice these.
+struct Scales {
+  double widest = HUGE_VAL;  ///< Of any primitive.
+  double tightest = 0;       ///< Of any primitive.
+  double outer = HUGE_VAL;   ///< With the size of the outermost orbital.
+  double inner = 0;          ///< With the highest kinetic energy of an orbital that bonds can polarise.
+  double core = 0;           ///< With the highest of all.
+  int basis_l = 0;
+};
+
+/// The exponent of the Gaussian with the orbital's kinetic energy.
+inline double kinetic_exponent(const ModelOrbital& orbital) { return orbital.kinetic / (orbital.l + 1.5); }
+
+Scales scales_of(const Basis& basis, int atom, const ModelAtom& orbitals);
+
+}  // namespace orthofit::inline ladders

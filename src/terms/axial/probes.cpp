@@ -1,0 +1,165 @@
+#include "terms/axial/probes.hpp"
+
+#include <algorithm>
+
+#include "orbitals/importance.hpp"
+#include "special/harmonics.hpp"
+#include "support/kernels.hpp"
+
+namespace orthofit::inline axial {
+namespace {
+
+Vector orbital_coefficients(const AxialFunctions& functions, const ModelOrbital& orbital, int m) {
+  Vector coefficients = Vector::Zero(functions.layout().size(m));
+  for (int f = 0; f < count_of(functions.planes(m)); ++f) {
+    const auto [shell, l] = functions.planes(m)[f];
+    const auto found = std::find(orbital.shells.begin(), orbital.shells.end(), shell);
+    if (l == orbital.l && found != orbital.shells.end())
+      coefficients[f] = orbital.coefficients[found - orbital.shells.begin()];
+  }
+  return coefficients;
+}
+
+/// The amplitudes, signed by each shell's rank among those of its atom and l.
+std::vector<double> alternate_signs(const Basis& basis, std::vector<double> amplitudes) {
+  const auto& shells = basis.shells();
+  std::vector<double> exponents(shells.size());
+  std::transform(shells.begin(), shells.end(), exponents.begin(), effective_exponent);
+  for (int s = 0; s < count_of(shells); ++s) {
+    for (int t = 0; t < count_of(shells); ++t) {
+      if (shells[t].atom == shells[s].atom && shells[t].l == shells[s].l && exponents[t] > exponents[s])
+        amplitudes[s] *= -1;
+    }
+  }
+  return amplitudes;
+}
+
+/// The squared couplings of (m1, m2) to an order, summed over cosines and sines.
+double coupling_weight(int m1, int m2, int order) {
+  const auto signs = [](int m) { return m == 0 ? std::vector{0} : std::vector{m, -m}; };
+  double weight = 0;
+  for (const int a : signs(m1)) {
+    for (const int b : signs(m2)) {
+      for (const int c : signs(order)) weight += std::pow(azimuthal_coupling(a, b, c), 2);
+    }
+  }
+  return weight;
+}
+
+/// Whether the probes of the second atom would be the mirror images of the first one's.
+bool are_twins(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms) {
+  return functions.mirrored() &&
+         std::ranges::equal(atoms.front(), atoms.back(), [](const ModelOrbital& a, const ModelOrbital& b) {
+           return a.l == b.l && a.electrons == b.electrons && a.coefficients.isApprox(b.coefficients, 1e-8);
+         });
+}
+
+}  // namespace
+
+Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
+               const std::vector<double>& amplitudes, const std::vector<ObservedOrbital>& observed,
+               int orders)
+    : functions_(functions), probes_(orders) {
+  const int max_m = functions.layout().max_m();
+  for (int m = 0; m <= max_m; ++m) combinations_.emplace_back(0, functions.layout().size(m));
+  const std::vector<double> signed_amplitudes = alternate_signs(functions.basis(), amplitudes);
+  const bool twins = are_twins(functions, atoms);
+  for (int atom = 0; atom < (twins ? 1 : count_of(atoms)); ++atom) {
+    std::vector<Orbital> occupied;
+    Probe density;
+    for (const ModelOrbital& orbital : atoms[atom]) {
+      // Two spare electrons leave room for anions and polar bonds.
+      const double occupation = std::min(2.0, (orbital.electrons + 2) / (2 * orbital.l + 1));
+      for (int m = 0; m <= orbital.l; ++m) {
+        occupied.push_back(add_orbital(m, orbital_coefficients(functions, orbital, m)));
+        density.push_back(
+            {occupied.back(), occupied.back(), occupation * (m == 0 ? 1 : 2) / std::sqrt(4 * pi)});
+      }
+    }
+    probes_[0].push_back(density);
+    add_products(occupied);
+
+    std::vector<Orbital> mixtures;
+    for (int m = 0; m <= max_m; ++m) {
+      Vector coefficients = Vector::Zero(functions.layout().size(m));
+      for (int f = 0; f < count_of(functions.planes(m)); ++f) {
+        const auto [s, l] = functions.planes(m)[f];
+        const Shell& shell = functions.basis().shells()[s];
+        if (shell.atom == atom) coefficients[f] = signed_amplitudes[s] * (l == shell.l ? 1 : 0.5);
+      }
+      if (!coefficients.isZero(0))
+        mixtures.push_back(add_orbital(m, coefficients / std::max(1.0, coefficients.norm())));
+    }
+    add_products(mixtures);
+  }
+  for (std::vector<Probe>& probes : probes_) {
+    for (Probe& probe : probes) {
+      for (Product& product : probe) product.factor *= twins ? std::sqrt(2.0) : 1;
+    }
+  }
+  if (!observed.empty()) add_observed(observed);
+  for (Matrix& block : combinations_)
+    block.conservativeResizeLike(Matrix::Zero(round_up(block.rows(), kernel_width), block.cols()));
+}
+
+Probes::Orbital Probes::add_orbital(int m, const Vector& coefficients) {
+  Matrix& block = combinations_[m];
+  block.conservativeResize(block.rows() + 1, Eigen::NoChange);
+  block.bottomRows(1) = coefficients.transpose();
+  return {m, block.rows() - 1};
+}
+
+void Probes::add_observed(const std::vector<ObservedOrbital>& observed) {
+  std::vector<Orbital> orbitals;
+  Probe density;
+  for (const auto& [m, coefficients, sign] : observed) {
+    orbitals.push_back(add_orbital(m, coefficients));
+    density.push_back({orbitals.back(), orbitals.back(), sign * (m == 0 ? 2 : 4) / std::sqrt(4 * pi)});
+  }
+  probes_[0].push_back(density);
+  add_products(orbitals);
+}
+
+void Probes::add_products(const std::vector<Orbital>& orbitals) {
+  for (int i = 0; i < count_of(orbitals); ++i) {
+    for (int j = 0; j <= i; ++j) {
+      for (int order = 0; order < count_of(probes_); ++order) {
+        const double weight = (i == j ? 1 : 2) * coupling_weight(orbitals[i].m, orbitals[j].m, order);
+        if (weight > 0) probes_[order].push_back({{orbitals[i], orbitals[j], std::sqrt(weight)}});
+      }
+    }
+  }
+}
+
+Index Probes::count(int order) const { return round_up(count_of(probes_[order]), kernel_width); }
+
+PlaneTable Probes::tabulate(const AxialGrid& grid) const { return functions_.tabulate(grid, combinations_); }
+
+Index Probes::orbital_count() const {
+  Index rows = 0;
+  for (const Matrix& block : combinations_) rows += block.rows();
+  return rows;
+}
+
+PlaneDensities Probes::densities(const AxialGrid& grid, const PlaneTable& orbitals, int order) const {
+  const Index width = count(order);
+  return {width, [&, width, order](Index first, Index pairs, double* sums, double* differences) {
+            std::fill_n(sums, width * pairs, 0.0);
+            std::fill_n(differences, width * pairs, 0.0);
+            const double* weights = &grid.weights()[first];
+            for (int p = 0; p < count_of(probes_[order]); ++p) {
+              for (const auto& [a, b, factor] : probes_[order][p]) {
+                const auto left = orbitals[a.m].row(a.row).segment(first, 2 * pairs);
+                const auto right = orbitals[b.m].row(b.row).segment(first, 2 * pairs);
+                for (Index j = 0, mirror = 2 * pairs - 1; j < pairs; ++j, --mirror) {
+                  const double near = factor * weights[j] * left[j] * right[j];
+                  const double far = factor * weights[mirror] * left[mirror] * right[mirror];
+                  sums[p + j * width] += near + far;
+                  differences[p + j * width] += near - far;
+                }
+              }
+            }
+          }};
+}
+
+}  // namespace orthofit::inline axial

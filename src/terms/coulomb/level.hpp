@@ -1,0 +1,60 @@
+// The Coulomb energy of a molecule at one setting of the fit. With p the promolecule and s a linear measure
+// of how much of it the density rho holds,
+//
+//   E = s (rho|p) - s^2 (p|p)/2 + E_fit[rho - s p].
+//
+// The first two terms are analytic. E is a quadratic form in D, and J is its exact derivative.
+#pragma once
+
+#include "grid/integrator.hpp"
+#include "terms/coulomb/difference_fit.hpp"
+#include "terms/coulomb/model.hpp"
+
+namespace orthofit::inline coulomb {
+
+class PolyLevel {
+ public:
+  /// Keeps a reference to the promolecule.
+  PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings,
+            const Team& team = {});
+
+  /// What a level needs on each rank while it builds J for that many densities at once.
+  static double bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities = 1);
+
+  [[nodiscard]] const MolecularGrid& grid() const { return integrator_.grid(); }
+  [[nodiscard]] const DifferenceFit& fit() const { return fit_; }
+
+  /// J of each density, from one pair of passes over the grid.
+  [[nodiscard]] std::vector<Matrix> coulomb(const std::vector<MatrixRef>& densities) const;
+
+  [[nodiscard]] double energy(const MatrixRef& density) const;
+
+  /// The same with a model of the density on these ladders in place of s p, which leaves the sets far less to
+  /// do.
+  [[nodiscard]] double energy(const MatrixRef& density, const ModelDensity& model,
+                              const Ladders& ladders) const;
+
+  /// s and rho - s p.
+  [[nodiscard]] std::pair<double, Array> split(const MatrixRef& density) const;
+
+  /// Atoms x 3.
+  [[nodiscard]] Matrix gradient(const MatrixRef& density) const;
+
+ private:
+  class Term;
+
+  /// Over the points of all ranks.
+  [[nodiscard]] double inner(const Eigen::Ref<const Array>& a, const Array& b) const {
+    return grid().team().total((a * b).sum());
+  }
+  [[nodiscard]] double analytic_energy(const MatrixRef& density, double share) const;
+
+  const Promolecule& promolecule_;
+  Integrator integrator_;
+  DifferenceFit fit_;
+  Array promolecule_values_;
+  /// s = sum(gauge * rho). It weighs by p itself, so that the cores cancel even in an ion.
+  Array gauge_;
+};
+
+}  // namespace orthofit::inline coulomb
