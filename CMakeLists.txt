@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(orthofit VERSION 0.1.0 DESCRIPTION "Coulomb matrices from energy-orthonormal sets" LANGUAGES C CXX)
+project(orthofit VERSION 0.2.0 DESCRIPTION "Coulomb matrices from energy-orthonormal sets" LANGUAGES C CXX)
 
 option(ORTHOFIT_BUILD_COMMAND "Build the command, which needs CLI11 and Libxc" ON)
 option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)

@@ -5,6 +5,7 @@ import os
 import sys
 import timeit
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,16 +62,15 @@ def diatomic(name: str, repeats: int, claims: Claims) -> None:
         claims.at_least(f"{name}, times faster: {label}", other / own, stated)
 
 
-def slater(claims: Claims) -> None:
+def slater(repeats: int, claims: Claims) -> None:
     system = next(s for s in limits.LIMITS if s.name.startswith("N-N"))
-    ours, exact = (
-        run_scf(system, "--tolerance", "1e-8", *SCF_ALONE),
-        run_scf(replace(system, basis="cc-pV5Z"), "--fit", "exact", *SCF_ALONE),
-    )
-    excess = [result["energy"]["total"] - limits.LIMITS[system] for result in (ours, exact)]
+    fitted = partial(run_scf, system, "--tolerance", "1e-8", *SCF_ALONE)
+    gaussian = partial(run_scf, replace(system, basis="cc-pV5Z"), "--fit", "exact", *SCF_ALONE)
+    excess = [run()["energy"]["total"] - limits.LIMITS[system] for run in (fitted, gaussian)]
     print(f"N2 above its limit: {excess[0]:.1e} Eh in slater-large, {excess[1]:.1e} Eh in cc-pV5Z")
-    report("slater-large, exact cc-pV5Z", seconds(ours), seconds(exact))
-    claims.at_least("slater-large, times faster", seconds(exact) / seconds(ours), 8)
+    own, other = medians(repeats, lambda: seconds(fitted()), lambda: seconds(gaussian()))
+    report("slater-large, exact cc-pV5Z", own, other)
+    claims.at_least("slater-large, times faster", other / own, 8)
     claims.at_least("slater-large, times closer to the limit", excess[1] / excess[0], 100)
 
 
@@ -129,7 +129,7 @@ def main() -> int:
     if arguments.group == "heavy":
         diatomics.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "slater":
-        slater(claims)
+        slater(arguments.repeats, claims)
     if arguments.group == "particles":
         particles.run(claims)
     if arguments.group == "kernels":

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-# Room for the rounding of a stated figure, and for a shared machine.
-SLACK = 2.5
+# Room for the rounding of a stated figure, and for what a shared machine does to a median.
+SLACK = 1.5
 
 
 @dataclass

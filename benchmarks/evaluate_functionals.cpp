@@ -43,13 +43,13 @@ Json evaluate(const std::string& name, const Array& weights, Fields fields,
               const std::vector<Fields>& variations) {
   Json result = Json::object();
   try {
-    const Functional unchecked(name, count_of(fields), {std::numeric_limits<int>::max(), 0, 0});
-    const ExchangeMix& mix = unchecked.exact_exchange();
+    const LibxcFunctional unchecked(name, count_of(fields), {std::numeric_limits<int>::max(), 0, 0});
+    const Method& mix = unchecked.exact_exchange();
     result = {{"parts", unchecked.parts()},
               {"exact_exchange", {mix.whole, mix.long_range, mix.omega}},
               {"note", name_note(name)}};
     try {
-      const Functional checked(name, count_of(fields));
+      const LibxcFunctional checked(name, count_of(fields));
     } catch (const InputError& error) {
       result["defect"] = error.what();
     }

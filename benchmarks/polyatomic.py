@@ -81,23 +81,22 @@ def on_one_thread(measure: Callable[[], float]) -> float:
 
 def coulomb(own: Case, repeats: int, claims: Claims) -> None:
     system = replace(own.system, method="pbe")
-    ours, result = every_coulomb(system)
+    result = every_coulomb(system)[1]
     builds, size = result["iterations"], result["basis_functions"]
     print(
         f"{system.name}/{system.basis}: {size} functions, {builds} iterations, "
         f"{result['fit']['anchors']} anchors, {result['megabytes']:.0f} MB"
     )
-    if size <= SMALL:
-        ours, other = medians(
-            repeats,
-            lambda: every_coulomb(system)[0],
-            lambda: peer_timing.time_coulomb(system, "def2-J", builds),
-        )
-    else:
-        other = peer_timing.time_coulomb(system, "def2-J", builds)
+    ours, other = medians(
+        repeats if size <= SMALL else min(repeats, 3),
+        lambda: every_coulomb(system)[0],
+        lambda: peer_timing.time_coulomb(system, "def2-J", builds),
+    )
     own.check(claims, "J, PySCF", ours, other)
     if size < MIDDLE:
-        own.check(claims, "J, occ", ours, peer_timing.time_split_coulomb(system))
+        own.check(
+            claims, "J, occ", ours, *medians(min(repeats, 3), lambda: peer_timing.time_split_coulomb(system))
+        )
     if SMALL < size < LARGE:
         report("J, one thread", ours, on_one_thread(lambda: every_coulomb(system)[0]))
 
@@ -127,7 +126,9 @@ def whole_run(own: Case, method: str, repeats: int, claims: Claims) -> tuple[Any
         return peer_timing.time_scf(runs[plugin])
 
     small = method == "hf" and peer.molecule(system).nao <= SMALL
-    ours, other = medians(repeats if small else 1, lambda: measure(True), lambda: measure(False))
+    ours, other = medians(
+        repeats if small else min(repeats, 3), lambda: measure(True), lambda: measure(False)
+    )
     cycles = f"{runs[True].cycles} cycles against {runs[False].cycles}"
     print(f"{system.name}/{system.basis}: {runs[True].mol.nao} functions, {cycles}")
     own.check(claims, method, ours, other)

@@ -6,14 +6,13 @@
 // made full by a little of S D S, as an SCF density is.
 #include <fmt/core.h>
 
-#include <iostream>
-
 #include "integrals/libint.hpp"
 #include "orbitals/model_atom.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
+#include "program.hpp"
 #include "support/stopwatch.hpp"
 
 namespace orthofit {
@@ -42,11 +41,4 @@ void run(const std::vector<std::string>& arguments) {
 }  // namespace
 }  // namespace orthofit
 
-int main(int argc, char** argv) {
-  try {
-    orthofit::run({argv + 1, argv + argc});
-  } catch (const std::exception& error) {
-    std::cerr << error.what() << '\n';
-    return 1;
-  }
-}
+int main(int argc, char** argv) { return orthofit::run_program(argc, argv, orthofit::run); }

@@ -5,8 +5,6 @@
 // Only the multiply-adds of their contractions count, and the time of everything else in them counts too.
 #include <fmt/core.h>
 
-#include <iostream>
-
 #include "grid/integrator.hpp"
 #include "grid/quality.hpp"
 #include "integrals/contracted/engine.hpp"
@@ -16,6 +14,7 @@
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
+#include "program.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 #include "terms/axial/plan.hpp"
@@ -65,8 +64,8 @@ double projection_rate(const Basis& basis) {
 /// The density pass and the matrix pass of a GGA, with the orbital values that they need.
 std::array<double, 2> pass_rates(const Basis& basis) {
   const GridSettings settings = grid_of_quality(basis, GridQuality::medium);
-  Integrator integrator(basis, settings);
-  integrator.fill_cache(1e9);
+  const Integrator integrator(basis, settings);
+  const Integrator::Cache cache = integrator.make_cache(1e9);
   const PointValues values(basis, settings.orbital_threshold);
   Index operations = 0;
   for (const auto& batch : integrator.grid().batches()) {
@@ -78,8 +77,8 @@ std::array<double, 2> pass_rates(const Basis& basis) {
   const Matrix density = Matrix::Random(basis.size(), basis.size());
   std::vector<Matrix> fields;
   std::vector<Matrix> matrices;
-  return {rate(operations, [&] { fields = integrator.fields({density}, with_gradient); }),
-          rate(operations, [&] { matrices = integrator.matrices(fields); })};
+  return {rate(operations, [&] { fields = integrator.fields({density}, with_gradient, &cache); }),
+          rate(operations, [&] { matrices = integrator.matrices(fields, &cache); })};
 }
 
 /// The multiply-adds between a batch and a ladder: the sums over rungs, and the steps of the Taylor program.
@@ -144,11 +143,4 @@ void run(const std::vector<std::string>& files) {
 }  // namespace
 }  // namespace orthofit
 
-int main(int argc, char** argv) {
-  try {
-    orthofit::run({argv + 1, argv + argc});
-  } catch (const std::exception& error) {
-    std::cerr << error.what() << '\n';
-    return 1;
-  }
-}
+int main(int argc, char** argv) { return orthofit::run_program(argc, argv, orthofit::run); }

@@ -7,11 +7,11 @@
 #include <fmt/core.h>
 
 #include <ctime>
-#include <iostream>
 
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"
+#include "program.hpp"
 #include "scf/calculation.hpp"
 #include "thread_ranks.hpp"
 
@@ -72,11 +72,4 @@ void time_ranks(const std::vector<std::string>& arguments) {
 }  // namespace
 }  // namespace orthofit
 
-int main(int argc, char** argv) {
-  try {
-    orthofit::time_ranks({argv + 1, argv + argc});
-  } catch (const std::exception& error) {
-    std::cerr << error.what() << '\n';
-    return 1;
-  }
-}
+int main(int argc, char** argv) { return orthofit::run_program(argc, argv, orthofit::time_ranks); }

@@ -29,7 +29,7 @@ typedef struct orthofit_iterative orthofit_iterative;
 #pragma GCC visibility push(default)
 
 /** The version of the library that is loaded.
- * @return A static string, such as "0.1.0". */
+ * @return A static string, such as "0.2.0". */
 const char* orthofit_version(void);
 
 /** The codes of errors. */

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "fit/route.hpp"
+#include "fit/host.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
@@ -12,7 +12,6 @@
 #include "support/parallel.hpp"
 
 using orthofit::count_of;
-using orthofit::FitAccess;
 using orthofit::InputError;
 
 struct orthofit_error {
@@ -33,10 +32,12 @@ struct orthofit_input {
 struct orthofit_fit {
   orthofit::CoulombFit fit;
   int atoms;
+  orthofit::Team team;
 };
 
 struct orthofit_iterative {
   orthofit::IterativeFit fit;
+  orthofit::Team team;
 };
 
 namespace {
@@ -73,8 +74,7 @@ T* required(T* pointer, const char* name) {
 /// For a call that all ranks of a fit or builder make, so that a bad argument on one reaches the others.
 template <class Handle, class Body>
 orthofit_error* shared(const Handle* handle, const Body& body) noexcept {
-  return guarded(
-      [&] { (handle != nullptr ? FitAccess::team(handle->fit) : orthofit::Team()).together(body); });
+  return guarded([&] { (handle != nullptr ? handle->team : orthofit::Team()).together(body); });
 }
 
 template <class T>
@@ -261,8 +261,9 @@ orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, 
     const orthofit::Team team(input->ranks);
     auto made = team.together([&] {
       const orthofit::Basis basis(input->molecule, input->shells, input->pseudopotentials);
-      return std::make_unique<orthofit_fit>(
-          orthofit_fit{FitAccess::make(basis, options, {.team = team}), count_of(input->molecule)});
+      const orthofit::Context context(basis, options.resources, team, options.convention);
+      const auto core = std::make_shared<orthofit::Fit>(context, orthofit::FitRequest::of(options));
+      return std::make_unique<orthofit_fit>(orthofit_fit{front_of(core), count_of(input->molecule), team});
     });
     if (input->log != nullptr) {
       input->log(fmt::format("{}: {} functions, expected error {:.1e} Eh", made->fit.family(),
@@ -336,7 +337,7 @@ orthofit_error* orthofit_fit_refined(const orthofit_fit* fit, int n, const doubl
     const orthofit::Refinement result = beta == nullptr
                                             ? own.refined({density, n}, exchange_share)
                                             : own.refined({density, n}, {beta, n}, exchange_share);
-    if (result.changed) *refined = new orthofit_fit{result.fit, fit->atoms};
+    if (result.changed) *refined = new orthofit_fit{result.fit, fit->atoms, fit->team};
     if (estimate != nullptr) *estimate = result.error;
   });
 }
@@ -382,7 +383,7 @@ orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, or
   return shared(fit, [&] {
     *required(builder, "builder") = nullptr;
     const orthofit::Exchange kind = kind_of(exchange, "exchange");
-    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind)};
+    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind), fit->team};
   });
 }
 

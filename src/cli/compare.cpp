@@ -6,7 +6,7 @@
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
-#include "fit/route.hpp"
+#include "fit/fit.hpp"
 #include "io/basis_file.hpp"
 #include "io/csv.hpp"
 #include "orbitals/formula.hpp"

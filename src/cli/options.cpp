@@ -111,7 +111,8 @@ void MethodArguments::add_to(CLI::App& parser) {
 std::string MethodArguments::auxiliary_name() const {
   if (fit != "ri") return "";
   if (!aux.empty()) return aux;
-  return is_hartree_fock(method) || Functional(method, 1).exact_exchange().any() ? "def2-JKFIT" : "def2-J";
+  return is_hartree_fock(method) || LibxcFunctional(method, 1).exact_exchange().has_exchange() ? "def2-JKFIT"
+                                                                                               : "def2-J";
 }
 
 CalculationOptions MethodArguments::options(const ProblemArguments& problem, const Molecule& molecule) const {

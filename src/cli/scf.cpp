@@ -6,7 +6,6 @@
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "cli/state_report.hpp"
-#include "fit/common_input.hpp"
 #include "io/json.hpp"
 #include "io/molden.hpp"
 #include "io/molden_reader.hpp"
@@ -208,10 +207,10 @@ ExitStatus run(Arguments arguments) {
   CalculationOptions options = arguments.method.options(arguments.problem, molecule);
   if (!arguments.guess.empty())
     options.guess = std::make_shared<StoredOrbitals>(read_molden(arguments.guess));
-  require_same_input(team, basis, options.fit);
-  team.require_same(Fingerprint(options.method, options.charge, options.multiplicity.value_or(0)),
-                    "the method, the charge or the multiplicity");
-  options.fit.resources = team.least(options.fit.resources);
+  team.require_same(Fingerprint(molecule.size()), "their molecules");
+  team.require_same(
+      Fingerprint(options.method, options.charge, options.multiplicity.value_or(0), options.fit.tolerance),
+      "the method, the charge, the multiplicity or the tolerance");
   if (molecule.size() > 2) options.team = team;
   if (options.team.rank() != team.rank()) return success;
   ProgressLine progress(team.rank() == 0);

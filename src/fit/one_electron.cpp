@@ -12,7 +12,9 @@ namespace orthofit::inline fit {
 std::array<Matrix, 3> one_electron_matrices(const Basis& orbitals, const Team& team) {
   check_orbital_l(orbitals);
   if (is_slater(orbitals)) return slater_integrals(orbitals);
-  return {overlap_matrix(orbitals), kinetic_matrix(orbitals), nuclear_attraction_matrix(orbitals, team)};
+  Matrix attraction = nuclear_attraction_matrix(orbitals, team);
+  team.sum(attraction);
+  return {overlap_matrix(orbitals), kinetic_matrix(orbitals), std::move(attraction)};
 }
 
 }  // namespace orthofit::inline fit

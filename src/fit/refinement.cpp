@@ -22,15 +22,15 @@ constexpr double floor_margin = 1.5;
 
 }  // namespace
 
-double exchange_energy_error(const CoulombFit& fit, std::span<const Matrix> spins, double exchange_share) {
-  if (exchange_share == 0 || !fit.fits_exchange()) return 0;
-  double sum = 0;
-  for (const Matrix& density : spins) sum += fit.exchange_error(density);
-  return 2 * std::abs(exchange_share) * sum / count_of(spins);
-}
-
 Refiner::Refiner(double tolerance, double planned, int atoms)
     : tolerance_(tolerance), planned_(planned), atoms_(atoms) {}
+
+ToleranceError Refiner::failure(double error, const std::string& cause) const {
+  return {fmt::format("the error on this density is {:.1e} Eh per atom, over the tolerance of {:g}; "
+                      "refinement reaches {:.1e}: {}",
+                      error / atoms_, tolerance_, reached(), cause),
+          reached()};
+}
 
 std::optional<std::string> Refiner::tighten(double error, const std::function<void(double)>& make) {
   if (!std::isfinite(error)) return "the energy of this density overflows";

@@ -4,14 +4,13 @@
 #include <functional>
 #include <optional>
 
-#include "fit/route.hpp"
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "orthofit/support/error.hpp"
 
 namespace orthofit::inline fit {
-
-/// The error of the fitted exchange in the energy, in Eh. `spins` holds the density of each spin, or one for
-/// both. It is to be added to that of J: the two have opposite signs, but their cancellation is not counted
-/// on.
-double exchange_energy_error(const CoulombFit& fit, std::span<const Matrix> spins, double exchange_share);
 
 /// Plans ever finer fits. Tolerances are in Eh per atom, and errors in Eh for the whole molecule.
 class Refiner {
@@ -24,6 +23,9 @@ class Refiner {
   /// From the error of the last fit, calls `make` with the tolerance for the next.
   /// Returns the cause if there can be none.
   [[nodiscard]] std::optional<std::string> tighten(double error, const std::function<void(double)>& make);
+
+  /// The message for a fit that began with this error, and ends for this cause.
+  [[nodiscard]] ToleranceError failure(double error, const std::string& cause) const;
 
   /// The least error per atom that `tighten` was given.
   [[nodiscard]] double reached() const { return least_error_ / atoms_; }

@@ -13,9 +13,6 @@ constexpr Index panel_width = 24;
 
 }  // namespace
 
-GridDensity::GridDensity(const MatrixRef& given, Index max_rank)
-    : matrix((given + given.transpose()) / 2), factor(thin_cholesky(matrix, max_rank)) {}
-
 BatchPass::BatchPass(const PointValues& orbitals, Ingredients ingredients, double pair_threshold)
     : orbitals_(&orbitals), ingredients_(ingredients), pair_threshold_(pair_threshold) {}
 
@@ -87,14 +84,14 @@ MatrixView BatchPass::gather(const Matrix& matrix, bool square) {
   return block;
 }
 
-void BatchPass::density(const GridDensity& density, Eigen::Ref<Matrix> field) {
+void BatchPass::density(const Density& density, Eigen::Ref<Matrix> field) {
   field.setZero();
   if (size() == 0) return;
   // A factor holds every product, so it would undo the screening, and J would not be linear.
-  if (ingredients_ == density_only) return density_by_panels(density.matrix, field.data());
-  if (density.factor && 2 * density.factor->cols() < size())
-    return density_from_factor(*density.factor, field);
-  MatrixView block = gather(density.matrix, true);
+  if (ingredients_ == density_only) return density_by_panels(density.matrix(), field.data());
+  if (const Matrix* factor = density.orbitals(); factor != nullptr && 2 * factor->cols() < size())
+    return density_from_factor(*factor, field);
+  MatrixView block = gather(density.matrix(), true);
   MatrixView half = half_.matrix(points_, size());
   half.noalias() = part(0) * block;
   for (int k = 0; k < 4; ++k)
@@ -179,11 +176,10 @@ void BatchPass::add_half_matrix(const MatrixRef& potential, Matrix& sum) {
   }
 }
 
-void BatchPass::add_gradient(const GridDensity& density, const Eigen::Ref<const Vector>& potential,
-                             Matrix& sum) {
+void BatchPass::add_gradient(const Density& density, const Eigen::Ref<const Vector>& potential, Matrix& sum) {
   if (size() == 0) return;
   MatrixView half = half_.matrix(points_, size());
-  half.noalias() = part(0) * gather(density.matrix, true);
+  half.noalias() = part(0) * gather(density.matrix(), true);
   half.array().colwise() *= 2 * potential.array();
   for (int axis = 0; axis < 3; ++axis) {
     for (Index j = 0; j < size(); ++j) sum(functions_[j], axis) -= half.col(j).dot(part(axis + 1).col(j));

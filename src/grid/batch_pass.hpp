@@ -2,18 +2,19 @@
 // Each is a few matrix products.
 #pragma once
 
-#include "grid/term.hpp"
+#include "grid/molecular_grid.hpp"
+#include "orbitals/densities.hpp"
 #include "orbitals/point_values.hpp"
 
 namespace orthofit::inline grid {
 
-/// The symmetric part of a density matrix, and a factor L with D = L L^T if one of few columns exists.
-struct GridDensity {
-  GridDensity(const MatrixRef& given, Index max_rank);
+/// What a field on the grid holds, by its number of columns: the density; its gradient as well; and after
+/// those the kinetic energy density tau = sum |grad psi|^2 / 2. A potential holds the derivatives of an
+/// energy by these, quadrature weights included.
+enum Ingredients { density_only = 1, with_gradient = 4, with_tau = 5 };
 
-  Matrix matrix;
-  std::optional<Matrix> factor;
-};
+/// Points x ingredients, for each density matrix.
+using Fields = std::vector<Matrix>;
 
 /// Serves one thread.
 class BatchPass {
@@ -32,15 +33,15 @@ class BatchPass {
   /// Evaluates the orbitals for the calls below.
   void load(const Batch& batch);
 
-  /// Writes points x ingredients.
-  void density(const GridDensity& density, Eigen::Ref<Matrix> field);
+  /// Writes points x ingredients. The density is symmetric, and has its matrix at hand.
+  void density(const Density& density, Eigen::Ref<Matrix> field);
 
   /// Adds a matrix H such that H + H^T is that of the potential.
   void add_half_matrix(const MatrixRef& potential, Matrix& sum);
 
   /// Adds the derivative of sum(potential * density) by the position of each function (rows). Needs
   /// gradients.
-  void add_gradient(const GridDensity& density, const Eigen::Ref<const Vector>& potential, Matrix& sum);
+  void add_gradient(const Density& density, const Eigen::Ref<const Vector>& potential, Matrix& sum);
 
  private:
   /// Consecutive functions: where they start in the batch and in the basis.

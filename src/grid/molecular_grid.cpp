@@ -61,19 +61,19 @@ std::span<T> batch_of(std::vector<T>& all, Index b) {
 
 /// The place and size of each batch among this rank's points. Neighbouring batches cost alike, so they go to
 /// different ranks. A large grid deals them in runs, since neighbours also share their far field.
-std::vector<MolecularGrid::Batch> deal_batches(std::span<const SortedPoint> order, const Team& team) {
+std::vector<MolecularGrid::Batch> deal_batches(std::span<const SortedPoint> order, const Part& part) {
   constexpr Index least_runs = 128;
   constexpr Index longest_run = 16;
   Fingerprint fingerprint;
-  for (const SortedPoint& point : order.first(team.alone() ? 0 : order.size())) fingerprint.add(point.index);
-  team.require_same(fingerprint, "their grids; are their processors and libraries alike?");
+  for (const SortedPoint& point : order.first(part.alone() ? 0 : order.size())) fingerprint.add(point.index);
+  part.note(fingerprint);
   const Index count = (std::ssize(order) + max_batch_points - 1) / max_batch_points;
-  const Index run = std::clamp<Index>(count / (least_runs * team.size()), 1, longest_run);
+  const Index run = std::clamp<Index>(count / (least_runs * part.size()), 1, longest_run);
   std::vector<MolecularGrid::Batch> batches;
   batches.reserve(count);
   for (Index b = 0, first = 0; b < count; ++b) {
     const Index size =
-        team.owns(b / run) ? std::min(max_batch_points, std::ssize(order) - b * max_batch_points) : 0;
+        part.owns(b / run) ? std::min(max_batch_points, std::ssize(order) - b * max_batch_points) : 0;
     batches.push_back({first, size, Point::Zero(), 0});
     first += size;
   }
@@ -128,8 +128,8 @@ auto MolecularGrid::nodes_of(int atom, const Point& centre, const Partition& par
   return nodes;
 }
 
-MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Team team)
-    : team_(std::move(team)), sizes_(std::move(sizes)) {
+MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Part part)
+    : part_(std::move(part)), sizes_(std::move(sizes)) {
   const Eigen::Matrix3d frame = molecular_frame(molecule);
   for (int a = 0; a < count_of(molecule); ++a) {
     for (const Zone& zone : zones_.emplace_back(prune(molecule, a, sizes_[a]))) {
@@ -154,7 +154,7 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Team tea
   sort_into_batches(order);
 
   whole_size_ = count_of(order);
-  outline_ = deal_batches(order, team_);
+  outline_ = deal_batches(order, part_);
   points_.resize(outline_.back().first + outline_.back().size, 3);
   for (Array* array : {&weights_, &shares_, &volumes_}) array->resize(size());
   parallel_for(outline_.size(), [&](int b, int) {

@@ -8,7 +8,7 @@
 #include "grid/lebedev.hpp"
 #include "grid/partition.hpp"
 #include "orbitals/geometry.hpp"
-#include "support/team.hpp"
+#include "support/part.hpp"
 
 namespace orthofit::inline grid {
 
@@ -50,12 +50,12 @@ class MolecularGrid {
     std::vector<int> points;  ///< Sphere after sphere, each direction's index in the grid; -1 if not held.
   };
 
-  MolecularGrid(const Molecule& molecule, GridSizes sizes, Team team = {});
+  MolecularGrid(const Molecule& molecule, GridSizes sizes, Part part = {});
 
   /// How many points such a grid has at most.
   static Index count_points(const Molecule& molecule, const GridSizes& sizes);
 
-  [[nodiscard]] const Team& team() const { return team_; }
+  [[nodiscard]] const Part& part() const { return part_; }
   [[nodiscard]] Index size() const { return points_.rows(); }
   /// Over all ranks.
   [[nodiscard]] Index whole_size() const { return whole_size_; }
@@ -81,7 +81,7 @@ class MolecularGrid {
   struct Node;
   [[nodiscard]] std::vector<Node> nodes_of(int atom, const Point& centre, const Partition& partition);
 
-  Team team_;
+  Part part_;
   Index whole_size_ = 0;
   GridSizes sizes_;
   std::map<int, SphereRule> rules_;

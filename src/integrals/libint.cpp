@@ -79,7 +79,7 @@ const double* two_index_block(Engine& engine, const libint2::Shell& a, const lib
   return engine.compute2<Operator::coulomb, BraKet::xs_xs, 0>(a, unit, b, unit)[0];
 }
 
-Matrix two_index_matrix(const Basis& basis, Operator kind, const Team& team = {}) {
+Matrix two_index_matrix(const Basis& basis, Operator kind, const Part& part = {}) {
   const Shells shells(basis);
   std::vector<Engine> engines;
   for (int thread = 0; thread < thread_count(); ++thread) {
@@ -100,7 +100,7 @@ Matrix two_index_matrix(const Basis& basis, Operator kind, const Team& team = {}
   Matrix result = Matrix::Zero(basis.size(), basis.size());
   parallel_for(shells.list.size(), [&](int index, int thread) {
     const int s = count_of(shells.list) - 1 - index;
-    if (!team.owns(s)) return;
+    if (!part.owns(s)) return;
     for (int t = 0; t <= s; ++t) {
       if (kind != Operator::coulomb && !overlaps(shells.list[s], shells.list[t])) continue;
       const double* values = two_index_block(engines[thread], shells.list[s], shells.list[t]);
@@ -110,7 +110,6 @@ Matrix two_index_matrix(const Basis& basis, Operator kind, const Team& team = {}
       result.block(basis.offset(s), basis.offset(t), block.cols(), block.rows()) = block.transpose();
     }
   });
-  team.sum(result);
   return result;
 }
 
@@ -118,8 +117,8 @@ Matrix two_index_matrix(const Basis& basis, Operator kind, const Team& team = {}
 
 Matrix overlap_matrix(const Basis& basis) { return two_index_matrix(basis, Operator::overlap); }
 Matrix kinetic_matrix(const Basis& basis) { return two_index_matrix(basis, Operator::kinetic); }
-Matrix nuclear_attraction_matrix(const Basis& basis, const Team& team) {
-  return two_index_matrix(basis, Operator::nuclear, team);
+Matrix nuclear_attraction_matrix(const Basis& basis, const Part& part) {
+  return two_index_matrix(basis, Operator::nuclear, part);
 }
 Matrix coulomb_metric(const Basis& auxiliary) { return two_index_matrix(auxiliary, Operator::coulomb); }
 

@@ -4,13 +4,13 @@
 #include <memory>
 
 #include "orthofit/orbitals/basis.hpp"
-#include "support/team.hpp"
+#include "support/part.hpp"
 
 namespace orthofit::inline integrals {
 
 Matrix overlap_matrix(const Basis& basis);
 Matrix kinetic_matrix(const Basis& basis);
-Matrix nuclear_attraction_matrix(const Basis& basis, const Team& team = {});
+Matrix nuclear_attraction_matrix(const Basis& basis, const Part& part = {});
 
 /// (P|Q).
 Matrix coulomb_metric(const Basis& auxiliary);

@@ -1,7 +1,6 @@
 #include "ladders/contracted_fit.hpp"
 
 #include "integrals/contracted/metric.hpp"
-#include "integrals/libint.hpp"
 #include "ladders/precision.hpp"
 #include "orthofit/support/error.hpp"
 
@@ -31,14 +30,18 @@ double least_eigenvalue(const Matrix& overlap) {
 
 }  // namespace
 
-CoarseLevel::CoarseLevel(const Basis& basis, Ladders ladders, double memory, const Team& team)
-    : ladders_(std::move(ladders)),
-      overlap_(overlap_matrix(basis)),
-      engine_(make_engine(basis, memory - bytes_needed(basis, ladders_), team)),
-      metric_(ladder_metric(ladders_, team)),
+CoarseLevel::CoarseLevel(Context context, Ladders ladders, double share)
+    : context_(std::move(context)),
+      ladders_(std::move(ladders)),
+      memory_(context_.budget().hold(bytes_needed(context_.basis(), ladders_))),
+      engine_(make_engine(share * context_.budget().unused())),
+      metric_(ladder_metric(ladders_, context_.team())),
       damping_(metric_.size()) {
+  const double cache = std::visit([](const auto& engine) { return engine.bytes(); }, engine_);
+  cache_ = context_.budget().hold(context_.team().most(cache));
+  metric_.gather(context_.team());
   for (Index i = 0; i < metric_.size(); ++i) metric_(i, i) += damping_[i] = damping * metric_(i, i);
-  if (!metric_.factorize()) throw Error("the metric of the coarse level is not positive");
+  if (!metric_.factorize(context_.team())) throw Error("the metric of the coarse level is not positive");
 }
 
 // The matrices are the overlap, and those of an SCF that runs on the level.
@@ -47,16 +50,19 @@ double CoarseLevel::bytes_needed(const Basis& basis, const Ladders& ladders) {
          ThreeCentreEngine<double>::working_bytes;
 }
 
-auto CoarseLevel::make_engine(const Basis& basis, double cache_bytes, const Team& team) const -> Engine {
-  const double least = least_eigenvalue(overlap_);
+auto CoarseLevel::make_engine(double cache_bytes) const -> Engine {
+  const Basis& basis = context_.basis();
+  const double least = least_eigenvalue(overlap());
   const double threshold = coarse_pair_threshold(least);
   if (least > least_for_single && fits_single_precision(basis, ladders_))
-    return ThreeCentreEngine<float>(basis, threshold, cache_bytes, team);
-  return ThreeCentreEngine<double>(basis, threshold, cache_bytes, team);
+    return ThreeCentreEngine<float>(basis, threshold, cache_bytes, context_.team());
+  return ThreeCentreEngine<double>(basis, threshold, cache_bytes, context_.team());
 }
 
 Vector CoarseLevel::project(const MatrixRef& density) const {
-  return std::visit([&](const auto& engine) { return engine.project(ladders_, density); }, engine_);
+  Vector result = std::visit([&](const auto& engine) { return engine.project(ladders_, density); }, engine_);
+  context_.team().sum(result);
+  return result;
 }
 
 double CoarseLevel::energy(const Vector& projections, const Vector& coefficients) const {
@@ -64,7 +70,10 @@ double CoarseLevel::energy(const Vector& projections, const Vector& coefficients
 }
 
 Matrix CoarseLevel::potential(const Vector& coefficients) const {
-  return std::visit([&](const auto& engine) { return engine.potential(ladders_, coefficients); }, engine_);
+  Matrix result =
+      std::visit([&](const auto& engine) { return engine.potential(ladders_, coefficients); }, engine_);
+  context_.team().sum(result);
+  return result;
 }
 
 }  // namespace orthofit::inline ladders

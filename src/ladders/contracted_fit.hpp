@@ -6,6 +6,7 @@
 
 #include <variant>
 
+#include "context/context.hpp"
 #include "integrals/contracted/engine.hpp"
 #include "support/cholesky.hpp"
 
@@ -13,14 +14,14 @@ namespace orthofit::inline ladders {
 
 class CoarseLevel {
  public:
-  /// Keeps as many products of orbitals as fit into the memory beyond bytes_needed.
-  CoarseLevel(const Basis& basis, Ladders ladders, double memory, const Team& team = {});
+  /// Keeps products of orbitals in that share of the unused memory.
+  CoarseLevel(Context context, Ladders ladders, double share);
 
   static double bytes_needed(const Basis& basis, const Ladders& ladders);
 
   [[nodiscard]] const Ladders& ladders() const { return ladders_; }
   [[nodiscard]] Index size() const { return metric_.size(); }
-  [[nodiscard]] const Matrix& overlap() const { return overlap_; }
+  [[nodiscard]] const Matrix& overlap() const { return context_.overlap(); }
 
   /// (P|rho) for each function P.
   [[nodiscard]] Vector project(const MatrixRef& density) const;
@@ -33,10 +34,12 @@ class CoarseLevel {
 
  private:
   using Engine = std::variant<ThreeCentreEngine<float>, ThreeCentreEngine<double>>;
-  [[nodiscard]] Engine make_engine(const Basis& basis, double cache_bytes, const Team& team) const;
+  [[nodiscard]] Engine make_engine(double cache_bytes) const;
 
+  Context context_;
   Ladders ladders_;
-  Matrix overlap_;
+  Budget::Claim memory_;
+  Budget::Claim cache_;
   Engine engine_;
   PackedCholesky metric_;
   Vector damping_;  ///< What was added to the diagonal of the metric.

@@ -1,5 +1,5 @@
 // The figures are empirical: each grade has about the fewest functions for its error in the exchange energy,
-// over the first list of molecules in benchmarks/cases.py.
+// over the list POLYATOMIC of benchmarks/cases.py.
 #include "ladders/exchange_ladders.hpp"
 
 #include <algorithm>

@@ -1,12 +1,10 @@
-#include "ladders/pair_fit.hpp"
+// The ranks share out the rows, and for the solve the products.
+#include "ladders/ladder_fit.hpp"
 
 #include "support/parallel.hpp"
 
 namespace orthofit::inline ladders {
 namespace {
-
-/// Added to the metric's diagonal of ones. It keeps the coefficients small enough for single precision.
-constexpr double pair_damping = 1e-10;
 
 constexpr Index least_batch = 6;
 /// A longer batch gains little time, so ranks do not spend on one the memory that their sharing has freed.
@@ -37,18 +35,14 @@ Index batch_size(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orb
 }
 
 /// Turns the integrals of products (columns) into their coefficients, and returns the energy of each.
-Vector solve(const PackedCholesky& metric, Matrix& products, const Team& team) {
+Vector solve(const auto& metric, Matrix& products, const Team& team) {
   const auto [first, count] = team.part(products.cols());
   Vector energies = Vector::Zero(products.cols());
   const Index chunks = round_up((count + chunk_products - 1) / chunk_products, thread_count());
   parallel_for(chunks, [&, first = first, count = count](Index chunk, int) {
     const Index from = first + chunk * count / chunks;
     auto own = products.middleCols(from, first + (chunk + 1) * count / chunks - from);
-    metric.forward(own);
-    auto energy = energies.segment(from, own.cols());
-    energy = own.colwise().squaredNorm();
-    metric.backward(own);
-    energy += pair_damping * own.colwise().squaredNorm().transpose();
+    energies.segment(from, own.cols()) = metric.solve(own);
   });
   products.leftCols(first).setZero();
   products.rightCols(products.cols() - first - count).setZero();
@@ -59,31 +53,33 @@ Vector solve(const PackedCholesky& metric, Matrix& products, const Team& team) {
 
 }  // namespace
 
-double least_pair_fit_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals, int ranks) {
-  return fixed_bytes(pairs, rows, orbitals) + static_cast<double>(std::min(least_batch, orbitals)) *
-                                                  bytes_per_orbital(pairs, rows, orbitals, ranks);
-}
-
-PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals, double memory,
-                  const Team& team) {
+PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, bool with_action) const {
+  const AuxiliaryRows& rows = space_.rows;
+  const Team& team = context_.team();
   const Index n = orbitals.rows();
   const Index count = orbitals.cols();
-  if (count == 0) return {0, orbitals};
+  if (count == 0) return {0, orbitals, densities({})};
   const auto index = [&](Index i, Index j) { return product_index(i, j, count); };
-  const Index most = batch_size(pairs, rows, count, memory, team.size());
+  const Index most = batch_size(pairs_, rows, count, context_.budget().room(), team.size());
   const Index batches = (count + most - 1) / most;
 
-  const PackedCholesky metric = rows.metric_factor(pair_damping, team);
+  const Index longest = (count + batches - 1) / batches;
+  Budget::Claim working = context_.budget().borrow(
+      fixed_bytes(pairs_, rows, count) +
+          static_cast<double>(longest) * bytes_per_orbital(pairs_, rows, count, team.size()),
+      work);
+  const Metric metric(space_, team);
   const std::vector<AuxiliaryRows::Slab> slabs = rows.slabs(team);
   const Index height = rows_of(slabs);
-  PairFit fit{.coefficients = large_matrix<float>(rows.size(), index(count, count))};
+  PairFit fit{0, {}, densities(large_matrix<float>(rows.size(), index(count, count)))};
+  MatrixOf<float>& coefficients = fit.products.coefficients;
   Matrix integrals;
-  Matrix half = large_matrix<double>(height, (count + batches - 1) / batches * n);
+  Matrix half = large_matrix<double>(height, longest * n);
   auto actions = per_thread<Matrix>(Matrix::Zero(n, count));
   for (Index batch = 0; batch < batches; ++batch) {
     const Index first = batch * count / batches;
     const Index last = (batch + 1) * count / batches;
-    half_transform<double>(pairs, slabs, orbitals.middleCols(first, last - first).transpose(), half.data(),
+    half_transform<double>(pairs_, slabs, orbitals.middleCols(first, last - first).transpose(), half.data(),
                            integrals);
     if (batch + 1 == batches) integrals = Matrix();
     const auto half_of = [&](Index i) {
@@ -94,8 +90,10 @@ PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
     Matrix products = large_matrix<double>(rows.size(), index(last, last) - start);
     parallel_for(last - first, [&](Index k, int) {
       const Index i = first + k;
-      const Matrix own = half_of(i) * orbitals.rightCols(count - i);
       auto place = products.middleCols(index(i, i) - start, count - i);
+      if (team.alone())
+        return static_cast<void>(place.noalias() = half_of(i) * orbitals.rightCols(count - i));
+      const Matrix own = half_of(i) * orbitals.rightCols(count - i);
       place.setZero();
       for (Index row = 0; const AuxiliaryRows::Slab& slab : slabs) {
         place.middleRows(slab.first, slab.rows) = own.middleRows(row, slab.rows);
@@ -104,15 +102,15 @@ PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
     });
     team.sum(products);
     const Vector energies = solve(metric, products, team);
-    fit.coefficients.middleCols(start, products.cols()) = rounded<float>(products);
+    coefficients.middleCols(start, products.cols()) = rounded<float>(products);
     fit.trace += 2 * energies.sum();
     for (Index i = first; i < last; ++i) fit.trace -= energies[index(i, i) - start];
-    parallel_for(last - first, [&](Index k, int thread) {
+    parallel_for(with_action ? last - first : 0, [&](Index k, int thread) {
       Matrix partners(height, count);
       for (Index row = 0; const AuxiliaryRows::Slab& slab : slabs) {
         for (Index j = 0; j < count; ++j)
           partners.col(j).segment(row, slab.rows) =
-              fit.coefficients.col(index(first + k, j)).segment(slab.first, slab.rows).cast<double>();
+              coefficients.col(index(first + k, j)).segment(slab.first, slab.rows).cast<double>();
         row += slab.rows;
       }
       actions[thread].noalias() += half_of(first + k).transpose() * partners;
@@ -120,6 +118,8 @@ PairFit fit_pairs(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Ma
   }
   fit.action = sum_of(std::move(actions));
   team.sum(fit.action);
+  working.reset();
+  fit.memory = context_.budget().borrow(4.0 * static_cast<double>(coefficients.size()), work);
   return fit;
 }
 

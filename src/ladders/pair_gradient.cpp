@@ -1,8 +1,7 @@
 // With c the coefficients, b = (P|ij) and M the metric, tr(DK)/2 = sum_ij (c b - c M c/2), which is
 // stationary in c. So only the integrals are differentiated.
-#include "ladders/pair_gradient.hpp"
-
 #include "integrals/pairs/hermite.hpp"
+#include "ladders/ladder_fit.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
@@ -145,23 +144,23 @@ void add_metric(const AuxiliaryRows& rows, const std::vector<Slab>& slabs, Index
 
 }  // namespace
 
-double pair_gradient_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals) {
+Matrix LadderFit::gradient(const Matrix& orbitals) const {
+  constexpr std::string_view work = "the gradient of exchange";
+  const AuxiliaryRows& rows = space_.rows;
+  const Index count = orbitals.cols();
+  Matrix gradient = Matrix::Zero(context_.atom_count(), 3);
+  if (count == 0) return gradient;
+  const PairFit fit = products(orbitals, work, false);
   const Index doubles =
-      std::max(rows.size() * rows.size(), rows.most_rows() * orbitals * (orbitals + pairs.functions()));
-  return 4 * pairs.bytes() + static_cast<double>(8 * doubles + 2 * rows.size() * orbitals * (orbitals + 1));
-}
-
-Matrix pair_gradient(const OrbitalPairs& pairs, const AuxiliaryRows& rows, const Matrix& orbitals,
-                     const MatrixOf<float>& coefficients, const Team& team) {
-  const int atoms = count_of(rows.basis().molecule());
-  Matrix gradient = Matrix::Zero(atoms, 3);
-  if (orbitals.cols() == 0) return gradient;
-  auto forces = per_thread(Forces(rows.size(), atoms));
-  const std::vector<Slab> slabs = rows.slabs(team);
-  add_products(pairs, slabs, orbitals, coefficients, forces);
-  add_metric(rows, slabs, orbitals.cols(), coefficients, forces);
+      std::max(rows.size() * rows.size(), rows.most_rows() * count * (count + pairs_.functions()));
+  const Budget::Claim memory =
+      context_.budget().borrow(4 * pairs_.bytes() + 8 * static_cast<double>(doubles), work);
+  auto forces = per_thread(Forces(rows.size(), context_.atom_count()));
+  const std::vector<Slab> slabs = rows.slabs(context_.team());
+  add_products(pairs_, slabs, orbitals, fit.products.coefficients, forces);
+  add_metric(rows, slabs, count, fit.products.coefficients, forces);
   for (const Forces& own : forces) gradient += own.gradient(rows);
-  team.sum(gradient);
+  context_.team().sum(gradient);
   return gradient;
 }
 

@@ -10,7 +10,7 @@ namespace orthofit::inline ladders {
 
 namespace {
 
-// The figures are empirical, from the first list of molecules in benchmarks/cases.py.
+// The figures are empirical, from the list POLYATOMIC of benchmarks/cases.py.
 
 /// Hydrogen and helium claim this share of what other atoms do. Those claim their cores, of this radius in
 /// bohr, with a steeper power, since their neighbours' sets cannot resolve them.

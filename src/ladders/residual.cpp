@@ -5,7 +5,6 @@
 #include "grid/batching.hpp"
 #include "grid/frame.hpp"
 #include "grid/partition.hpp"
-#include "ladders/pair_fit.hpp"
 #include "orbitals/importance.hpp"
 #include "orbitals/point_values.hpp"
 #include "support/parallel.hpp"
@@ -198,13 +197,12 @@ void add_squares(const LocalOrbitals& local, const Floats& coefficients, Matrix&
 
 }  // namespace
 
-ResidualMeter::ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades,
-                             Team team)
-    : basis_(basis),
-      atoms_(atoms),
+ResidualMeter::ResidualMeter(const Context& context, std::vector<int> grades)
+    : basis_(context.basis()),
+      atoms_(context.atoms()),
       grades_(std::move(grades)),
-      reaches_(density_radii(basis, atoms, lost_electrons)),
-      team_(std::move(team)) {}
+      reaches_(density_radii(basis_, atoms_, lost_electrons)),
+      team_(context.team()) {}
 
 // The body returns the energy of each l.
 template <class Body>

@@ -1,17 +1,10 @@
 // The exchange energy that a fit of the products of orbitals misses, measured atom by atom by the sets.
 #pragma once
 
+#include "ladders/ladder_fit.hpp"
 #include "ladders/probe.hpp"
 
 namespace orthofit::inline ladders {
-
-/// Densities as sums of auxiliary functions.
-struct FittedDensities {
-  const Basis& auxiliary;
-  const MatrixOf<float>& coefficients;  ///< Rows x densities.
-  std::vector<int> rows;                ///< Of each function.
-  std::vector<double> scales;           ///< Each function is multiplied by this.
-};
 
 struct Residual {
   /// sum_j (d_ij|d_kj) for the residuals d of the products: what L^T K L lacks. Its trace is what tr(DK)
@@ -23,9 +16,8 @@ struct Residual {
 
 class ResidualMeter {
  public:
-  /// Keeps references to both. The ranks share out the atoms.
-  ResidualMeter(const Basis& basis, const std::vector<ModelAtom>& atoms, std::vector<int> grades,
-                Team team = {});
+  /// Keeps a reference to the context. The ranks share out the atoms.
+  ResidualMeter(const Context& context, std::vector<int> grades);
 
   /// `fit` holds the products of the orbitals, by product_index.
   [[nodiscard]] Residual products(const Matrix& orbitals, const FittedDensities& fit) const;
@@ -41,7 +33,7 @@ class ResidualMeter {
   const std::vector<ModelAtom>& atoms_;
   std::vector<int> grades_;
   std::vector<double> reaches_;
-  Team team_;
+  const Team& team_;
 };
 
 }  // namespace orthofit::inline ladders

@@ -1,8 +1,10 @@
-#include "ladders/tensor.hpp"
-
+// K from a fit in the metric: K(L L^T) = sum_P (B_P L)(B_P L)^T, with B = W (P|mu nu) and W^T W the inverse
+// of the metric. If B is not stored, each build makes the integrals anew and applies W later. Ranks share out
+// the rows of a stored B, and else the orbitals.
 #include <utility>
 
 #include "integrals/tensor/kernels.hpp"
+#include "ladders/ladder_fit.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline ladders {
@@ -23,24 +25,30 @@ struct Band {
 };
 
 /// The rows of a triangle grow in length, so a rank takes one band from each half.
-std::vector<Band> bands_of(Index rows, const Team& team) {
+std::vector<Band> bands_of(Index rows, const Part& team) {
   if (team.alone()) return {{0, rows}};
   const auto edge = [&](Index k) { return k * (rows / linked_width) / (2 * team.size()) * linked_width; };
   const auto band = [&](Index k) { return Band{edge(k), edge(k + 1) - edge(k)}; };
   return {band(team.rank()), band(2 * team.size() - 1 - team.rank())};
 }
 
-template <class T>
-class Tensor final : public ExchangeTensor {
- public:
-  Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory, Team team);
+/// What a build that makes the integrals anew needs besides W, in entries.
+Index least_working_entries(const OrbitalPairs& pairs, const AuxiliaryRows& rows) {
+  const Index n = pairs.functions();
+  return rows.most_rows() * pairs.columns() + rows.size() * (least_orbitals + 2 + thread_count()) * n +
+         3 * n * n * thread_count();
+}
 
-  [[nodiscard]] Matrix exchange(const LowRank& density) const override;
-  [[nodiscard]] double bytes() const override {
-    return pairs_.bytes() +
-           static_cast<double>(sizeof(T) * (stored_ ? most_rows_ * pairs_.columns() : whitening_.size()));
-  }
-  [[nodiscard]] bool stored() const override { return stored_; }
+}  // namespace
+
+template <class T>
+class LadderFit::Tensor {
+ public:
+  /// Keeps references to the fit's parts. W has a multiple of linked_width rows.
+  Tensor(const LadderFit& fit, const Matrix& whitening, double share);
+
+  /// This rank's share of K.
+  [[nodiscard]] Matrix exchange(const LowRank& density) const;
 
  private:
   using Block = Eigen::Map<MatrixOf<T>, 0, Eigen::OuterStride<>>;
@@ -71,52 +79,49 @@ class Tensor final : public ExchangeTensor {
 
   void store();
   void whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const;
-  /// This rank's share of K.
-  [[nodiscard]] Matrix own_exchange(const LowRank& density) const;
+  [[nodiscard]] Matrix own_exchange(const LowRank& density, Index most) const;
   [[nodiscard]] static std::vector<Batch> batches(const LowRank& density, Index most);
   void add_stored(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
   void add_recomputed(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const;
 
-  Team team_;
-  OrbitalPairs pairs_;
-  AuxiliaryRows rows_;
+  const Team& team_;
+  const Budget& budget_;
+  const OrbitalPairs& pairs_;
+  const AuxiliaryRows& rows_;
   MatrixOf<T> whitening_;
-  bool lower_;       ///< Whether W is a triangle.
-  Index most_rows_;  ///< That any rank would store.
+  bool lower_;  ///< Whether W is a triangle.
   bool stored_ = false;
   std::vector<Band> bands_;  ///< The rows of B that this rank makes.
   Index height_;             ///< Their number.
   MatrixOf<T> stripes_;      ///< Stripe after stripe, each with the columns of all pairs.
-  Index batch_orbitals_ = most_orbitals;
+  Budget::Claim held_;
+  Budget::Claim reserved_;
 };
 
 template <class T>
-Tensor<T>::Tensor(OrbitalPairs pairs, AuxiliaryRows rows, const Matrix& whitening, TensorMemory memory,
-                  Team team)
-    : team_(std::move(team)),
-      pairs_(std::move(pairs)),
-      rows_(std::move(rows)),
+LadderFit::Tensor<T>::Tensor(const LadderFit& fit, const Matrix& whitening, double share)
+    : team_(fit.context_.team()),
+      budget_(fit.context_.budget()),
+      pairs_(fit.pairs_),
+      rows_(fit.space_.rows),
       whitening_(rounded<T>(whitening)),
       lower_(whitening.rows() == whitening.cols() && whitening.isLowerTriangular(0)),
-      most_rows_(std::min(whitening.rows() / team_.size() + 2 * linked_width, whitening.rows())),
       bands_{{0, whitening.rows()}},
       height_(whitening.rows()) {
-  const auto n = static_cast<double>(pairs_.functions());
-  const double entries = static_cast<double>(most_rows_ * pairs_.columns() + whitening_.size()) +
-                         thread_count() * n * (3 * n + stripe_rows * most_orbitals);
-  stored_ = pairs_.bytes() + sizeof(T) * entries <= memory.working &&
-            static_cast<double>(sizeof(T) * most_rows_ * pairs_.columns()) <= memory.stored;
-  if (stored_) {
-    store();
-  } else {
-    const double spare = std::max(memory.working - least_tensor_bytes(pairs_, rows_, sizeof(T)), 0.0);
-    batch_orbitals_ =
-        least_orbitals + static_cast<Index>(spare / (sizeof(T) * n * static_cast<double>(rows_.size())));
-  }
+  const auto bytes = [](Index entries) { return sizeof(T) * static_cast<double>(entries); };
+  const Index n = pairs_.functions();
+  const double tensor =
+      bytes(std::min(height_ / team_.size() + 2 * linked_width, height_) * pairs_.columns());
+  const double working = bytes(thread_count() * n * (3 * n + stripe_rows * most_orbitals));
+  stored_ = pairs_.bytes() + tensor + working + bytes(whitening_.size()) <= budget_.spare() &&
+            tensor <= share * budget_.spare();
+  held_ = budget_.hold(pairs_.bytes() + (stored_ ? tensor : bytes(whitening_.size())));
+  reserved_ = budget_.reserve(stored_ ? working : bytes(least_working_entries(pairs_, rows_)));
+  if (stored_) store();
 }
 
 template <class T>
-void Tensor<T>::whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const {
+void LadderFit::Tensor<T>::whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>& out) const {
   out.resize(height_, columns.cols());
   for (Index row = 0; const auto& [first, rows] : bands_) {
     auto own = out.middleRows(std::exchange(row, row + rows), rows);
@@ -131,7 +136,7 @@ void Tensor<T>::whiten(const Eigen::Ref<const MatrixOf<T>>& columns, MatrixOf<T>
 }
 
 template <class T>
-void Tensor<T>::store() {
+void LadderFit::Tensor<T>::store() {
   bands_ = bands_of(height_, team_);
   height_ = 0;
   for (const Band& band : bands_) height_ += band.rows;
@@ -175,7 +180,7 @@ void Tensor<T>::store() {
 }
 
 template <class T>
-auto Tensor<T>::batches(const LowRank& density, Index most) -> std::vector<Batch> {
+auto LadderFit::Tensor<T>::batches(const LowRank& density, Index most) -> std::vector<Batch> {
   const Index rank = density.left.cols();
   const bool symmetric = density.signs.size() == rank;
   if (!symmetric) most /= 2;
@@ -194,7 +199,8 @@ auto Tensor<T>::batches(const LowRank& density, Index most) -> std::vector<Batch
 }
 
 template <class T>
-void Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric, std::vector<Sum>& sums) const {
+void LadderFit::Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric,
+                                      std::vector<Sum>& sums) const {
   const Index n = pairs_.functions();
   auto halves = per_thread<MatrixOf<T>>();
   const Index stripes = (height_ + stripe_rows - 1) / stripe_rows;
@@ -215,8 +221,8 @@ void Tensor<T>::add_stored(const std::vector<Batch>& batches, bool symmetric, st
 }
 
 template <class T>
-void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric,
-                               std::vector<Sum>& sums) const {
+void LadderFit::Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric,
+                                          std::vector<Sum>& sums) const {
   const Index n = pairs_.functions();
   MatrixOf<T> slab;
   MatrixOf<T> half = large_matrix<T>(rows_.size(), (batches.back().orbitals.rows() + 2) * n);
@@ -239,30 +245,33 @@ void Tensor<T>::add_recomputed(const std::vector<Batch>& batches, bool symmetric
 }
 
 template <class T>
-Matrix Tensor<T>::exchange(const LowRank& density) const {
+Matrix LadderFit::Tensor<T>::exchange(const LowRank& density) const {
+  if (stored_) return own_exchange(density, most_orbitals);
   LowRank own = density;
-  if (!stored_ && !team_.alone()) {
+  if (!team_.alone()) {
     team_.agree(own);
     const auto [first, count] = team_.part(own.left.cols());
     own = {own.left.middleCols(first, count), own.right.middleCols(first, count),
            own.signs.size() == 0 ? Vector() : Vector(own.signs.segment(first, count))};
   }
-  Matrix total = own_exchange(own);
-  team_.sum(total);
-  return total;
+  const double least = sizeof(T) * static_cast<double>(least_working_entries(pairs_, rows_));
+  const double each = sizeof(T) * static_cast<double>(pairs_.functions() * rows_.size());
+  const auto wanted = static_cast<double>(2 * density.left.cols() - density.signs.size());
+  const double more = std::floor(std::clamp((budget_.room() - least) / each, 0.0, wanted));
+  const Budget::Claim memory = budget_.borrow(least + more * each, "fitted exchange");
+  return own_exchange(own, least_orbitals + static_cast<Index>(more));
 }
 
 template <class T>
-Matrix Tensor<T>::own_exchange(const LowRank& density) const {
+Matrix LadderFit::Tensor<T>::own_exchange(const LowRank& density, Index most) const {
   const Index n = pairs_.functions();
   const double size = std::max(max_abs(density.left), max_abs(density.right));
   if (size == 0) return Matrix::Zero(n, n);
   const bool symmetric = density.signs.size() == density.left.cols();
   // Single precision has little room for the squares of small numbers.
-  const std::vector<Batch> list =
-      batches({density.left / size, density.right / size, density.signs}, batch_orbitals_);
+  const std::vector<Batch> list = batches({density.left / size, density.right / size, density.signs}, most);
   auto sums = per_thread(Sum{Matrix::Zero(n, n)});
-  if (stored()) {
+  if (stored_) {
     add_stored(list, symmetric, sums);
   } else {
     add_recomputed(list, symmetric, sums);
@@ -272,28 +281,24 @@ Matrix Tensor<T>::own_exchange(const LowRank& density) const {
   return symmetric ? Matrix(total.selfadjointView<Eigen::Upper>()) : total;
 }
 
-}  // namespace
-
-double least_tensor_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, double entry) {
-  const Index n = pairs.functions();
-  const Index entries = rows.most_rows() * pairs.columns() +
-                        rows.size() * (rows.size() + (least_orbitals + 2 + thread_count()) * n) +
-                        3 * n * n * thread_count();
-  return pairs.bytes() + entry * static_cast<double>(entries);
-}
-
 template <class T>
-std::unique_ptr<ExchangeTensor> make_exchange_tensor(OrbitalPairs pairs, AuxiliaryRows rows,
-                                                     const Matrix& whitening, TensorMemory memory,
-                                                     const Team& team) {
-  return std::make_unique<Tensor<T>>(std::move(pairs), std::move(rows), whitening, memory, team);
+void LadderFit::prepare_exchange(double share, std::string_view work) {
+  const AuxiliaryRows& rows = space_.rows;
+  const bool given = space_.whitening.size() != 0;
+  const Index square = rows.size() * rows.size();
+  const Index making = given ? 0 : 12 * square;
+  context_.budget().require(
+      pairs_.bytes() +
+          static_cast<double>(Index{sizeof(T)} * (least_working_entries(pairs_, rows) + square) + making),
+      work);
+  const Matrix whitening =
+      given ? std::move(space_.whitening) : Metric(space_, context_.team()).whitening(context_.team());
+  exchange_ = [tensor = std::make_shared<const Tensor<T>>(*this, whitening, share)](const LowRank& density) {
+    return tensor->exchange(density);
+  };
 }
 
-template std::unique_ptr<ExchangeTensor> make_exchange_tensor<float>(OrbitalPairs, AuxiliaryRows,
-                                                                     const Matrix&, TensorMemory,
-                                                                     const Team&);
-template std::unique_ptr<ExchangeTensor> make_exchange_tensor<double>(OrbitalPairs, AuxiliaryRows,
-                                                                      const Matrix&, TensorMemory,
-                                                                      const Team&);
+template void LadderFit::prepare_exchange<float>(double, std::string_view);
+template void LadderFit::prepare_exchange<double>(double, std::string_view);
 
 }  // namespace orthofit::inline ladders

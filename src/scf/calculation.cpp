@@ -1,16 +1,15 @@
 #include "scf/calculation.hpp"
 
-#include "fit/refinement.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "scf/guess.hpp"
+#include "scf/interaction.hpp"
 #include "scf/projection.hpp"
 #include "scf/response/polarizability.hpp"
 #include "scf/response/stability.hpp"
 #include "scf/solvers.hpp"
 #include "scf/start.hpp"
 #include "scf/state/names.hpp"
-#include "scf/two_electron.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
 
@@ -20,24 +19,16 @@ namespace {
 /// From one saddle point to the next.
 constexpr int max_descents = 10;
 
-/// The functional for two spins; null if it has no such form.
-std::unique_ptr<Functional> polarized_functional(const std::string& method) {
-  try {
-    return std::make_unique<Functional>(method, 2);
-  } catch (const InputError&) {
-    return nullptr;
-  }
-}
-
 class Run {
  public:
-  Run(const Basis& basis, const CalculationOptions& options, const CalculationObserver& observer)
+  Run(const Context& context, const CalculationOptions& options, const CalculationObserver& observer)
       : options_(options),
         observer_(observer),
-        system_(basis, requested_occupation(basis, options), options.field, options.team),
+        system_(context, requested_occupation(context.basis(), options), options.field),
+        memory_(context.budget().hold(scf_bytes(system_.basis, system_.occupation))),
         functional_(is_hartree_fock(options.method)
                         ? nullptr
-                        : std::make_unique<Functional>(options.method, system_.occupation.channels())),
+                        : std::make_shared<LibxcFunctional>(options.method, system_.occupation.channels())),
         convergence_{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient, options.max_iterations} {}
 
   CalculationResult run() && {
@@ -47,37 +38,26 @@ class Run {
     describe();
     const bool check = options_.stability == Stability::check ||
                        (options_.stability == Stability::automatic && !system_.symmetry.empty());
-    const bool usable = solution_.converged && terms_;
+    const bool usable = solution_.converged && fock_->terms().each[Terms::coulomb];
     if (usable && check) static_cast<void>(analyse());
     if (usable && options_.polarizability) {
       observer_.on_step("polarisability");
-      result_.polarizability = polarizability_of(Hessian(system_, *terms_, solution_.point));
+      result_.polarizability = polarizability_of(Hessian(system_, fock_->terms(), solution_.point));
       if (!result_.polarizability) result_.fault = "the equations of the polarisability did not converge";
     }
-    release_terms();
+    result_.build_seconds = interaction_->seconds();
     result_.multipoles = multipoles_of(system_.basis, total_density(result_.densities));
     return std::move(result_);
   }
 
  private:
-  void release_terms() {
-    if (!fock_) return;
-    result_.fit.anchors += fock_->anchors();
-    result_.build_seconds += fock_->seconds();
-    fock_.reset();
-    terms_.reset();
-  }
-
-  void set_up(double tolerance, const Matrix* density) {
+  void set_up() {
     observer_.on_step("setting up J and K");
     const Stopwatch setup;
-    release_terms();  // The cap has no room for two.
-    terms_ = std::make_unique<TwoElectron>(system_, options_, functional_.get(), tolerance, density);
-    fock_ = std::make_unique<FockBuilder>(terms_->fock_builder());
-    const int anchors = result_.fit.anchors;
-    result_.fit = terms_->summary();
-    result_.fit.anchors = anchors;
-    result_.setup_seconds += setup.seconds();
+    interaction_.emplace(make_interaction(system_, options_, functional_));
+    fock_.emplace(system_, *interaction_);
+    result_.fit = summary_of(*interaction_, functional_.get());
+    result_.setup_seconds = setup.seconds();
   }
 
   /// Runs a solver on the solution, and goes on counting its iterations.
@@ -96,7 +76,7 @@ class Run {
 
   void find_state() {
     if (options_.guess) check_stored_orbitals(system_, *options_.guess);
-    set_up(options_.fit.tolerance, nullptr);
+    set_up();
     observer_.on_step("one-electron integrals and guess");
     system_.compute_integrals();
     Start start = make_start(*fock_, options_);
@@ -120,7 +100,7 @@ class Run {
   /// With `given`, the solution stays as it is, whatever is found.
   void search(Matrix guess, bool given) {
     observer_.on_step("trying other states");
-    StateSearch states(*fock_, *terms_, std::move(guess), solution_, options_.max_iterations);
+    StateSearch states(*fock_, std::move(guess), solution_, options_.max_iterations);
     const bool open = !given && options_.occupy.empty();
     if (!given) states.rearrange();
     if (open) states.explore();
@@ -147,7 +127,7 @@ class Run {
   /// Returns the generators of a way down, if there is one.
   Matrix analyse() {
     observer_.on_step("checking the stability");
-    const Hessian hessian(system_, *terms_, solution_.point);
+    const Hessian hessian(system_, fock_->terms(), solution_.point);
     const StabilityAnalysis analysis(hessian, spectrum_.irreps);
     const Verdict verdict = analysis.within_method();
     result_.state.stable = verdict.stable;
@@ -156,10 +136,8 @@ class Run {
     const bool leaving = verdict.way_down.size() > 0 && options_.stability == Stability::follow;
     if (leaving) return hessian.generators(verdict.way_down);
     if (system_.occupation.reference != Reference::restricted) return {};
-    const std::unique_ptr<Functional> polarized =
-        functional_ ? polarized_functional(options_.method) : nullptr;
-    if (polarized || !functional_)
-      result_.state.stable_unrestricted = analysis.against_unrestricted(polarized.get()).stable;
+    if (!functional_ || functional_->polarized())
+      result_.state.stable_unrestricted = analysis.against_unrestricted().stable;
     return {};
   }
 
@@ -182,33 +160,27 @@ class Run {
   }
 
   void refine() {
-    Refiner refiner(options_.fit.tolerance, options_.fit.tolerance, count_of(system_.basis.molecule()));
     while (true) {
-      result_.densities = system_.densities(solution_.point.orbitals);
+      result_.fit = summary_of(*interaction_, functional_.get());
+      if (options_.kind == FitKind::ri) return;
       observer_.on_step("measuring the error");
-      result_.fit.error_estimate = terms_->error();
-      result_.fit.exchange = terms_->summary().exchange;
-      const double error = result_.fit.error_estimate.value_or(0);
-      result_.tolerance_met = refiner.accepts(error);
-      if (result_.tolerance_met || !solution_.converged) return;
-      if (options_.plan) {
-        result_.shortfall = "one fit serves the whole scan";
-      } else if (solution_.iterations >= convergence_.max_iterations) {
-        result_.shortfall = "no iterations are left for a finer fit";
-      } else {
-        const Matrix density = total_density(result_.densities);
-        result_.shortfall =
-            refiner.tighten(error, [&](double finer) { set_up(finer, &density); }).value_or("");
-      }
-      if (!result_.shortfall.empty()) return;
-      observer_.on_fit(result_.fit);
-      fock_->settle();  // A coarse step would only lead away from the solution.
+      const bool exhausted = !solution_.converged || solution_.iterations >= convergence_.max_iterations;
+      const Review review = interaction_->review(options_.plan ? "one fit serves the whole scan"
+                                                 : exhausted   ? "no iterations are left for a finer fit"
+                                                               : "");
+      result_.fit.error_estimate = review.error;
+      result_.tolerance_met = review.shortfall.empty();
+      if (solution_.converged) result_.shortfall = review.shortfall;
+      if (!review.again) return;
+      observer_.on_fit(summary_of(*interaction_, functional_.get()));
       iterate();
     }
   }
 
   void describe() {
     Iterate& point = solution_.point;
+    for (const Density& spin : system_.densities(point.orbitals).each)
+      result_.densities.push_back(spin.matrix());
     make_canonical();
     result_.occupation = system_.occupation;
     result_.converged = solution_.converged;
@@ -226,10 +198,11 @@ class Run {
   const CalculationOptions& options_;
   const CalculationObserver& observer_;
   System system_;
-  std::unique_ptr<Functional> functional_;
+  Budget::Claim memory_;
+  std::shared_ptr<const LibxcFunctional> functional_;
   Convergence convergence_;
-  std::unique_ptr<TwoElectron> terms_;  ///< Null after a refinement that failed.
-  std::unique_ptr<FockBuilder> fock_;
+  std::optional<Anchored> interaction_;
+  std::optional<FockBuilder> fock_;
   Solution solution_;
   OrbitalSpectrum spectrum_;
   CalculationResult result_;
@@ -239,9 +212,10 @@ class Run {
 
 CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
                                   const CalculationObserver& observer) {
-  const ThreadScope scope(options.fit.resources.threads);
+  const Context context(basis, options.fit.resources, options.team);
+  const ThreadScope scope(context.threads());
   check_orbital_l(basis);
-  return Run(basis, options, observer).run();
+  return Run(context, options, observer).run();
 }
 
 }  // namespace orthofit::inline scf

@@ -1,38 +1,16 @@
 #include "scf/fock.hpp"
 
-#include "scf/mixed_build.hpp"
-#include "support/stopwatch.hpp"
-
 namespace orthofit::inline scf {
 
-FockBuilder::FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham,
-                         IterationBuilder* long_range)
-    : system_(system), builder_(builder), kohn_sham_(kohn_sham), long_range_(long_range) {}
-
-Fock FockBuilder::build(const Matrices& densities) {
-  const Matrices totals{total_density(densities)};
-  const Stopwatch stopwatch;
-  const auto [coulombs, exchange] =
-      build_mixed(builder_, long_range_, exchange_mix(kohn_sham_), totals, densities);
-  seconds_ += stopwatch.seconds();
-  const Matrix& total = totals[0];
-  const Matrix& coulomb = coulombs[0];
-
-  Fock fock{Matrices(densities.size(), system_.core + coulomb),
-            {.nuclear = system_.nuclear_energy,
-             .one_electron = dot(total, system_.core),
-             .coulomb = dot(total, coulomb) / 2},
-            builder_.settled(),
-            builder_.anchors()};
-  if (kohn_sham_ != nullptr) {
-    const auto [energy, matrices] = kohn_sham_->build(densities);
-    fock.energy.xc = energy;
-    for (int channel = 0; channel < count_of(densities); ++channel)
-      fock.matrices[channel] += matrices[channel];
-  }
-  for (int channel = 0; channel < count_of(exchange); ++channel) {
-    fock.energy.exchange -= dot(densities[channel], exchange[channel]) / count_of(densities);
-    fock.matrices[channel] -= exchange[channel];
+Fock FockBuilder::build(const Densities& densities) {
+  auto [matrices, energy] = interaction_.build(densities);
+  Fock fock{std::move(matrices),
+            {system_.nuclear_energy, 0, energy.coulomb, energy.exchange, energy.functional},
+            interaction_.settled(),
+            interaction_.anchors()};
+  for (int channel = 0; channel < densities.size(); ++channel) {
+    fock.energy.one_electron += densities.weight() * dot(densities.each[channel].matrix(), system_.core);
+    fock.matrices[channel] += system_.core;
   }
   const Matrix& x = system_.orthogonalizer;
   const auto [first, count] = system_.team.part(x.cols());

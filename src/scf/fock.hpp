@@ -1,8 +1,7 @@
 #pragma once
 
-#include "scf/iteration_builder.hpp"
+#include "fit/anchored.hpp"
 #include "scf/system.hpp"
-#include "scf/xc/kohn_sham.hpp"
 
 namespace orthofit::inline scf {
 
@@ -19,33 +18,24 @@ struct Energy {
 struct Fock {
   Matrices matrices;  ///< By spin channel, in the orthonormal basis.
   Energy energy;
-  bool settled = true;  ///< If not, J is a cheap one, on which no SCF may end.
+  bool settled = true;  ///< If not, it is a cheap one, on which no SCF may end.
   int anchors = 0;      ///< So far. The energy jumps a little at each.
 };
 
 class FockBuilder {
  public:
-  /// `kohn_sham` is null for Hartree-Fock, and `long_range` without range separation.
-  FockBuilder(const System& system, IterationBuilder& builder, const KohnSham* kohn_sham,
-              IterationBuilder* long_range = nullptr);
+  /// Keeps references to both.
+  FockBuilder(const System& system, Anchored& interaction) : system_(system), interaction_(interaction) {}
 
   [[nodiscard]] const System& system() const { return system_; }
-
-  Fock build(const Matrices& densities);
-
+  [[nodiscard]] const Terms& terms() const { return interaction_.terms(); }
+  Fock build(const Densities& densities);
   /// Makes the next build a settled one.
-  void settle() { builder_.settle(); }
-  [[nodiscard]] int anchors() const { return builder_.anchors(); }
-
-  /// Spent on J and K so far.
-  [[nodiscard]] double seconds() const { return seconds_; }
+  void settle() { interaction_.settle(); }
 
  private:
   const System& system_;
-  IterationBuilder& builder_;
-  const KohnSham* kohn_sham_;
-  IterationBuilder* long_range_;
-  double seconds_ = 0;
+  Anchored& interaction_;
 };
 
 }  // namespace orthofit::inline scf

@@ -28,9 +28,8 @@ void split_degenerate(const System& system, EigenSystem& levels) {
 
 Matrix atomic_fock(FockBuilder& builder) {
   const System& system = builder.system();
-  const std::vector<ModelAtom> atoms = model_atoms(system.basis);
-  const Matrices densities(system.occupation.channels(), model_density(system.basis, atoms) / 2);
-  return builder.build(densities).matrices[0];
+  const Density spin(model_density(system.basis, system.context.atoms()) / 2);
+  return builder.build(Densities::of_spins(std::vector(system.occupation.channels(), spin))).matrices[0];
 }
 
 Matrices orbitals_of(const System& system, const Matrix& fock) {

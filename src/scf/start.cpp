@@ -33,7 +33,9 @@ Start make_start(FockBuilder& builder, const CalculationOptions& options) {
       const Arrangement& own = given.solution.blocking.arrangement();
       if (asked.empty() || configuration_of(system.symmetry, own) == asked) return given;
     }
-    start.guess = builder.build(projection.densities).matrices[0];
+    start.guess =
+        builder.build(Densities::of_spins({projection.densities.begin(), projection.densities.end()}))
+            .matrices[0];
   } else {
     start.guess = atomic_fock(builder);
   }

@@ -51,13 +51,14 @@ double spin_squared(const Occupation& occupation, const Matrices& orbitals) {
          (orbitals.front().leftCols(alpha).transpose() * orbitals.back().leftCols(beta)).squaredNorm();
 }
 
-System::System(Basis orbitals, const Occupation& electrons, const Point& uniform_field, Team ranks)
-    : basis(std::move(orbitals)),
+System::System(Context shared, const Occupation& electrons, const Point& uniform_field)
+    : context(std::move(shared)),
+      basis(context.basis()),
       occupation(electrons),
       field(uniform_field),
       symmetry(basis, uniform_field),
       nuclear_energy(nuclear_repulsion(basis)),
-      team(std::move(ranks)) {
+      team(context.team()) {
   for (int a = 0; a < count_of(basis.molecule()); ++a)
     nuclear_energy -= basis.nuclear_charge(a) * field.dot(position_of(basis.molecule()[a]));
 }
@@ -80,14 +81,14 @@ void System::compute_integrals() {
   }
 }
 
-Matrices System::densities(const Matrices& orbitals) const {
-  Matrices result;
+Densities System::densities(const Matrices& orbitals) const {
+  std::vector<Density> result;
   for (int channel = 0; channel < occupation.channels(); ++channel) {
     const Matrix occupied =
         orthogonalizer * orbitals[occupation.manifold_of(channel)].leftCols(occupation.electrons.at(channel));
-    result.emplace_back(occupied * occupied.transpose());
+    result.push_back(Density::of_orbitals(occupied));
   }
-  return result;
+  return Densities::of_spins(std::move(result));
 }
 
 }  // namespace orthofit::inline scf

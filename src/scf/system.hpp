@@ -4,9 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "orthofit/orbitals/basis.hpp"
+#include "context/context.hpp"
 #include "scf/state/symmetry.hpp"
-#include "support/team.hpp"
 
 namespace orthofit::inline scf {
 
@@ -30,9 +29,6 @@ Occupation make_occupation(const Basis& basis, int charge, std::optional<int> mu
 /// Of the neutral molecule, outside any cores.
 long electron_count(const Basis& basis);
 
-/// One matrix for each spin channel, or for each manifold of orbitals.
-using Matrices = std::vector<Matrix>;
-
 /// The sum of both spins.
 inline Matrix total_density(const Matrices& densities) { return densities.front() + densities.back(); }
 
@@ -41,15 +37,16 @@ double spin_squared(const Occupation& occupation, const Matrices& orbitals);
 
 struct System {
   /// In a uniform electric field, each charge q at r has the energy -q field . r.
-  System(Basis basis, const Occupation& occupation, const Point& field = Point::Zero(), Team team = {});
+  System(Context shared, const Occupation& electrons, const Point& uniform_field = Point::Zero());
 
   /// Fills in the matrices. Apart from the constructor, so that a request can be refused before this work.
   void compute_integrals();
 
   /// The density of each channel, from orbitals in the orthonormal basis with the occupied ones first.
-  [[nodiscard]] Matrices densities(const Matrices& orbitals) const;
+  [[nodiscard]] Densities densities(const Matrices& orbitals) const;
 
-  Basis basis;
+  Context context;
+  const Basis& basis;
   Occupation occupation;
   Point field;
   Symmetry symmetry;
@@ -58,7 +55,7 @@ struct System {
   Matrix orthogonalizer;  ///< Its columns are the orthonormal basis.
   double nuclear_energy;
   /// Every rank runs the SCF. They agree on each manifold of orbitals before anything is built from it.
-  Team team;
+  const Team team;
 };
 
 }  // namespace orthofit::inline scf

@@ -44,7 +44,8 @@ class BisphericalSet final : public RotationalSet {
     return at;
   }
 
-  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override {
+  [[nodiscard]] Matrix profile(SetPart part, int count, Harmonic harmonic,
+                               const PlaneMap& at) const override {
     return radial_->values({part, count, 1.0 * harmonic.l, 0, at.q, at.shift});
   }
 

@@ -37,15 +37,16 @@ class CylindricalSet final : public RotationalSet {
     return at;
   }
 
-  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override {
+  [[nodiscard]] Matrix profile(SetPart part, int count, Harmonic harmonic,
+                               const PlaneMap& at) const override {
     const int m = std::abs(harmonic.m);
     const Array log_envelope = log_power(at.q, m) + (m + 2.5) * std::numbers::ln2;
-    Matrix result = part == Part::slope ? jacobi_slopes(count, 2 * m, 0, 1 - 2 * at.q, log_envelope, m / at.q,
-                                                        Array::Constant(at.q.size(), -2))
-                                        : jacobi_functions(count, 2 * m, 0, 1 - 2 * at.q, log_envelope);
+    Matrix result = part == SetPart::slope ? jacobi_slopes(count, 2 * m, 0, 1 - 2 * at.q, log_envelope,
+                                                           m / at.q, Array::Constant(at.q.size(), -2))
+                                           : jacobi_functions(count, 2 * m, 0, 1 - 2 * at.q, log_envelope);
     for (int n = 0; n < count; ++n) {
       const double root = 2 * (n + m) + 1;
-      result.col(n) *= part == Part::density ? root / (4 * pi) : 1 / root;
+      result.col(n) *= part == SetPart::density ? root / (4 * pi) : 1 / root;
     }
     return result;
   }

@@ -59,7 +59,7 @@ Matrix green_potentials(const RadialDensities& densities, const RadialRequest& r
 
   Matrix result(r.size(), densities.count);
   for (Index i = 0; i < r.size(); ++i) {
-    const bool slope = request.part == Part::slope;
+    const bool slope = request.part == SetPart::slope;
     const double of_inner = slope ? (request.shift[i] - l - 1) / r[i] : 1;
     const double of_outer = slope ? (request.shift[i] + l) / r[i] : 1;
     if (r[i] >= densities.reach) {

@@ -34,12 +34,13 @@ class OblateSet final : public RotationalSet {
     return at;
   }
 
-  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override {
+  [[nodiscard]] Matrix profile(SetPart part, int count, Harmonic harmonic,
+                               const PlaneMap& at) const override {
     const auto [l, m] = harmonic;
     const Array inverse = 1 / (1 + at.q.square());
     const Array argument = at.q * inverse.sqrt();
     const Array log_envelope = (l + 1) / 2.0 * inverse.log();
-    const Matrix all = part == Part::slope
+    const Matrix all = part == SetPart::slope
                            ? jacobi_slopes(2 * count, l + 0.5, l + 0.5, argument, log_envelope,
                                            -(l + 1) * at.q * inverse, inverse * inverse.sqrt())
                            : jacobi_functions(2 * count, l + 0.5, l + 0.5, argument, log_envelope);
@@ -48,7 +49,7 @@ class OblateSet final : public RotationalSet {
       const int k = 2 * n + (l + m) % 2;
       const double lambda = std::pow(k + l + 1, 2) - m * m;
       result.col(n) = std::sqrt(8 * pi / lambda) * all.col(k);
-      if (part == Part::density) result.col(n).array() *= lambda / (4 * pi) * inverse;
+      if (part == SetPart::density) result.col(n).array() *= lambda / (4 * pi) * inverse;
     }
     return result;
   }

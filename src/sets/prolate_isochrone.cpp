@@ -22,7 +22,7 @@ class Isochrone final : public RadialFamily {
     const Array log_envelope =
         log_power(s, m / 2.0) - (l + 1 + m / 2.0) * s.log1p() + (2 * l + m + 1) / 2 * std::numbers::ln2;
     Matrix result;
-    if (part == Part::slope) {
+    if (part == SetPart::slope) {
       const Array tanh = (s / (s + 1)).sqrt();  // of eta/2
       result =
           jacobi_slopes(count, 2 * l + 1, m, z, log_envelope,
@@ -32,9 +32,9 @@ class Isochrone final : public RadialFamily {
     }
     for (int n = 0; n < count; ++n) {
       const double k = (n + l + 1) * (n + l + m + 1);
-      result.col(n) *= std::sqrt(4 * pi / k) * (part == Part::density ? k / (4 * pi) : 1);
+      result.col(n) *= std::sqrt(4 * pi / k) * (part == SetPart::density ? k / (4 * pi) : 1);
     }
-    if (part == Part::density) result.array().colwise() /= s + 1;
+    if (part == SetPart::density) result.array().colwise() /= s + 1;
     return result;
   }
 };

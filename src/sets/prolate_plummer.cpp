@@ -22,7 +22,7 @@ class Plummer final : public RadialFamily {
     const Array log_envelope =
         log_power(s, m / 2.0) - (l + 1 + m) / 2 * s.log1p() + (l + m + 2.5) / 2 * std::numbers::ln2;
     Matrix result;
-    if (part == Part::slope) {
+    if (part == SetPart::slope) {
       const Array tanh = (s / (s + 1)).sqrt();
       result = jacobi_slopes(count, l + 0.5, m, z, log_envelope, tanh * (m / s + (shift - l - 1)),
                              4 * tanh / (s + 1));
@@ -31,9 +31,9 @@ class Plummer final : public RadialFamily {
     }
     for (int n = 0; n < count; ++n) {
       const double k = (2 * n + l + m + 1) * (2 * n + l + m + 2);
-      result.col(n) *= std::sqrt(4 * pi / k) * (part == Part::density ? k / (4 * pi) : 1);
+      result.col(n) *= std::sqrt(4 * pi / k) * (part == SetPart::density ? k / (4 * pi) : 1);
     }
-    if (part == Part::density) result.array().colwise() /= s + 1;
+    if (part == SetPart::density) result.array().colwise() /= s + 1;
     return result;
   }
 };

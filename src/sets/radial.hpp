@@ -14,10 +14,10 @@ enum class Coordinates { spherical, prolate };
 
 /// A prolate density is still to be divided by sinh^2 eta + sin^2 theta. A slope is the derivative of
 /// v^shift phi over v^shift, with v = r or cosh eta: the conformal maps need that sum where its terms cancel.
-enum class Part { potential, density, slope };
+enum class SetPart { potential, density, slope };
 
 struct RadialRequest {
-  Part part;
+  SetPart part;
   int count;
   double l;  ///< A whole number, except for the toroidal map.
   int m;     ///< Not negative.

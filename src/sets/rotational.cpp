@@ -56,9 +56,9 @@ SetValues RotationalSet::evaluate(int count, int l, int m, std::span<const doubl
     const Array angular = polar_values.values.array() * block.azimuthal(m);
     const Array by_theta = polar_values.slopes.array() * block.azimuthal(m);
     const Array by_azimuth = -m * polar_values.values.array() * block.azimuthal(-m);
-    const Eigen::ArrayXXd f = profile(Part::potential, count, harmonic, block.map());
-    const Eigen::ArrayXXd g = profile(Part::density, count, harmonic, block.map());
-    const Eigen::ArrayXXd slopes = profile(Part::slope, count, harmonic, block.map());
+    const Eigen::ArrayXXd f = profile(SetPart::potential, count, harmonic, block.map());
+    const Eigen::ArrayXXd g = profile(SetPart::density, count, harmonic, block.map());
+    const Eigen::ArrayXXd slopes = profile(SetPart::slope, count, harmonic, block.map());
     for (int n = 0; n < count; ++n) {
       store(n, block.potential(f.col(n) * angular), block.density(g.col(n) * angular),
             block.gradient(

@@ -35,7 +35,8 @@ class RotationalSet : public SetBase {
  public:
   [[nodiscard]] virtual PlaneMap map(const Array& axial, const Array& z) const = 0;
   /// f, g or the slope of f at unit length: points x n.
-  [[nodiscard]] virtual Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const = 0;
+  [[nodiscard]] virtual Matrix profile(SetPart part, int count, Harmonic harmonic,
+                                       const PlaneMap& at) const = 0;
   /// Harmonics with one key share their profiles.
   [[nodiscard]] virtual std::pair<int, int> profile_key(Harmonic harmonic) const;
   /// A, and its derivative if that is asked for. Legendre's functions unless a family says otherwise.

@@ -38,7 +38,7 @@ RotationalSeries::RotationalSeries(const RotationalSet& set, int count, int l_ma
       groups_(group_by([&](Harmonic harmonic) { return set.profile_key(harmonic); })) {
   const PlaneMap anywhere = set.map(Array::Constant(1, 0.5), Array::Constant(1, 0.5));
   parallel_for(groups_.size(), [&](int g, int) {
-    std::ignore = set.profile(Part::potential, count, harmonics()[groups_[g][0]], anywhere);
+    std::ignore = set.profile(SetPart::potential, count, harmonics()[groups_[g][0]], anywhere);
   });
 }
 
@@ -48,7 +48,7 @@ void RotationalSeries::project(const PlaneMap& at, const Eigen::ArrayXXd& charge
   Scratch weights_scratch;
   Scratch sums_scratch;
   for (const std::vector<int>& group : groups_) {
-    const Matrix radial = set_.profile(Part::potential, count(), harmonics()[group[0]], at);
+    const Matrix radial = set_.profile(SetPart::potential, count(), harmonics()[group[0]], at);
     MatrixView weights = weights_scratch.matrix(round_up(count_of(group), kernel_width), radial.rows());
     weights.setZero();
     for (int k = 0; k < count_of(group); ++k)
@@ -72,14 +72,14 @@ Matrix RotationalSeries::evaluate(Quantity quantity, const MatrixRef& coefficien
   std::array<Scratch, 2> scratch;
   for (const std::vector<int>& group : groups_) {
     const Matrix own = coefficients(Eigen::indexing::all, group);
-    const auto radial_sums = [&](Part part, Scratch& storage) {
+    const auto radial_sums = [&](SetPart part, Scratch& storage) {
       MatrixView result = storage.matrix(zero.size(), own.cols());
       multiply(set_.profile(part, count(), harmonics()[group[0]], at), own, result);
       return result;
     };
     const MatrixView values =
-        radial_sums(quantity == Quantity::density ? Part::density : Part::potential, scratch[0]);
-    const MatrixView slopes = gradient ? radial_sums(Part::slope, scratch[1]) : values;
+        radial_sums(quantity == Quantity::density ? SetPart::density : SetPart::potential, scratch[0]);
+    const MatrixView slopes = gradient ? radial_sums(SetPart::slope, scratch[1]) : values;
     for (int k = 0; k < count_of(group); ++k) {
       const int m = harmonics()[group[k]].m;
       const auto value = values.col(k).array();

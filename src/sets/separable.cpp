@@ -39,26 +39,26 @@ SeparableSetPtr SeparableSet::with_length(double length) const {
   return std::make_shared<SeparableSet>(identity, coordinates_, radial_);
 }
 
-Matrix SeparableSet::scaled(Part part, int count, int l, int m, const Array& q) const {
+Matrix SeparableSet::scaled(SetPart part, int count, int l, int m, const Array& q) const {
   const Array unit = q / (coordinates_ == Coordinates::spherical ? length() : 1);
   Matrix values = radial_->values({part, count, 1.0 * l, profile_key({l, m}).second, unit, {}});
-  values *= std::pow(length(), part == Part::density ? -2.5 : -0.5);
+  values *= std::pow(length(), part == SetPart::density ? -2.5 : -0.5);
   return values;
 }
 
 Matrix SeparableSet::potentials(int count, int l, int m, const Array& q) const {
-  return scaled(Part::potential, count, l, m, q);
+  return scaled(SetPart::potential, count, l, m, q);
 }
 
 Matrix SeparableSet::densities(int count, int l, int m, const Array& q) const {
-  return scaled(Part::density, count, l, m, q);
+  return scaled(SetPart::density, count, l, m, q);
 }
 
 PlaneMap SeparableSet::map(const Array& axial, const Array& z) const {
   return coordinates_ == Coordinates::spherical ? spherical_map(axial, z) : prolate_map(axial, z);
 }
 
-Matrix SeparableSet::profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const {
+Matrix SeparableSet::profile(SetPart part, int count, Harmonic harmonic, const PlaneMap& at) const {
   return radial_->values({part, count, 1.0 * harmonic.l, profile_key(harmonic).second, at.q, at.shift});
 }
 

@@ -24,12 +24,12 @@ class SeparableSet final : public RotationalSet {
   [[nodiscard]] Matrix densities(int count, int l, int m, const Array& q) const;
 
   [[nodiscard]] PlaneMap map(const Array& axial, const Array& z) const override;
-  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override;
+  [[nodiscard]] Matrix profile(SetPart part, int count, Harmonic harmonic, const PlaneMap& at) const override;
   [[nodiscard]] std::pair<int, int> profile_key(Harmonic harmonic) const override;
   [[nodiscard]] PlaneRule plane_rule(int radial, int polar) const override;
 
  private:
-  [[nodiscard]] Matrix scaled(Part part, int count, int l, int m, const Array& q) const;
+  [[nodiscard]] Matrix scaled(SetPart part, int count, int l, int m, const Array& q) const;
 
   Coordinates coordinates_;
   RadialPtr radial_;

@@ -20,7 +20,7 @@ class Slater final : public RadialFamily {
   [[nodiscard]] Matrix values(const RadialRequest& request) const override {
     const int count = request.count;
     const auto l = static_cast<int>(request.l);
-    if (request.part == Part::density) return unit_densities(count, l, request.q);
+    if (request.part == SetPart::density) return unit_densities(count, l, request.q);
     const double turning_point = 2.0 * (count + l + 2);
     return green_potentials(
         {.count = count,

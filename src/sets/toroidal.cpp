@@ -45,7 +45,8 @@ class ToroidalSet final : public RotationalSet {
     return at;
   }
 
-  [[nodiscard]] Matrix profile(Part part, int count, Harmonic harmonic, const PlaneMap& at) const override {
+  [[nodiscard]] Matrix profile(SetPart part, int count, Harmonic harmonic,
+                               const PlaneMap& at) const override {
     return radial_->values({part, count, std::abs(harmonic.l) - 0.5, std::abs(harmonic.m), at.q, at.shift});
   }
 

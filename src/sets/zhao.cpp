@@ -18,7 +18,7 @@ class Zhao final : public RadialFamily {
 
   [[nodiscard]] Matrix values(const RadialRequest& request) const override {
     const auto& [part, count, l, m, r, shift] = request;
-    const bool density = part == Part::density;
+    const bool density = part == SetPart::density;
     const double w = alpha_ * (2 * l + 1);
     // Through the smaller of u and 1/u, which cannot overflow.
     const Array log_r = r.log();
@@ -28,10 +28,11 @@ class Zhao final : public RadialFamily {
     Array log_envelope =
         (w + 0.5) * std::numbers::ln2 - (density ? w + 2 : w) * (log_r.max(0) / alpha_ + (1 + small).log());
     if (const double power = density ? l + 1 / alpha_ - 2 : l; power != 0) log_envelope += power * log_r;
-    Matrix result = part == Part::slope ? jacobi_slopes(count, w, w, outer - inner, log_envelope,
-                                                        ((shift + l) * inner + (shift - l - 1) * outer) / r,
-                                                        2 / alpha_ * inner * outer / r)
-                                        : jacobi_functions(count, w, w, outer - inner, log_envelope);
+    Matrix result = part == SetPart::slope
+                        ? jacobi_slopes(count, w, w, outer - inner, log_envelope,
+                                        ((shift + l) * inner + (shift - l - 1) * outer) / r,
+                                        2 / alpha_ * inner * outer / r)
+                        : jacobi_functions(count, w, w, outer - inner, log_envelope);
     for (int n = 0; n < count; ++n) {
       const double k = (n + w) * (n + w + 1) / (4 * pi * alpha_ * alpha_);
       result.col(n) *= (density ? k : 1) / std::sqrt(k * alpha_);

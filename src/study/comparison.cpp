@@ -3,11 +3,12 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
-#include "integrals/direct_ri.hpp"
+#include "integrals/baselines/ri.hpp"
 #include "integrals/libint.hpp"
+#include "ladders/standard_space.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
-#include "scf/two_electron.hpp"
+#include "scf/interaction.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -17,6 +18,9 @@ namespace {
 
 /// In Eh per atom: of the SCF that gives the density for a fitted reference, and of the last usual row.
 constexpr double density_tolerance = 1e-6;
+
+/// For products of primitives, where standard RI makes its integrals anew.
+constexpr double negligible_pair = 1e-12;
 
 /// A fitted reference aims at this share of the least error of an auxiliary basis.
 constexpr double reference_share = 0.03;
@@ -51,8 +55,15 @@ struct Trial {
 
 /// An auxiliary basis's fits of the total density, and of the products of each spin channel.
 struct StandardFits {
-  Vector density;
-  std::vector<ProductFit> products = {};
+  Vector coefficients;  ///< Of the rows of `density`, in double precision.
+  FittedDensities density;
+  std::vector<FittedDensities> products = {};
+
+  /// By function.
+  [[nodiscard]] Vector expansion() const {
+    return Vector::NullaryExpr(density.auxiliary.size(),
+                               [&](Index f) { return density.scales[f] * coefficients[density.rows[f]]; });
+  }
 };
 
 template <class Make>
@@ -62,7 +73,6 @@ auto time_setup(ComparisonRow& row, const Make& make) {
   auto builder = make();
   row.setup_seconds = setup.seconds();
   row.megabytes = std::max(allocated_megabytes() - before, 0.0);
-  row.functions = builder->auxiliary_size();
   return builder;
 }
 
@@ -73,9 +83,10 @@ class ComparisonRun {
         axial_(basis.molecule().size() <= 2),
         fitted_(fitted),
         resources_(resources),
+        context_(basis, resources),
+        memory_(context_.budget().hold(scf_bytes(basis, scf.occupation))),
         result_{basis.molecule(), scf.energy, scf.fit.error_estimate.value_or(0)} {
-    resources_.memory -=
-        std::min(resources.memory, static_cast<std::size_t>(scf_bytes(basis, scf.occupation)));
+    resources_.memory = static_cast<std::size_t>(context_.budget().spare());
     const Occupation& occupation = scf.occupation;
     for (int spin = 0; spin < occupation.channels(); ++spin)
       occupied_.emplace_back(
@@ -96,12 +107,12 @@ class ComparisonRun {
   void add_standard(const std::string& name, const Basis& auxiliary) {
     Trial trial{{FitKind::ri, name}};
     ComparisonRow& row = trial.row;
-    row.direct = fitted_ && DirectRi::takes(auxiliary);
+    row.direct = fitted_ && suits_ladder_fit(auxiliary);
     try {
       const StandardFits fits = row.direct ? try_direct(trial, auxiliary) : try_stored(trial, auxiliary);
-      row.parts = measure_parts(basis_, occupied_, auxiliary, fits.density, fits.products);
+      row.parts = measure_parts(context_, occupied_, fits.density, fits.products);
       if (axial_ && !analysis_) analysis_.emplace(basis_, total_, 1e-8);
-      if (analysis_) row.channels = analysis_->channels(auxiliary, fits.density);
+      if (analysis_) row.channels = analysis_->channels(fits.density.auxiliary, fits.expansion());
     } catch (const MemoryError& error) {
       result_.skipped.push_back({name, error.what()});
       return;
@@ -119,6 +130,7 @@ class ComparisonRun {
       const auto fit = time_setup(trial.row, [&] {
         return std::make_unique<CoulombFit>(basis_, FitOptions{tolerance, family, resources_});
       });
+      trial.row.functions = fit->auxiliary_size();
       time_builds(trial, *fit, axial_);
       if (axial_) trial.row.condition = 1;
       trials_.push_back(std::move(trial));
@@ -153,26 +165,40 @@ class ComparisonRun {
   }
 
   StandardFits try_stored(Trial& trial, const Basis& auxiliary) const {
-    const auto builder =
-        time_setup(trial.row, [&] { return std::make_unique<RiBuilder>(basis_, auxiliary, resources_); });
+    const auto builder = time_setup(trial.row, [&] {
+      return std::make_unique<RiBuilder>(basis_, auxiliary, resources_.threads, context_.budget());
+    });
+    trial.row.functions = builder->auxiliary_size();
     time_builds(trial, *builder, true);
-    StandardFits fits{builder->coefficients(total_)};
-    for (const Matrix& orbitals : occupied_) fits.products.push_back(builder->products(orbitals));
+    std::vector<int> rows(auxiliary.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    const auto fitted = [&](MatrixOf<float> coefficients) {
+      return FittedDensities{auxiliary, std::move(coefficients), rows, std::vector(rows.size(), 1.0)};
+    };
+    const Vector coefficients = builder->coefficients(total_);
+    StandardFits fits{coefficients, fitted(rounded<float>(coefficients))};
+    for (const Matrix& orbitals : occupied_) fits.products.push_back(fitted(builder->products(orbitals)));
     return fits;
   }
 
   StandardFits try_direct(Trial& trial, const Basis& auxiliary) const {
-    const auto builder = time_setup(trial.row, [&] {
-      return std::make_unique<DirectRi>(basis_, auxiliary, occupied_[0].cols(), resources_.memory);
+    const auto fit = time_setup(trial.row, [&] {
+      return std::make_unique<LadderFit>(context_, standard_space(auxiliary, context_.budget()),
+                                         negligible_pair);
     });
+    trial.row.functions = fit->size();
     const Stopwatch coulomb;
-    StandardFits fits{builder->coefficients(total_)};
-    trial.builds.coulomb = builder->potential(fits.density);
+    const Vector coefficients = fit->coefficients(total_);
+    trial.builds.coulomb = fit->potential(coefficients);
     trial.row.coulomb_seconds = coulomb.seconds();
+    StandardFits fits{coefficients, fit->densities(rounded<float>(coefficients))};
     const Stopwatch exchange;
     double energy = 0;
-    for (const Matrix& orbitals : occupied_)
-      energy += fits.products.emplace_back(builder->products(orbitals)).trace / count_of(occupied_);
+    for (const Matrix& orbitals : occupied_) {
+      PairFit products = fit->products(orbitals, "standard RI", false);
+      energy += products.trace / count_of(occupied_);
+      fits.products.push_back(std::move(products.products));
+    }
     trial.builds.exchange_energy = energy;
     trial.row.exchange_seconds = exchange.seconds();
     return fits;
@@ -214,7 +240,9 @@ class ComparisonRun {
   const Basis& basis_;
   bool axial_;
   bool fitted_;
-  Resources resources_;
+  Resources resources_;  ///< For the public builders, which have budgets of their own.
+  Context context_;
+  Budget::Claim memory_;
   Matrices occupied_;
   Matrices densities_;
   Matrix total_;

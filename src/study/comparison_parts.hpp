@@ -1,7 +1,7 @@
 // Where an auxiliary basis errs: the energy of what it leaves unfitted, by atom and l about that atom.
 #pragma once
 
-#include "integrals/baselines/ri.hpp"
+#include "ladders/ladder_fit.hpp"
 #include "scf/system.hpp"
 
 namespace orthofit::inline study {
@@ -13,9 +13,9 @@ struct ErrorParts {
   Matrix exchange;
 };
 
-/// `occupied` holds the orbitals of each spin channel, `density` the coefficients of their total density, and
+/// `occupied` holds the orbitals of each spin channel, `density` the fit of their total density, and
 /// `products` the fit for each channel.
-ErrorParts measure_parts(const Basis& basis, const Matrices& occupied, const Basis& auxiliary,
-                         const Vector& density, const std::vector<ProductFit>& products);
+ErrorParts measure_parts(const Context& context, const Matrices& occupied, const FittedDensities& density,
+                         const std::vector<FittedDensities>& products);
 
 }  // namespace orthofit::inline study

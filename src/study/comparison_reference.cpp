@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "fit/refinement.hpp"
-#include "integrals/libint.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "support/memory.hpp"
 #include "terms/coulomb/settings.hpp"
@@ -34,7 +33,8 @@ FittedReference from_one_fit(const Basis& basis, const Matrices& densities, doub
   if (fit.fits_exchange()) {
     build_exchange(fit, densities, reference.builds);
     reference.builds.exchange.clear();
-    reference.uncertainty.exchange = exchange_energy_error(fit, densities, 1);
+    for (const Matrix& density : densities)
+      reference.uncertainty.exchange += 2 * fit.exchange_error(density) / count_of(densities);
   }
   return reference;
 }
@@ -52,19 +52,18 @@ FittedReference from_tightest_fit(const Basis& basis, const Matrices& densities,
 }
 
 /// False if no ladder within the memory is good enough.
-bool anchor_exchange(const Basis& basis, const Matrices& occupied, double aim, double memory,
+bool anchor_exchange(const Basis& basis, const Matrices& occupied, double aim, const Resources& resources,
                      FittedReference& reference) {
-  const std::vector<ModelAtom> atoms = model_atoms(basis);
-  const double tolerance = std::clamp(aim / count_of(atoms) / (anchor_share + screening_share),
+  const Context context(basis, resources);
+  const double tolerance = std::clamp(aim / context.atom_count() / (anchor_share + screening_share),
                                       finest_fitted_exchange, loosest_tolerance);
-  const double permitted = tolerance * count_of(atoms);
+  const double permitted = tolerance * context.atom_count();
   const double weight = 2.0 / count_of(occupied);
-  const Matrix overlap = overlap_matrix(basis);
-  AnchorFit fit({basis, atoms, tolerance, memory, false});
+  AnchorFit fit(context, tolerance);
   double energy = 0;
   double error = screening_share * permitted;
   for (const Matrix& orbitals : occupied) {
-    const auto anchor = fit({orbitals, overlap * orbitals}, anchor_share * permitted / 2, memory);
+    const auto anchor = fit({orbitals, context.overlap() * orbitals}, anchor_share * permitted / 2);
     if (!anchor) return false;
     energy += weight * anchor->energy;
     error += weight * anchor->error;
@@ -102,8 +101,7 @@ FittedReference fit_reference(const Basis& basis, const Matrices& occupied, Refe
     reference.uncertainty.exchange = known.error;
     return reference;
   }
-  reference.fitted_exchange =
-      anchor_exchange(basis, occupied, aims.exchange, static_cast<double>(resources.memory), reference);
+  reference.fitted_exchange = anchor_exchange(basis, occupied, aims.exchange, resources, reference);
   if (!reference.fitted_exchange)
     build_exchange(*make_exact_builder(basis, resources), densities, reference.builds);
   return reference;

@@ -73,7 +73,9 @@ Curve::Curve(Basis basis, CalculationOptions options, double shortest, double lo
   for (int k = 0; k <= steps; ++k)
     samples.push_back(
         stretched(basis_, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
-  options_.plan = std::make_shared<SharedPlan>(samples, options_.fit);
+  const Budget budget(static_cast<double>(options_.fit.resources.memory));
+  options_.plan = std::make_shared<SharedPlan>(
+      samples, AxialRequest{options_.fit.tolerance, FitRequest::of(options_.fit).set, budget});
 }
 
 std::string Curve::family() const { return options_.plan ? options_.plan->family() : ""; }

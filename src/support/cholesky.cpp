@@ -4,15 +4,15 @@
 
 namespace orthofit::inline support {
 
-PackedCholesky::PackedCholesky(Index size, Team team) : team_(std::move(team)), size_(size) {
+PackedCholesky::PackedCholesky(Index size, const Part& part) : size_(size) {
   for (Index first = 0; first < size; first += width) {
     const Index columns = std::min(width, size - first);
-    panels_.emplace_back(size - first, columns).topRows(team_.alone() ? columns : size - first).setZero();
+    panels_.emplace_back(size - first, columns).topRows(part.alone() ? columns : size - first).setZero();
   }
 }
 
-void PackedCholesky::gather() {
-  for (Matrix& panel : panels_) team_.sum(panel);
+void PackedCholesky::gather(const Team& team) {
+  for (Matrix& panel : panels_) team.sum(panel);
 }
 
 bool PackedCholesky::factorize_panel(int k) {
@@ -30,14 +30,14 @@ bool PackedCholesky::factorize_panel(int k) {
   return true;
 }
 
-bool PackedCholesky::factorize() {
+bool PackedCholesky::factorize(const Team& team) {
   for (int k = 0; k < count_of(panels_); ++k) {
     Matrix& panel = panels_[k];
-    if (team_.total(team_.owns(k) && !factorize_panel(k) ? 1 : 0) > 0) return false;
-    if (!team_.owns(k)) panel.setZero();
-    team_.sum(panel);
+    if (team.total(team.owns(k) && !factorize_panel(k) ? 1 : 0) > 0) return false;
+    if (!team.owns(k)) panel.setZero();
+    team.sum(panel);
     parallel_for(count_of(panels_) - k - 1, [&](int j, int) {
-      if (!team_.owns(k + 1 + j)) return;
+      if (!team.owns(k + 1 + j)) return;
       Matrix& target = panels_[k + 1 + j];
       const auto rows = panel.bottomRows(target.rows());
       target.noalias() -= rows * rows.topRows(target.cols()).transpose();

@@ -7,8 +7,8 @@ namespace orthofit::inline support {
 
 class PackedCholesky {
  public:
-  /// A team's ranks each fill a part, and the rest is zero. For one rank, the entries are not set.
-  explicit PackedCholesky(Index size, Team team = {});
+  /// Ranks each fill their part, and the rest is zero. For one rank, the entries are not set.
+  explicit PackedCholesky(Index size, const Part& part = {});
 
   static double bytes_needed(Index size) { return 4.0 * static_cast<double>(size * (size + width)); }
 
@@ -20,11 +20,11 @@ class PackedCholesky {
   }
 
   /// Adds the parts of the ranks.
-  void gather();
+  void gather(const Team& team);
 
   /// The ranks share the work, and each gets the whole factor. False if the matrix is not positive definite,
   /// and then the entries are lost.
-  [[nodiscard]] bool factorize();
+  [[nodiscard]] bool factorize(const Team& team = {});
 
   /// The inverse of the matrix times the vector, after factorize().
   [[nodiscard]] Vector solve(Vector x) const;
@@ -39,7 +39,6 @@ class PackedCholesky {
 
   [[nodiscard]] bool factorize_panel(int k);
 
-  Team team_;
   Index size_;
   /// Each holds `width` columns from the diagonal down. Once factorised, its top square is inverted.
   std::vector<Matrix> panels_;

@@ -12,6 +12,7 @@ using Index = Eigen::Index;
 using Matrix = Eigen::MatrixXd;
 using Vector = Eigen::VectorXd;
 using Array = Eigen::ArrayXd;
+using Matrices = std::vector<Matrix>;
 using MatrixView = Eigen::Map<Matrix>;
 using ConstMatrixView = Eigen::Map<const Matrix>;
 using MatrixRef = Eigen::Ref<const Matrix>;

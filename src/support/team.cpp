@@ -4,8 +4,6 @@
 
 #include <algorithm>
 #include <mutex>
-#include <numeric>
-#include <queue>
 #include <utility>
 
 #include "orthofit/support/error.hpp"
@@ -58,7 +56,8 @@ struct Failure {
 
 class Team::Link {
  public:
-  explicit Link(Ranks ranks) : ranks_(std::move(ranks)) {}
+  Link(Ranks ranks, std::shared_ptr<Fingerprint> noted)
+      : ranks_(std::move(ranks)), noted_(std::move(noted)) {}
 
   void add(std::span<double> values) {
     try {
@@ -87,10 +86,11 @@ class Team::Link {
   }
 
   void keep_step(std::uint32_t tag) {
-    if (roll_call(tag)) return;
+    if (roll_call(Fingerprint(tag, noted_->value()).value())) return;
     spent_ = true;
-    stop(std::make_exception_ptr(
-        Error("the ranks are out of step: each must make the same calls, with the same arguments")));
+    stop(
+        std::make_exception_ptr(Error("the ranks are out of step: each must make the same calls, with the "
+                                      "same arguments, on like processors and libraries")));
   }
 
   void guard(const std::function<void()>& work) {
@@ -100,6 +100,7 @@ class Team::Link {
     if (guarded_) return work();
     if (spent_) throw Error("the ranks have lost step in an earlier failure; make a new fit");
     guarded_ = fresh_ = true;
+    *noted_ = Fingerprint();
     std::exception_ptr error;
     try {
       try {
@@ -144,19 +145,23 @@ class Team::Link {
   }
 
   Ranks ranks_;
+  std::shared_ptr<Fingerprint> noted_;
   std::recursive_mutex mutex_;
   bool guarded_ = false;
   bool fresh_ = false;  ///< No exchange has taken place under this guard.
   bool spent_ = false;
 };
 
-Team::Team(const Ranks& ranks) : rank_(ranks.rank), size_(ranks.count) {
+Team::Team(const Ranks& ranks) {
+  rank_ = ranks.rank;
+  size_ = ranks.count;
   const bool among = rank_ >= 0 && rank_ < size_;
   if (!among && size_ <= 1)
     throw InputError(fmt::format("ranks: there is no rank {} among {}", rank_, size_));
   if (alone()) return;
   if (!ranks.sum) throw InputError("ranks: several ranks need a callback that sums over them");
-  link_ = std::make_shared<Link>(ranks);
+  noted_ = std::make_shared<Fingerprint>();
+  link_ = std::make_shared<Link>(ranks, noted_);
   // A callback that does not sum, or two processes that claim one rank, would lose parts of every result.
   std::array sums{1.0, static_cast<double>(size_), std::pow(size_, 2)};
   link_->add(sums);
@@ -191,24 +196,11 @@ void Team::require_same(const Fingerprint& fingerprint, std::string_view what) c
   if (!link_->roll_call(fingerprint.value())) throw InputError(fmt::format("the ranks differ in {}", what));
 }
 
-std::vector<int> Team::deal(std::span<const Index> costs) const {
-  std::vector<int> order(costs.size());
-  std::iota(order.begin(), order.end(), 0);
-  if (alone()) return order;
-  require_same(Fingerprint(costs), "the work that they see; are their processors and libraries alike?");
-  std::ranges::stable_sort(order, std::greater(), [&](int item) { return costs[item]; });
-  using Load = std::pair<Index, int>;
-  std::priority_queue<Load, std::vector<Load>, std::greater<>> loads;
-  for (int rank = 0; rank < size_; ++rank) loads.emplace(0, rank);
-  std::vector<int> own;
-  for (const int item : order) {
-    const auto [load, rank] = loads.top();
-    loads.pop();
-    loads.emplace(load + costs[item], rank);
-    if (rank == rank_) own.push_back(item);
-  }
-  std::ranges::sort(own);
-  return own;
+double Team::most(double value) const {
+  Vector all = Vector::Zero(size_);
+  all[rank_] = value;
+  sum(all);
+  return all.maxCoeff();
 }
 
 Resources Team::least(const Resources& own) const {

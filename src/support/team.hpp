@@ -14,66 +14,16 @@
 
 #include "orthofit/support/ranks.hpp"
 #include "orthofit/support/resources.hpp"
-#include "support/linalg.hpp"
+#include "support/part.hpp"
 
 namespace orthofit::inline support {
 
-/// A hash of numbers and text, by Fowler, Noll and Vo.
-class Fingerprint {
- public:
-  template <class... Values>
-  explicit Fingerprint(const Values&... values) {
-    add(values...);
-  }
-
-  /// Takes numbers, and containers of them.
-  template <class... Values>
-  void add(const Values&... values) {
-    (add_one(values), ...);
-  }
-
-  [[nodiscard]] std::uint32_t value() const { return value_; }
-
- private:
-  template <class T>
-  void add_one(const T& value) {
-    if constexpr (std::is_scalar_v<T>) {
-      for (const std::byte byte : std::as_bytes(std::span(&value, 1)))
-        value_ = (value_ ^ std::to_integer<std::uint32_t>(byte)) * 16777619U;
-    } else {
-      for (const auto& entry : value) add_one(entry);
-    }
-  }
-
-  std::uint32_t value_ = 2166136261U;
-};
-
 /// A handle: its copies are the same team. No exchange may stand inside a parallel_for.
-class Team {
+class Team : public Part {
  public:
   /// One rank, for which every exchange does nothing.
   Team() = default;
   explicit Team(const Ranks& ranks);
-
-  [[nodiscard]] int rank() const { return rank_; }
-  [[nodiscard]] int size() const { return size_; }
-  [[nodiscard]] bool alone() const { return size_ == 1; }
-
-  /// Items are dealt there and back again, which evens out a cost that rises or falls along them.
-  [[nodiscard]] int owner(Index item) const {
-    const auto turn = static_cast<int>(item % (2 * size_));
-    return std::min(turn, 2 * size_ - 1 - turn);
-  }
-  [[nodiscard]] bool owns(Index item) const { return owner(item) == rank_; }
-
-  /// The first and the number of this rank's items, where it needs consecutive ones.
-  [[nodiscard]] std::pair<Index, Index> part(Index count) const {
-    const Index first = rank_ * count / size_;
-    return {first, (rank_ + 1) * count / size_ - first};
-  }
-
-  /// This rank's items, rising, such that the costs of all ranks come close. It is an exchange.
-  [[nodiscard]] std::vector<int> deal(std::span<const Index> costs) const;
 
   /// Replaces the values by their sums over the ranks.
   void sum(std::span<double> values, int line = __builtin_LINE()) const;
@@ -85,6 +35,8 @@ class Team {
     sum({&value, 1}, line);
     return value;
   }
+
+  [[nodiscard]] double most(double value) const;
 
   /// Gives all ranks the values of the first. Rounding may differ between ranks, and decides such things as
   /// how degenerate eigenvectors mix.
@@ -128,8 +80,6 @@ class Team {
 
   void guard(const std::function<void()>& work) const;
 
-  int rank_ = 0;
-  int size_ = 1;
   std::shared_ptr<Link> link_;
 };
 

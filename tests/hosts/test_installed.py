@@ -28,7 +28,10 @@ def exact(atoms, basis):
     return gto.M(atom=atoms, basis=basis, unit="bohr", verbose=0).RHF().run(conv_tol=1e-12).e_tot
 
 
-EXAMPLES = {"hosts": "examples/hosts", "hosts-0.1.0": "tests/released/0.1.0/hosts"}
+EXAMPLES = {
+    "hosts": "examples/hosts",
+    **{f"hosts-{release}": f"tests/released/{release}/hosts" for release in ("0.1.0", "0.2.0")},
+}
 
 H2 = ("H 0 0 0; H 0 0 1.4", [[0, [0.12 * 4**k, 1]] for k in range(4)])
 LITHIUM = [[0, [16.1, 0.15], [2.94, 0.54], [0.79, 0.44]], [0, [0.08, 1]], [1, [0.64, 0.2], [0.15, 0.9]]]
@@ -39,6 +42,7 @@ HOSTS = {
 }
 PYTHON_HOSTS = {
     "hosts": "O 0 0 0; H 0 1.436191855 1.114938414; H 0 -1.436191855 1.114938414",
+    "hosts-0.2.0": "O 0 0 0; H 0 1.436191855 1.114938414; H 0 -1.436191855 1.114938414",
     "hosts-0.1.0": "H 0 0 0; F 0 0 1.738548034",
 }
 
@@ -69,7 +73,7 @@ def pkg_config_for_libint(folder):
 
 @pytest.fixture(scope="module")
 def built(prefix):
-    """Both sets of examples at once, since each waits on the one file that includes libint2."""
+    """All sets of examples at once, since each waits on the one file that includes libint2."""
 
     environment = {**os.environ, **pkg_config_for_libint(prefix)}
 

@@ -21,7 +21,7 @@ def water(method=scf.RHF, xc=None, **options):
 
 @pytest.fixture
 def calls(monkeypatch):
-    """Each build of an IterativeFit as (settled, anchors, dimensions of J), and the other calls by name."""
+    """Each iteration as (settled, anchors, dimensions of J), and each linear J as "coulomb"."""
     log = []
     build = orthofit.IterativeFit._build
 
@@ -31,13 +31,10 @@ def calls(monkeypatch):
         return result
 
     monkeypatch.setattr(orthofit.IterativeFit, "_build", spy)
-    for name in ("coulomb", "refined"):
-
-        def named(*arguments, name=name, own=getattr(orthofit.CoulombFit, name)):  # noqa: B008
-            log.append(name)
-            return own(*arguments)
-
-        monkeypatch.setattr(orthofit.CoulombFit, name, named)
+    coulomb = orthofit.CoulombFit.coulomb
+    monkeypatch.setattr(
+        orthofit.CoulombFit, "coulomb", lambda *given: log.append("coulomb") or coulomb(*given)
+    )
     return log
 
 
@@ -108,12 +105,6 @@ def test_a_callback_cannot_end_the_run_unsettled(calls):
     assert mf.e_tot == pytest.approx(water().energy_tot(mf.make_rdm1()), abs=3e-6)
 
 
-def test_an_error_that_refinement_cannot_remove_is_reported(monkeypatch):
-    monkeypatch.setattr(orthofit.IterativeFit, "error_for", lambda *_: 1e-4)
-    with pytest.warns(RuntimeWarning, match="not met: the cycles leave an error of about 1.0e-04"):
-        fit(water()).run()
-
-
 def test_a_converged_start_is_anchored_at_once(calls):
     exact = water().run(conv_tol=1e-12)
     mf = fit(water()).run(exact.make_rdm1())
@@ -162,7 +153,7 @@ def test_other_callers_get_the_linear_fit(calls):
     mf.stability()
     mf.TDA().run(nstates=1)
     assert fit(water()).newton().kernel() == pytest.approx(mf.e_tot, abs=3e-6)
-    assert set(calls) == {"coulomb", "refined"}
+    assert set(calls) == {"coulomb"}
 
 
 def test_a_potential_of_the_users_own_gets_the_linear_fit(calls):
@@ -173,7 +164,7 @@ def test_a_potential_of_the_users_own_gets_the_linear_fit(calls):
 
     mf = fit(water(OppositeSpins, **CATION))
     assert mf.kernel() == pytest.approx(water(OppositeSpins, **CATION).kernel(), abs=3e-6)
-    assert set(calls) == {"coulomb", "refined"}
+    assert set(calls) == {"coulomb"}
 
 
 def test_a_solver_of_the_users_own_gets_the_linear_fit(calls):

@@ -1,7 +1,8 @@
 """Store what a released orthofit writes: generate_files.py COMMAND FOLDER
 
-The folder 0.1.0 is from a build of commit 4066cda, and its hosts/ is that commit's examples/hosts. Nothing
-in such a folder is ever edited. A new release gets a new one.
+The folder 0.1.0 is from a build of commit 4066cda, and 0.2.0 from one of 1471b26. The hosts/ of each holds
+that commit's examples/hosts. From 0.2.0 on it also has pyscf_calls.py, whose output under that build is
+pyscf_calls.json. Nothing in such a folder is ever edited. A new release gets a new one.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""What version 0.1.0 stored still opens, and its requests still give every key that they gave then."""
+"""What each release stored still opens, and its requests still give every key that they gave then."""
 
 import io
 import json
@@ -11,14 +11,18 @@ import pytest
 
 from benchmarks.systems import BUILD
 
-STORED = Path(__file__).parent / "0.1.0"
-REQUESTS = json.loads((STORED / "requests.json").read_text())
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/requests.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def stored(request):
+    return request.param
 
 
 @pytest.fixture
-def orthofit(tmp_path):
+def orthofit(stored, tmp_path):
     """Runs the command in a copy of the stored folder."""
-    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
 
     def run(request):
         command = [BUILD / "orthofit", *request.split()]
@@ -33,6 +37,10 @@ def load(path):
     return json.loads(path.read_text())
 
 
+def request_for(stored, name):
+    return load(stored / "requests.json")[name]
+
+
 def layout(value, path=""):
     """The path and the type of every value. The rows of a table share one path."""
     if isinstance(value, dict):
@@ -42,16 +50,16 @@ def layout(value, path=""):
     return {(path, type(value))}
 
 
-def again(orthofit, tmp_path, name):
-    orthofit(f"{REQUESTS[name]} --json {name}")
-    old, new = load(STORED / name), load(tmp_path / name)
+def again(orthofit, stored, tmp_path, name):
+    orthofit(f"{request_for(stored, name)} --json {name}")
+    old, new = load(stored / name), load(tmp_path / name)
     assert layout(old) - layout(new) == set()
     assert new["format_version"] == old["format_version"]
     return old, new
 
 
-def test_a_result_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
-    old, new = again(orthofit, tmp_path, "result.json")
+def test_a_result_keeps_its_keys_and_their_meaning(orthofit, stored, tmp_path):
+    old, new = again(orthofit, stored, tmp_path, "result.json")
     for key in (
         "geometry",
         "basis",
@@ -68,8 +76,8 @@ def test_a_result_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
     assert {key: new["energy"][key] for key in old["energy"]} == pytest.approx(old["energy"], abs=1e-3)
 
 
-def test_a_comparison_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
-    old, new = again(orthofit, tmp_path, "comparison.json")
+def test_a_comparison_keeps_its_keys_and_their_meaning(orthofit, stored, tmp_path):
+    old, new = again(orthofit, stored, tmp_path, "comparison.json")
     (before,), (after,) = old["molecules"], new["molecules"]
     assert {key: after[key] for key in before} == pytest.approx(before, abs=1e-8)
     before, after = (
@@ -79,19 +87,19 @@ def test_a_comparison_keeps_its_keys_and_their_meaning(orthofit, tmp_path):
         assert after[key] == pytest.approx(before[key], rel=1e-3)
 
 
-def test_a_coefficient_file_gives_the_same_field_and_is_written_back_whole(orthofit, tmp_path):
+def test_a_coefficient_file_gives_the_same_field_and_is_written_back_whole(orthofit, stored, tmp_path):
     output = orthofit("expand --load coefficients.json --points points.txt --json copy.json")
-    assert np.loadtxt(io.StringIO(output)) == pytest.approx(np.loadtxt(STORED / "field.txt"), rel=1e-11)
-    old, new = load(STORED / "coefficients.json"), load(tmp_path / "copy.json")
+    assert np.loadtxt(io.StringIO(output)) == pytest.approx(np.loadtxt(stored / "field.txt"), rel=1e-11)
+    old, new = load(stored / "coefficients.json"), load(tmp_path / "copy.json")
     assert layout(old) <= layout(new)
     assert new["coefficients"] == old["coefficients"]
 
 
 @pytest.mark.parametrize("name", ["scan.json", "scan-open-shell.json"])
-def test_a_half_finished_scan_resumes(orthofit, tmp_path, name):
-    kept = load(STORED / name)["points"]
-    assert f"resuming after {len(kept)} of 10" in orthofit(f"{REQUESTS[name]} --json {name}")
-    orthofit(f"{REQUESTS[name]} --fit exact --json exact.json")
+def test_a_half_finished_scan_resumes(orthofit, stored, tmp_path, name):
+    kept = load(stored / name)["points"]
+    assert f"resuming after {len(kept)} of 10" in orthofit(f"{request_for(stored, name)} --json {name}")
+    orthofit(f"{request_for(stored, name)} --fit exact --json exact.json")
     resumed, exact = load(tmp_path / name), load(tmp_path / "exact.json")
     assert resumed["complete"]
     assert all(old.items() <= new.items() for old, new in zip(kept, resumed["points"], strict=False))

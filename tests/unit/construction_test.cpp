@@ -18,13 +18,13 @@ double difference(const std::string& family, const ZerothOrder& zeroth_order) {
   const PlaneMap at = known->map(radii, 0.3 * radii);
   Vector worst = Vector::Zero(count_of(list));
   parallel_for(list.size(), [&](int h, int) {
-    const auto both = [&](Part part) {
+    const auto both = [&](SetPart part) {
       return std::pair{known->profile(part, 21, list[h], at),
                        dynamic_cast<const RotationalSet&>(*built).profile(part, 21, list[h], at)};
     };
-    const auto [exact, ours] = both(Part::potential);
+    const auto [exact, ours] = both(SetPart::potential);
     const Vector signs = exact.cwiseProduct(ours).colwise().sum().array().sign();
-    for (const Part part : {Part::potential, Part::density, Part::slope}) {
+    for (const SetPart part : {SetPart::potential, SetPart::density, SetPart::slope}) {
       const auto [a, b] = both(part);
       for (int n = 0; n < 21; ++n)
         worst[h] = std::max(max_abs(a.col(n) - signs[n] * b.col(n)) / max_abs(a.col(n)), worst[h]);

@@ -2,10 +2,6 @@
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
 #include "integrals/baselines/exact.hpp"
-#include "ladders/exchange_ladders.hpp"
-#include "ladders/pair_fit.hpp"
-#include "ladders/pair_gradient.hpp"
-#include "ladders/tensor.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
@@ -48,6 +44,13 @@ Matrix occupied(const Basis& basis, int iterations = 3) {
 
 Matrix square(const Matrix& orbitals) { return orbitals * orbitals.transpose(); }
 
+/// With no memory it takes the least memory that it can.
+LadderFit short_fit(const Molecule& molecule = water(), std::size_t memory = 1'000'000'000) {
+  return {Context(awkward_basis(molecule), {.memory = memory}, {}, Convention::libint2, true),
+          {{Basis(molecule, short_ladders().shells()), 0}},
+          1e-14};
+}
+
 TEST(ExchangeTensor, IsStandardRiWhetherStoredOrRecomputed) {
   const Basis basis = awkward_basis();
   const Matrix left = random_matrix(basis.size(), 11, 1);
@@ -56,18 +59,15 @@ TEST(ExchangeTensor, IsStandardRiWhetherStoredOrRecomputed) {
                              LowRank{left, random_matrix(basis.size(), 11, 2), {}}};
   const auto peer = make_ri_builder(basis, short_ladders());
   on_each_instruction_set([&] {
-    const AuxiliaryRows rows(short_ladders(), 0);
-    const OrbitalPairs pairs(basis, 1e-14);
-    Matrix whitening = Matrix::Identity(rows.size(), rows.size());
-    rows.metric_factor(0).forward(whitening);
-    for (const double memory : {0.0, 1e9}) {
-      const auto single = make_exchange_tensor<float>(pairs, rows, whitening, {memory, memory});
-      const auto both = make_exchange_tensor<double>(pairs, rows, whitening, {memory, memory});
-      EXPECT_EQ(both->stored(), memory > 0);
+    for (const std::size_t memory : {0, 1'000'000'000}) {
+      LadderFit single = short_fit(water(), memory);
+      LadderFit both = short_fit(water(), memory);
+      single.prepare_exchange<float>(1, "");
+      both.prepare_exchange<double>(1, "");
       for (const LowRank& density : densities) {
         const Matrix expected = peer->exchange(density.left * density.right.transpose());
-        EXPECT_LT(max_abs(both->exchange(density) - expected), 1e-10);
-        EXPECT_LT(max_abs(single->exchange(density) - expected), 1e-5 * max_abs(expected));
+        EXPECT_LT(max_abs(both.exchange(Density(density)) - expected), 1e-10);
+        EXPECT_LT(max_abs(single.exchange(Density(density)) - expected), 1e-5 * max_abs(expected));
       }
     }
   });
@@ -77,9 +77,8 @@ TEST(PairFit, IsStandardRiOnTheOrbitalsInAnyNumberOfBatches) {
   const Basis basis = awkward_basis();
   const Matrix orbitals = random_matrix(basis.size(), 14, 3);
   const Matrix expected = make_ri_builder(basis, short_ladders())->exchange(square(orbitals));
-  for (const double memory : {0.0, 1e9}) {
-    const PairFit fit =
-        fit_pairs(OrbitalPairs(basis, 1e-14), AuxiliaryRows(short_ladders(), 0), orbitals, memory);
+  for (const std::size_t memory : {0, 1'000'000'000}) {
+    const PairFit fit = short_fit(water(), memory).products(orbitals, "");
     EXPECT_NEAR(fit.trace / dot(square(orbitals), expected), 1, 1e-11);
     EXPECT_LT(max_abs(fit.action - expected * orbitals), 1e-6 * max_abs(fit.action));
   }
@@ -90,14 +89,13 @@ TEST(Residual, IsMeasuredToAFewPerCentOnEachOrbital) {
   molecule[0].element = 16;
   for (Atom& atom : molecule) atom.position[1] *= 1.4;
   const Basis basis = load_basis("6-31G*", molecule);
-  const std::vector<ModelAtom> atoms = model_atoms(basis);
+  const Context context(basis);
   const Matrix orbitals = occupied(basis);
   const Matrix exact = orbitals.transpose() * exact_exchange(basis, square(orbitals)) * orbitals;
   for (const int grade : {0, 2}) {
-    const AuxiliaryRows rows(exchange_ladders(basis, atoms, {grade, grade, grade}), 0);
-    const PairFit fit = fit_pairs(OrbitalPairs(basis, 1e-12), rows, orbitals, 1e9);
-    const Residual residual =
-        ResidualMeter(basis, atoms, {2, 2, 2}).products(orbitals, fitted_on(rows, fit.coefficients));
+    const PairFit fit =
+        LadderFit(context, long_ladders(context, {grade, grade, grade}), 1e-12).products(orbitals, "");
+    const Residual residual = ResidualMeter(context, {2, 2, 2}).products(orbitals, fit.products);
     const double lack = exact.trace() - fit.trace;
     EXPECT_NEAR(residual.channels.sum() / lack, 1, 0.05);
     EXPECT_NEAR(residual.correction.trace() / residual.channels.sum(), 1, 1e-5);
@@ -212,16 +210,12 @@ TEST(ExchangeGradient, MatchesFiniteDifferencesOfExactIntegrals) {
 
 TEST(ExchangeGradient, IsTheDerivativeOfTheFitUpToHFunctions) {
   const Matrix orbitals = random_matrix(awkward_basis().size(), 4, 9);
-  const auto rows_at = [](const Molecule& molecule) {
-    return AuxiliaryRows(Basis(molecule, short_ladders().shells()), 0);
-  };
   const auto fit_at = [&](int coordinate, double step) {
     Molecule moved = water();
     moved[coordinate / 3].position.at(coordinate % 3) += step;
-    return fit_pairs(OrbitalPairs(awkward_basis(moved), 1e-14), rows_at(moved), orbitals, 1e9);
+    return short_fit(moved).products(orbitals, "");
   };
-  const Matrix gradient = pair_gradient(OrbitalPairs(awkward_basis(), 1e-14), rows_at(water()), orbitals,
-                                        fit_at(0, 0).coefficients);
+  const Matrix gradient = short_fit().gradient(orbitals);
   for (const int k : {0, 4, 8})
     EXPECT_NEAR(gradient(k / 3, k % 3), (fit_at(k, 1e-4).trace - fit_at(k, -1e-4).trace) / 4e-4,
                 1e-6 * max_abs(gradient));

@@ -49,14 +49,14 @@ TEST(PointValues, MatchThePlainFormulaAndItsDifferences) {
 
 TEST(Integrator, ReproducesOverlapAndKineticEnergyWithAndWithoutItsCache) {
   const Basis basis = load_basis("cc-pVTZ", water());
-  Integrator integrator(basis, {GridSizes(3, {70, 41, 5, 0}), 1e-10});
+  const Integrator integrator(basis, {GridSizes(3, {70, 41, 5, 0}), 1e-10});
   const Array& w = integrator.grid().weights();
   Matrix kinetic = Matrix::Zero(w.size(), with_tau);
   kinetic.col(4) = w;
-  for (const double cache : {0.0, 1e7}) {
-    integrator.fill_cache(cache);
-    EXPECT_LT(max_abs(integrator.matrices({w})[0] - overlap_matrix(basis)), 2e-6);
-    EXPECT_LT(max_abs(integrator.matrices({kinetic})[0] - kinetic_matrix(basis)), 5e-5);
+  for (const double bytes : {0.0, 1e7}) {
+    const Integrator::Cache cache = integrator.make_cache(bytes);
+    EXPECT_LT(max_abs(integrator.matrices({w}, &cache)[0] - overlap_matrix(basis)), 2e-6);
+    EXPECT_LT(max_abs(integrator.matrices({kinetic}, &cache)[0] - kinetic_matrix(basis)), 5e-5);
   }
 }
 
@@ -75,36 +75,29 @@ TEST(Integrator, PassesAreAdjointForThinAndFullDensities) {
 }
 
 /// The integral of the squares of all fields.
-class Squares final : public GridTerm {
- public:
-  explicit Squares(bool local) : local_(local) {}
-
-  [[nodiscard]] Ingredients ingredients() const override { return with_tau; }
-  [[nodiscard]] bool local() const override { return local_; }
-  double weigh(const MolecularGrid& grid, Index first, Fields& fields) override {
-    double energy = 0;
-    for (Matrix& field : fields) {
-      const Matrix weighted = grid.weights().segment(first, field.rows()).matrix().asDiagonal() * field;
-      energy += dot(field, weighted) / 2;
-      field = weighted;
-    }
-    return energy;
+double squares(const Array& weights, Fields& fields) {
+  double energy = 0;
+  for (Matrix& field : fields) {
+    const Matrix weighted = weights.matrix().asDiagonal() * field;
+    energy += dot(field, weighted) / 2;
+    field = weighted;
   }
-
- private:
-  bool local_;
-};
+  return energy;
+}
 
 TEST(Integrator, GivesATermTheSameInOnePassOrTwoAndForSeveralDensitiesOrOne) {
   const Basis basis = load_basis("6-31G*", water());
   const Integrator integrator(basis, {GridSizes(3, {20, 11, 5, 0}), 1e-7});
   const Matrix a = random_matrix(basis.size(), basis.size(), 1) / 100;
   const Matrix b = random_matrix(basis.size(), basis.size(), 2) / 100;
-  Squares local(true);
-  Squares whole(false);
-  const auto [energy, matrices] = integrator.run(local, {a, b});
-  const auto first = integrator.run(whole, {a});
-  const auto second = integrator.run(whole, {b});
+  const auto in_two_passes = [&](const Matrix& density) {
+    Fields fields = integrator.fields({density}, with_tau);
+    const double sum = squares(integrator.grid().weights(), fields);
+    return Integrator::Result{sum, integrator.matrices(fields)};
+  };
+  const auto [energy, matrices] = integrator.run({a, b}, with_tau, squares);
+  const auto first = in_two_passes(a);
+  const auto second = in_two_passes(b);
   EXPECT_NEAR(energy, first.energy + second.energy, 1e-12 * energy);
   EXPECT_NEAR(first.energy, dot(a, first.matrices[0]) / 2, 1e-12 * energy);
   EXPECT_LT(max_abs(matrices[0] - first.matrices[0]), 1e-12 * max_abs(matrices[0]));

@@ -7,7 +7,7 @@
 #include "property.hpp"
 #include "scf/calculation.hpp"
 #include "support/memory.hpp"
-#include "terms/coulomb/route.hpp"
+#include "terms/coulomb/polyatomic.hpp"
 
 namespace orthofit {
 namespace {
@@ -16,13 +16,13 @@ double energy_of(const Matrix& density, const Matrix& coulomb) { return dot(dens
 
 /// What the coarse level and the promolecule leave of the Coulomb energy of a bonded density.
 double coarse_error(const Basis& basis) {
-  const std::vector<ModelAtom> atoms = model_atoms(basis);
-  const CoarseLevel coarse(basis, generate_ladders(basis, atoms), 0);
+  const Context context(basis);
+  const CoarseLevel coarse(context, generate_ladders(basis, context.atoms()), 0);
   const Matrix d = bonded_density(basis);
   const Vector projections = ThreeCentreEngine<double>(basis, 1e-11, 0).project(coarse.ladders(), d);
   EXPECT_LT(max_abs(coarse.project(d) - projections), 1e-4 * max_abs(projections));
   return energy_of(d, make_exact_builder(basis)->coulomb(d)) -
-         fit_model(Promolecule(basis, atoms, 1e-8), coarse, d, projections).energy;
+         fit_model(Promolecule(context, 1e-8), coarse, d, projections).energy;
 }
 
 TEST(CoarseLevel, ServesEveryElementWithPseudopotentialsGhostsAndCartesianShells) {
@@ -135,6 +135,19 @@ TEST(IterativeFit, IsTheFitItselfOnDiatomicsWithoutElectronsAndWithoutRoom) {
   } catch (const MemoryError& refusal) {
     const Resources least{1, static_cast<std::size_t>(refusal.needed() + 1)};
     expect_plain(CoulombFit(basis, {.tolerance = 1e-3, .resources = least}), bonded_density(basis));
+  }
+}
+
+TEST(IterativeFit, CountsAnAnchorOfExchangeAlone) {
+  const Basis basis = load_basis("6-31G", water());
+  const Matrix d = model_density(basis, model_atoms(basis));
+  IterativeFit builder(CoulombFit(basis, {.tolerance = 1e-4}));
+  builder.settle();
+  static_cast<void>(builder.coulomb(d));
+  for (int build = 0; build < 2; ++build) {
+    static_cast<void>(builder.coulomb_exchange(d));
+    EXPECT_TRUE(builder.settled());
+    EXPECT_EQ(builder.anchors(), 2);
   }
 }
 

@@ -24,7 +24,7 @@ void compare_with_projection(const Basis& basis, const Matrix& density, bool own
   const FitOptions options{.tolerance = 1e-4};
   const CoulombFit fit(basis, options);
   const AxialFunctions functions(basis);
-  const AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, options);
+  const AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, {options.tolerance});
   const Matrix in_frame = functions.density_to_frame(density);
   const PairBasis pairs = own_span ? PairBasis(functions, in_frame, 1e-13) : PairBasis(functions);
   const AxialGrid& grid = *plan.working.grid;

@@ -9,7 +9,7 @@
 #include "property.hpp"
 #include "support/memory.hpp"
 #include "terms/coulomb/field_kernels.hpp"
-#include "terms/coulomb/route.hpp"
+#include "terms/coulomb/polyatomic.hpp"
 
 namespace orthofit {
 namespace {
@@ -145,14 +145,14 @@ TEST(Clouds, PotentialMatchesLibintUpToHFunctions) {
 
 TEST(PolyFit, IsLinearSymmetricAndTheDerivativeOfItsEnergy) {
   const Basis basis = load_basis("6-31G*", water());
-  const PolyRoute route(basis, {.tolerance = 1e-4}, {});
+  const PolyCoulomb term(Context(basis), 1e-4);
   const CoulombFit fit(basis, {.tolerance = 1e-4});
   const Matrix a = random_matrix(basis.size(), basis.size(), 1).normalized();
   const Matrix b = bonded_density(basis);
   const Matrix j = fit.coulomb(b);
   EXPECT_LT(max_abs(fit.coulomb(2 * a - b) - 2 * fit.coulomb(a) + j), 1e-11);
   EXPECT_LT(max_abs(j - j.transpose()), 1e-14);
-  EXPECT_NEAR((route.level().energy(b + a) - route.level().energy(b - a)) / 2, dot(a, j), 1e-11);
+  EXPECT_NEAR((term.energy(Density(b + a)) - term.energy(Density(b - a))) / 2, dot(a, j), 1e-11);
   EXPECT_FALSE(fit.fits_exchange());
   EXPECT_LT(max_abs(fit.exchange(a) - make_exact_builder(basis)->exchange(a)), 1e-10);
 }

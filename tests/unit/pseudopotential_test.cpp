@@ -8,10 +8,10 @@
 namespace orthofit {
 namespace {
 
-using Term = Pseudopotential::Term;
+using CoreTerm = Pseudopotential::Term;
 
 /// Shells from s to h on both atoms, and the terms on the first.
-Matrix matrix_of(const std::vector<Term>& terms, double distance, bool spherical = true) {
+Matrix matrix_of(const std::vector<CoreTerm>& terms, double distance, bool spherical = true) {
   std::vector<Shell> shells;
   for (int atom = 0; atom < 2; ++atom) {
     for (int l = 0; l <= max_orbital_l; ++l) shells.push_back({atom, l, spherical, {1.7, 0.4}, {0.5, 0.6}});
@@ -23,7 +23,7 @@ Matrix matrix_of(const std::vector<Term>& terms, double distance, bool spherical
 TEST(Pseudopotential, ProjectorsOnEveryLAddUpToTheLocalTerm) {
   for (const bool spherical : {true, false}) {
     for (const int power : {0, 1, 2, 3, 4, 7}) {
-      std::vector<Term> projectors;
+      std::vector<CoreTerm> projectors;
       for (int l = 0; l <= 10; ++l) projectors.push_back({l, power, 2.5, 3});
       // So short a bond keeps the neighbour's harmonics within l = 10.
       const Matrix local = matrix_of({{-1, power, 2.5, 3}}, 0.02, spherical);

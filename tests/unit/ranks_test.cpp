@@ -5,7 +5,7 @@
 #include "bonded_density.hpp"
 #include "helpers.hpp"
 #include "ladders/exchange_ladders.hpp"
-#include "ladders/tensor.hpp"
+#include "ladders/ladder_fit.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 
 namespace orthofit {
@@ -89,28 +89,27 @@ TEST(Ranks, ShareTheFarFieldOfALongMolecule) {
 
 TEST(Ranks, ShareATensorWhetherItIsStoredOrNot) {
   const Basis basis = load_basis("6-31G", water());
-  const AuxiliaryRows rows(exchange_ladders(basis, model_atoms(basis), {0, 0, 0}), 0);
-  Matrix whitening = Matrix::Identity(rows.size(), rows.size());
-  rows.metric_factor(1e-6).forward(whitening);
   const Matrix left = random_matrix(basis.size(), 2, 1);
   const Vector signs = Eigen::Vector2d(1, -1);
-  const auto build = [&](double memory, const Team& team) {
-    const auto tensor = make_exchange_tensor<double>({basis, 1e-10}, rows, whitening, {memory, memory}, team);
-    EXPECT_EQ(tensor->stored(), memory > 0);
+  const auto build = [&](double share, const Team& team) {
+    const Context context(basis, {}, team);
+    LadderFit fit(context, {{exchange_ladders(basis, context.atoms(), {0, 0, 0}), 0}, 1e-6}, 1e-10);
+    fit.prepare_exchange<double>(share, "");
     // Each rank factors the second density in its own way, and one does not know that it is symmetric.
     const double angle = team.rank();
     const Matrix turned =
         left * Eigen::Matrix2d{{std::cos(angle), std::sin(angle)}, {-std::sin(angle), std::cos(angle)}};
-    const Matrix first = tensor->exchange({left, left * signs.asDiagonal(), signs});
-    return std::pair(
-        Matrix(first + tensor->exchange({turned, turned, Vector::Ones(team.rank() == 1 ? 0 : 2)})),
-        tensor->bytes() - OrbitalPairs(basis, 1e-10).bytes());
+    const Matrix first = fit.exchange(Density(LowRank{left, left * signs.asDiagonal(), signs}));
+    const Matrix second =
+        fit.exchange(Density(LowRank{turned, turned, Vector::Ones(team.rank() == 1 ? 0 : 2)}));
+    return std::pair(Matrix(first + second),
+                     context.budget().cap() - context.budget().room() - OrbitalPairs(basis, 1e-10).bytes());
   };
-  const auto [alone, bytes] = build(1e9, {});
-  for (const double memory : {0.0, 1e9}) {
-    const auto shared = ThreadRanks(3).run([&](const Ranks& ranks) { return build(memory, Team(ranks)); });
+  const auto [alone, bytes] = build(1, {});
+  for (const double share : {0, 1}) {
+    const auto shared = ThreadRanks(3).run([&](const Ranks& ranks) { return build(share, Team(ranks)); });
     EXPECT_LT(max_abs(shared[1].first - alone), 1e-9);
-    EXPECT_TRUE(memory == 0 || shared[1].second < 0.7 * bytes);
+    EXPECT_EQ(shared[1].second<0.7 * bytes, share> 0);
   }
 }
 

@@ -1,4 +1,5 @@
 #include "helpers.hpp"
+#include "scf/interaction.hpp"
 #include "scf/response/valence.hpp"
 #include "scf/solvers.hpp"
 #include "scf/start.hpp"
@@ -11,12 +12,12 @@ struct Converged {
   Converged(const std::string& method, int charge)
       : options{.method = method, .charge = charge, .kind = FitKind::exact, .grid = GridQuality::coarse},
         basis(load_basis("6-31G", tilted(5, 1, 2.4))),
-        system(basis, requested_occupation(basis, options)),
+        system(Context(basis), requested_occupation(basis, options)),
         functional(is_hartree_fock(method)
                        ? nullptr
-                       : std::make_unique<Functional>(method, system.occupation.channels())),
-        terms(system, options, functional.get(), options.fit.tolerance, nullptr),
-        fock(terms.fock_builder()) {
+                       : std::make_shared<LibxcFunctional>(method, system.occupation.channels())),
+        interaction(make_interaction(system, options, functional)),
+        fock(system, interaction) {
     system.compute_integrals();
     Evaluator evaluate(fock, {.gradient = 1e-8}, {});
     point = converge(evaluate, make_start(fock, options).solution.point.orbitals);
@@ -38,8 +39,8 @@ struct Converged {
   CalculationOptions options;
   Basis basis;
   System system;
-  std::unique_ptr<Functional> functional;
-  TwoElectron terms;
+  std::shared_ptr<const LibxcFunctional> functional;
+  Anchored interaction;
   FockBuilder fock;
   Iterate point;
 };
@@ -48,13 +49,13 @@ TEST(Hessian, IsTheCurvatureOfTheEnergy) {
   for (const auto& [method, charge] :
        {std::pair{"hf", 0}, {"hf", 1}, {"rohf", 1}, {"pbe0", 0}, {"tpss", 1}}) {
     Converged state(method, charge);
-    const Hessian hessian(state.system, state.terms, state.point);
+    const Hessian hessian(state.system, state.fock.terms(), state.point);
     const Vector x = random_matrix(hessian.size(), 1, 3).normalized();
     const Matrix step = 2e-3 * hessian.generators(x);
     const double curvature =
         (state.energy_after(step) + state.energy_after(-step) - 2 * state.point.energy()) / 4e-6;
-    for (const bool precise : {true, false}) {
-      EXPECT_NEAR(2 * state.system.occupation.weight() * x.dot(hessian.apply(x, precise)), curvature, 2e-3)
+    for (const Level level : {Level::fine, Level::coarse}) {
+      EXPECT_NEAR(2 * state.system.occupation.weight() * x.dot(hessian.apply(x, level)), curvature, 2e-3)
           << method;
     }
   }
@@ -63,7 +64,7 @@ TEST(Hessian, IsTheCurvatureOfTheEnergy) {
 TEST(Hessian, ValenceBlocksAreItsEntries) {
   for (const auto& [method, charge] : {std::pair{"hf", 0}, {"hf", 1}, {"rohf", 1}}) {
     const Converged state(method, charge);
-    const Hessian hessian(state.system, state.terms, state.point);
+    const Hessian hessian(state.system, state.fock.terms(), state.point);
     Sector all;
     for (Index k = 0; k < hessian.size(); ++k) all.push_back(k);
     const ValenceBlock block = valence_blocks(hessian, {all}).at(0);
@@ -72,10 +73,11 @@ TEST(Hessian, ValenceBlocksAreItsEntries) {
     const Vector part = random_matrix(count_of(block.members), 1, 4);
     Vector x = Vector::Zero(hessian.size());
     x(block.members) = part;
-    EXPECT_LT(max_abs(hessian.apply(x, true)(block.members) - block.same_spins * part), 1e-9) << method;
+    EXPECT_LT(max_abs(hessian.apply(x, Level::fine)(block.members) - block.same_spins * part), 1e-9)
+        << method;
     if (charge != 0) continue;
     EXPECT_LT(
-        max_abs(hessian.apply_to_opposite_spins(x, nullptr)(block.members) - block.opposite_spins * part),
+        max_abs(hessian.apply(x, Level::fine, Spin::opposite)(block.members) - block.opposite_spins * part),
         1e-9);
   }
 }

@@ -1,6 +1,6 @@
 #include "helpers.hpp"
-#include "orthofit/integrals/baselines.hpp"
 #include "scf/guess.hpp"
+#include "scf/interaction.hpp"
 #include "scf/solvers.hpp"
 
 namespace orthofit {
@@ -8,13 +8,13 @@ namespace {
 
 TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
   const Basis basis = load_basis("6-31G", water());
-  BaselineIterations builder(make_exact_builder(basis));
   for (const auto& [charge, open] : {std::pair{0, Reference::unrestricted},
                                      {1, Reference::unrestricted},
                                      {1, Reference::restricted_open}}) {
-    System system(basis, make_occupation(basis, charge, {}, open));
+    System system(Context(basis), make_occupation(basis, charge, {}, open));
     system.compute_integrals();
-    FockBuilder fock(system, builder, nullptr);
+    Anchored exact = make_interaction(system, {.kind = FitKind::exact}, nullptr);
+    FockBuilder fock(system, exact);
     Evaluator evaluate(fock, {}, {});
     const Iterate start = evaluate(orbitals_of(system, atomic_fock(fock)), "");
     const Iterate descended = minimize(evaluate, start);
@@ -27,10 +27,10 @@ TEST(Solvers, DescentFindsWhatDiisFindsAndNeverRises) {
 /// Returns how many of the descents were cut off after a step uphill.
 int expect_lowest_points(double length) {
   const Basis basis = load_basis("6-31G", tilted(7, 8, length));
-  BaselineIterations builder(make_exact_builder(basis));
-  System system(basis, make_occupation(basis, 0, {}, Reference::unrestricted));
+  System system(Context(basis), make_occupation(basis, 0, {}, Reference::unrestricted));
   system.compute_integrals();
-  FockBuilder fock(system, builder, nullptr);
+  Anchored exact = make_interaction(system, {.kind = FitKind::exact}, nullptr);
+  FockBuilder fock(system, exact);
   const Iterate start = Evaluator(fock, {}, {})(orbitals_of(system, atomic_fock(fock)), "");
   int ends_uphill = 0;
   for (int budget = 1; budget <= 30; ++budget) {

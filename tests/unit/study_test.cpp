@@ -19,7 +19,7 @@ TEST(Curve, GivesNoMinimumFromPointsThatMissTheTolerance) {
 
 TEST(Functional, IsRefusedUntilTheVersionThatMendsIt) {
   const auto make = [](const char* name, LibxcVersion version) {
-    return [=] { return Functional(name, 2, version).exact_exchange().whole; };
+    return [=] { return LibxcFunctional(name, 2, version).exact_exchange().whole; };
   };
   EXPECT_THAT(make("revscan", {6, 0, 9}), refuses("6.0.9, which this build uses; Libxc 6.1.0 mends it"));
   EXPECT_EQ(make("revscan", {6, 1, 0})(), 0);

@@ -45,8 +45,6 @@ struct DensityView {
 /// Where K comes from, where there is a choice.
 enum class Exchange { fitted, exact };
 
-class Route;
-struct RouteNeeds;
 struct Refinement;
 
 /// J and K for one geometry, within a tolerance. It never changes, and copies share its data.
@@ -116,17 +114,16 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   /// (ij|kl) = sum_a B^a_ij B^a_kl.
   [[nodiscard]] std::vector<double> tensor(long first, long count) const;
 
- private:
-  friend class FitAccess;
+  /// What lies behind a fit. Only the library defines it.
   struct State;
-
+  /// For the library's own bindings.
   explicit CoulombFit(std::shared_ptr<const State> state);
+
+ private:
+  friend class IterativeFit;
+
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
   void together(const std::function<void()>& call) const override;
-  [[nodiscard]] Eigen::MatrixXd checked(DensityView density) const;
-  [[nodiscard]] Refinement refined_on(std::span<const Eigen::MatrixXd> spins, double exchange_share) const;
-  template <class Query>
-  auto ask(DensityView density, const Query& query) const;
 
   std::shared_ptr<const State> state_;
 };

@@ -68,11 +68,11 @@ class ORTHOFIT_API IterativeFit {
   /// It is infinite before a fitted K has first settled.
   [[nodiscard]] double error(double exchange_share = 1) const;
 
-  /// How often the fit itself has run. Energies jump a little at each anchor. Atoms and diatomics have none.
+  /// In how many iterations the fit itself has run, for J or for K. Energies jump a little at each anchor.
+  /// Atoms and diatomics have none.
   [[nodiscard]] int anchors() const;
 
  private:
-  friend class FitAccess;
   struct State;
 
   [[nodiscard]] const double* checked(DensityView density) const;

@@ -6,7 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/python/arrays.hpp"
-#include "fit/route.hpp"
+#include "fit/host.hpp"
 #include "orbitals/conventions.hpp"
 #include "orthofit/orthofit.hpp"
 
@@ -16,6 +16,13 @@ namespace {
 using AtomTuple = std::tuple<int, std::array<double, 3>, bool>;
 using ShellTuple = std::tuple<int, int, bool, std::vector<double>, std::vector<double>, int>;
 using CoreTuple = std::tuple<int, std::vector<std::tuple<int, int, double, double>>>;
+
+struct BoundFit {
+  explicit BoundFit(std::shared_ptr<const Fit> fit) : core(std::move(fit)), front(front_of(core)) {}
+
+  std::shared_ptr<const Fit> core;
+  CoulombFit front;
+};
 
 Molecule to_molecule(const std::vector<AtomTuple>& atoms) {
   Molecule molecule;
@@ -46,46 +53,63 @@ std::vector<BuildJob> jobs_of(int n, const Input& densities, const Output& resul
   return jobs;
 }
 
-void build(const CoulombFit& fit, const Input& densities, const Output& results, bool exchange) {
-  const std::vector<BuildJob> jobs = jobs_of(fit.size(), densities, results);
+void build(const BoundFit& bound, const Input& densities, const Output& results, bool exchange) {
+  const std::vector<BuildJob> jobs = jobs_of(bound.front.size(), densities, results);
   const nb::gil_scoped_release release;
-  fit.build(std::span(jobs).first(exchange ? 0 : jobs.size()),
-            std::span(jobs).first(exchange ? jobs.size() : 0));
+  bound.front.build(std::span(jobs).first(exchange ? 0 : jobs.size()),
+                    std::span(jobs).first(exchange ? jobs.size() : 0));
 }
 
 Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange::fitted; }
 
-void build_long_range(const CoulombFit& fit, const Input& densities, const Output& results, double omega,
+void build_long_range(const BoundFit& bound, const Input& densities, const Output& results, double omega,
                       bool exact) {
   const nb::gil_scoped_release release;
-  fit.build_long_range(omega, jobs_of(fit.size(), densities, results), kind_of(exact));
+  bound.front.build_long_range(omega, jobs_of(bound.front.size(), densities, results), kind_of(exact));
 }
 
-void iterate(IterativeFit& builder, const Input& for_coulomb, const Output& coulomb,
-             const Input& for_exchange, const Output& exchange) {
+void build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
+                     const Input& for_exchange, const Output& exchange) {
   const nb::gil_scoped_release release;
-  builder.build(jobs_of(builder.size(), for_coulomb, coulomb),
-                jobs_of(builder.size(), for_exchange, exchange));
+  const int n = builder.fit()->context().basis().size();
+  iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange));
 }
 
 DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
 
 template <double (CoulombFit::*Member)(DensityView) const>
-double number(const CoulombFit& fit, const Input& density) {
+double number(const BoundFit& bound, const Input& density) {
   const nb::gil_scoped_release release;
-  return (fit.*Member)(view(density));
+  return (bound.front.*Member)(view(density));
 }
 
-/// `densities` is a stack of one total density, or of alpha and beta.
-std::tuple<CoulombFit, double, bool> refined(const CoulombFit& fit, const Input& densities,
-                                             double exchange_share) {
+/// Of a stack of one total density, or of alpha and beta.
+std::vector<DensityView> views(const Input& densities) {
   const auto n = static_cast<long>(densities.shape(1));
-  const DensityView first(densities.data(), n);
+  std::vector<DensityView> all;
+  for (std::size_t k = 0; k < densities.shape(0); ++k) all.emplace_back(densities.data() + k * n * n, n);
+  return all;
+}
+
+std::tuple<BoundFit, double, bool> refined(const BoundFit& bound, const Input& densities,
+                                           double exchange_share) {
   const nb::gil_scoped_release release;
-  const Refinement result = densities.shape(0) == 1
-                                ? fit.refined(first, exchange_share)
-                                : fit.refined(first, {first.data + n * n, n}, exchange_share);
-  return {result.fit, result.error, result.changed};
+  const auto [finer, error] = refined_fit(bound.core, views(densities), exchange_share);
+  return {BoundFit(finer), error, finer != bound.core};
+}
+
+/// Of the last iteration, unless the stack holds densities. Returns the fit that now serves, the error, and
+/// whether that fit is new.
+std::tuple<BoundFit, double, bool> review(Anchored& builder, const Input& densities, double exchange_share) {
+  const nb::gil_scoped_release release;
+  const Context context = builder.fit()->context();
+  return host_call(context, [&] {
+    builder.set_share(exchange_share);
+    if (densities.size() > 0) builder.adopt(read_spins(context, views(densities)));
+    const Review result = builder.review();
+    if (!result.shortfall.empty()) throw builder.failure(result);
+    return std::tuple(BoundFit(builder.fit()), result.error, result.again);
+  });
 }
 
 using Summand = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
@@ -123,66 +147,70 @@ void define(nb::module_& module) {
   });
   nb::class_<Basis>(module, "Basis").def_prop_ro("size", &Basis::size);
   nb::class_<Team>(module, "Team").def(nb::init<>()).def("__init__", &make_team).def("refuse", &refuse);
-  nb::class_<CoulombFit>(module, "Fit")
+  nb::class_<BoundFit>(module, "Fit")
       .def(
           "__init__",
-          [](CoulombFit* self, const Basis& basis, double tolerance, const std::string& convention,
+          [](BoundFit* self, const Basis& basis, double tolerance, const std::string& convention,
              const std::string& family, const Set* set, int threads, std::size_t memory, bool memory_is_hint,
              bool exchange, bool long_range, const Team& team) {
             const nb::gil_scoped_release release;
-            RouteNeeds needs{.memory_is_hint = memory_is_hint, .team = team};
-            if (!exchange) needs.exchange = false;  // A caller can only rule a term out.
-            if (!long_range) needs.long_range = false;
-            new (self) CoulombFit(team.together([&] {
+            new (self) BoundFit(team.together([&] {
               const auto own =
                   set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr;
-              return FitAccess::make(
-                  basis, {tolerance, family, {threads, memory}, parse_convention(convention), own}, needs);
+              FitRequest request = FitRequest::of({.tolerance = tolerance, .family = family, .set = own});
+              request.expected = {exchange ? 1.0 : 0.0, long_range ? 1.0 : 0.0};
+              const Context context(basis, {threads, memory}, team, parse_convention(convention),
+                                    memory_is_hint);
+              return std::make_shared<const Fit>(context, request);
             }));
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
           nb::arg(), nb::arg(), nb::arg())
-      .def_prop_ro("size", [](const CoulombFit& fit) { return fit.size(); })
-      .def_prop_ro("auxiliary_size", &CoulombFit::auxiliary_size)
-      .def_prop_ro("family", &CoulombFit::family)
-      .def_prop_ro("fits_exchange", &CoulombFit::fits_exchange)
-      .def_prop_ro("error_estimate", &CoulombFit::error_estimate)
+      .def_prop_ro("size", [](const BoundFit& bound) { return bound.front.size(); })
+      .def_prop_ro("auxiliary_size", [](const BoundFit& bound) { return bound.front.auxiliary_size(); })
+      .def_prop_ro("family", [](const BoundFit& bound) { return bound.front.family(); })
+      .def_prop_ro("fits_exchange", [](const BoundFit& bound) { return bound.front.fits_exchange(); })
+      .def_prop_ro("error_estimate", [](const BoundFit& bound) { return bound.front.error_estimate(); })
       .def("build", &build)
       .def("build_long_range", &build_long_range)
-      .def("fits_long_range", &CoulombFit::fits_long_range)
+      .def("fits_long_range",
+           [](const BoundFit& bound, double omega) { return bound.front.fits_long_range(omega); })
       .def("refined", &refined)
       .def("coulomb_energy", &number<&CoulombFit::coulomb_energy>)
       .def("coulomb_error", &number<&CoulombFit::coulomb_error>)
       .def("exchange_error", &number<&CoulombFit::exchange_error>)
       .def("coulomb_gradient",
-           [](const CoulombFit& fit, const Input& d) {
-             return to_array([&] { return fit.coulomb_gradient(view(d)); });
+           [](const BoundFit& bound, const Input& d) {
+             return to_array([&] { return bound.front.coulomb_gradient(view(d)); });
            })
       .def("exchange_gradient",
-           [](const CoulombFit& fit, const Input& d, double omega) {
-             return to_array([&] { return fit.exchange_gradient(view(d), omega); });
+           [](const BoundFit& bound, const Input& d, double omega) {
+             return to_array([&] { return bound.front.exchange_gradient(view(d), omega); });
            })
-      .def("coefficients", [](const CoulombFit& fit,
-                              const Input& d) { return to_array([&] { return fit.coefficients(view(d)); }); })
+      .def("coefficients",
+           [](const BoundFit& bound, const Input& d) {
+             return to_array([&] { return bound.front.coefficients(view(d)); });
+           })
       .def("potential",
-           [](const CoulombFit& fit, const Input& d, const Input& points) {
-             return to_array([&] { return fit.potential(view(d), entries(points)); });
+           [](const BoundFit& bound, const Input& d, const Input& points) {
+             return to_array([&] { return bound.front.potential(view(d), entries(points)); });
            })
-      .def("tensor", [](const CoulombFit& fit, long first, long count) {
-        return to_array([&] { return fit.tensor(first, count); });
+      .def("tensor", [](const BoundFit& bound, long first, long count) {
+        return to_array([&] { return bound.front.tensor(first, count); });
       });
-  nb::class_<IterativeFit>(module, "IterativeFit")
+  nb::class_<Anchored>(module, "IterativeFit")
       .def("__init__",
-           [](IterativeFit* self, const CoulombFit& fit, bool exact) {
+           [](Anchored* self, const BoundFit& bound, bool exact) {
              const nb::gil_scoped_release release;
-             new (self) IterativeFit(fit, kind_of(exact));
+             new (self) Anchored(start_iterations(bound.core, kind_of(exact)));
            })
-      .def("build", &iterate)
-      .def_prop_ro("settled", &IterativeFit::settled)
-      .def_prop_ro("fits_exchange", &IterativeFit::fits_exchange)
-      .def("settle", &IterativeFit::settle)
-      .def("error", &IterativeFit::error, nb::call_guard<nb::gil_scoped_release>())
-      .def_prop_ro("anchors", &IterativeFit::anchors);
+      .def("build", &build_iteration)
+      .def("review", &review)
+      .def_prop_ro("settled", &Anchored::settled)
+      .def_prop_ro("fits_exchange", [](const Anchored& builder) { return builder.fitted(Terms::exchange); })
+      .def("settle", &Anchored::settle)
+      .def("error", &last_error, nb::call_guard<nb::gil_scoped_release>())
+      .def_prop_ro("anchors", &Anchored::anchors);
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ Resources allot(const Basis& basis, const Resources& resources) {
   check_orbital_l(basis);
   check_gaussian(basis, "the exact builder");
   const double least = ExactBuilder::bytes_needed(basis);
-  require_memory(least, resources.memory, "the exact builder");
+  Budget(static_cast<double>(resources.memory)).require(least, "the exact builder");
   const ThreadScope scope(resources.threads);
   const double spare = static_cast<double>(resources.memory) - least;
   const double more = std::min(std::floor(spare / thread_bytes(basis)), thread_count() - 1.0);
@@ -58,14 +58,15 @@ double ExactBuilder::bytes_needed(const Basis& basis) {
 }
 
 ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double threshold, double omega,
-                           Team team)
+                           Part part)
     : CoulombBuilder(basis.size(), allot(basis, granted)),
-      team_(std::move(team)),
+      part_(std::move(part)),
       basis_(basis),
       threshold_(threshold),
       omega_(omega),
       pairs_(make_pairs(basis, resources().threads)),
-      pair_offsets_{0} {
+      pair_offsets_{0},
+      bytes_(static_cast<double>(granted.memory - resources().memory)) {
   const ThreadScope scope(resources().threads);
   Fingerprint order;
   for (const ShellPair& pair : pairs_.list()) {
@@ -73,18 +74,19 @@ ExactBuilder::ExactBuilder(const Basis& basis, const Resources& granted, double 
     pair_offsets_.push_back(pair_offsets_.back() +
                             Index{basis.shells()[pair.first].size()} * basis.shells()[pair.second].size());
   }
-  team_.require_same(order, "the order of their integrals; are their processors and libraries alike?");
-  std::vector<std::size_t> used(team_.size());
+  part_.note(order);
+  std::vector<std::size_t> used(part_.size());
   for (int bra = 0; bra < count_of(pairs_.list()); ++bra) {
     const Index size = pair_size(bra) * pair_offsets_[ket_count(bra)];
-    used[team_.owner(bra)] += size * sizeof(double);
-    if (used[team_.owner(bra)] > resources().memory) break;
-    stored_.emplace_back(team_.owns(bra) ? size : 0);
+    used[part_.owner(bra)] += size * sizeof(double);
+    if (used[part_.owner(bra)] > resources().memory) break;
+    stored_.emplace_back(part_.owns(bra) ? size : 0);
   }
+  bytes_ += static_cast<double>(std::min(std::ranges::max(used), resources().memory));
   Engines engines(pairs_, omega_);
   parallel_for(stored_.size(), [&](int index, int thread) {
     const int bra = count_of(stored_) - 1 - index;
-    if (!team_.owns(bra)) return;
+    if (!part_.owns(bra)) return;
     for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
       auto block = stored_[bra].segment(pair_size(bra) * pair_offsets_[ket], pair_size(bra) * pair_size(ket));
       if (const double* values = engines[thread].compute(bra, ket, threshold_)) {
@@ -109,7 +111,7 @@ void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJ
   const double precision = threshold_ / std::clamp(digest.largest_weight(), 1e-6, 1.0);
   parallel_for(list.size(), [&](int index, int thread) {
     const int bra = count_of(list) - 1 - index;
-    if (!team_.owns(bra)) return;
+    if (!part_.owns(bra)) return;
     for (int ket = 0, kets = ket_count(bra); ket < kets; ++ket) {
       const double bound = list[bra].bound * list[ket].bound;
       if (bound * digest.largest_weight() < threshold_) break;
@@ -120,9 +122,6 @@ void ExactBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJ
     }
   });
   digest.finish();
-  for (const auto jobs : {coulomb, exchange}) {
-    for (const BuildJob& job : jobs) team_.sum({job.result, static_cast<std::size_t>(size()) * size()});
-  }
 }
 
 }  // namespace orthofit::inline baselines

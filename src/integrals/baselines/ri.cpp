@@ -28,6 +28,14 @@ Vector pack_density(const MatrixRef& density) {
   return packed;
 }
 
+/// A symmetric matrix over orbitals, in the order of RiBuilder::products.
+Vector pack_products(const Matrix& square) {
+  Vector packed(triangle(square.rows()));
+  for (Index left = square.rows(); left > 0; --left)
+    packed.tail(triangle(left)).head(left) = square.col(square.rows() - left).tail(left);
+  return packed;
+}
+
 Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary, double spare_bytes) {
   const ShellPairs pairs = [&] {
     // Each thread needs an engine for four centres here, and those can be large.
@@ -72,13 +80,6 @@ Matrix orthonormalize(Matrix& integrals, const Matrix& metric) {
 
 }  // namespace
 
-Vector pack_products(const Matrix& square) {
-  Vector packed(triangle(square.rows()));
-  for (Index left = square.rows(); left > 0; --left)
-    packed.tail(triangle(left)).head(left) = square.col(square.rows() - left).tail(left);
-  return packed;
-}
-
 Matrix inverse_root(const Matrix& metric) {
   constexpr double singular = 1e-12;
   Matrix factor = metric;
@@ -86,22 +87,8 @@ Matrix inverse_root(const Matrix& metric) {
   return regular ? Matrix(factor.transpose()) : canonical_orthogonalizer(metric, singular);
 }
 
-ProductFit fit_products(const Matrix& integrals, Index count, const Matrix& root, bool orthonormal) {
-  constexpr Index block = 128;
-  Vector energies(integrals.rows());
-  Eigen::MatrixXf coefficients(root.rows(), integrals.rows());
-  parallel_for((integrals.rows() + block - 1) / block, [&](Index index, int) {
-    Matrix rows = integrals.middleRows(index * block, std::min(block, integrals.rows() - index * block));
-    if (!orthonormal) rows *= root;
-    energies.segment(index * block, rows.rows()) = rows.rowwise().squaredNorm();
-    coefficients.middleCols(index * block, rows.rows()) = rounded<float>(Matrix(root * rows.transpose()));
-  });
-  const Vector counts = pack_products(Matrix::Constant(count, count, 2) - Matrix::Identity(count, count));
-  return {counts.dot(energies), std::move(coefficients)};
-}
-
-RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources)
-    : CoulombBuilder(orbitals.size(), resources) {
+RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, int threads, const Budget& budget)
+    : CoulombBuilder(orbitals.size(), {threads}) {
   check_orbital_l(orbitals);
   for (const Basis* basis : {&orbitals, &auxiliary}) check_gaussian(*basis, "standard RI");
   if (auxiliary.max_l() > max_auxiliary_l) {
@@ -109,12 +96,13 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resour
         fmt::format("angular momentum too high: the auxiliary basis has l = {}, and the limit is {}",
                     auxiliary.max_l(), max_auxiliary_l));
   }
-  const ThreadScope scope(resources.threads);
+  const ThreadScope scope(threads);
   const double matrices =
       8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size();
   const double held = matrices + ShellPairs::bytes_needed(orbitals);
-  require_memory(held + ShellPairs::bytes_per_thread(orbitals), resources.memory, "standard RI");
-  tensor_ = three_centre_integrals(orbitals, auxiliary, static_cast<double>(resources.memory) - held);
+  budget.require(held + ShellPairs::bytes_per_thread(orbitals), "standard RI");
+  tensor_ = three_centre_integrals(orbitals, auxiliary, budget.spare() - held);
+  memory_ = budget.hold(matrices);
   factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));
 }
 
@@ -122,7 +110,7 @@ Vector RiBuilder::coefficients(const Matrix& density) const {
   return factor_ * (tensor_.transpose() * pack_density(density));
 }
 
-ProductFit RiBuilder::products(const Matrix& orbitals) const {
+Eigen::MatrixXf RiBuilder::products(const Matrix& orbitals) const {
   if (orbitals.cols() == 0) return {};
   Matrix integrals(triangle(orbitals.cols()), tensor_.cols());
   auto squares = per_thread<Matrix>(Matrix::Zero(size(), size()));
@@ -131,7 +119,7 @@ ProductFit RiBuilder::products(const Matrix& orbitals) const {
     integrals.col(p) =
         pack_products(orbitals.transpose() * (squares[thread].selfadjointView<Eigen::Upper>() * orbitals));
   });
-  return fit_products(integrals, orbitals.cols(), factor_, true);
+  return rounded<float>(Matrix(factor_ * integrals.transpose()));
 }
 
 void RiBuilder::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
@@ -186,7 +174,8 @@ namespace orthofit {
 
 std::unique_ptr<CoulombBuilder> make_ri_builder(const Basis& orbitals, const Basis& auxiliary,
                                                 const Resources& resources) {
-  return std::make_unique<RiBuilder>(orbitals, auxiliary, resources);
+  return std::make_unique<RiBuilder>(orbitals, auxiliary, resources.threads,
+                                     Budget(static_cast<double>(resources.memory)));
 }
 
 }  // namespace orthofit

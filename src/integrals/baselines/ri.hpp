@@ -4,41 +4,31 @@
 #include "orthofit/integrals/builder.hpp"
 #include "orthofit/orbitals/basis.hpp"
 #include "support/linalg.hpp"
+#include "support/memory.hpp"
 
 namespace orthofit::inline baselines {
-
-/// The fit of every product of two orbitals, in the order (0, 0), (0, 1), ..., (1, 1), (1, 2), ...
-struct ProductFit {
-  double trace = 0;                   ///< tr(DK), for the density of these orbitals.
-  Eigen::MatrixXf coefficients = {};  ///< Auxiliary functions x products.
-};
-
-/// A symmetric matrix over orbitals, in that order.
-Vector pack_products(const Matrix& square);
 
 /// X with X^T (P|Q) X = 1, without the combinations that a singular metric cannot tell apart.
 Matrix inverse_root(const Matrix& metric);
 
-/// From the integrals of the products of `count` orbitals (rows) with the auxiliary functions or, if
-/// `orthonormal`, with the columns of the metric's inverse root.
-ProductFit fit_products(const Matrix& integrals, Index count, const Matrix& root, bool orthonormal);
-
 class RiBuilder final : public CoulombBuilder {
  public:
-  RiBuilder(const Basis& orbitals, const Basis& auxiliary, const Resources& resources);
+  RiBuilder(const Basis& orbitals, const Basis& auxiliary, int threads, const Budget& budget);
 
   /// Without the combinations that a singular metric has forced out.
   [[nodiscard]] long auxiliary_size() const override { return tensor_.cols(); }
 
   /// Those of the auxiliary functions in the fit of a density.
   [[nodiscard]] Vector coefficients(const Matrix& density) const;
-  [[nodiscard]] ProductFit products(const Matrix& orbitals) const;
+  /// The same (rows) for every product of two orbitals, in the order (0, 0), (0, 1), ..., (1, 1), (1, 2), ...
+  [[nodiscard]] Eigen::MatrixXf products(const Matrix& orbitals) const;
 
  private:
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
   void build_coulomb(const BuildJob& job) const;
   void build_exchange(const BuildJob& job) const;
 
+  Budget::Claim memory_;
   Matrix tensor_;  ///< Column P: the upper triangle of B_ijP, packed by columns.
   Matrix factor_;  ///< (Q|P)^(-1/2).
 };

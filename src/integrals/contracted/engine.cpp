@@ -64,16 +64,18 @@ Vector from_terms(const Ladders& ladders, Vector terms) {
 }  // namespace
 
 template <class T>
-ThreeCentreEngine<T>::ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Team team)
-    : team_(std::move(team)),
+ThreeCentreEngine<T>::ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Part part)
+    : part_(std::move(part)),
       size_(basis.size()),
       threshold_(threshold),
       atoms_(std::make_unique<std::vector<AtomPrimitives>>(atom_primitives(basis))),
-      pairs_(make_stripes(*atoms_, threshold, team_)) {
+      pairs_(make_stripes(*atoms_, threshold, part_)) {
   while (cache_bytes > 0 && cache_.size() < pairs_.size()) {
     PairStripe<T> stripe(*atoms_, pairs_[cache_.size()], threshold);
     cache_bytes -= stripe.bytes();
-    if (cache_bytes >= 0) cache_.push_back(std::move(stripe));
+    if (cache_bytes < 0) break;
+    bytes_ += stripe.bytes();
+    cache_.push_back(std::move(stripe));
   }
 }
 
@@ -112,9 +114,7 @@ Vector ThreeCentreEngine<T>::project(const Ladders& ladders, const MatrixRef& de
                                 ladders[a], &sums[thread][offsets[a]], workspaces[thread]);
     });
   });
-  Vector result = largest * from_terms(ladders, sum_of(std::move(sums)));
-  team_.sum(result);
-  return result;
+  return largest * from_terms(ladders, sum_of(std::move(sums)));
 }
 
 template <class T>
@@ -135,7 +135,6 @@ Matrix ThreeCentreEngine<T>::potential(const Ladders& ladders, const Vector& coe
     });
     stripe.export_integrals(blocks.data(), largest, result);
   });
-  team_.sum(result);
   return result;
 }
 

@@ -15,7 +15,7 @@ class ThreeCentreEngine {
   /// A product of primitives below the threshold is left out for all ladders alike, so the error is one of
   /// the density, and no metric can magnify it. Keeps as many of the products as `cache_bytes` allows, and
   /// makes the others anew in each call. The ranks share out the pairs of atoms.
-  ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Team team = {});
+  ThreeCentreEngine(const Basis& basis, double threshold, double cache_bytes, Part part = {});
 
   /// What a call needs beside the cache.
   static constexpr double working_bytes = 4e6 * sizeof(T);
@@ -26,11 +26,15 @@ class ThreeCentreEngine {
   /// The matrix of the potential of sum_P coefficients[P] P.
   [[nodiscard]] Matrix potential(const Ladders& ladders, const Vector& coefficients) const;
 
+  /// Of the cache.
+  [[nodiscard]] double bytes() const { return bytes_; }
+
  private:
   template <class Body>
   void for_each_stripe(const Body& body) const;
 
-  Team team_;
+  Part part_;
+  double bytes_ = 0;
   Index size_;
   double threshold_;
   // Stripes point into these, so they stay where they are when the engine moves.

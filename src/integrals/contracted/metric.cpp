@@ -107,20 +107,19 @@ void for_each_integral(const Ladder& one, const RungFunctions& rows, const Ladde
 
 }  // namespace
 
-PackedCholesky ladder_metric(const Ladders& ladders, const Team& team) {
+PackedCholesky ladder_metric(const Ladders& ladders, const Part& part) {
   const std::vector<int> offsets = ladder_offsets(ladders);
   const std::vector<RungFunctions> functions = functions_of(ladders);
-  PackedCholesky metric(offsets.back(), team);
+  PackedCholesky metric(offsets.back(), part);
   parallel_for(ladders.size(), [&](int b, int) {
     for (int a = b; a < count_of(ladders); ++a) {
-      if (!team.owns(a + b)) continue;
+      if (!part.owns(a + b)) continue;
       for_each_integral(ladders[a], functions[a], ladders[b], functions[b],
                         [&](int row, int column, double value) {
                           if (a > b || row >= column) metric(offsets[a] + row, offsets[b] + column) = value;
                         });
     }
   });
-  metric.gather();
   return metric;
 }
 

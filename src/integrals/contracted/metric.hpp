@@ -7,7 +7,7 @@
 namespace orthofit::inline contracted {
 
 /// (P|Q) for all functions, not yet factorised.
-PackedCholesky ladder_metric(const Ladders& ladders, const Team& team = {});
+PackedCholesky ladder_metric(const Ladders& ladders, const Part& part = {});
 
 /// (P|sum_Q coefficients[Q] Q) for P of the targets and Q of the sources.
 Vector ladder_projections(const Ladders& targets, const Ladders& sources, const Vector& coefficients);

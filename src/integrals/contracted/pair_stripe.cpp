@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "integrals/pairs/screening.hpp"
 #include "orbitals/point_kernels.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
@@ -64,12 +65,12 @@ std::vector<AtomPair> near_pairs(const std::vector<AtomPrimitives>& atoms, doubl
     for (const Primitive& primitive : atom.primitives)
       widest.back() = std::min(widest.back(), primitive.exponent);
   }
+  const PairScreen screen(threshold);
   std::vector<AtomPair> pairs;
   for (int a = 0; a < count_of(atoms); ++a) {
     for (int b = 0; b <= a; ++b) {
-      const double decay =
-          (atoms[a].position - atoms[b].position).squaredNorm() / (1 / widest[a] + 1 / widest[b]);
-      if (decay <= 15 - std::log(threshold)) pairs.push_back({a, b});
+      if (screen.reaches(widest[a], widest[b], (atoms[a].position - atoms[b].position).norm()))
+        pairs.push_back({a, b});
     }
   }
   return pairs;
@@ -92,15 +93,15 @@ Index cost_of(const AtomPrimitives& one, const AtomPrimitives& other, double thr
 }  // namespace
 
 std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold,
-                                                const Team& team) {
+                                                const Part& part) {
   const std::vector<AtomPair> pairs = near_pairs(atoms, threshold);
   std::vector<Index> costs(pairs.size());
-  parallel_for(team.alone() ? 0 : pairs.size(), [&](int p, int) {
+  parallel_for(part.alone() ? 0 : pairs.size(), [&](int p, int) {
     costs[p] = cost_of(atoms[pairs[p].first], atoms[pairs[p].second], threshold);
   });
   std::vector<std::vector<AtomPair>> stripes(1);
   Index entries = 0;
-  for (const int p : team.deal(costs)) {
+  for (const int p : part.deal(costs)) {
     if (entries > stripe_entries) {
       stripes.emplace_back();
       entries = 0;
@@ -116,26 +117,21 @@ auto PairStripe<T>::products(int pair, double threshold) -> std::vector<Product>
   const AtomPrimitives& one = (*atoms_)[pairs_[pair].first];
   const AtomPrimitives& other = (*atoms_)[pairs_[pair].second];
   const double apart = (one.position - other.position).norm();
-  const double last_decay = 15 - std::log(threshold);
+  const PairScreen screen(threshold);
   std::vector<Product> list;
   for (const Primitive& a : one.primitives) {
     for (const Primitive& b : other.primitives) {
       if (&one == &other && &b > &a) break;
+      const auto charge = screen.charge({a.l, a.exponent, a.norm * a.importance},
+                                        {b.l, b.exponent, b.norm * b.importance}, apart);
+      if (!charge) continue;
       const double p = a.exponent + b.exponent;
       const double share = b.exponent / p;
-      const double decay = a.exponent * share * apart * apart;
-      if (decay > last_decay) continue;
-      const double width = 1 / std::sqrt(p);
-      const double weight = a.norm * b.norm * pi * std::sqrt(pi) * width * width * width * std::exp(-decay);
-      double size = weight * a.importance * b.importance * std::max(1.0, 1 / std::sqrt(width));
-      for (int k = 0; k < a.l; ++k) size *= share * apart + width;
-      for (int k = 0; k < b.l; ++k) size *= (1 - share) * apart + width;
-      if (size < threshold) continue;
       const Point place = one.position + share * (other.position - one.position);
       const bool swapped = a.l < b.l;
       list.push_back({{place[0], place[1], place[2], exponent_length * std::log(p)},
                       p,
-                      weight,
+                      a.norm * b.norm * *charge,
                       swapped ? &other.position : &one.position,
                       swapped ? &one.position : &other.position,
                       std::max(a.l, b.l),

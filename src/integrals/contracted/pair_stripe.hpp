@@ -5,7 +5,7 @@
 
 #include "integrals/contracted/pair_batch.hpp"
 #include "integrals/pairs/primitives.hpp"
-#include "support/team.hpp"
+#include "support/part.hpp"
 
 namespace orthofit::inline contracted {
 
@@ -16,7 +16,7 @@ struct AtomPair {
 
 /// This rank's pairs of atoms whose primitives may reach the threshold, in groups of a bounded size.
 std::vector<std::vector<AtomPair>> make_stripes(const std::vector<AtomPrimitives>& atoms, double threshold,
-                                                const Team& team);
+                                                const Part& part);
 
 template <class T>
 class PairStripe {

@@ -14,7 +14,7 @@
 namespace orthofit::inline pseudopotential {
 namespace {
 
-using Terms = std::vector<Pseudopotential::Term>;
+using CoreTerms = std::vector<Pseudopotential::Term>;
 
 /// The shells of one l and kind on one atom, which share their primitives.
 struct Group {
@@ -103,7 +103,7 @@ Projections project(const Basis& basis, Surroundings& around, const Panel& panel
 }
 
 /// The weights times r^2 U_L, in the order of the rows of the projections.
-Vector potential_weights(const Terms& terms, const Array& r, const Array& weights, int max_projector) {
+Vector potential_weights(const CoreTerms& terms, const Array& r, const Array& weights, int max_projector) {
   Matrix result = Matrix::Zero(r.size(), harmonic_count(max_projector));
   for (const auto& term : terms) {
     const Vector values =
@@ -116,7 +116,7 @@ Vector potential_weights(const Terms& terms, const Array& r, const Array& weight
 }  // namespace
 
 void add_semilocal_potential(const Basis& basis, int atom, Matrix& sum) {
-  Terms terms = basis.pseudopotential(atom).terms;
+  CoreTerms terms = basis.pseudopotential(atom).terms;
   std::erase_if(terms, [](const auto& term) { return term.l < 0 || term.coefficient == 0; });
   if (terms.empty()) return;
   const int max_projector = std::ranges::max(terms, {}, &Pseudopotential::Term::l).l;

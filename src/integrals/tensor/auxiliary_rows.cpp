@@ -73,13 +73,13 @@ AuxiliaryRows::AuxiliaryRows(Basis basis, double omega)
   close_slab();
 }
 
-auto AuxiliaryRows::slabs(const Team& team) const -> std::vector<Slab> {
+auto AuxiliaryRows::slabs(const Part& part) const -> std::vector<Slab> {
   std::vector<Index> costs;
   costs.reserve(slabs_.size());
   for (const Slab& slab : slabs_) costs.push_back(slab.rows);
   std::vector<Slab> own;
   own.reserve(slabs_.size());
-  for (const int s : team.deal(costs)) own.push_back(slabs_[s]);
+  for (const int s : part.deal(costs)) own.push_back(slabs_[s]);
   return own;
 }
 
@@ -127,15 +127,15 @@ double AuxiliaryRows::energy(int shell) const {
   return std::pow(1 + widening_ * own.exponents[0] / 2, -own.l - 0.5);
 }
 
-PackedCholesky AuxiliaryRows::metric(const Team& team) const {
-  PackedCholesky metric(size(), team);
+PackedCholesky AuxiliaryRows::metric(const Part& part) const {
+  PackedCholesky metric(size(), part);
   for (Index column = 0; column < size(); ++column) {
-    if (function(column) < 0 && team.owns(column))
+    if (function(column) < 0 && part.owns(column))
       Vector::Map(&metric(column, column), size() - column).setUnit(0);
   }
   auto workspaces = per_thread<Workspace>();
   parallel_for(basis_.shells().size(), [&](int shell, int thread) {
-    if (!team.owns(shell)) return;
+    if (!part.owns(shell)) return;
     const Charges own = charges(shell);
     Matrix columns(size(), own.coefficients.cols());
     for (const Slab& slab : slabs_) {
@@ -147,15 +147,7 @@ PackedCholesky AuxiliaryRows::metric(const Team& team) const {
       Vector::Map(&metric(column, column), size() - column) = columns.col(m).tail(size() - column);
     }
   });
-  metric.gather();
   return metric;
-}
-
-PackedCholesky AuxiliaryRows::metric_factor(double damping, const Team& team) const {
-  PackedCholesky factor = metric(team);
-  for (Index i = 0; i < size(); ++i) factor(i, i) += damping;
-  if (!factor.factorize()) throw Error("the metric of a ladder of Gaussians is not positive");
-  return factor;
 }
 
 }  // namespace orthofit::inline tensor

@@ -29,7 +29,7 @@ class AuxiliaryRows {
   [[nodiscard]] Index size() const { return count_of(functions_); }
   [[nodiscard]] const std::vector<Slab>& slabs() const { return slabs_; }
   /// Those that fall to this rank.
-  [[nodiscard]] std::vector<Slab> slabs(const Team& team) const;
+  [[nodiscard]] std::vector<Slab> slabs(const Part& part) const;
   [[nodiscard]] Index most_rows() const;
   /// The function of the basis in a row; -1 for padding.
   [[nodiscard]] int function(Index row) const { return functions_[row]; }
@@ -50,13 +50,12 @@ class AuxiliaryRows {
   /// One of the shells, as the other side of an integral.
   [[nodiscard]] Charges charges(int shell) const;
 
-  /// The factor of (P|Q), with ones on the diagonal of the padding and `damping` added to all of it.
-  [[nodiscard]] PackedCholesky metric_factor(double damping, const Team& team = {}) const;
+  /// This rank's part of (P|Q), with ones on the diagonal of the padding.
+  [[nodiscard]] PackedCholesky metric(const Part& part) const;
 
  private:
   void add_group(std::span<const int> shells);
   void close_slab();
-  [[nodiscard]] PackedCholesky metric(const Team& team) const;
 
   Basis basis_;
   double

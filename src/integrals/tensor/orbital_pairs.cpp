@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "integrals/pairs/hermite.hpp"
+#include "integrals/pairs/screening.hpp"
 #include "support/parallel.hpp"
 #include "support/products.hpp"
 
@@ -47,12 +48,6 @@ std::vector<Block> make_blocks(const Basis& basis) {
   return blocks;
 }
 
-/// The charge of the product of two s Gaussians with unit coefficients.
-double product_charge(double a, double b, double apart_squared) {
-  const double width = pi / (a + b);
-  return width * std::sqrt(width) * std::exp(-a * b / (a + b) * apart_squared);
-}
-
 /// The derivatives (rows) in each product of two monomials, the first's running fastest. With an axis, the
 /// first monomial and its Gaussian are differentiated by their centre.
 void expand_monomials(const Block& one, const Block& other, double a, double b, int axis, MatrixView out) {
@@ -92,20 +87,15 @@ auto OrbitalPairs::make_pair(int first, int second, double threshold) const -> P
   const Block& one = blocks_[first];
   const Block& other = blocks_[second];
   const double apart = (one.centre - other.centre).norm();
-  const double last_decay = 15 - std::log(threshold);
+  const PairScreen screen(threshold);
   Pair pair{first, second, 0, {}, {one.l + other.l}};
   for (int i = 0; i < count_of(one.exponents); ++i) {
     for (int j = 0; j < count_of(other.exponents); ++j) {
+      if (!screen.charge({one.l, one.exponents[i], one.sizes[i]},
+                         {other.l, other.exponents[j], other.sizes[j]}, apart))
+        continue;
       const double p = one.exponents[i] + other.exponents[j];
       const double share = other.exponents[j] / p;
-      if (one.exponents[i] * share * apart * apart > last_decay) continue;
-      const double width = 1 / std::sqrt(p);
-      double size = one.sizes[i] * other.sizes[j] *
-                    product_charge(one.exponents[i], other.exponents[j], apart * apart) *
-                    std::max(1.0, 1 / std::sqrt(width));
-      for (int k = 0; k < one.l; ++k) size *= share * apart + width;
-      for (int k = 0; k < other.l; ++k) size *= (1 - share) * apart + width;
-      if (size < threshold) continue;
       const Point place = one.centre + share * (other.centre - one.centre);
       pair.primitives.emplace_back(i, j);
       pair.charges.gaussians.push_back({1 / p, {place[0], place[1], place[2]}});

@@ -40,8 +40,7 @@ class OrbitalPairs {
     Charges charges;
   };
 
-  /// A product of primitives is left out if its charge and the root of its self-energy are below the
-  /// threshold.
+  /// The threshold is that of a PairScreen.
   OrbitalPairs(const Basis& basis, double threshold);
 
   [[nodiscard]] Index functions() const { return count_of(links_); }

@@ -1,15 +1,9 @@
 #include "scf/response/hessian.hpp"
 
 namespace orthofit::inline response {
-namespace {
 
-/// The length of the rotation over which a functional's potential is differenced.
-constexpr double probe = 1e-4;
-
-}  // namespace
-
-Hessian::Hessian(const System& system, const TwoElectron& terms, const Iterate& point)
-    : system_(system), terms_(terms), densities_(system.densities(point.orbitals)) {
+Hessian::Hessian(const System& system, const Terms& terms, const Iterate& point)
+    : system_(system), terms_(terms), response_(terms.response(system.densities(point.orbitals))) {
   const Occupation& occupation = system.occupation;
   for (int channel = 0; channel < occupation.channels(); ++channel) {
     const Matrix& orbitals = point.orbitals[occupation.manifold_of(channel)];
@@ -65,18 +59,17 @@ Matrix Hessian::generators(const Vector& x) const {
   return kappa;
 }
 
-Matrices Hessian::density_changes(const Matrix& kappa) const {
+Densities Hessian::density_changes(const Matrix& kappa) const {
   const Index n = kappa.rows();
-  Matrices changes;
+  std::vector<Density> changes;
   for (int channel = 0; channel < count_of(focks_); ++channel) {
     const int manifold = system_.occupation.manifold_of(channel);
     const Index electrons = system_.occupation.electrons.at(channel);
     const Matrix moved = orbitals_[manifold].rightCols(n - electrons) *
                          kappa.block(electrons, manifold * n, n - electrons, electrons);
-    const Matrix half = moved * orbitals_[manifold].leftCols(electrons).transpose();
-    changes.emplace_back(half + half.transpose());
+    changes.push_back(Density::of_rotation(moved, orbitals_[manifold].leftCols(electrons)));
   }
-  return changes;
+  return Densities::of_spins(std::move(changes));
 }
 
 Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
@@ -104,42 +97,11 @@ Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
   return result;
 }
 
-Matrices Hessian::displaced(const Matrices& changes, double step) const {
-  Matrices result = densities_;
-  for (int channel = 0; channel < count_of(result); ++channel) result[channel] += step * changes[channel];
-  return result;
-}
-
-Vector Hessian::apply(const Vector& x, bool precise) const {
-  const Matrix kappa = generators(x);
-  const Matrices changes = density_changes(kappa);
-  const MixedBuild linear = terms_.respond({total_density(changes)}, changes);
-  Matrices responses;
-  for (const Matrix& exchange : linear.exchange) responses.emplace_back(linear.coulomb[0] - exchange);
-  if (const KohnSham* kohn_sham = terms_.kohn_sham()) {
-    const double step = probe / x.norm();
-    if (!precise && potentials_.empty()) potentials_ = kohn_sham->build(densities_).matrices;
-    const Matrices ahead = kohn_sham->build(displaced(changes, step)).matrices;
-    const Matrices behind = precise ? kohn_sham->build(displaced(changes, -step)).matrices : potentials_;
-    for (int channel = 0; channel < count_of(responses); ++channel)
-      responses[channel] += (ahead[channel] - behind[channel]) / (precise ? 2 * step : step);
-  }
-  return assemble(kappa, responses);
-}
-
-Vector Hessian::apply_to_opposite_spins(const Vector& x, const Functional* polarized) const {
-  const Matrix kappa = generators(x);
-  const Matrices changes = density_changes(kappa);
-  Matrix response = -terms_.respond({}, changes).exchange[0];
-  if (polarized != nullptr) {
-    const double step = probe / x.norm();
-    const Matrices spins =
-        terms_.kohn_sham()
-            ->build({displaced(changes, step)[0], displaced(changes, -step)[0]}, *polarized)
-            .matrices;
-    response += (spins[0] - spins[1]) / (2 * step);
-  }
-  return assemble(kappa, {response});
+Vector Hessian::apply(const Vector& x, Level level, std::optional<Spin> spin) const {
+  const Matrix kappa = generators(x.normalized());
+  Densities changes = density_changes(kappa);
+  changes.spin = spin.value_or(changes.spin);
+  return x.norm() * assemble(kappa, response_(changes, level));
 }
 
 Vector Hessian::gradient_of(const Matrix& potential) const {

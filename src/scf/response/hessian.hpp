@@ -7,8 +7,8 @@
 // For a closed shell this is the A + B of linear response. The energy changes by weight * x^T H x.
 #pragma once
 
+#include "scf/interaction.hpp"
 #include "scf/iterate.hpp"
-#include "scf/two_electron.hpp"
 
 namespace orthofit::inline response {
 
@@ -22,10 +22,10 @@ class Hessian {
   };
 
   /// The point must be converged and canonical. Keeps references to all three.
-  Hessian(const System& system, const TwoElectron& terms, const Iterate& point);
+  Hessian(const System& system, const Terms& terms, const Iterate& point);
 
   [[nodiscard]] const System& system() const { return system_; }
-  [[nodiscard]] const TwoElectron& terms() const { return terms_; }
+  [[nodiscard]] const Terms& terms() const { return terms_; }
   [[nodiscard]] const std::vector<Rotation>& rotations() const { return rotations_; }
   [[nodiscard]] Index size() const { return count_of(rotations_); }
   /// By manifold, in the basis functions.
@@ -40,11 +40,8 @@ class Hessian {
   /// An entry of H without the response G.
   [[nodiscard]] double frozen_entry(const Rotation& a, const Rotation& b) const;
 
-  /// H x. The kernel of a functional comes from a difference of its potentials: a one-sided one, which is
-  /// good to about four digits, unless `precise`.
-  [[nodiscard]] Vector apply(const Vector& x, bool precise) const;
-  /// For a closed shell whose two spins turn in opposite directions. `polarized` is null for Hartree-Fock.
-  [[nodiscard]] Vector apply_to_opposite_spins(const Vector& x, const Functional* polarized) const;
+  /// H x. `Spin::opposite` turns the two spins of a closed shell in opposite directions.
+  [[nodiscard]] Vector apply(const Vector& x, Level level, std::optional<Spin> spin = {}) const;
 
   /// What a one-electron operator in the basis functions adds to the gradient, in the scale of H.
   [[nodiscard]] Vector gradient_of(const Matrix& potential) const;
@@ -56,19 +53,16 @@ class Hessian {
     return static_cast<int>(orbital < system_.occupation.electrons.at(channel));
   }
   /// By channel, in the basis functions.
-  [[nodiscard]] Matrices density_changes(const Matrix& kappa) const;
+  [[nodiscard]] Densities density_changes(const Matrix& kappa) const;
   /// H x, from the responses of the channels in the basis functions.
   [[nodiscard]] Vector assemble(const Matrix& kappa, const Matrices& responses) const;
-  /// The densities of the channels, moved by that multiple of the changes.
-  [[nodiscard]] Matrices displaced(const Matrices& changes, double step) const;
 
   const System& system_;
-  const TwoElectron& terms_;
+  const Terms& terms_;
+  Response response_;
   std::vector<Rotation> rotations_;
   Matrices orbitals_;
   Matrices focks_;  ///< By channel, between the orbitals.
-  Matrices densities_;
-  mutable Matrices potentials_;  ///< Of the functional at those densities, once they are needed.
   Vector diagonal_;
 };
 

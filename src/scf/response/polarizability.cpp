@@ -36,7 +36,7 @@ std::optional<Eigen::Matrix3d> polarizability_of(const Hessian& hessian) {
       if (step.dot(residuals.col(axis)) < accuracy * scale) continue;
       converged = false;
       if (const std::optional<Vector> fresh = subspace.outside(step))
-        subspace.add(*fresh, hessian.apply(*fresh, true));
+        subspace.add(*fresh, hessian.apply(*fresh, Level::fine));
     }
     if (converged) return Eigen::Matrix3d(2 * system.occupation.weight() * result);
     const EigenSystem modes = subspace.modes();

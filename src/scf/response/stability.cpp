@@ -106,13 +106,13 @@ StabilityAnalysis::StabilityAnalysis(const Hessian& hessian, const std::vector<s
     by_irrep[irreps.empty() ? 0 : irreps[manifold][upper] ^ irreps[manifold][lower]].push_back(k);
   }
   for (auto& [irrep, sector] : by_irrep) sectors_.push_back(std::move(sector));
-  if (hessian.terms().kohn_sham() == nullptr && !hessian.system().symmetry.empty())
+  if (!hessian.terms().method.functional && !hessian.system().symmetry.empty())
     valence_ = valence_blocks(hessian, sectors_);
 }
 
 Verdict StabilityAnalysis::judge(Matrix ValenceBlock::*kind,
                                  const std::function<Vector(const Vector&)>& apply) const {
-  const double threshold = hessian_.terms().kohn_sham() != nullptr ? flat_on_a_grid : flat;
+  const double threshold = hessian_.terms().method.functional ? flat_on_a_grid : flat;
   std::vector<Search> searches;
   Verdict steepest;
   double lowest = -threshold;
@@ -137,12 +137,12 @@ Verdict StabilityAnalysis::judge(Matrix ValenceBlock::*kind,
 }
 
 Verdict StabilityAnalysis::within_method() const {
-  return judge(&ValenceBlock::same_spins, [&](const Vector& x) { return hessian_.apply(x, false); });
+  return judge(&ValenceBlock::same_spins, [&](const Vector& x) { return hessian_.apply(x, Level::coarse); });
 }
 
-Verdict StabilityAnalysis::against_unrestricted(const Functional* polarized) const {
+Verdict StabilityAnalysis::against_unrestricted() const {
   return judge(&ValenceBlock::opposite_spins,
-               [&](const Vector& x) { return hessian_.apply_to_opposite_spins(x, polarized); });
+               [&](const Vector& x) { return hessian_.apply(x, Level::coarse, Spin::opposite); });
 }
 
 }  // namespace orthofit::inline response

@@ -17,8 +17,8 @@ class StabilityAnalysis {
 
   /// Against all real rotations that the method allows, those that break the symmetry included.
   [[nodiscard]] Verdict within_method() const;
-  /// Of a closed shell, against different orbitals for the two spins. `polarized` is null for Hartree-Fock.
-  [[nodiscard]] Verdict against_unrestricted(const Functional* polarized) const;
+  /// Of a closed shell, against different orbitals for the two spins. A functional must have a form for them.
+  [[nodiscard]] Verdict against_unrestricted() const;
 
  private:
   [[nodiscard]] Verdict judge(Matrix ValenceBlock::*kind,

@@ -44,14 +44,12 @@ class Assembler {
   void add(const Hole& u, const Hole& v) const {
     const Matrix& left = hessian_.orbitals()[u.manifold];
     const Matrix& right = hessian_.orbitals()[v.manifold];
-    const Matrices density{left.col(u.orbital) * right.col(v.orbital).transpose()};
-    const MixedBuild built =
-        hessian_.terms().respond(u.manifold == v.manifold ? density : Matrices(), density);
+    const Density density(LowRank{left.col(u.orbital), right.col(v.orbital), {}});
+    const auto [j, k] = hessian_.terms().coulomb_exchange(density, u.manifold == v.manifold);
     // (p u | r v), and (p r | u v) + (r u | p v).
-    const Matrix crossed = left.transpose() * (built.exchange[0] * right);
+    const Matrix crossed = left.transpose() * (k * right);
     Matrix exchange;
-    if (u.manifold == v.manifold)
-      exchange = left.transpose() * (built.coulomb[0] * right) + crossed.transpose();
+    if (u.manifold == v.manifold) exchange = left.transpose() * (j * right) + crossed.transpose();
     const double weight = hessian_.system().occupation.weight();
     for (int s = 0; s < count_of(blocks_); ++s) {
       ValenceBlock& block = blocks_[s];
@@ -107,7 +105,7 @@ std::vector<ValenceBlock> valence_blocks(const Hessian& hessian, const std::vect
   // A fitted build of rank one is too small to share among threads. The baselines count theirs against the
   // cap.
   const int count = count_of(holes);
-  const int tasks = hessian.terms().summary().family.empty() ? 1 : count;
+  const int tasks = hessian.terms().each[Terms::exchange] ? count : 1;
   parallel_for(tasks, [&](int task, int) {
     for (int u = count - 1 - task; u >= 0; u -= tasks) {
       for (int v = 0; v <= u; ++v) assembler.add(holes[u], holes[v]);

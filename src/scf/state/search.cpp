@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "orbitals/elements.hpp"
+#include "scf/interaction.hpp"
 #include "scf/solvers.hpp"
-#include "scf/two_electron.hpp"
 
 namespace orthofit::inline state {
 namespace {
@@ -62,7 +62,7 @@ Vector diagonal_in(const Matrix& orbitals, const Matrix& fock) {
 
 /// The cost of moving an electron of one channel from a species (row) to another (column), while all other
 /// orbitals stay. The electron takes the lowest level that its own hole leaves it.
-Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate& point, int channel) {
+Matrix move_costs(const System& system, const Terms& terms, const Iterate& point, int channel) {
   const int species = count_of(system.symmetry.species());
   Matrix costs = Matrix::Constant(species, species, HUGE_VAL);
   const Matrix& fock = point.fock.matrices[channel];
@@ -82,13 +82,10 @@ Matrix move_costs(const System& system, const TwoElectron& terms, const Iterate&
     }
     if (hole < 0 || levels[hole] < levels.maxCoeff() - deepest_hole) continue;
     Matrix field = empty_fock;
-    if (terms.exchange_share() != 0) {
-      const Vector function = system.orthogonalizer * occupied.col(hole);
-      const Matrices density{function * function.transpose()};
-      const MixedBuild response = terms.respond(density, density);
-      field -=
-          empty_functions.transpose() *
-          (Matrix(terms.exchange_share() * response.coulomb[0] - response.exchange[0]) * empty_functions);
+    if (const double share = terms.method.valence_share(); share != 0) {
+      const auto [j, k] =
+          terms.coulomb_exchange(Density::of_orbitals(system.orthogonalizer * occupied.col(hole)));
+      field -= empty_functions.transpose() * (Matrix(share * j - k) * empty_functions);
     }
     const EigenSystem particles = diagonalize(std::move(field));
     const std::vector<int> targets = system.symmetry.dominant_species(empty * particles.vectors);
@@ -109,11 +106,10 @@ Solution guessed_solution(const System& system, const Matrix& guess, const Arran
   return solution;
 }
 
-StateSearch::StateSearch(FockBuilder& builder, const TwoElectron& terms, Matrix guess, Solution first,
-                         int max_iterations)
+StateSearch::StateSearch(FockBuilder& builder, Matrix guess, Solution first, int max_iterations)
     : builder_(builder),
       system_(builder.system()),
-      terms_(terms),
+
       guess_(std::move(guess)),
       lowest_(std::move(first)),
       first_(lowest_.blocking.arrangement()),
@@ -148,7 +144,8 @@ bool StateSearch::has_wide_gap(const Aufbau& filling) const {
       is_paired(filling.configuration) && found_.size() == 1 && found_.contains(filling.configuration);
   if (!filled || !lowest_.converged || compact_shell(system_.basis, false) > 0) return false;
   return filling.lowest_unfilled - filling.highest_filled >
-         (wide_gap + wide_gap_by_exchange * terms_.exchange_share()) * std::abs(filling.highest_filled);
+         (wide_gap + wide_gap_by_exchange * builder_.terms().method.valence_share()) *
+             std::abs(filling.highest_filled);
 }
 
 void StateSearch::explore() {
@@ -229,8 +226,8 @@ void StateSearch::propose_moves(const Solution& solution) {
   Iterate point = solution.point;
   canonicalize(system_.occupation, solution.blocking, point);
   std::array<Matrix, 2> costs;
-  costs[0] = move_costs(system_, terms_, point, 0);
-  costs[1] = paired ? costs[0] : move_costs(system_, terms_, point, 1);
+  costs[0] = move_costs(system_, builder_.terms(), point, 0);
+  costs[1] = paired ? costs[0] : move_costs(system_, builder_.terms(), point, 1);
   for (int from = 0; from < count_of(configuration); ++from) {
     for (int to = 0; to < count_of(configuration); ++to) {
       for (const SpinCounts& moved : {SpinCounts{1, 1}, {1, 0}, {0, 1}}) {

@@ -6,8 +6,8 @@
 
 #include <map>
 
+#include "scf/interaction.hpp"
 #include "scf/iterate.hpp"
-#include "scf/two_electron.hpp"
 
 namespace orthofit::inline state {
 
@@ -30,8 +30,7 @@ class StateSearch {
   };
 
   /// `guess` is the Fock matrix that trials start from, and `first` a symmetric solution.
-  StateSearch(FockBuilder& builder, const TwoElectron& terms, Matrix guess, Solution first,
-              int max_iterations);
+  StateSearch(FockBuilder& builder, Matrix guess, Solution first, int max_iterations);
 
   /// Tries the other arrangements of the first solution's configuration.
   void rearrange();
@@ -59,7 +58,6 @@ class StateSearch {
 
   FockBuilder& builder_;
   const System& system_;
-  const TwoElectron& terms_;
   Matrix guess_;
   Solution lowest_;
   double bar_ = HUGE_VAL;  ///< Its energy, unless it is the first and has slid.

@@ -58,8 +58,8 @@ struct Variables {
 
 }  // namespace
 
-Functional::Functional(const std::string& name, int channels, const LibxcVersion& version)
-    : names_(libxc_names(name)) {
+LibxcFunctional::LibxcFunctional(const std::string& name, int channels, const LibxcVersion& version)
+    : name_(name), names_(libxc_names(name)) {
   for (const std::string& part_name : names_) {
     auto fresh = std::make_unique<xc_func_type>();
     if (xc_func_init(fresh.get(), xc_functional_get_number(part_name.c_str()),
@@ -91,7 +91,15 @@ Functional::Functional(const std::string& name, int channels, const LibxcVersion
   }
 }
 
-double Functional::evaluate(const Array& weights, std::vector<Matrix>& fields) const {
+std::shared_ptr<const Functional> LibxcFunctional::polarized() const {
+  try {
+    return std::make_shared<LibxcFunctional>(name_, 2);
+  } catch (const InputError&) {
+    return nullptr;
+  }
+}
+
+double LibxcFunctional::evaluate(const Array& weights, std::vector<Matrix>& fields) const {
   Vector energies((weights.size() + block - 1) / block);
   parallel_for(energies.size(), [&](Index b, int) {
     energies[b] = evaluate_block(weights, fields, b * block, std::min(block, weights.size() - b * block));
@@ -100,8 +108,8 @@ double Functional::evaluate(const Array& weights, std::vector<Matrix>& fields) c
   return energies.sum();
 }
 
-double Functional::evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first,
-                                  Index count) const {
+double LibxcFunctional::evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first,
+                                       Index count) const {
   const int channels = count_of(fields);
   // Libxc takes a closed shell's total density, twice that of its one channel.
   const double spins = 2.0 / channels;

@@ -41,8 +41,8 @@ void continue_sources(const ChannelTable& table, const Seed& seed, const Array& 
 }
 
 /// Sources, potentials, or the slopes of those by x.
-Matrix look_up(const ChannelTable& table, const Seed& seed, Part part, int count, const Array& x) {
-  const Matrix& potentials = part == Part::slope ? table.slopes : table.potentials;
+Matrix look_up(const ChannelTable& table, const Seed& seed, SetPart part, int count, const Array& x) {
+  const Matrix& potentials = part == SetPart::slope ? table.slopes : table.potentials;
   const Array& nodes = table.mesh.nodes();
   Matrix result(x.size(), count);
   std::vector<Index> below;
@@ -52,14 +52,15 @@ Matrix look_up(const ChannelTable& table, const Seed& seed, Part part, int count
       (x[i] < nodes[0] ? below : above).push_back(i);
     } else {
       result.row(i) =
-          table.mesh.interpolate(part == Part::density ? table.sources : potentials, x[i]).head(count);
+          table.mesh.interpolate(part == SetPart::density ? table.sources : potentials, x[i]).head(count);
     }
   }
   for (const bool inner : {true, false}) {
-    if (part == Part::density) {
+    if (part == SetPart::density) {
       continue_sources(table, seed, x, inner ? below : above, inner, result);
     } else {
-      continue_potentials(table, seed.equation, x, inner ? below : above, inner, part == Part::slope, result);
+      continue_potentials(table, seed.equation, x, inner ? below : above, inner, part == SetPart::slope,
+                          result);
     }
   }
   return result;
@@ -79,11 +80,11 @@ class Tabulated final : public RadialFamily {
     const Array t = (prolate ? Array(2 * (q / 2).sinh().square()) : q).max(1e-140);
     const Array x = t.log();
     Matrix result = look_up(*table, seed, part, count, x);
-    if (part == Part::density && !prolate) result.array().colwise() /= t.square();
-    if (part != Part::slope) return result;
+    if (part == SetPart::density && !prolate) result.array().colwise() /= t.square();
+    if (part != SetPart::slope) return result;
     if (!shift.isZero(0))
       result += (shift * t / (t + (prolate ? 1 : 0))).matrix().asDiagonal() *
-                look_up(*table, seed, Part::potential, count, x);
+                look_up(*table, seed, SetPart::potential, count, x);
     result.array().colwise() *= prolate ? Array((1 + 2 / t).sqrt()) : Array(1 / t);
     return result;
   }

@@ -10,7 +10,7 @@ namespace {
 constexpr Index point_chunk = 96;
 
 /// The products of the plane functions of m1 >= m2, as they feed the cosine or the sine of one order.
-struct Term {
+struct Coupling {
   int m1;
   int m2;
   int order;
@@ -36,8 +36,8 @@ struct Term {
   }
 };
 
-std::vector<Term> all_terms(int max_m, const std::vector<Channel>& channels) {
-  std::vector<Term> terms;
+std::vector<Coupling> all_terms(int max_m, const std::vector<Channel>& channels) {
+  std::vector<Coupling> terms;
   for (int m1 = 0; m1 <= max_m; ++m1) {
     for (int m2 = 0; m2 <= m1; ++m2) {
       for (int order = m1 - m2; order <= m1 + m2; order += std::max(2 * m2, 1)) {
@@ -65,9 +65,9 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
                                   const std::vector<Channel>& channels, const Matrix& density,
                                   double negligible) {
   const Index points = table.front().cols();
-  std::vector<std::pair<Term, Matrix>> terms;
+  std::vector<std::pair<Coupling, Matrix>> terms;
   std::vector<Matrix> planes(channels.size());
-  for (const Term& term : all_terms(layout.max_m(), channels)) {
+  for (const Coupling& term : all_terms(layout.max_m(), channels)) {
     Matrix weights = Matrix::Zero(layout.size(term.m2), layout.size(term.m1));
     term.for_each_block([&](int t1, int t2, double coupling) {
       weights += coupling * layout.block(density, t2, t1);
@@ -87,7 +87,7 @@ AxialCoefficients project_density(const BlockLayout& layout, const PlaneTable& t
     const Index first = index * point_chunk;
     const Index count = std::min(point_chunk, points - first);
     for (const auto& entry : terms) {
-      const Term& term = entry.first;
+      const Coupling& term = entry.first;
       const Matrix& weights = entry.second;
       MatrixView half = scratch[thread].matrix(weights.rows(), count);
       term.for_each_strip(weights.rows(), [&](Index row, Index rows, Index column) {
@@ -118,20 +118,21 @@ Matrix potential_matrix(const BlockLayout& layout, const PlaneTable& table, cons
                         channels[order].synthesize(coefficients[order]).topRows(2).transpose();
   });
 
-  std::vector<Term> terms = all_terms(layout.max_m(), channels);
-  std::erase_if(terms, [&](const Term& term) {
+  std::vector<Coupling> terms = all_terms(layout.max_m(), channels);
+  std::erase_if(terms, [&](const Coupling& term) {
     return coefficients[term.order].size() == 0 || coefficients[term.order].row(term.sine ? 1 : 0).isZero(0);
   });
   std::vector<Matrix> zeros;
   zeros.reserve(terms.size());
-  for (const Term& term : terms) zeros.emplace_back(Matrix::Zero(layout.size(term.m2), layout.size(term.m1)));
+  for (const Coupling& term : terms)
+    zeros.emplace_back(Matrix::Zero(layout.size(term.m2), layout.size(term.m1)));
   auto sums = per_thread(zeros);
   auto scratch = per_thread<Scratch>();
   parallel_for((grid.size() + point_chunk - 1) / point_chunk, [&](Index index, int thread) {
     const Index first = index * point_chunk;
     const Index count = std::min(point_chunk, grid.size() - first);
     for (int k = 0; k < count_of(terms); ++k) {
-      const Term& term = terms[k];
+      const Coupling& term = terms[k];
       MatrixView scaled = scratch[thread].matrix(layout.size(term.m2), count);
       scale_columns(scaled.rows(), count, &table[term.m2](0, first),
                     &potentials[term.order](first, term.sine ? 1 : 0), scaled.data());

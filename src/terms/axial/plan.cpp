@@ -7,7 +7,6 @@
 #include <numeric>
 #include <utility>
 
-#include "fit/route.hpp"
 #include "orbitals/importance.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/memory.hpp"
@@ -15,6 +14,7 @@
 #include "terms/axial/grid_ladder.hpp"
 #include "terms/axial/probes.hpp"
 #include "terms/axial/spectrum.hpp"
+#include "terms/coulomb/coulomb_term.hpp"
 
 namespace orthofit::inline axial {
 namespace {
@@ -28,9 +28,9 @@ constexpr double reference_share = 0.01;
 constexpr int max_rows = 1200;
 constexpr double small_survey_bytes = 100e6;
 
-std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const FitOptions& options) {
+std::vector<SeparableSetPtr> candidate_sets(const GridLadder& ladder, const AxialRequest& request) {
   const int atoms = ladder.coordinates() == Coordinates::spherical ? 1 : 2;
-  std::vector<std::shared_ptr<const Set>> families{chosen_set(options)};
+  std::vector<std::shared_ptr<const Set>> families{request.set};
   if (!families[0]) {
     families.clear();
     for (const std::string& name : automatic_families(atoms)) families.push_back(make_set(name));
@@ -158,7 +158,7 @@ std::vector<std::string> automatic_families(int atoms) {
   return {"prolate-isochrone", "prolate-plummer"};
 }
 
-AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options,
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const AxialRequest& request,
                          const Matrix& density) {
   const Basis& basis = functions.basis();
   const std::vector<ModelAtom> atoms = model_atoms(basis);
@@ -171,7 +171,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
     for (int s = 0; s < count_of(seen); ++s) amplitudes[s] = std::max(amplitudes[s], seen[s]);
   }
   const GridLadder ladder(basis, atoms, amplitudes, quadrature_share * std::max(error, 1e-13));
-  const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, options);
+  const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, request);
   const int orders = 2 * basis.max_l() + 1;
   const Probes probes(functions, atoms, expected, observed, atoms.size() == 1 ? 1 : orders);
 
@@ -184,7 +184,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
     const auto fine_grid = std::make_shared<const AxialGrid>(ladder.grid(level, ladder.rows(level) + orders));
     // A small survey runs whatever the cap, so that a refusal can name the whole amount.
     const double bytes = survey_bytes(*fine_grid, probes);
-    if (bytes > small_survey_bytes) require_memory(bytes, options.resources.memory, "planning the fit");
+    if (bytes > small_survey_bytes) request.budget.require(bytes, "planning the fit");
     const bool reused = std::exchange(reusable, false);
     if (!reused) {
       fine = {};
@@ -226,11 +226,11 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Fi
               .occupied = occupied_layout(atoms, basis.max_l())};
     }
   }
-  reached *= options.tolerance / error;
+  reached *= request.tolerance / error;
   throw ToleranceError(
       fmt::format(
           "the {} set cannot reach the tolerance of {:g} Eh per atom in this basis; it reaches about {:.0e}",
-          family, options.tolerance, reached),
+          family, request.tolerance, reached),
       reached);
 }
 

@@ -4,7 +4,7 @@
 // and the reference that the working grid must reproduce. Both grids are refined until it does.
 #pragma once
 
-#include "orthofit/fit/coulomb_fit.hpp"
+#include "support/memory.hpp"
 #include "terms/axial/channel.hpp"
 #include "terms/axial/functions.hpp"
 
@@ -29,11 +29,17 @@ struct AxialPlan {
   BlockLayout occupied = {};            ///< How many orbitals of each m the free atoms have.
 };
 
+struct AxialRequest {
+  double tolerance;                     ///< Eh per atom.
+  std::shared_ptr<const Set> set = {};  ///< Null lets the planner choose.
+  Budget budget{HUGE_VAL};
+};
+
 /// Those that the fit tries for one or two atoms.
 std::vector<std::string> automatic_families(int atoms);
 
 /// `error` is in Eh, for the whole molecule. A total `density` in the frame, unless empty, joins the probes.
-AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const FitOptions& options,
+AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const AxialRequest& request,
                          const Matrix& density = {});
 
 }  // namespace orthofit::inline axial

@@ -19,26 +19,26 @@ void widen(Cutoffs& envelope, const Cutoffs& cutoffs) {
   }
 }
 
-std::vector<AxialPlan> plan_all(const std::vector<Basis>& samples, const FitOptions& options) {
+std::vector<AxialPlan> plan_all(const std::vector<Basis>& samples, const AxialRequest& request) {
   std::vector<AxialPlan> plans;
   plans.reserve(samples.size());
   for (const Basis& basis : samples) {
-    plans.push_back(plan_axial_fit(AxialFunctions(basis), margin * 2 * options.tolerance, options));
+    plans.push_back(plan_axial_fit(AxialFunctions(basis), margin * 2 * request.tolerance, request));
     plans.back().channels.clear();
   }
   return plans;
 }
 
 /// The plans of the family whose envelope is smallest, among those that reach the tolerance everywhere.
-std::vector<AxialPlan> best_plans(const std::vector<Basis>& samples, FitOptions options) {
-  if (options.set || !options.family.empty()) return plan_all(samples, options);
+std::vector<AxialPlan> best_plans(const std::vector<Basis>& samples, AxialRequest request) {
+  if (request.set) return plan_all(samples, request);
   std::vector<AxialPlan> best;
   long fewest = 0;
   const std::vector<std::string> families = automatic_families(2);
   for (const std::string& family : families) {
-    options.family = family;
+    request.set = make_set(family);
     try {
-      std::vector<AxialPlan> plans = plan_all(samples, options);
+      std::vector<AxialPlan> plans = plan_all(samples, request);
       Cutoffs envelope;
       for (const AxialPlan& plan : plans) widen(envelope, plan.working.cutoffs);
       if (!best.empty() && function_count(envelope) >= fewest) continue;
@@ -53,8 +53,8 @@ std::vector<AxialPlan> best_plans(const std::vector<Basis>& samples, FitOptions 
 
 }  // namespace
 
-SharedPlan::SharedPlan(const std::vector<Basis>& samples, const FitOptions& options) {
-  const std::vector<AxialPlan> plans = best_plans(samples, options);
+SharedPlan::SharedPlan(const std::vector<Basis>& samples, const AxialRequest& request) {
+  const std::vector<AxialPlan> plans = best_plans(samples, request);
   set_ = plans.front().set;
   double error = HUGE_VAL;
   for (const AxialPlan& plan : plans) {
@@ -75,10 +75,9 @@ SharedPlan::SharedPlan(const std::vector<Basis>& samples, const FitOptions& opti
   }
 }
 
-AxialPlan SharedPlan::at(const AxialFunctions& functions, FitOptions options) const {
-  options.family = "";
-  options.set = set_;
-  AxialPlan plan = plan_axial_fit(functions, 2 * options.tolerance, options);
+AxialPlan SharedPlan::at(const AxialFunctions& functions, AxialRequest request) const {
+  request.set = set_;
+  AxialPlan plan = plan_axial_fit(functions, 2 * request.tolerance, request);
   const double b = plan.set->length();
   plan.working = {
       std::make_shared<AxialGrid>(Coordinates::prolate, b, count_of(demands_), std::acosh(1 + reach_ / b),

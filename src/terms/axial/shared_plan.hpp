@@ -9,12 +9,12 @@ namespace orthofit::inline axial {
 class SharedPlan {
  public:
   /// The envelope of the plans of `samples`: one basis at several lengths, the longest last.
-  SharedPlan(const std::vector<Basis>& samples, const FitOptions& options);
+  SharedPlan(const std::vector<Basis>& samples, const AxialRequest& request);
 
   [[nodiscard]] long size() const { return function_count(cutoffs_); }
   [[nodiscard]] std::string family() const { return set_->family(); }
   /// The plan at the length of these functions. Its reference is that length's own.
-  [[nodiscard]] AxialPlan at(const AxialFunctions& functions, FitOptions options) const;
+  [[nodiscard]] AxialPlan at(const AxialFunctions& functions, AxialRequest request) const;
 
  private:
   SeparableSetPtr set_;

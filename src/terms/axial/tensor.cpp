@@ -81,7 +81,7 @@ Vector sum_potentials(const AxialPlan& plan, const AxialCoefficients& coefficien
       for (int k = 0, first = 0; k < count_of(counts); first += counts[k++]) {
         if (counts[k] == 0) continue;
         plane += polar.col(k).asDiagonal() *
-                 (plan.set->profile(Part::potential, counts[k], {order + k, order}, at) *
+                 (plan.set->profile(SetPart::potential, counts[k], {order + k, order}, at) *
                   coefficients[order].block(0, first, 2, counts[k]).transpose());
       }
       total += plane.col(0).array() * block.azimuthal(order) + plane.col(1).array() * block.azimuthal(-order);

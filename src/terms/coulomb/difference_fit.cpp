@@ -4,9 +4,11 @@
 
 namespace orthofit::inline coulomb {
 
-DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const PolySettings& settings)
+DifferenceFit::DifferenceFit(Molecule molecule, const MolecularGrid& grid, const PolySettings& settings,
+                             Team team)
     : molecule_(std::move(molecule)),
       grid_(grid),
+      team_(std::move(team)),
       multipole_threshold_(settings.multipole_threshold),
       mesh_(std::make_unique<RadialMesh>(settings)) {
   int degree = 0;
@@ -41,10 +43,10 @@ long DifferenceFit::size() const {
 }
 
 void DifferenceFit::sum_over_ranks(Coefficients& parts) const {
-  if (grid_.team().alone()) return;
+  if (team_.alone()) return;
   std::vector<double> all;
   for (const Matrix& part : parts) all.insert(all.end(), part.data(), part.data() + part.size());
-  grid_.team().sum(all);
+  team_.sum(all);
   const double* next = all.data();
   for (Matrix& part : parts) {
     std::copy_n(next, part.size(), part.data());
@@ -99,7 +101,7 @@ Vector DifferenceFit::potential(const std::vector<Matrix>& coefficients, const M
 double DifferenceFit::energy(const Array& density) const {
   const PointField values = std::move(fields({&density, 1})[0]);
   const auto row = [&](int k) { return values.row(k).head(grid_.size()).transpose().array(); };
-  return grid_.team().total((grid_.weights() * row(0) * (density - row(1) / 2)).sum());
+  return team_.total((grid_.weights() * row(0) * (density - row(1) / 2)).sum());
 }
 
 Vector DifferenceFit::differentiate(std::vector<Array>& densities) const {
@@ -130,7 +132,7 @@ Vector DifferenceFit::differentiate(std::vector<Array>& densities) const {
       expansions_[a]->add_transposed(grid_, a, harmonics_, derivatives[d][a], densities[d]);
     });
   }
-  grid_.team().sum(energies);
+  team_.sum(energies);
   return energies;
 }
 

@@ -8,6 +8,7 @@
 
 #include <memory>
 
+#include "support/team.hpp"
 #include "terms/coulomb/field.hpp"
 
 namespace orthofit::inline coulomb {
@@ -15,7 +16,7 @@ namespace orthofit::inline coulomb {
 class DifferenceFit {
  public:
   /// Keeps a reference to the grid.
-  DifferenceFit(Molecule molecule, const MolecularGrid& grid, const PolySettings& settings);
+  DifferenceFit(Molecule molecule, const MolecularGrid& grid, const PolySettings& settings, Team team = {});
 
   [[nodiscard]] const AtomExpansion& expansion(int atom) const { return *expansions_[atom]; }
   [[nodiscard]] long size() const;
@@ -47,6 +48,7 @@ class DifferenceFit {
 
   Molecule molecule_;
   const MolecularGrid& grid_;
+  Team team_;
   double multipole_threshold_;
   std::unique_ptr<const RadialMesh> mesh_;
   RuleHarmonics harmonics_;

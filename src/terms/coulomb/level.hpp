@@ -15,8 +15,7 @@ namespace orthofit::inline coulomb {
 class PolyLevel {
  public:
   /// Keeps a reference to the promolecule.
-  PolyLevel(const Basis& basis, const Promolecule& promolecule, const PolySettings& settings,
-            const Team& team = {});
+  PolyLevel(const Context& context, const Promolecule& promolecule, const PolySettings& settings);
 
   /// What a level needs on each rank while it builds J for that many densities at once.
   static double bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities = 1);
@@ -25,30 +24,29 @@ class PolyLevel {
   [[nodiscard]] const DifferenceFit& fit() const { return fit_; }
 
   /// J of each density, from one pair of passes over the grid.
-  [[nodiscard]] std::vector<Matrix> coulomb(const std::vector<MatrixRef>& densities) const;
+  [[nodiscard]] std::vector<Matrix> coulomb(const std::vector<Density>& densities) const;
 
-  [[nodiscard]] double energy(const MatrixRef& density) const;
+  [[nodiscard]] double energy(const Density& density) const;
 
   /// The same with a model of the density on these ladders in place of s p, which leaves the sets far less to
   /// do.
-  [[nodiscard]] double energy(const MatrixRef& density, const ModelDensity& model,
+  [[nodiscard]] double energy(const Density& density, const ModelDensity& model,
                               const Ladders& ladders) const;
 
   /// s and rho - s p.
-  [[nodiscard]] std::pair<double, Array> split(const MatrixRef& density) const;
+  [[nodiscard]] std::pair<double, Array> split(const Density& density) const;
 
   /// Atoms x 3.
-  [[nodiscard]] Matrix gradient(const MatrixRef& density) const;
+  [[nodiscard]] Matrix gradient(const Density& density) const;
 
  private:
-  class Term;
-
   /// Over the points of all ranks.
   [[nodiscard]] double inner(const Eigen::Ref<const Array>& a, const Array& b) const {
-    return grid().team().total((a * b).sum());
+    return team_.total((a * b).sum());
   }
-  [[nodiscard]] double analytic_energy(const MatrixRef& density, double share) const;
+  [[nodiscard]] double analytic_energy(const Density& density, double share) const;
 
+  Team team_;
   const Promolecule& promolecule_;
   Integrator integrator_;
   DifferenceFit fit_;

@@ -69,13 +69,14 @@ constexpr double pair_share = 2e-4;
 
 }  // namespace
 
-Promolecule::Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance,
-                         const Team& team)
-    : clouds(fit_clouds(basis, atoms)),
-      ladders(basis.molecule(), clouds),
-      potential(ThreeCentreEngine<double>(basis, pair_share * tolerance, 0, team)
+Promolecule::Promolecule(const Context& context, double tolerance)
+    : clouds(fit_clouds(context.basis(), context.atoms())),
+      ladders(context.basis().molecule(), clouds),
+      potential(ThreeCentreEngine<double>(context.basis(), pair_share * tolerance, 0, context.team())
                     .potential(ladders.ladders, ladders.charges)),
-      self(cloud_energy(basis.molecule(), clouds)) {}
+      self(cloud_energy(context.basis().molecule(), clouds)) {
+  context.team().sum(potential);
+}
 
 Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
                               const Vector& potential) {
@@ -105,9 +106,7 @@ Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, co
           potential.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
     }
   });
-  Matrix gradient = sum_of(std::move(sums));
-  grid.team().sum(gradient);
-  return gradient;
+  return sum_of(std::move(sums));
 }
 
 Vector cloud_potential(const Molecule& molecule, const Clouds& clouds, const MatrixRef& points) {

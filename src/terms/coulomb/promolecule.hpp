@@ -2,17 +2,16 @@
 // cores, and nearly all of the energy, off the grid.
 #pragma once
 
+#include "context/context.hpp"
 #include "grid/molecular_grid.hpp"
 #include "integrals/clouds.hpp"
-#include "orbitals/model_atom.hpp"
 
 namespace orthofit::inline coulomb {
 
 /// Even-tempered Gaussians fitted to each model atom in the Coulomb metric. All settings share it.
 struct Promolecule {
   /// The tolerance is that of the fit, in Eh per atom.
-  Promolecule(const Basis& basis, const std::vector<ModelAtom>& atoms, double tolerance,
-              const Team& team = {});
+  Promolecule(const Context& context, double tolerance);
 
   Clouds clouds;
   CloudLadders ladders;
@@ -20,7 +19,8 @@ struct Promolecule {
   CloudEnergy self;
 };
 
-/// The derivative of sum(potential * density) by the positions of the atoms (rows), on the fixed grid.
+/// The derivative of sum(potential * density) by the positions of the atoms (rows), on this rank's fixed
+/// points.
 Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
                               const Vector& potential);
 

@@ -1,5 +1,5 @@
 // The rules are empirical: each is the cheapest that kept the error in the Coulomb energy well inside the
-// tolerance over the first list of molecules in benchmarks/cases.py, and larger clusters. They see an atom's
+// tolerance over the list POLYATOMIC of benchmarks/cases.py, and larger clusters. They see an atom's
 // period and the range of its functions, and nothing else of it. A size is given at the default tolerance,
 // with its growth for each further digit.
 #include "terms/coulomb/settings.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ladders/residual.hpp"
-#include "terms/exchange/setting.hpp"
+#include "terms/exchange/exchange_term.hpp"
 
 namespace orthofit::inline exchange {
 
@@ -21,21 +21,15 @@ struct ExchangeAnchor {
 /// Learns from each density which atoms need a longer ladder.
 class AnchorFit {
  public:
-  explicit AnchorFit(const ExchangeSetting& setting);
+  AnchorFit(Context context, double tolerance);
 
   /// Nothing if no ladder within the memory brings the error under the limit.
-  [[nodiscard]] std::optional<ExchangeAnchor> operator()(const NaturalOrbitals& density, double limit,
-                                                         double memory);
+  [[nodiscard]] std::optional<ExchangeAnchor> operator()(const NaturalOrbitals& density, double limit);
 
  private:
-  ExchangeSetting setting_;
+  Context context_;
+  double tolerance_;
   std::vector<int> grades_;
 };
-
-/// For the coefficients of a PairFit.
-FittedDensities fitted_on(const AuxiliaryRows& rows, const MatrixOf<float>& coefficients);
-
-/// The threshold of the products of primitives for an energy of these orbitals.
-double pair_threshold(double tolerance, const Matrix& orbitals);
 
 }  // namespace orthofit::inline exchange

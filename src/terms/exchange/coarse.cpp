@@ -4,7 +4,6 @@
 
 #include "ladders/exchange_ladders.hpp"
 #include "ladders/precision.hpp"
-#include "support/memory.hpp"
 
 namespace orthofit::inline exchange {
 namespace {
@@ -23,31 +22,31 @@ constexpr double least_occupation = 1e-10;
 
 }  // namespace
 
-CoarseExchange::CoarseExchange(const ExchangeSetting& setting, const Matrix& overlap) : team_(setting.team) {
-  const auto [values, vectors] = diagonalize(overlap);
+CoarseExchange::CoarseExchange(const Context& context) : team_(context.team()) {
+  const auto [values, vectors] = diagonalize(context.overlap());
   root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
-  const bool single = values[0] > least_for_single;
-  OrbitalPairs pairs(setting.basis, coarse_pair_threshold(values[0]));
-  AuxiliaryRows rows(exchange_ladders(setting.basis, setting.atoms, std::vector<int>(setting.atoms.size())),
-                     0);
-  if (!setting.memory_is_hint) {
-    const double making = 12.0 * static_cast<double>(rows.size() * rows.size());
-    require_memory(least_tensor_bytes(pairs, rows, single ? 4 : 8) + making,
-                   static_cast<std::size_t>(setting.memory), "fitted exchange");
+  memory_ = context.budget().hold(8.0 * static_cast<double>(root_.size()));
+  const Basis ladders =
+      exchange_ladders(context.basis(), context.atoms(), std::vector<int>(context.atom_count()));
+  fit_.emplace(context, FitSpace{{ladders, 0}, damping}, coarse_pair_threshold(values[0]));
+  if (values[0] > least_for_single) {
+    fit_->prepare_exchange<float>(stored_share, "fitted exchange");
+  } else {
+    fit_->prepare_exchange<double>(stored_share, "fitted exchange");
   }
-  Matrix whitening = Matrix::Zero(rows.size(), rows.size());
-  const auto [first, count] = team_.part(rows.size());
-  whitening.diagonal().segment(first, count).setOnes();
-  rows.metric_factor(damping, team_).forward(whitening.middleCols(first, count));
-  team_.sum(whitening);
-  const TensorMemory memory{setting.memory, stored_share * setting.memory};
-  tensor_ =
-      (single ? make_exchange_tensor<float> : make_exchange_tensor<double>)(std::move(pairs), std::move(rows),
-                                                                            whitening, memory, team_);
 }
 
-auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
-  const EigenSystem system = diagonalize(orthogonal(density));
+// Known orbitals leave an eigenproblem of their number alone.
+EigenSystem CoarseExchange::occupations(const Density& density) const {
+  if (density.orbitals() == nullptr) return diagonalize(orthogonal(density.matrix()));
+  const Matrix columns = root_.transpose() * *density.orbitals();
+  EigenSystem system = diagonalize(columns.transpose() * columns);
+  system.vectors = (columns * system.vectors).colwise().normalized();
+  return system;
+}
+
+auto CoarseExchange::split(const Density& density, double share) const -> Parts {
+  const EigenSystem system = occupations(density);
   const Vector& values = system.values;
   // The least occupations lie in the middle, from `low` to before `high`.
   Index low = (values.array() < 0).count();
@@ -64,11 +63,11 @@ auto CoarseExchange::split(const Matrix& density, double share) const -> Parts {
   std::vector<Index> kept(values.size() - high + low);
   std::iota(kept.begin(), kept.end() - low, high);
   std::iota(kept.end() - low, kept.end(), 0);
-  const Vector occupations = values(kept);
-  const Vector signs = occupations.array().sign();
+  const Vector numbers = values(kept);
+  const Vector signs = numbers.array().sign();
   Matrix duals = root_ * Matrix(system.vectors(Eigen::indexing::all, kept)) *
-                 occupations.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
-  const Matrix right = density * duals;
+                 numbers.cwiseAbs().cwiseSqrt().cwiseInverse().asDiagonal();
+  const Matrix right = density.matrix() * duals;
   Parts parts{{right * signs.asDiagonal(), right, signs}, std::move(duals), dropped};
   team_.agree(parts.kept);
   team_.agree(parts.duals);

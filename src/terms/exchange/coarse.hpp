@@ -1,18 +1,16 @@
 // The coarse level of K: short ladders, in single precision where the orbital basis allows it.
 #pragma once
 
-#include "ladders/tensor.hpp"
-#include "terms/exchange/anchor.hpp"
+#include "ladders/ladder_fit.hpp"
 
 namespace orthofit::inline exchange {
 
 class CoarseExchange {
  public:
   /// Throws a MemoryError if there is no room even to recompute the tensor.
-  CoarseExchange(const ExchangeSetting& setting, const Matrix& overlap);
+  explicit CoarseExchange(const Context& context);
 
-  [[nodiscard]] Matrix exchange(const LowRank& density) const { return tensor_->exchange(density); }
-  [[nodiscard]] double bytes() const { return tensor_->bytes() + 8.0 * static_cast<double>(root_.size()); }
+  [[nodiscard]] Matrix exchange(const Density& density) const { return fit_->exchange(density); }
 
   /// A symmetric density as its natural orbitals, each times the root of its occupation.
   struct Parts {
@@ -22,7 +20,7 @@ class CoarseExchange {
   };
 
   /// Drops the least occupations, up to this share of the root of the sum of their squares.
-  [[nodiscard]] Parts split(const Matrix& density, double share) const;
+  [[nodiscard]] Parts split(const Density& density, double share) const;
 
   /// That sum.
   [[nodiscard]] double squared_norm(const Matrix& density) const { return orthogonal(density).squaredNorm(); }
@@ -32,9 +30,13 @@ class CoarseExchange {
     return root_.transpose() * (density * root_);
   }
 
+  /// In the orthonormal basis.
+  [[nodiscard]] EigenSystem occupations(const Density& density) const;
+
   Team team_;
   Matrix root_;  ///< R R^T = S.
-  std::unique_ptr<const ExchangeTensor> tensor_;
+  Budget::Claim memory_;
+  std::optional<LadderFit> fit_;
 };
 
 }  // namespace orthofit::inline exchange

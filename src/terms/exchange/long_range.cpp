@@ -6,15 +6,14 @@
 #include "integrals/tensor/kernels.hpp"
 #include "ladders/exchange_ladders.hpp"
 #include "ladders/scales.hpp"
-#include "ladders/tensor.hpp"
-#include "support/memory.hpp"
-#include "support/parallel.hpp"
 
 namespace orthofit::inline exchange {
 namespace {
 
-// These rules keep the error under long_range_allowance, over the first list of molecules in
+// These rules keep the error under long_range_allowance, over the list POLYATOMIC of
 // benchmarks/cases.py.
+
+constexpr double long_range_allowance = 0.1;
 
 /// A ladder is a grade shorter than that of an anchor. It gains one beyond this omega, one on an atom whose
 /// widest primitive is under this share of its outer scale, and one where it has no more than one neighbour.
@@ -28,14 +27,14 @@ constexpr double largest_omega = 0.75;
 constexpr double least_energy = 5e-3;  ///< That a row must add to those chosen before it.
 constexpr double negligible_long_range_pair = 3e-3;
 
-std::vector<int> choose_grades(const ExchangeSetting& setting, double omega) {
+std::vector<int> choose_grades(const Context& context, double tolerance, double omega) {
   std::vector<int> grades;
-  for (int a = 0; a < count_of(setting.atoms); ++a) {
-    const Scales scales = scales_of(setting.basis, a, setting.atoms[a]);
+  for (int a = 0; a < count_of(context.atoms()); ++a) {
+    const Scales scales = scales_of(context.basis(), a, context.atoms()[a]);
     const std::array gains{omega > small_omega, omega > usual_omega,
-                           scales.widest < diffuse_share * scales.outer, setting.atoms.size() <= 2};
-    grades.push_back(std::clamp(
-        grade_for(setting.tolerance) - 2 + static_cast<int>(std::ranges::count(gains, true)), 0, top_grade));
+                           scales.widest < diffuse_share * scales.outer, context.atoms().size() <= 2};
+    grades.push_back(std::clamp(grade_for(tolerance) - 2 + static_cast<int>(std::ranges::count(gains, true)),
+                                0, top_grade));
   }
   return grades;
 }
@@ -102,17 +101,12 @@ class Selection {
   std::vector<int> functions_;
 };
 
-struct Chosen {
-  AuxiliaryRows rows;
-  Matrix whitening;
-};
-
-Chosen choose(const ExchangeSetting& setting, double omega) {
-  const AuxiliaryRows all(exchange_ladders(setting.basis, setting.atoms, choose_grades(setting, omega)),
-                          omega);
-  const Selection selection(all, least_energy * std::min(setting.tolerance, 1e-6));
-  setting.team.require_same(Fingerprint(selection.functions()),
-                            "their long-range fits; are their processors and libraries alike?");
+/// The shells that the operator can tell apart, to the tolerance.
+FitSpace choose(const Context& context, double tolerance, double omega) {
+  const AuxiliaryRows all = long_ladders(context, choose_grades(context, tolerance, omega), omega).rows;
+  const Selection selection(all, least_energy * std::min(tolerance, 1e-6));
+  context.team().require_same(Fingerprint(selection.functions()),
+                              "their long-range fits; are their processors and libraries alike?");
   std::map<int, int> offsets;  // from a candidate shell
   std::vector<Shell> shells;
   int functions = 0;
@@ -121,7 +115,7 @@ Chosen choose(const ExchangeSetting& setting, double omega) {
     offset = functions;
     functions += shells.emplace_back(all.basis().shells()[shell]).size();
   }
-  Chosen chosen{{Basis(setting.basis.molecule(), std::move(shells)), omega}, {}};
+  FitSpace chosen{{Basis(context.basis().molecule(), std::move(shells)), omega}};
   const Index rank = count_of(selection.functions());
   const Matrix inverse =
       selection.factor().triangularView<Eigen::Lower>().solve(Matrix::Identity(rank, rank));
@@ -134,51 +128,40 @@ Chosen choose(const ExchangeSetting& setting, double omega) {
   return chosen;
 }
 
-class LongRangeBuilder final : public CoulombBuilder {
- public:
-  LongRangeBuilder(const ExchangeSetting& setting, double omega, int threads)
-      : CoulombBuilder(setting.basis.size(), {threads}) {
-    auto [rows, whitening] = choose(setting, omega);
-    rank_ = whitening.rows();
-    OrbitalPairs pairs(setting.basis, negligible_long_range_pair * std::min(setting.tolerance, 1e-6));
-    if (!setting.memory_is_hint)
-      require_memory(least_tensor_bytes(pairs, rows, 8), static_cast<std::size_t>(setting.memory),
-                     "long-range exchange");
-    tensor_ = make_exchange_tensor<double>(std::move(pairs), std::move(rows), whitening,
-                                           {setting.memory, setting.memory}, setting.team);
-  }
-
-  [[nodiscard]] long auxiliary_size() const override { return rank_; }
-
- private:
-  void run(std::span<const BuildJob> /*coulomb*/, std::span<const BuildJob> exchange) const override {
-    for (const BuildJob& job : exchange) {
-      const Matrix density = ConstMatrixView(job.density, size(), size());
-      const std::optional<Matrix> root = thin_cholesky(density, size() / 2);
-      LowRank parts = root ? LowRank{*root, *root, Vector::Ones(root->cols())}
-                           : factorize(density, 1e-13 * max_abs(density));
-      parts = {parts.left.rowwise().reverse(), parts.right.rowwise().reverse(), parts.signs.reverse()};
-      MatrixView(job.result, size(), size()) = tensor_->exchange(parts);
-    }
-  }
-
-  std::unique_ptr<const ExchangeTensor> tensor_;
-  long rank_ = 0;
-};
-
 }  // namespace
 
 bool long_range_is_fitted(double omega, double tolerance) {
+  if (!(omega >= 1e-4 && omega <= 1e4))
+    throw InputError(fmt::format("omega: must be from 1e-4 to 1e4 per bohr, not {:g}", omega));
   return omega <= largest_omega && tolerance >= finest_fitted_exchange;
 }
 
-AuxiliaryRows long_range_rows(const ExchangeSetting& setting, double omega) {
-  return choose(setting, omega).rows;
+FitSpace LongRangeExchange::gradient_space() const {
+  return fitted() ? choose(context(), tolerance(), omega()) : ExchangeTerm::gradient_space();
 }
 
-std::unique_ptr<CoulombBuilder> make_long_range_builder(const ExchangeSetting& setting, double omega,
-                                                        int threads) {
-  return std::make_unique<LongRangeBuilder>(setting, omega, threads);
+const LadderFit& LongRangeExchange::fit() const {
+  std::call_once(made_, [&] {
+    fit_.emplace(context(), choose(context(), tolerance(), omega()),
+                 negligible_long_range_pair * std::min(tolerance(), 1e-6));
+    fit_->prepare_exchange<double>(share_, "long-range exchange");
+  });
+  return *fit_;
+}
+
+Potential LongRangeExchange::evaluate(const Densities& densities) const {
+  Matrices results;
+  for (const Density& density : densities.each) results.push_back(fit().exchange(density));
+  return Potential::of_exchange(densities, std::move(results));
+}
+
+double LongRangeExchange::error(const Densities& /*densities*/) const {
+  return long_range_allowance * tolerance() * context().atom_count();
+}
+
+std::unique_ptr<Track> LongRangeExchange::track() const {
+  static_cast<void>(fit());
+  return Term::track();
 }
 
 }  // namespace orthofit::inline exchange

@@ -2,25 +2,33 @@
 // metric, well within the tolerance. So it needs neither anchors nor a correction.
 #pragma once
 
-#include <memory>
-
-#include "integrals/tensor/auxiliary_rows.hpp"
-#include "orthofit/integrals/builder.hpp"
-#include "terms/exchange/setting.hpp"
+#include "terms/exchange/exchange_term.hpp"
 
 namespace orthofit::inline exchange {
 
-/// The error of a fitted long-range K is not measured. It counts as this share of the permitted error.
-inline constexpr double long_range_allowance = 0.1;
-
-/// Whether the fit is good enough. If not, exact integrals must serve.
+/// Whether the fit is good enough. If not, exact integrals must serve. Refuses an omega out of range.
 bool long_range_is_fitted(double omega, double tolerance);
 
-/// The shells that the operator can tell apart, to the tolerance.
-AuxiliaryRows long_range_rows(const ExchangeSetting& setting, double omega);
+/// Only its gradient may be asked for unless it is fitted().
+class LongRangeExchange final : public ExchangeTerm {
+ public:
+  /// It sets up when it is first used, and may store its tensor in that share of the spare memory.
+  LongRangeExchange(const Context& context, double tolerance, double omega, double share)
+      : ExchangeTerm(context, tolerance, omega), share_(share) {}
 
-/// Builds K alone, of any density.
-std::unique_ptr<CoulombBuilder> make_long_range_builder(const ExchangeSetting& setting, double omega,
-                                                        int threads);
+  [[nodiscard]] Potential evaluate(const Densities& densities) const override;
+  /// It is not measured, but counts as a share of the permitted error.
+  [[nodiscard]] double error(const Densities& densities) const override;
+  [[nodiscard]] std::unique_ptr<Track> track() const override;
+  [[nodiscard]] bool fitted() const override { return long_range_is_fitted(omega(), tolerance()); }
+
+ private:
+  [[nodiscard]] FitSpace gradient_space() const override;
+  [[nodiscard]] const LadderFit& fit() const;
+
+  double share_;
+  mutable std::once_flag made_;
+  mutable std::optional<LadderFit> fit_;
+};
 
 }  // namespace orthofit::inline exchange

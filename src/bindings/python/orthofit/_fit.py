@@ -107,8 +107,9 @@ class CoulombFit:
 
         The density is the total, or a stack of alpha and beta. A ToleranceError names what stands in the way.
         """
-        stack = self._spins(density).reshape(-1, self.size, self.size)
-        handle, error, changed = self._handle.refined(stack, float(exchange_share))
+        return self._refinement(*self._handle.refined(self._stack(density), float(exchange_share)))
+
+    def _refinement(self, handle: Any, error: float, changed: bool) -> Refinement:
         if not changed:
             return Refinement(self, error, False)
         finer = type(self).__new__(type(self))
@@ -154,6 +155,9 @@ class CoulombFit:
             if np.iscomplexobj(density) or np.shape(density) not in (shape, (2, *shape)):
                 raise _core.InputError(f"density: expected a real matrix of shape {shape}, or a stack of two")
             return np.ascontiguousarray(density, dtype=float)
+
+    def _stack(self, density: ArrayLike) -> Real:
+        return self._spins(density).reshape(-1, self.size, self.size)
 
     def _build(self, density: ArrayLike, build: Callable[..., None], *options: Any) -> NDArray[Any]:
         try:  # Not `checking`, which would double what Python adds to a small build.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthofit import _core
-from orthofit._fit import CoulombFit, Real, is_exact
+from orthofit._fit import CoulombFit, Real, Refinement, is_exact
 from orthofit._ranks import checking
 
 
@@ -67,9 +67,20 @@ class IterativeFit:
 
     @property
     def anchors(self) -> int:
-        """How often the fit itself has run; the energy jumps a little each time. Zero up to two atoms."""
+        """The iterations in which J or K was anchored; the energy jumps a little. Zero up to two atoms."""
         with self._lock:
             return int(self._handle.anchors)
+
+    def _review(self, exchange_share: float, density: ArrayLike | None) -> Refinement:
+        """Measure the last result, or the linear fit on a density, and go over to a finer fit if need be.
+
+        After a ToleranceError the builder is of no more use.
+        """
+        stack = np.empty((0, 0, 0)) if density is None else self._fit._stack(density)
+        with self._lock:
+            result = self._fit._refinement(*self._handle.review(stack, exchange_share))
+            self._fit = result.fit
+        return result
 
     def _build(self, for_coulomb: Real, for_exchange: Real) -> tuple[Real, Real]:
         coulomb, exchange = np.empty(for_coulomb.shape), np.empty(for_exchange.shape)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyscf import lib, scf
+from pyscf import scf
 
 from orthofit import IterativeFit
 from orthofit.pyscf._mix import mix_of
@@ -29,7 +29,7 @@ def cycles_of(mf: Any) -> "Cycles | None":
 class Cycles:
     """One call of scf(). `restart` says that it begins with the user's density, and not with a guess."""
 
-    def __init__(self, mf: Any, restart: bool) -> None:
+    def __init__(self, mf: Any, restart: bool, builder: IterativeFit | None = None) -> None:
         self.mf = mf
         self.builder: IterativeFit | None = None  # if it made the J of the last cycle
         self.building = False
@@ -39,7 +39,7 @@ class Cycles:
         self._count = 0
         self._closing = False
         self._anchored = False
-        self._idle: IterativeFit | None = None
+        self._idle = builder  # That of an earlier call may go on.
         self._whole: tuple[Any, Any] | None = None  # This cycle's density and K, for the short-range part.
         self._exchanges: dict[float, tuple[Any, Any]] = {}
 
@@ -111,21 +111,6 @@ class Cycles:
     def whole_exchange(self, dm: Any) -> Any:
         """The K that came with this cycle's J, or None."""
         return self._whole[1] if self._whole is not None and np.array_equal(self._whole[0], dm) else None
-
-    def close(self) -> None:
-        """Free the builder, which holds the memory that the next one or stored integrals would use."""
-        self.builder = self._idle = None
-
-    def error(self, exchange_share: float) -> float | None:
-        """That of the last cycle, if the builder made it."""
-        builder = self.builder
-        if builder is None:
-            return None
-        error = builder.error_for(exchange_share)
-        lib.logger.info(
-            self.mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", error, builder.anchors
-        )
-        return error
 
     def exact_exchange(self, dm: Any, omega: float, exact: Callable[[Any], Any]) -> Any:
         """PySCF's direct code screens on the density, so it still gets differences."""

@@ -6,7 +6,7 @@ from pyscf import lib
 from pyscf.df import df_jk
 from pyscf.soscf import newton_ah
 
-from orthofit import CoulombFit, InputError
+from orthofit import CoulombFit, InputError, IterativeFit
 from orthofit.pyscf._cycles import Cycles, cycles_of
 from orthofit.pyscf._gradients import with_fit
 from orthofit.pyscf._matrices import Request
@@ -105,13 +105,13 @@ class Fitted:
             lib.logger.note(self, f"orthofit does not fit {what}; exact integrals are used for it")
 
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
-        def solve(start: Any) -> Cycles:
+        def solve(start: Any, builder: IterativeFit | None = None) -> Cycles:
             stored = self.mo_coeff is not None or str(self.init_guess).lower().startswith("chk")
-            cycles = Cycles(self, restart=start is not None or stored)
+            cycles = Cycles(self, restart=start is not None or stored, builder=builder)
             cycles.run(lambda: self._base().scf(start, **options))
             return cycles
 
-        return run(self, lambda: solve(dm0), lambda: solve(self.make_rdm1()))
+        return run(self, lambda: solve(dm0), lambda builder: solve(self.make_rdm1(), builder))
 
     def reset(self: Any, mol: Any = None) -> Any:
         self._base().reset(mol)

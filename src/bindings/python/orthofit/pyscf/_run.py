@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 from pyscf import lib
 
-from orthofit import ToleranceError
+from orthofit import IterativeFit, ToleranceError
 from orthofit.pyscf._cycles import Cycles
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
 from orthofit.pyscf._virtuals import after_run
 from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
 
-# Each refinement meets the tolerance on its density, so a second is needed only if the SCF then moves far.
-_MAX_REFINEMENTS = 3
 # A run to no better than this, in Eh, only makes a guess, as scf.fast_newton does with density_fit().
 _GUESS_ONLY = 1.0
 
 
-def run(mf: Any, start: Callable[[], Cycles | None], resume: Callable[[], Cycles | None]) -> Any:
+def run(
+    mf: Any, start: Callable[[], Cycles | None], resume: Callable[[IterativeFit | None], Cycles | None]
+) -> Any:
     """Every SCF begins and ends here. `resume` converges again from the orbitals that `start` left.
 
     Both return their cycles, or None if they ran on the linear fit.
@@ -33,29 +33,20 @@ def run(mf: Any, start: Callable[[], Cycles | None], resume: Callable[[], Cycles
     follow_geometry(mf)
     follow_geometry(owner)
 
-    def again() -> Cycles | None:
+    cycles, builder, resumed = start(), None, False
+    while True:
+        own = None if cycles is None else cycles.builder
+        builder = own or builder
+        if cycles is None or not cycles.unfinished or resumed:
+            if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
+                break
+            builder = builder or IterativeFit(owner._fit())
+            if not _refine(mf, owner, builder, linear=own is None):
+                break
+        resumed = cycles is not None and cycles.unfinished
         count = mf.cycles
-        result = resume()
+        cycles = resume(builder)
         mf.cycles += count
-        return result
-
-    cycles = start()
-    for refinements in range(_MAX_REFINEMENTS + 1):
-        if cycles is not None and cycles.unfinished:
-            cycles.close()
-            cycles = again()
-        if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
-            break
-        error = None
-        if cycles is not None:
-            error = cycles.error(_exchange_share(owner))
-            cycles.close()
-        suffices = error is not None and error <= owner._orthofit.tolerance * owner.mol.natm
-        if suffices or not _refine(mf, owner, error, refinements):
-            break
-        cycles = again()
-    if cycles is not None:
-        cycles.close()
     after_run(mf, coarse=cycles is not None and cycles.coarse_virtuals)
     return mf.e_tot
 
@@ -72,36 +63,27 @@ def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
         def converge(*start: Any) -> None:
             solve(self, *start)
 
-        return run(self, lambda: converge(mo_coeff, mo_occ, dm0), converge)
+        return run(self, lambda: converge(mo_coeff, mo_occ, dm0), lambda _: converge())
 
     return kernel
 
 
-def _refine(mf: Any, owner: Any, error: float | None, refinements: int) -> bool:
-    """Measure the fit on the converged density, and refine it if need be. Return whether the SCF goes on.
-
-    `error` is that of the last cycle, or None if it ran on the linear fit.
-    """
+def _refine(mf: Any, owner: Any, builder: IterativeFit, linear: bool) -> bool:
+    """Measure the error, and refine the fit if need be. Return whether the SCF goes on."""
     try:
-        result = owner._fit().refined(np.asarray(mf.make_rdm1()).real, _exchange_share(owner))
+        result = builder._review(_exchange_share(owner), np.asarray(mf.make_rdm1()).real if linear else None)
     except ToleranceError as refusal:
         _warn(mf, str(refusal))
         return False
-    if not result.changed:
-        lib.logger.info(mf, "orthofit: error of the fit about %.1e Eh", result.error)
-        if error is None:
-            return False
-        # The steps since the anchor may have made up the excess. A restart anchors on this very density.
-        if refinements == 0:
-            return True
-        _warn(mf, f"the cycles leave an error of about {error:.1e} Eh, which no finer fit would remove")
-        return False
-    if refinements == _MAX_REFINEMENTS:
-        _warn(mf, f"the density still outgrows the fit after {_MAX_REFINEMENTS} refinements")
-        return False
-    lib.logger.note(mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined")
-    owner._orthofit.put(owner.mol, result.fit)
-    return True
+    lib.logger.info(
+        mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", result.error, builder.anchors
+    )
+    if result.changed:
+        lib.logger.note(
+            mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined"
+        )
+        owner._orthofit.put(owner.mol, result.fit)
+    return result.changed
 
 
 def _exchange_share(mf: Any) -> float:

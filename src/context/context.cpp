@@ -1,0 +1,87 @@
+#include "context/context.hpp"
+
+#include "integrals/libint.hpp"
+#include "orbitals/conventions.hpp"
+#include "support/limits.hpp"
+
+namespace orthofit::inline context {
+namespace {
+
+/// Of the largest entry, or of one. A host's own eigensolver may round differently on each rank.
+constexpr double density_rounding = 1e-7;
+
+void require_same_basis(const Team& team, const Basis& orbitals) {
+  if (team.alone()) return;
+  Fingerprint molecule;
+  Fingerprint basis;
+  for (int a = 0; a < count_of(orbitals.molecule()); ++a) {
+    const Atom& atom = orbitals.molecule()[a];
+    molecule.add(atom.element, atom.position, atom.ghost);
+    basis.add(orbitals.pseudopotential(a).core_electrons);
+    for (const auto& [l, power, exponent, coefficient] : orbitals.pseudopotential(a).terms)
+      basis.add(l, power, exponent, coefficient);
+  }
+  for (const Shell& shell : orbitals.shells())
+    basis.add(shell.atom, shell.l, shell.spherical, shell.exponents, shell.coefficients, shell.slater_n);
+  team.require_same(molecule, "their molecules");
+  team.require_same(basis, "their orbital bases");
+}
+
+}  // namespace
+
+struct Context::Shared {
+  explicit Shared(Basis given) : basis(std::move(given)) {}
+
+  Basis basis;
+  std::optional<FunctionMap> map;  ///< Unless the host's convention is ours.
+  std::mutex mutex;
+  std::vector<ModelAtom> atoms;
+  Matrix overlap;
+};
+
+Context::Context(Basis basis, Resources resources, Team team, Convention convention, bool memory_is_hint)
+    : shared_(std::make_shared<Shared>(std::move(basis))), team_(std::move(team)) {
+  limits::check_threads(resources.threads);
+  require_same_basis(team_, shared_->basis);
+  team_.require_same(Fingerprint(convention), "the convention");
+  resources = team_.least(resources);
+  threads_ = resources.threads;
+  budget_ = Budget(static_cast<double>(resources.memory), memory_is_hint);
+  if (convention != Convention::libint2) shared_->map.emplace(shared_->basis, convention);
+}
+
+const Basis& Context::basis() const { return shared_->basis; }
+
+const std::vector<ModelAtom>& Context::atoms() const {
+  const std::lock_guard lock(shared_->mutex);
+  if (shared_->atoms.empty()) shared_->atoms = model_atoms(basis());
+  return shared_->atoms;
+}
+
+const Matrix& Context::overlap() const {
+  const std::lock_guard lock(shared_->mutex);
+  if (shared_->overlap.size() == 0) shared_->overlap = overlap_matrix(basis());
+  return shared_->overlap;
+}
+
+Context Context::with_fresh_budget() const {
+  Context other = *this;
+  other.budget_ = Budget(budget_.cap(), budget_.is_hint());
+  return other;
+}
+
+Density Context::from_host(const double* density) const {
+  const ConstMatrixView given(density, basis().size(), basis().size());
+  if (team_.alone()) return shared_->map ? shared_->map->import_density(given) : Matrix(given);
+  Matrix common = given;
+  team_.agree({common.data(), static_cast<std::size_t>(common.size())});
+  const bool close = max_abs(common - given) <= density_rounding * std::max(max_abs(common), 1.0);
+  team_.require_same(Fingerprint(close), "their densities");
+  return shared_->map ? shared_->map->import_density(common) : std::move(common);
+}
+
+void Context::to_host(MatrixView matrix) const {
+  if (shared_->map) shared_->map->export_operator(matrix);
+}
+
+}  // namespace orthofit::inline context

@@ -1,0 +1,47 @@
+// What all terms of one calculation share, whatever their tolerance.
+#pragma once
+
+#include "orbitals/densities.hpp"
+#include "orbitals/model_atom.hpp"
+#include "orthofit/orbitals/convention.hpp"
+#include "support/memory.hpp"
+#include "support/team.hpp"
+
+namespace orthofit::inline context {
+
+/// A handle: its copies share their data.
+class Context {
+ public:
+  /// Throws an InputError on all ranks unless they have given the very same basis. Where their resources
+  /// differ, the least count.
+  explicit Context(Basis basis, Resources resources = {}, Team team = {},
+                   Convention convention = Convention::libint2, bool memory_is_hint = false);
+
+  [[nodiscard]] const Basis& basis() const;
+  [[nodiscard]] int atom_count() const { return count_of(basis().molecule()); }
+  // These two are made when they are first asked for.
+  [[nodiscard]] const std::vector<ModelAtom>& atoms() const;
+  [[nodiscard]] const Matrix& overlap() const;
+
+  [[nodiscard]] const Team& team() const { return team_; }
+  /// For a ThreadScope.
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] const Budget& budget() const { return budget_; }
+  /// The same, with nothing drawn on its budget.
+  [[nodiscard]] Context with_fresh_budget() const;
+
+  /// A host's density in our order and scale of functions. It is that of the first rank; the others may
+  /// differ from it by rounding, and by no more.
+  [[nodiscard]] Density from_host(const double* density) const;
+  /// Turns an operator into the host's order and scale, in place.
+  void to_host(MatrixView matrix) const;
+
+ private:
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
+  Team team_;
+  int threads_ = 0;
+  Budget budget_{0};
+};
+
+}  // namespace orthofit::inline context

@@ -1,0 +1,143 @@
+#include "fit/anchored.hpp"
+
+#include <utility>
+
+#include "support/stopwatch.hpp"
+
+namespace orthofit::inline fit {
+
+Anchored::Anchored(std::shared_ptr<const Fit> fit, const Method& method)
+    : fit_(std::move(fit)),
+      built_for_(method),
+      terms_(fit_->terms(method)),
+      refiner_(std::in_place, fit_->request().tolerance, fit_->planned(), fit_->context().atom_count()) {}
+
+void Anchored::set_share(double whole) {
+  if (!std::isfinite(whole)) throw InputError("exchange_share: NaN or infinite");
+  terms_.method.whole = whole;
+}
+
+Track& Anchored::track(int role) {
+  if (!tracks_.at(role)) tracks_.at(role) = terms_.each.at(role)->track();
+  return *tracks_.at(role);
+}
+
+void Anchored::prepare() {
+  for (const int role : {Terms::coulomb, Terms::long_range, Terms::functional}) {
+    if (terms_.each.at(role)) track(role);
+  }
+}
+
+Potential Anchored::build(const Densities& densities) {
+  ByRole<Densities> all;
+  for (int role = 0; role < Terms::roles; ++role)
+    all.at(role) = terms_.each.at(role) ? densities : Densities();
+  ByRole<Potential> parts = build_each(all);
+  Potential sum;
+  for (int role = 0; role < Terms::roles; ++role) {
+    if (terms_.each.at(role)) sum.add(terms_.weight(role), std::move(parts.at(role)));
+  }
+  return sum;
+}
+
+auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potential> {
+  terms_.each[Terms::coulomb]->context().team().require_same(Fingerprint(must_settle_), "whether to settle");
+  adopt({});
+  adopted_ = settled_ = false;
+  ByRole<Potential> results;
+  bool near = must_settle_;
+  bool anchored = false;
+  bool accurate = true;
+  for (int role = 0; role < Terms::roles; ++role) {
+    const Densities& given = densities.at(role);
+    if (given.size() == 0) continue;
+    const Stopwatch stopwatch;
+    track(role);
+    // Moved out, so that a step that fails leaves a fresh start.
+    std::unique_ptr<Track> own = std::move(tracks_.at(role));
+    own->step(given, must_settle_);
+    near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
+    if (near && !own->accurate()) {
+      own->anchor(given);
+      anchored = true;
+    }
+    accurate = accurate && own->accurate();
+    results.at(role) = own->potential(given);
+    tracks_.at(role) = std::move(own);
+    if (role != Terms::functional) seconds_ += stopwatch.seconds();
+  }
+  last_ = densities;
+  settled_ = accurate;
+  must_settle_ = false;
+  anchors_ += anchored ? 1 : 0;
+  return results;
+}
+
+void Anchored::adopt(const Densities& densities) {
+  last_.fill(densities);
+  errors_.fill({});
+  adopted_ = true;
+}
+
+bool Anchored::fitted(Terms::Role role) const {
+  return tracks_.at(role) ? tracks_.at(role)->fitted()
+                          : terms_.each.at(role) && terms_.each.at(role)->fitted();
+}
+
+double Anchored::error() {
+  if (last_[Terms::coulomb].size() == 0) throw InputError("error: there is no result yet to measure");
+  double sum = 0;
+  for (int role = 0; role < Terms::roles; ++role) {
+    const Densities& densities = last_.at(role);
+    const Term* term = terms_.each.at(role).get();
+    if (term == nullptr || densities.size() == 0 || terms_.weight(role) == 0) continue;
+    std::optional<double>& error = errors_.at(role);
+    if (!error) {
+      double value = adopted_ ? term->error(densities) : track(role).error(densities);
+      term->context().team().agree({&value, 1});
+      error = value;
+    }
+    sum += std::abs(terms_.weight(role)) * *error;
+  }
+  return sum;
+}
+
+void Anchored::refine(const Context& context, const FitRequest& request, double planned,
+                      const Matrix& density) {
+  fit_ = std::make_shared<Fit>(context, request, planned, density);
+  terms_.each = fit_->terms(built_for_).each;
+}
+
+Review Anchored::review(const std::string& obstacle) {
+  Review result{error()};
+  first_error_ = first_error_.value_or(result.error);
+  if (!refiner_) return result;
+  // The host may fit K in later iterations, and that must find room too.
+  const double reserve =
+      adopted_ ? std::min(std::abs(terms_.method.whole), 1.0) * fit_->exchange_reserve() : 0;
+  if (refiner_->accepts(result.error + reserve)) return result;
+  result.shortfall = obstacle;
+  if (!obstacle.empty()) return result;
+
+  const Density total = last_[Terms::coulomb].total();
+  const FitRequest request = fit_->request();
+  Context context = fit_->context();
+  const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
+  tracks_ = {};
+  terms_.each = {};
+  adopt({});
+  if (!old.expired()) context = context.with_fresh_budget();  // A host keeps it, and the cap holds for each.
+  const auto cause = refiner_->tighten(
+      result.error + reserve, [&](double finer) { refine(context, request, finer, total.matrix()); });
+  result.shortfall = cause.value_or("");
+  result.again = !cause;
+  settled_ = false;
+  settle();  // A coarse step would only lead away from the solution.
+  return result;
+}
+
+ToleranceError Anchored::failure(const Review& review) const {
+  return refiner_->failure(*first_error_, review.shortfall);
+}
+
+}  // namespace orthofit::inline fit

@@ -1,0 +1,77 @@
+// The terms of a method in the iterations of one SCF: when they anchor, whether a result is settled, what its
+// error is, and the finer fit that takes over if that is too large.
+#pragma once
+
+#include "fit/fit.hpp"
+#include "fit/refinement.hpp"
+
+namespace orthofit::inline fit {
+
+struct Review {
+  double error;                ///< Of the energy that was reviewed, in Eh.
+  bool again = false;          ///< A finer fit has taken over, and the SCF must converge on it.
+  std::string shortfall = {};  ///< Why the tolerance stays unmet, if it does.
+};
+
+class Anchored {
+ public:
+  template <class T>
+  using ByRole = std::array<T, Terms::roles>;
+
+  Anchored(std::shared_ptr<const Fit> fit, const Method& method);
+  /// For baselines, which are never refined.
+  explicit Anchored(Terms terms) : terms_(std::move(terms)) {}
+
+  /// Null for baselines. A refinement that fails leaves neither a fit nor terms.
+  [[nodiscard]] const std::shared_ptr<const Fit>& fit() const { return fit_; }
+  [[nodiscard]] const Terms& terms() const { return terms_; }
+  /// The share of the whole K, for a host that names it only when it asks for the error.
+  void set_share(double whole);
+
+  /// Sets up all terms ahead of the first build, but for K, which a host may never ask for.
+  void prepare();
+  /// One iteration, of the weighted sum of the terms.
+  [[nodiscard]] Potential build(const Densities& densities);
+  /// One iteration, of those terms that are given densities. J is always among them.
+  [[nodiscard]] ByRole<Potential> build_each(const ByRole<Densities>& densities);
+  /// Takes these for the result of an SCF that ran on the terms themselves, so that it can be reviewed.
+  void adopt(const Densities& densities);
+
+  /// Every build that leaves all its terms accurate is settled.
+  [[nodiscard]] bool settled() const { return settled_; }
+  /// Makes the next build a settled one.
+  void settle() { must_settle_ = true; }
+  /// The builds in which any term has anchored. The energy jumps a little at each.
+  [[nodiscard]] int anchors() const { return anchors_; }
+  [[nodiscard]] bool fitted(Terms::Role role) const;
+  /// Spent on J and K in the builds so far.
+  [[nodiscard]] double seconds() const { return seconds_; }
+
+  /// Of the energy of the last build, in Eh. The errors of the terms have either sign, but their cancellation
+  /// is not counted on.
+  [[nodiscard]] double error();
+  /// Measures the error, and refines the fit if that exceeds the tolerance, unless there is an obstacle.
+  [[nodiscard]] Review review(const std::string& obstacle = "");
+  /// What to tell a host of a shortfall.
+  [[nodiscard]] ToleranceError failure(const Review& review) const;
+
+ private:
+  void refine(const Context& context, const FitRequest& request, double planned, const Matrix& density);
+  Track& track(int role);
+
+  std::shared_ptr<const Fit> fit_;
+  Method built_for_;  ///< Before any set_share().
+  Terms terms_;
+  std::optional<Refiner> refiner_;
+  ByRole<std::unique_ptr<Track>> tracks_;
+  ByRole<Densities> last_;
+  ByRole<std::optional<double>> errors_;
+  bool adopted_ = false;
+  bool settled_ = false;
+  bool must_settle_ = false;
+  int anchors_ = 0;
+  double seconds_ = 0;
+  std::optional<double> first_error_;  ///< That was reviewed.
+};
+
+}  // namespace orthofit::inline fit

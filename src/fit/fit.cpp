@@ -1,0 +1,106 @@
+#include "fit/fit.hpp"
+
+#include "integrals/baselines/exact.hpp"
+#include "orbitals/shell.hpp"
+#include "support/parallel.hpp"
+#include "terms/axial/fit.hpp"
+#include "terms/baseline.hpp"
+#include "terms/coulomb/polyatomic.hpp"
+#include "terms/exchange/long_range.hpp"
+#include "terms/exchange/polyatomic.hpp"
+
+namespace orthofit::inline fit {
+namespace {
+
+// Shares of the memory that nothing needs. What exchange stores saves far more time for each byte than the
+// products of orbitals that the coarse level of J keeps.
+constexpr double coulomb_share_beside_exchange = 0.1;
+constexpr double coulomb_share_beside_functional = 0.6;
+constexpr double long_range_share = 0.3;
+
+}  // namespace
+
+FitRequest FitRequest::of(const FitOptions& options) {
+  if (options.set && !options.family.empty()) throw InputError("family, set: give one of them only");
+  return {options.tolerance, options.family.empty() ? options.set : make_set(options.family)};
+}
+
+Fit::Fit(Context context, FitRequest request, std::optional<double> planned, const Matrix& density)
+    : context_(std::move(context)),
+      request_(std::move(request)),
+      planned_(planned.value_or(request_.tolerance)) {
+  const double tolerance = request_.tolerance;
+  context_.team().require_same(Fingerprint(tolerance, request_.set ? request_.set->family() : ""),
+                               "the tolerance or the family");
+  check_orbital_l(context_.basis());
+  if (!(tolerance > 0 && tolerance <= 1e-3))
+    throw InputError(
+        fmt::format("tolerance: must be positive and at most 1e-3 Eh per atom, not {:g}", tolerance));
+  const ThreadScope scope(context_.threads());
+  exact_ =
+      exact_exchange(context_, planned_, 0, request_.expected.long_range != 0 ? 1 - long_range_share : 1);
+  if (fits_any_exchange()) {
+    make_axial(density);
+  } else {
+    make_polyatomic();
+  }
+}
+
+void Fit::make_axial(const Matrix& density) {
+  AxialFunctions functions(context_.basis());
+  const AxialRequest request{planned_, request_.set, context_.budget()};
+  AxialPlan plan = request_.plan
+                       ? request_.plan->at(functions, request)
+                       : plan_axial_fit(functions, planned_ * context_.atom_count(), request,
+                                        density.size() > 0 ? functions.density_to_frame(density) : Matrix());
+  const auto fit = std::make_shared<AxialFit>(context_, request, std::move(functions), std::move(plan),
+                                              request_.certain && request_.expected.whole != 0);
+  coulomb_ = fit;
+  exchange_ = std::make_shared<AxialExchange>(fit, request_.tolerance);
+}
+
+void Fit::make_polyatomic() {
+  if (request_.set) check_family(*request_.set, context_.atom_count());
+  if (request_.tolerance < finest_polyatomic_tolerance) {
+    throw ToleranceError(
+        fmt::format(
+            "the tolerance of {:g} Eh per atom is out of reach for three or more atoms; the fit reaches {:g}",
+            request_.tolerance, finest_polyatomic_tolerance),
+        finest_polyatomic_tolerance);
+  }
+  const Method& expected = request_.expected;
+  // Exact integrals may have to take over K. A host that never asks for K is not refused for them.
+  if (request_.certain && expected.whole != 0)
+    exact_memory_ = context_.budget().reserve(ExactBuilder::bytes_needed(context_.basis()));
+  const double share = expected.has_exchange() ? coulomb_share_beside_exchange
+                       : expected.functional   ? coulomb_share_beside_functional
+                                               : 1;
+  coulomb_ = std::make_shared<PolyCoulomb>(context_, planned_, share);
+  exchange_ = std::make_shared<PolyExchange>(context_, planned_, exact_);
+}
+
+double Fit::exchange_reserve() const {
+  return fits_any_exchange() || !exchange_->fitted() ? 0 : exchange_allowance * coulomb_->expected_error();
+}
+
+std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
+  check_gaussian(context_.basis(), "range separation");
+  const double tolerance = request_.tolerance;
+  const bool fitted = long_range_is_fitted(omega, tolerance) && kind == Exchange::fitted;
+  context_.team().require_same(Fingerprint(omega, fitted), "omega or the kind of exchange");
+  const std::lock_guard lock(mutex_);
+  if (long_range_ && omega_ == omega && long_range_->fitted() == fitted) return long_range_;
+  const double share = request_.expected.whole == 0 ? 1 : fits_any_exchange() ? 0.5 : long_range_share;
+  omega_ = omega;
+  return long_range_ = fitted ? std::make_shared<LongRangeExchange>(context_, tolerance, omega, share)
+                              : exact_exchange(context_, tolerance, omega, share);
+}
+
+Terms Fit::terms(const Method& method) const {
+  Terms all{method, {coulomb_, nullptr, nullptr, method.functional}};
+  if (method.whole != 0) all.each[Terms::exchange] = method.exchange == Exchange::exact ? exact_ : exchange_;
+  if (method.long_range != 0) all.each[Terms::long_range] = long_range(method.omega, method.exchange);
+  return all;
+}
+
+}  // namespace orthofit::inline fit

@@ -1,0 +1,59 @@
+// The fitted terms of one geometry at one tolerance. Here the number of atoms picks them.
+#pragma once
+
+#include "fit/method.hpp"
+#include "terms/axial/shared_plan.hpp"
+#include "terms/coulomb/coulomb_term.hpp"
+
+namespace orthofit::inline fit {
+
+struct FitRequest {
+  /// With the set or family that the options name.
+  static FitRequest of(const FitOptions& options);
+
+  double tolerance = 1e-6;                      ///< Eh per atom.
+  std::shared_ptr<const Set> set = {};          ///< Null lets the fit choose.
+  Method expected = {1, 1};                     ///< The terms that may be asked for, which share the memory.
+  bool certain = false;                         ///< An SCF will ask for all of them.
+  std::shared_ptr<const SharedPlan> plan = {};  ///< For a diatomic, in place of a plan of its own.
+};
+
+class Fit {
+ public:
+  /// A refinement gives the finer tolerance to plan for, which may be finer than users may ask for, and the
+  /// total density that it is for.
+  Fit(Context context, FitRequest request, std::optional<double> planned = {}, const Matrix& density = {});
+
+  [[nodiscard]] const Context& context() const { return context_; }
+  [[nodiscard]] const FitRequest& request() const { return request_; }
+  [[nodiscard]] double planned() const { return planned_; }
+
+  [[nodiscard]] const CoulombTerm& coulomb() const { return *coulomb_; }
+  [[nodiscard]] const Term& exchange() const { return *exchange_; }
+  /// Whether that fits any density, and not only those of an SCF.
+  [[nodiscard]] bool fits_any_exchange() const { return context_.atom_count() <= 2; }
+  /// The error that the K of an SCF may have beyond what exchange() measures, in Eh.
+  [[nodiscard]] double exchange_reserve() const;
+  /// Only the last one that was asked for is kept.
+  [[nodiscard]] std::shared_ptr<const Term> long_range(double omega, Exchange kind) const;
+
+  [[nodiscard]] Terms terms(const Method& method) const;
+
+ private:
+  void make_axial(const Matrix& density);
+  void make_polyatomic();
+
+  Context context_;
+  FitRequest request_;
+  double planned_;
+  Budget::Claim exact_memory_;
+  std::shared_ptr<const Term> exact_;
+  std::shared_ptr<const CoulombTerm> coulomb_;
+  std::shared_ptr<const Term> exchange_;
+
+  mutable std::mutex mutex_;
+  mutable double omega_ = 0;
+  mutable std::shared_ptr<const Term> long_range_;
+};
+
+}  // namespace orthofit::inline fit

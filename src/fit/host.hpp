@@ -1,0 +1,43 @@
+// Between a host's arrays and the library's densities. The public classes and the bindings are fronts on
+// this.
+#pragma once
+
+#include "fit/anchored.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit::inline fit {
+
+/// Runs a host's call on the context's threads, and carries an error to all of its ranks.
+template <class Work>
+auto host_call(const Context& context, const Work& work) {
+  return context.team().together([&] {
+    const ThreadScope scope(context.threads());
+    return work();
+  });
+}
+
+// The next three stand inside such a call. The jobs must have been checked.
+Density read_density(const Context& context, DensityView density);
+Densities read_jobs(const Context& context, std::span<const BuildJob> jobs);
+/// All ranks get those of the first.
+void write_results(const Context& context, const Matrices& results, std::span<const BuildJob> jobs,
+                   double factor = 1);
+
+/// A total density, or those of the two spins, as the spin channels.
+Densities read_spins(const Context& context, std::span<const DensityView> densities);
+
+CoulombFit front_of(std::shared_ptr<const Fit> fit);
+
+// These are whole calls of CoulombFit and IterativeFit.
+std::pair<std::shared_ptr<const Fit>, double> refined_fit(const std::shared_ptr<const Fit>& fit,
+                                                          std::span<const DensityView> densities,
+                                                          double exchange_share);
+Anchored start_iterations(const std::shared_ptr<const Fit>& fit, Exchange exchange);
+void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange);
+double last_error(Anchored& anchored, double exchange_share);
+
+}  // namespace orthofit::inline fit
+
+struct orthofit::CoulombFit::State {
+  std::shared_ptr<const Fit> fit;
+};

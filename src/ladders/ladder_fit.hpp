@@ -1,0 +1,99 @@
+// The fit of products of orbitals on auxiliary Gaussians, in the metric of 1/r or of erf(omega r)/r. Every
+// fit of exchange is one of these, and so is standard RI in a comparison of large molecules.
+#pragma once
+
+#include "context/context.hpp"
+#include "integrals/tensor/half_transform.hpp"
+
+namespace orthofit::inline ladders {
+
+/// The functions of a fit.
+struct FitSpace {
+  AuxiliaryRows rows;
+  double damping = 0;  ///< Added to the metric's diagonal of ones.
+  /// Unless it is empty, its rows are the orthonormal combinations that the fit keeps to.
+  Matrix whitening = {};
+};
+
+/// Of the products (i, j) among `count` orbitals, each of which comes once.
+inline Index product_index(Index i, Index j, Index count) {
+  const Index low = std::min(i, j);
+  return low * (2 * count - low - 1) / 2 + std::max(i, j);
+}
+
+/// Densities as sums of auxiliary functions.
+struct FittedDensities {
+  Basis auxiliary;
+  MatrixOf<float> coefficients;  ///< Rows x densities.
+  std::vector<int> rows;         ///< Of each function.
+  std::vector<double> scales;    ///< Each function is multiplied by this.
+};
+
+/// The fit of every product of two columns of L. For D = L L^T it gives all that an SCF needs of K (Manzer,
+/// Horn, Mardirossian and Head-Gordon, "Fast, accurate evaluation of exact exchange: the occ-RI-K
+/// algorithm").
+struct PairFit {
+  double trace;              ///< tr(DK).
+  Matrix action;             ///< K L, if it was asked for.
+  FittedDensities products;  ///< By product_index.
+  Budget::Claim memory = {};
+};
+
+class LadderFit {
+ public:
+  /// The threshold is that of a PairScreen.
+  LadderFit(Context context, FitSpace space, double threshold);
+  LadderFit(const LadderFit&) = delete;
+  LadderFit& operator=(const LadderFit&) = delete;
+  ~LadderFit() = default;
+
+  /// The number of independent functions.
+  [[nodiscard]] Index size() const { return size_; }
+
+  /// The coefficients of the rows in the fit of a density.
+  [[nodiscard]] Vector coefficients(const Density& density) const;
+  /// The matrix of the potential of those.
+  [[nodiscard]] Matrix potential(const Vector& coefficients) const;
+  [[nodiscard]] FittedDensities densities(MatrixOf<float> coefficients) const;
+
+  /// Goes through the orbitals in as few batches as the memory allows; each batch makes all integrals anew.
+  /// The ranks must give the very same orbitals. `work` names the caller in a MemoryError.
+  [[nodiscard]] PairFit products(const Matrix& orbitals, std::string_view work,
+                                 bool with_action = true) const;
+  /// The derivative of tr(DK)/2 at fixed D = L L^T, from three-centre integrals alone: atoms x 3.
+  [[nodiscard]] Matrix gradient(const Matrix& orbitals) const;
+
+  /// Sets up for exchange(), in the precision of T. The tensor is stored if that share of the spare memory
+  /// holds it, and else each build makes the integrals anew. After this, exchange() is the only call.
+  template <class T>
+  void prepare_exchange(double share, std::string_view work);
+  [[nodiscard]] Matrix exchange(const Density& density) const;
+
+ private:
+  template <class T>
+  class Tensor;
+  class Metric;
+
+  Context context_;
+  FitSpace space_;
+  Index size_;
+  OrbitalPairs pairs_;
+  std::function<Matrix(const LowRank&)> exchange_;
+};
+
+class LadderFit::Metric {
+ public:
+  /// Keeps a reference to the space.
+  Metric(const FitSpace& space, const Team& team);
+
+  /// Turns integrals (columns) into coefficients, and returns the energy of each.
+  [[nodiscard]] Vector solve(Eigen::Ref<Matrix> columns) const;
+  /// W, such that W^T W is the inverse.
+  [[nodiscard]] Matrix whitening(const Team& team) const;
+
+ private:
+  const FitSpace& space_;
+  PackedCholesky factor_;
+};
+
+}  // namespace orthofit::inline ladders

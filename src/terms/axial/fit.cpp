@@ -1,0 +1,270 @@
+#include "terms/axial/fit.hpp"
+
+#include "orbitals/shell.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
+#include "support/products.hpp"
+#include "terms/axial/exchange.hpp"
+#include "terms/axial/observed.hpp"
+#include "terms/axial/tensor.hpp"
+#include "terms/coulomb/level.hpp"
+
+namespace orthofit::inline axial {
+namespace {
+
+/// The reference's grid is two levels finer, so it keeps about a tenth of the working grid's error.
+constexpr double gap_margin = 1.1;
+/// How far a shell may exceed its planned amplitude before the reference is doubted.
+constexpr double amplitude_margin = 3;
+/// The probes are an average over rotations, so a reference may miss this much more of the density than of
+/// them.
+constexpr double reference_margin = 4;
+/// Where no reference can be planned for a density, the one at hand may see as little as a tenth of the
+/// error.
+constexpr double blind_margin = 10;
+/// The planner's grids are laid out for errors up to this, in Eh, however large the density.
+constexpr double loosest_plan = 1e-2;
+/// The builds of K in a short SCF.
+constexpr double usual_builds = 9;
+
+/// An atom's builds are quick as they are. Slater bases are too nearly dependent for the rounding of
+/// integrals.
+bool suits_integrals(const Basis& basis) { return basis.molecule().size() == 2 && !is_slater(basis); }
+
+double self_energy(const AxialCoefficients& coefficients) {
+  double sum = 0;
+  for (const Matrix& order : coefficients) sum += order.squaredNorm();
+  return sum / 2;
+}
+
+/// For builds and for the measurement of their errors, without the projections that K holds.
+double bytes_in_use(const AxialFunctions& functions, const AxialPlan& plan) {
+  Index per_point = 4 + 2 * kernel_width;
+  for (int m = 0; m <= functions.layout().max_m(); ++m) per_point += functions.layout().size(m);
+  double bytes = 0;
+  for (const auto& [grid, cutoffs] : {plan.working, plan.reference})
+    bytes += 8 * static_cast<double>(per_point * grid->size()) + channel_bytes(*grid, *plan.set, cutoffs);
+  const Index profiles = std::max<Index>(functions.layout().size(0), 48) *
+                         count_of(plan.working.grid->rows()) * (highest_degree(plan.working.cutoffs) + 1);
+  return bytes + 8 * static_cast<double>(thread_count() * profiles);
+}
+
+/// A plan for the density, to that error or as near to it as the set comes.
+AxialPlan nearest_plan(const AxialFunctions& functions, double error, AxialRequest request,
+                       const Matrix& density) {
+  request.tolerance = std::min(error, loosest_plan);  // also the unit of reached()
+  try {
+    return plan_axial_fit(functions, request.tolerance, request, density);
+  } catch (const ToleranceError& floor) {
+    if (!(2 * floor.reached() < loosest_plan)) throw;
+    return plan_axial_fit(functions, 2 * floor.reached(), request, density);
+  }
+}
+
+}  // namespace
+
+AxialFit::AxialFit(const Context& context, AxialRequest request, AxialFunctions functions, AxialPlan plan,
+                   bool many_exchanges)
+    : CoulombTerm(context),
+      request_(std::move(request)),
+      functions_(std::move(functions)),
+      plan_(std::move(plan)) {
+  const Budget& budget = context.budget();
+  const double own = bytes_in_use(functions_, plan_);
+  budget.require(std::max(plan_.survey_bytes, own * 8 / 7), "the fit");
+  const double projections = std::min(std::max(budget.spare(), own * 8 / 7) / 8, 64e6);
+  exchange_memory_ = static_cast<std::size_t>(projections);
+  memory_ = budget.hold(own + projections);
+  table_ = functions_.tabulate(*plan_.working.grid);
+  if (many_exchanges && suits_integrals(context.basis())) keep_integrals();
+}
+
+void AxialFit::keep_integrals() {
+  PairBasis pairs(functions_);
+  const AxialGrid& grid = *plan_.working.grid;
+  const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, plan_.channels);
+  if (cost.work > usual_builds * exchange_work(functions_.layout(), plan_.occupied, plan_.channels) ||
+      cost.kept_bytes + cost.passing_bytes > context().budget().spare() / 2)
+    return;
+  PlaneTable values = combine(pairs.combinations());
+  integrals_.emplace(std::move(pairs), std::move(values), grid, plan_.channels);
+  integral_memory_ = context().budget().hold(cost.kept_bytes);
+}
+
+double AxialFit::negligible(const Matrix& density) const {
+  return std::min(1e-11, 1e-3 * request_.tolerance) * max_abs(density);
+}
+
+PlaneTable AxialFit::combine(const std::vector<Matrix>& combinations) const {
+  PlaneTable result;
+  const Index points = plan_.working.grid->size();
+  for (const Matrix& block : combinations) result.emplace_back(block.rows(), points);
+  const Index parts = thread_count();
+  parallel_for(parts, [&](Index part, int) {
+    const Index first = points * part / parts;
+    const Index count = points * (part + 1) / parts - first;
+    for (int m = 0; m < count_of(result); ++m)
+      multiply(combinations[m], table_[m].middleCols(first, count), result[m].middleCols(first, count));
+  });
+  return result;
+}
+
+Potential AxialFit::evaluate(const Densities& densities) const {
+  const BlockLayout& layout = functions_.layout();
+  Matrices results;
+  for (const Density& total : densities.totals()) {
+    const Matrix density = functions_.density_to_frame(total.matrix());
+    const double noise = negligible(density);
+    results.push_back(functions_.operator_from_frame(
+        integrals_ ? integrals_->coulomb(density, noise)
+                   : potential_matrix(layout, table_, *plan_.working.grid, plan_.channels,
+                                      project_density(layout, table_, plan_.channels, density, noise))));
+  }
+  return Potential::of_coulomb(densities, std::move(results));
+}
+
+Matrix AxialFit::exchange(const Matrix& lab_density) const {
+  const Matrix density = functions_.density_to_frame(lab_density);
+  if (integrals_) return functions_.operator_from_frame(integrals_->exchange(density, negligible(density)));
+  const OccupiedSpace space(functions_.layout(), density, negligible(density));
+  return functions_.operator_from_frame(exchange_matrix(
+      table_, combine(space.combinations()), space, *plan_.working.grid, plan_.channels, exchange_memory_));
+}
+
+AxialCoefficients AxialFit::project(const MatrixRef& density) const {
+  const Matrix in_frame = functions_.density_to_frame(density);
+  return project_density(functions_.layout(), table_, plan_.channels, in_frame, negligible(in_frame));
+}
+
+double AxialFit::energy(const Density& total) const { return self_energy(project(total.matrix())); }
+
+std::vector<double> AxialFit::coefficients(const Density& total) const {
+  const AxialCoefficients by_order = project(total.matrix());
+  std::vector<double> result;
+  for (int order = 0; order < count_of(by_order); ++order) {
+    for (int row = 0; row < (order == 0 ? 1 : 2); ++row) {
+      for (Index a = 0; a < plan_.channels[order].size(); ++a)
+        result.push_back(by_order[order].size() == 0 ? 0 : by_order[order](row, a));
+    }
+  }
+  return result;
+}
+
+Vector AxialFit::potential(const Density& total, const Matrix& points) const {
+  if (points.rows() == 0) return {};
+  const Molecule& atoms = functions_.basis().molecule();
+  const Point centre = (position_of(atoms.front()) + position_of(atoms.back())) / 2;
+  return sum_potentials(plan_, project(total.matrix()),
+                        (points.rowwise() - centre.transpose()) * functions_.frame());
+}
+
+std::vector<double> AxialFit::tensor(long first, long count) const {
+  if (first < 0 || count < 0 || first > size() - count) {
+    throw InputError(fmt::format("first, count: {} functions from {} on are not among the {} of the fit",
+                                 count, first, size()));
+  }
+  std::vector<double> result(count * functions_.basis().size() * functions_.basis().size());
+  write_tensor(functions_, table_, plan_, first, count, result.data());
+  return result;
+}
+
+// Moving an orbital changes its m, so the gradient is taken with the atom-centred sets, which need no
+// symmetry.
+Matrix AxialFit::gradient(const Densities& densities) const {
+  const Basis& basis = functions_.basis();
+  if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
+  check_gaussian(basis, "the nuclear gradient");
+  const double tolerance = 0.1 * std::max(request_.tolerance, finest_polyatomic_tolerance);
+  const Promolecule promolecule(context(), tolerance);
+  return PolyLevel(context(), promolecule, choose_settings(basis, context().atoms(), tolerance))
+      .gradient(densities.total());
+}
+
+const std::vector<Channel>& AxialFit::reference_channels() const {
+  std::call_once(reference_made_, [&] {
+    reference_channels_ = make_channels(*plan_.reference.grid, *plan_.set, plan_.reference.cutoffs);
+  });
+  return reference_channels_;
+}
+
+bool AxialFit::outgrows_plan(const Matrix& total) const {
+  const std::vector<double> seen = observed_amplitudes(functions_, total);
+  return !std::equal(seen.begin(), seen.end(), plan_.amplitudes.begin(),
+                     [](double found, double planned) { return found <= amplitude_margin * planned; });
+}
+
+double AxialFit::estimate(double working, const EnergyOn& energy_on, const Matrix& total) const {
+  const double rounding = 4e-15 * std::abs(working);
+  const double gap = std::abs(energy_on(*plan_.reference.grid, reference_channels()) - working);
+  const double own = gap_margin * gap + plan_.reference_error + rounding;
+  if (!std::isfinite(own)) return HUGE_VAL;
+  if (gap <= plan_.expected_error && !outgrows_plan(total)) return own;
+
+  // The reference comes from the same probes as the fit, so it misses some of what the fit misses. Such a
+  // density gets a reference of its own.
+  try {
+    const AxialPlan plan = nearest_plan(functions_, std::max(gap, plan_.expected_error), request_, total);
+    const Budget::Claim memory =
+        context().budget().borrow(bytes_in_use(functions_, plan), "measuring the error");
+    const auto& [grid, cutoffs] = plan.reference;
+    const double reference = energy_on(*grid, make_channels(*grid, *plan.set, cutoffs));
+    return std::max(
+        own, gap_margin * std::abs(reference - working) + reference_margin * plan.reference_error + rounding);
+  } catch (const ToleranceError&) {
+    return blind_margin * own;
+  } catch (const MemoryError&) {
+    return blind_margin * own;
+  }
+}
+
+double AxialFit::error(const Densities& densities) const {
+  const Matrix density = functions_.density_to_frame(densities.total().matrix());
+  const auto energy = [&](const PlaneTable& table, const std::vector<Channel>& channels) {
+    return self_energy(project_density(functions_.layout(), table, channels, density, negligible(density)));
+  };
+  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
+    return energy(functions_.tabulate(grid), channels);
+  };
+  const double working = integrals_ ? dot(density, integrals_->coulomb(density, negligible(density))) / 2
+                                    : energy(table_, plan_.channels);
+  return estimate(working, energy_on, density);
+}
+
+double AxialFit::exchange_error(const Matrix& lab_density) const {
+  const Matrix density = functions_.density_to_frame(lab_density);
+  const OccupiedSpace space(functions_.layout(), density, negligible(density));
+  const PairBasis pairs(functions_, density, negligible(density));
+  const auto energy_from = [&](const PairIntegrals& integrals) {
+    return dot(density, integrals.exchange(density, negligible(density))) / 2;
+  };
+  const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
+    const auto values = [&](const std::vector<Matrix>& combinations) {
+      return &grid == plan_.working.grid.get() ? combine(combinations)
+                                               : functions_.tabulate(grid, combinations);
+    };
+    const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, channels);
+    if (suits_integrals(functions_.basis()) &&
+        cost.work < exchange_work(space.layout(), space.layout(), channels) &&
+        cost.kept_bytes + cost.passing_bytes <
+            std::min(context().budget().spare() / 2, static_cast<double>(exchange_memory_)))
+      return energy_from(PairIntegrals(pairs, values(pairs.combinations()), grid, channels));
+    return exchange_energy(values(space.combinations()), space, grid, channels, exchange_memory_);
+  };
+  const double working =
+      integrals_ ? energy_from(*integrals_) : energy_on(*plan_.working.grid, plan_.channels);
+  return estimate(working, energy_on, 2 * density);
+}
+
+Potential AxialExchange::evaluate(const Densities& densities) const {
+  Matrices results;
+  for (const Density& density : densities.each) results.push_back(fit_->exchange(density.matrix()));
+  return Potential::of_exchange(densities, std::move(results));
+}
+
+double AxialExchange::error(const Densities& densities) const {
+  double sum = 0;
+  for (const Density& density : densities.each) sum += fit_->exchange_error(density.matrix());
+  return densities.weight() * sum;
+}
+
+}  // namespace orthofit::inline axial

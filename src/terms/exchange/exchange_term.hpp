@@ -1,0 +1,41 @@
+// What all fits of K share: their allowance, and the gradient, which always comes from ladders.
+#pragma once
+
+#include "ladders/ladder_fit.hpp"
+#include "terms/term.hpp"
+
+namespace orthofit::inline exchange {
+
+/// The share of the permitted error that the fitted K of Hartree-Fock may take.
+inline constexpr double exchange_allowance = 0.45;
+
+/// Under this tolerance, no ladder is good enough for an anchor.
+inline constexpr double finest_fitted_exchange = 3e-8;
+
+/// The ladders of these grades, for a fit in double precision.
+FitSpace long_ladders(const Context& context, const std::vector<int>& grades, double omega = 0);
+
+/// The threshold of the products of primitives for an energy of these orbitals.
+double pair_threshold(double tolerance, const Matrix& orbitals);
+
+/// Its matrices are K, and its energy is tr(DK)/2 of each spin. A method gives it a negative weight.
+class ExchangeTerm : public Term {
+ public:
+  /// The tolerance is in Eh per atom. An omega of zero stands for the whole of 1/r.
+  ExchangeTerm(Context context, double tolerance, double omega = 0)
+      : Term(std::move(context)), tolerance_(tolerance), omega_(omega) {}
+
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] double omega() const { return omega_; }
+
+  [[nodiscard]] Matrix gradient(const Densities& densities) const final;
+
+ protected:
+  [[nodiscard]] virtual FitSpace gradient_space() const;
+
+ private:
+  double tolerance_;
+  double omega_;
+};
+
+}  // namespace orthofit::inline exchange
