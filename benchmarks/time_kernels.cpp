@@ -10,7 +10,7 @@
 #include "integrals/contracted/engine.hpp"
 #include "integrals/contracted/taylor_program.hpp"
 #include "integrals/pairs/boys_table.hpp"
-#include "ladders/coulomb_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/xyz.hpp"
 #include "orthofit/support/error.hpp"

@@ -22,9 +22,6 @@ constexpr double floor_margin = 1.5;
 
 }  // namespace
 
-Refiner::Refiner(double tolerance, double planned, int atoms)
-    : tolerance_(tolerance), planned_(planned), atoms_(atoms) {}
-
 ToleranceError Refiner::failure(double error, const std::string& cause) const {
   return {fmt::format("the error on this density is {:.1e} Eh per atom, over the tolerance of {:g}; "
                       "refinement reaches {:.1e}: {}",

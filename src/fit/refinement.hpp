@@ -16,7 +16,8 @@ namespace orthofit::inline fit {
 class Refiner {
  public:
   /// `planned` is the tolerance that the fit at hand was made with.
-  Refiner(double tolerance, double planned, int atoms);
+  Refiner(double tolerance, double planned, int atoms)
+      : tolerance_(tolerance), planned_(planned), atoms_(atoms) {}
 
   [[nodiscard]] bool accepts(double error) const { return error <= tolerance_ * atoms_; }
 

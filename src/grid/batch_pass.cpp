@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "support/products.hpp"
-
 namespace orthofit::inline grid {
 namespace {
 

@@ -4,7 +4,6 @@
 #include <span>
 
 #include "grid/frame.hpp"
-#include "grid/partition.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline grid {

@@ -1,7 +1,6 @@
 #include "grid/partition.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "support/kernels.hpp"
 

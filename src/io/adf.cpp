@@ -9,7 +9,6 @@
 
 #include "io/basis_file.hpp"
 #include "orbitals/elements.hpp"
-#include "orbitals/shell.hpp"
 #include "support/limits.hpp"
 #include "support/strings.hpp"
 

@@ -12,7 +12,6 @@
 
 #include "io/encoding.hpp"
 #include "orthofit/support/error.hpp"
-#include "support/strings.hpp"
 
 namespace orthofit::inline io {
 

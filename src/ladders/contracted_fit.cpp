@@ -1,7 +1,6 @@
 #include "ladders/contracted_fit.hpp"
 
-#include "integrals/contracted/metric.hpp"
-#include "ladders/precision.hpp"
+#include "ladders/scales.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit::inline ladders {
@@ -35,12 +34,14 @@ CoarseLevel::CoarseLevel(Context context, Ladders ladders, double share)
       ladders_(std::move(ladders)),
       memory_(context_.budget().hold(bytes_needed(context_.basis(), ladders_))),
       engine_(make_engine(share * context_.budget().unused())),
-      metric_(ladder_metric(ladders_, context_.team())),
+      rows_(ladders_),
+      metric_(rows_.metric(context_.team())),
       damping_(metric_.size()) {
   const double cache = std::visit([](const auto& engine) { return engine.bytes(); }, engine_);
   cache_ = context_.budget().hold(context_.team().most(cache));
   metric_.gather(context_.team());
   for (Index i = 0; i < metric_.size(); ++i) metric_(i, i) += damping_[i] = damping * metric_(i, i);
+  damping_ = rows_.from_rows(damping_);
   if (!metric_.factorize(context_.team())) throw Error("the metric of the coarse level is not positive");
 }
 

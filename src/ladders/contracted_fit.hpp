@@ -8,7 +8,7 @@
 
 #include "context/context.hpp"
 #include "integrals/contracted/engine.hpp"
-#include "support/cholesky.hpp"
+#include "integrals/tensor/auxiliary_rows.hpp"
 
 namespace orthofit::inline ladders {
 
@@ -20,13 +20,18 @@ class CoarseLevel {
   static double bytes_needed(const Basis& basis, const Ladders& ladders);
 
   [[nodiscard]] const Ladders& ladders() const { return ladders_; }
-  [[nodiscard]] Index size() const { return metric_.size(); }
+  [[nodiscard]] Index size() const { return ladder_offsets(ladders_).back(); }
   [[nodiscard]] const Matrix& overlap() const { return context_.overlap(); }
 
   /// (P|rho) for each function P.
   [[nodiscard]] Vector project(const MatrixRef& density) const;
+  [[nodiscard]] Vector project(const Charges& density) const {
+    return rows_.from_rows(rows_.project(density));
+  }
   /// The coefficients of the fit to a density with these projections.
-  [[nodiscard]] Vector solve(const Vector& projections) const { return metric_.solve(projections); }
+  [[nodiscard]] Vector solve(const Vector& projections) const {
+    return rows_.from_rows(metric_.solve(rows_.to_rows(projections)));
+  }
   /// (rho|f) - (f|f)/2 for that fit f.
   [[nodiscard]] double energy(const Vector& projections, const Vector& coefficients) const;
   /// The matrix of the potential of that fit.
@@ -41,6 +46,7 @@ class CoarseLevel {
   Budget::Claim memory_;
   Budget::Claim cache_;
   Engine engine_;
+  AuxiliaryRows rows_;
   PackedCholesky metric_;
   Vector damping_;  ///< What was added to the diagonal of the metric.
 };

@@ -1,6 +1,6 @@
 // The spans are empirical. Over the list POLYATOMIC of benchmarks/cases.py they leave about the error
 // of def2-J. They change how many iterations and anchors an SCF takes, and not its result.
-#include "ladders/coulomb_ladders.hpp"
+#include "ladders/generators.hpp"
 
 #include <algorithm>
 #include <cmath>

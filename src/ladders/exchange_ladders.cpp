@@ -1,6 +1,6 @@
 // The figures are empirical: each grade has about the fewest functions for its error in the exchange energy,
 // over the list POLYATOMIC of benchmarks/cases.py.
-#include "ladders/exchange_ladders.hpp"
+#include "ladders/generators.hpp"
 
 #include <algorithm>
 

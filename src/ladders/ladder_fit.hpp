@@ -39,6 +39,11 @@ struct PairFit {
   Budget::Claim memory = {};
 };
 
+/// This rank's part of the derivative of (rho|f) - (f|f)/2 by the positions of the atoms (rows), at fixed D
+/// and fixed coefficients of the functions in f.
+Matrix coulomb_gradient(const Basis& basis, const Matrix& density, const AuxiliaryRows& rows,
+                        const Vector& coefficients, double threshold, const Part& part);
+
 class LadderFit {
  public:
   /// The threshold is that of a PairScreen.
@@ -95,5 +100,12 @@ class LadderFit::Metric {
   const FitSpace& space_;
   PackedCholesky factor_;
 };
+
+/// Whether the kernels of integrals/tensor have these functions: spherical ones, up to max_tensor_l.
+bool suits_ladder_fit(const Basis& auxiliary);
+
+/// A tabulated auxiliary basis. Its rows are the distinct primitives, and its whitening holds the
+/// contractions.
+FitSpace standard_space(const Basis& auxiliary, const Budget& budget);
 
 }  // namespace orthofit::inline ladders

@@ -3,7 +3,6 @@
 #include "integrals/pairs/hermite.hpp"
 #include "ladders/ladder_fit.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline ladders {
 namespace {
@@ -56,13 +55,24 @@ class Forces {
     return shift.colwise().sum();
   }
 
+  /// Corrects for the first block of a pair, which has so far moved with the second. `seen` is that of add(),
+  /// transposed.
+  void part(const BlockPair& pair, const Matrix& seen) {
+    const Point derivative =
+        Point::NullaryExpr([&](Index axis) { return dot(pair.expand(static_cast<int>(axis)), seen); });
+    add(pair.one.atom, derivative);
+    add(pair.other.atom, -derivative);
+  }
+
   void add(int atom, const Point& derivative) { by_atom_.row(atom) += derivative; }
   MatrixView weights(Index rows, Index columns) { return scratch_[3].matrix(rows, columns); }
 
   [[nodiscard]] Matrix gradient(const AuxiliaryRows& rows) const {
-    Matrix by_function(rows.basis().size(), 3);
-    for (int f = 0; f < by_function.rows(); ++f) by_function.row(f) = by_row_.row(rows.row(f));
-    return by_atom_ + sum_by_atom(rows.basis(), by_function);
+    Matrix sum = by_atom_;
+    for (const AuxiliaryRows::Source& shell : rows.shells()) {
+      for (int m = 0; m <= 2 * shell.l; ++m) sum.row(shell.atom) += by_row_.row(rows.row(shell.first + m));
+    }
+    return sum;
   }
 
  private:
@@ -79,7 +89,7 @@ void add_products(const OrbitalPairs& pairs, const std::vector<Slab>& slabs, con
   std::vector<Matrix> seen(list.size());
   for (int p = 0; p < count_of(list); ++p) {
     const Charges& charges = list[p].charges;
-    if (pairs.blocks()[list[p].first].atom == pairs.blocks()[list[p].second].atom) continue;
+    if (list[p].one.atom == list[p].other.atom) continue;
     seen[p].setZero(round_up(charges.coefficients.cols(), kernel_width),
                     Index{count_of(charges.gaussians)} * monomial_count(charges.degree + 1));
   }
@@ -96,8 +106,8 @@ void add_products(const OrbitalPairs& pairs, const std::vector<Slab>& slabs, con
     MatrixView half = halves.matrix(square.rows(), orbitals.rows());
     half.noalias() = square * orbitals.transpose();
     parallel_for(list.size(), [&](int p, int thread) {
-      const OrbitalPairs::Block& one = pairs.blocks()[list[p].first];
-      const OrbitalPairs::Block& other = pairs.blocks()[list[p].second];
+      const ShellBlock& one = list[p].one;
+      const ShellBlock& other = list[p].other;
       MatrixView weights = forces[thread].weights(slab.rows, Index{one.size()} * other.size());
       // The first block changes seldom, so its part of `half` stays in the cache.
       for (Index f = 0; f < one.size(); ++f) {
@@ -110,14 +120,9 @@ void add_products(const OrbitalPairs& pairs, const std::vector<Slab>& slabs, con
       forces[thread].add(other.atom, forces[thread].add(slab, list[p].charges, weights, seen[p]));
     });
   }
-  // So far each pair has moved with its second atom as a whole.
   parallel_for(list.size(), [&](int p, int thread) {
-    if (seen[p].size() == 0) return;
-    const Matrix own = seen[p].topRows(list[p].charges.coefficients.cols()).transpose();
-    const Point derivative = Point::NullaryExpr(
-        [&](Index axis) { return dot(pairs.derivative(list[p], static_cast<int>(axis)), own); });
-    forces[thread].add(pairs.blocks()[list[p].first].atom, derivative);
-    forces[thread].add(pairs.blocks()[list[p].second].atom, -derivative);
+    if (seen[p].size() != 0)
+      forces[thread].part(list[p], seen[p].topRows(list[p].charges.coefficients.cols()).transpose());
   });
 }
 
@@ -143,6 +148,39 @@ void add_metric(const AuxiliaryRows& rows, const std::vector<Slab>& slabs, Index
 }
 
 }  // namespace
+
+Matrix coulomb_gradient(const Basis& basis, const Matrix& density, const AuxiliaryRows& rows,
+                        const Vector& coefficients, double threshold, const Part& part) {
+  const Vector weights = rows.to_rows(coefficients);
+  const Matrix both = density + density.transpose();
+  auto forces = per_thread(Forces(rows.size(), count_of(basis.molecule())));
+  const auto add = [&](Charges charges, const Vector& mixture, Matrix& seen, int thread) {
+    charges.coefficients = Matrix(charges.coefficients * mixture);
+    Point shift = Point::Zero();
+    for (const Slab& slab : rows.slabs())
+      shift += forces[thread].add(slab, charges, weights.segment(slab.first, slab.rows), seen);
+    return shift;
+  };
+  for_each_pair(basis, basis, threshold, [&](const BlockPair& pair, int thread) {
+    if (!part.owns(pair.one.first + pair.other.first)) return;
+    const Vector block =
+        (pair.one.first == pair.other.first ? 0.5 : 1.0) *
+        both.block(pair.one.first, pair.other.first, pair.one.size(), pair.other.size()).reshaped();
+    const Index terms = count_of(pair.charges.gaussians) * Index{monomial_count(pair.charges.degree + 1)};
+    Matrix seen = Matrix::Zero(pair.one.atom == pair.other.atom ? 0 : kernel_width, terms);
+    forces[thread].add(pair.other.atom, add(pair.charges, block, seen, thread));
+    if (seen.size() != 0) forces[thread].part(pair, seen.row(0).transpose() * block.transpose());
+  });
+  parallel_for(rows.shells().size(), [&](int s, int thread) {
+    Matrix unseen;
+    if (part.owns(s))
+      add(rows.charges(s), -coefficients.segment(rows.shells()[s].first, 2 * rows.shells()[s].l + 1), unseen,
+          thread);
+  });
+  Matrix gradient = Matrix::Zero(count_of(basis.molecule()), 3);
+  for (const Forces& own : forces) gradient += own.gradient(rows);
+  return gradient;
+}
 
 Matrix LadderFit::gradient(const Matrix& orbitals) const {
   constexpr std::string_view work = "the gradient of exchange";

@@ -22,4 +22,10 @@ inline double kinetic_exponent(const ModelOrbital& orbital) { return orbital.kin
 
 Scales scales_of(const Basis& basis, int atom, const ModelAtom& orbitals);
 
+/// For products of primitives on a coarse level. An SCF divides the errors of a matrix by the least
+/// eigenvalue of the overlap, so that decides how rough they may be.
+inline double coarse_pair_threshold(double least_eigenvalue) {
+  return std::clamp(0.03 * least_eigenvalue, 1e-9, 1e-5);
+}
+
 }  // namespace orthofit::inline ladders

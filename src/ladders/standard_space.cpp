@@ -1,4 +1,4 @@
-#include "ladders/standard_space.hpp"
+#include "ladders/ladder_fit.hpp"
 
 #include <algorithm>
 

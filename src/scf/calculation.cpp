@@ -1,13 +1,11 @@
 #include "scf/calculation.hpp"
 
 #include "orbitals/shell.hpp"
-#include "orthofit/support/error.hpp"
 #include "scf/guess.hpp"
 #include "scf/interaction.hpp"
 #include "scf/projection.hpp"
 #include "scf/response/polarizability.hpp"
 #include "scf/response/stability.hpp"
-#include "scf/solvers.hpp"
 #include "scf/start.hpp"
 #include "scf/state/names.hpp"
 #include "support/parallel.hpp"

@@ -1,6 +1,6 @@
 #include <deque>
 
-#include "scf/solvers.hpp"
+#include "scf/iterate.hpp"
 
 namespace orthofit::inline scf {
 namespace {

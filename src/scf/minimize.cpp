@@ -4,7 +4,7 @@
 #include <deque>
 #include <random>
 
-#include "scf/solvers.hpp"
+#include "scf/iterate.hpp"
 
 namespace orthofit::inline scf {
 namespace {

@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "io/molden_reader.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/placement.hpp"
 #include "orthofit/support/error.hpp"

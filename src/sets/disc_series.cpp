@@ -10,7 +10,6 @@
 #include <cmath>
 
 #include "special/polynomials.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline sets {
 namespace {

@@ -2,7 +2,6 @@
 #include "sets/point_block.hpp"
 #include "sets/series.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline sets {
 namespace {

@@ -4,7 +4,6 @@
 // 2 pi z / period, whose section is the plane (x, y).
 #pragma once
 
-#include <array>
 #include <functional>
 
 #include "orthofit/sets/set.hpp"

@@ -3,7 +3,6 @@
 #include "sets/series.hpp"
 #include "sets/sturmian.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline sets {
 namespace {

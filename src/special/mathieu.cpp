@@ -4,8 +4,6 @@
 
 #include <cmath>
 
-#include "support/products.hpp"
-
 namespace orthofit::inline special {
 namespace {
 

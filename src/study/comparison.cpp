@@ -5,7 +5,7 @@
 
 #include "integrals/baselines/ri.hpp"
 #include "integrals/libint.hpp"
-#include "ladders/standard_space.hpp"
+#include "ladders/ladder_fit.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "scf/interaction.hpp"

@@ -6,6 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "support/kernels.hpp"
+
 namespace orthofit::inline support {
 
 using Index = Eigen::Index;
@@ -81,5 +83,13 @@ void multiply_by_upper(Eigen::Ref<Matrix> a, const MatrixRef& square);
 
 /// For a symmetric A^T B, adds a matrix H with H + H^T = A^T B, at little over half the cost.
 void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen::Ref<Matrix> sum);
+
+/// C = or += A B, by small_gemm, on column-major matrices and their blocks. B may be a transpose.
+template <class A, class B, class C>
+void multiply(const A& a, const B& b, C&& c, Store store = Store::replace) {
+  if (c.size() == 0) return;
+  small_gemm(c.rows(), c.cols(), a.cols(), a.data(), a.outerStride(),
+             {b.data(), b.rowStride(), b.colStride()}, c.data(), c.outerStride(), store);
+}
 
 }  // namespace orthofit::inline support

@@ -21,7 +21,10 @@ def test_the_calls_give_the_same_within_the_promise(stored, tmp_path):
         [sys.executable, stored.parent / "hosts/pyscf_calls.py", pickled],
         env={**os.environ, "PYTHONPATH": str(BUILD / "python")},
     )
-    old, new = json.loads(stored.read_text()), json.loads(output)
+    old, new = (
+        json.loads(stored.read_text()),
+        json.loads(output[output.rindex(b"{") :]),
+    )  # PySCF may warn first.
     assert new.keys() == old.keys()
     for name, values in old.items():
         assert new[name] == pytest.approx(values, abs=2e-4 if name == "canonicalize" else 2e-5), name

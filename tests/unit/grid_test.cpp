@@ -1,11 +1,11 @@
 #include "grid/integrator.hpp"
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
-#include "integrals/contracted/metric.hpp"
 #include "integrals/libint.hpp"
+#include "integrals/tensor/auxiliary_rows.hpp"
 #include "orbitals/shell.hpp"
 #include "support/kernels.hpp"
-#include "terms/coulomb/ladder_density.hpp"
+#include "terms/coulomb/promolecule.hpp"
 
 namespace orthofit {
 namespace {
@@ -160,9 +160,10 @@ TEST(LadderDensity, HasTheCoulombEnergyWithAGaussianThatTheMetricGives) {
   const Point probe(0.7, -0.4, 0.5);
   const Array r = (grid.points().rowwise() - probe.transpose()).rowwise().norm();
   const Array potential = r.unaryExpr([](double x) { return std::erf(x) / x; });
-  const Ladders unit{{{probe[0], probe[1], probe[2]}, {1}, {{0, 1}}}};
+  const Charges unit{0, {{1, {probe[0], probe[1], probe[2]}}}, Matrix::Ones(1, 1)};
+  const AuxiliaryRows rows(ladders);
   EXPECT_NEAR((grid.weights() * potential * ladder_density(ladders, coefficients, grid)).sum(),
-              ladder_projections(unit, ladders, coefficients)[0], 1e-6);
+              rows.project(unit).dot(rows.to_rows(coefficients)), 1e-6);
 }
 
 }  // namespace

@@ -1,7 +1,7 @@
 // The coarse level, and IterativeFit on it.
 #include "bonded_density.hpp"
 #include "helpers.hpp"
-#include "ladders/coulomb_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
@@ -22,7 +22,7 @@ double coarse_error(const Basis& basis) {
   const Vector projections = ThreeCentreEngine<double>(basis, 1e-11, 0).project(coarse.ladders(), d);
   EXPECT_LT(max_abs(coarse.project(d) - projections), 1e-4 * max_abs(projections));
   return energy_of(d, make_exact_builder(basis)->coulomb(d)) -
-         fit_model(Promolecule(context, 1e-8), coarse, d, projections).energy;
+         Promolecule(context, 1e-8).model(coarse, d, projections).energy;
 }
 
 TEST(CoarseLevel, ServesEveryElementWithPseudopotentialsGhostsAndCartesianShells) {

@@ -127,20 +127,17 @@ TEST(Clouds, PotentialMatchesLibintUpToHFunctions) {
   for (int l = 0; l <= 5; ++l) shells.push_back({l % 3, l, l != 2, {1.4, 0.5}, {0.6, 0.5}});
   const Index size = Basis(molecule, shells).size();
   // The square of an s function is a Gaussian cloud of unit charge.
-  Clouds clouds;
+  Ladders clouds;
   for (int a = 0; a < 4; ++a) {
     shells.push_back({a, 0, true, {0.15 + a}, {1}});
-    clouds.push_back({{0.3 + 2 * a}, {1}});
+    clouds.push_back({molecule[a].position, {0.3 + 2 * a}, {{0, 1}}});
   }
   const Basis basis(molecule, shells);
   Matrix squares = Matrix::Zero(size + 4, size + 4);
   squares.diagonal().tail(4).setOnes();
   const Matrix expected = make_exact_builder(basis)->coulomb(squares);
-  const CloudLadders same(molecule, clouds);
-  EXPECT_LT(
-      max_abs(ThreeCentreEngine<double>(basis, 1e-15, 0).potential(same.ladders, same.charges) - expected),
-      1e-12);
-  EXPECT_NEAR(cloud_energy(molecule, clouds).energy, dot(squares, expected) / 2, 1e-12);
+  EXPECT_LT(max_abs(ThreeCentreEngine<double>(basis, 1e-15, 0).potential(clouds, Vector::Ones(4)) - expected),
+            1e-12);
 }
 
 TEST(PolyFit, IsLinearSymmetricAndTheDerivativeOfItsEnergy) {

@@ -4,7 +4,7 @@
 #include "../../benchmarks/thread_ranks.hpp"
 #include "bonded_density.hpp"
 #include "helpers.hpp"
-#include "ladders/exchange_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "ladders/ladder_fit.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
 

@@ -1,7 +1,7 @@
 #include "helpers.hpp"
 #include "scf/interaction.hpp"
+#include "scf/iterate.hpp"
 #include "scf/response/valence.hpp"
-#include "scf/solvers.hpp"
 #include "scf/start.hpp"
 
 namespace orthofit {

@@ -1,7 +1,7 @@
 #include "helpers.hpp"
 #include "scf/guess.hpp"
 #include "scf/interaction.hpp"
-#include "scf/solvers.hpp"
+#include "scf/iterate.hpp"
 
 namespace orthofit {
 namespace {

@@ -1,7 +1,6 @@
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit {
 namespace {

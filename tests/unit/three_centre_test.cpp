@@ -2,8 +2,8 @@
 #include "helpers.hpp"
 #include "instruction_sets.hpp"
 #include "integrals/contracted/engine.hpp"
-#include "integrals/contracted/metric.hpp"
 #include "integrals/libint.hpp"
+#include "integrals/tensor/auxiliary_rows.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit {
@@ -129,14 +129,18 @@ TEST(LadderMetric, MatchesLibintAndSolves) {
   const Matrix expected =
       factors.asDiagonal() * coulomb_metric(auxiliary).topLeftCorner(n, n) * factors.asDiagonal();
   const Vector norms = expected.diagonal().cwiseSqrt();
-  PackedCholesky metric = ladder_metric(ladders);
-  for (Index j = 0; j < n; ++j) {
-    for (Index i = j; i < n; ++i) ASSERT_NEAR(metric(i, j), expected(i, j), 1e-12 * norms[i] * norms[j]);
+  const AuxiliaryRows rows(ladders);
+  PackedCholesky metric = rows.metric({});
+  for (int j = 0; j < n; ++j) {
+    for (int i = 0; i < n; ++i) {
+      const auto [low, high] = std::minmax({rows.row(i), rows.row(j)});
+      ASSERT_NEAR(metric(high, low), expected(i, j), 1e-12 * norms[i] * norms[j]);
+    }
   }
   const Vector x = random_matrix(n, 1, 5).cwiseQuotient(norms);
-  EXPECT_LT(max_abs((ladder_projections(ladders, ladders, x) - expected * x).cwiseQuotient(norms)), 1e-12);
   ASSERT_TRUE(metric.factorize());
-  EXPECT_LT(max_abs((metric.solve(expected * x) - x).cwiseProduct(norms)), 1e-9);
+  EXPECT_LT(max_abs((rows.from_rows(metric.solve(rows.to_rows(expected * x))) - x).cwiseProduct(norms)),
+            1e-9);
 }
 
 TEST(PackedCholesky, SolvesAcrossPanelsAndRefusesAnIndefiniteMatrix) {

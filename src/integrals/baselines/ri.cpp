@@ -6,7 +6,6 @@
 #include "integrals/tensor/half_transform.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
-#include "support/memory.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline baselines {

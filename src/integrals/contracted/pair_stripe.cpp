@@ -7,7 +7,6 @@
 #include "integrals/pairs/screening.hpp"
 #include "orbitals/point_kernels.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline contracted {
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <tuple>
 
 #include "integrals/contracted/ladder.hpp"
 #include "orbitals/point_kernels.hpp"

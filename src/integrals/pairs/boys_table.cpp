@@ -2,9 +2,27 @@
 
 #include <array>
 
-#include "special/boys.hpp"
+#include "support/linalg.hpp"
 
 namespace orthofit::inline pairs {
+namespace {
+
+/// Boys's function F_n(x): the highest order by its series of positive terms, and the others by the stable
+/// downward recurrence.
+void boys_by_series(double x, std::span<double> values) {
+  const int top = count_of(values) - 1;
+  const double exponential = std::exp(-x);
+  double term = exponential / (2 * top + 1);
+  double sum = 0;
+  for (int k = 1; term > 1e-17 * sum; ++k) {
+    sum += term;
+    term *= 2 * x / (2 * (top + k) + 1);
+  }
+  values[top] = sum;
+  for (int n = top; n > 0; --n) values[n - 1] = (2 * x * values[n] + exponential) / (2 * n - 1);
+}
+
+}  // namespace
 
 template <class T>
 const T* BoysTable<T>::rows(int order) {

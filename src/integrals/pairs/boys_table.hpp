@@ -3,8 +3,6 @@
 // downward recurrence, so no exponential is ever evaluated.
 #pragma once
 
-#include <vector>
-
 namespace orthofit::inline pairs {
 
 /// Two h functions, a derivative, and an auxiliary function of l = 7.

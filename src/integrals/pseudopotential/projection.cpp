@@ -6,7 +6,6 @@
 #include "special/confluent.hpp"
 #include "special/harmonics.hpp"
 #include "special/quadrature.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline pseudopotential {
 namespace {

@@ -6,9 +6,7 @@
 #include "integrals/tensor/kernels.hpp"
 #include "orbitals/point_kernels.hpp"
 #include "orbitals/shell.hpp"
-#include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline tensor {
 namespace {
@@ -35,14 +33,13 @@ void AuxiliaryRows::close_slab() {
 
 void AuxiliaryRows::add_group(std::span<const int> shells) {
   ShellLanes group{};
-  group.l = basis_.shells()[shells[0]].l;
+  group.l = shells_[shells[0]].l;
   group.count = count_of(shells);
   for (int lane = 0; lane < group_lanes; ++lane) {
-    const Shell& shell = basis_.shells()[shells[lane < group.count ? lane : 0]];
-    group.inverse_exponent.at[lane] = 1 / shell.exponents[0] + widening_;
-    group.weight.at[lane] = (group.l % 2 == 0 ? 1 : -1) * hermite_weight(shell);
-    for (int axis = 0; axis < 3; ++axis)
-      group.position[axis].at[lane] = basis_.molecule()[shell.atom].position[axis];
+    const Source& shell = shells_[shells[lane < group.count ? lane : 0]];
+    group.inverse_exponent.at[lane] = shell.gaussian.inverse_exponent + widening_;
+    group.weight.at[lane] = (group.l % 2 == 0 ? 1 : -1) * shell.weight;
+    for (int axis = 0; axis < 3; ++axis) group.position[axis].at[lane] = shell.gaussian.position[axis];
   }
   if (slabs_.empty() || size() - slabs_.back().first + group.rows() > slab_rows) {
     if (!slabs_.empty()) close_slab();
@@ -51,22 +48,45 @@ void AuxiliaryRows::add_group(std::span<const int> shells) {
   slabs_.back().groups.push_back(group);
   for (int m = 0; m <= 2 * group.l; ++m) {
     for (const int shell : shells) {
-      rows_[basis_.offset(shell) + m] = count_of(functions_);
-      functions_.push_back(basis_.offset(shell) + m);
+      rows_[shells_[shell].first + m] = count_of(functions_);
+      functions_.push_back(shells_[shell].first + m);
     }
   }
 }
 
-AuxiliaryRows::AuxiliaryRows(Basis basis, double omega)
-    : basis_(std::move(basis)), widening_(omega > 0 ? 1 / (omega * omega) : 0), rows_(basis_.size()) {
-  for (int l = 0; l <= basis_.max_l(); ++l) {
+AuxiliaryRows::AuxiliaryRows(Basis basis, double omega) : widening_(omega > 0 ? 1 / (omega * omega) : 0) {
+  for (const Shell& shell : basis.shells()) {
+    shells_.push_back({shell.atom,
+                       shell.l,
+                       basis.offset(count_of(shells_)),
+                       {1 / shell.exponents[0], basis.molecule()[shell.atom].position},
+                       hermite_weight(shell)});
+  }
+  basis_ = std::move(basis);
+  lay_out();
+}
+
+AuxiliaryRows::AuxiliaryRows(const Ladders& ladders) {
+  for (int a = 0, function = 0; a < count_of(ladders); ++a) {
+    for (int l = 0; l <= ladders[a].degree(); ++l) {
+      for (int e = ladders[a].ranges[l].first; e < ladders[a].ranges[l].last; ++e, function += 2 * l + 1)
+        shells_.push_back(
+            {a, l, function, {1 / ladders[a].exponents[e], ladders[a].position}, l % 2 == 0 ? 1.0 : -1.0});
+    }
+  }
+  if (!shells_.empty()) lay_out();
+}
+
+void AuxiliaryRows::lay_out() {
+  rows_.resize(shells_.back().first + 2 * shells_.back().l + 1);
+  for (int l = 0; l <= max_tensor_l; ++l) {
     std::vector<int> shells;
-    for (int s = 0; s < count_of(basis_.shells()); ++s) {
-      if (basis_.shells()[s].l == l) shells.push_back(s);
+    for (int s = 0; s < count_of(shells_); ++s) {
+      if (shells_[s].l == l) shells.push_back(s);
     }
     // A group of tight shells is a group of points to most pairs.
     std::ranges::stable_sort(shells, {},
-                             [&](int s) { return std::ilogb(basis_.shells()[s].exponents[0]) / 2; });
+                             [&](int s) { return std::ilogb(1 / shells_[s].gaussian.inverse_exponent) / 2; });
     for (int first = 0; first < count_of(shells); first += group_lanes)
       add_group(std::span(shells).subspan(first, std::min(group_lanes, count_of(shells) - first)));
   }
@@ -111,19 +131,32 @@ void AuxiliaryRows::integrals(const Slab& slab, const Charges& charges, Eigen::R
   }
 }
 
-Charges AuxiliaryRows::charges(int shell) const {
-  const Shell& own = basis_.shells()[shell];
-  Charges result{own.l,
-                 {{1 / own.exponents[0], basis_.molecule()[own.atom].position}},
-                 Matrix::Zero(monomial_count(own.l), own.size())};
-  result.coefficients.bottomRows(cartesian_count(own.l)) = hermite_weight(own) * from_cartesian(own.l, true);
+Vector AuxiliaryRows::project(const Charges& charges) const {
+  Matrix result = Matrix::Zero(size(), 1);
+  auto workspaces = per_thread<Workspace>();
+  parallel_for(slabs_.size(), [&](int s, int thread) {
+    integrals(slabs_[s], charges, result.middleRows(slabs_[s].first, slabs_[s].rows), workspaces[thread]);
+  });
   return result;
 }
 
-double AuxiliaryRows::scale(int shell) const { return unit_scale(basis_.shells()[shell]); }
+Vector AuxiliaryRows::to_rows(const Vector& values) const {
+  Vector result = Vector::Zero(size());
+  result(rows_) = values;
+  return result;
+}
+
+Charges AuxiliaryRows::charges(int shell) const {
+  const Source& own = shells_[shell];
+  Charges result{own.l, {own.gaussian}, Matrix::Zero(monomial_count(own.l), 2 * own.l + 1)};
+  result.coefficients.bottomRows(cartesian_count(own.l)) = own.weight * from_cartesian(own.l, true);
+  return result;
+}
+
+double AuxiliaryRows::scale(int shell) const { return unit_scale(basis().shells()[shell]); }
 
 double AuxiliaryRows::energy(int shell) const {
-  const Shell& own = basis_.shells()[shell];
+  const Shell& own = basis().shells()[shell];
   return std::pow(1 + widening_ * own.exponents[0] / 2, -own.l - 0.5);
 }
 
@@ -134,16 +167,16 @@ PackedCholesky AuxiliaryRows::metric(const Part& part) const {
       Vector::Map(&metric(column, column), size() - column).setUnit(0);
   }
   auto workspaces = per_thread<Workspace>();
-  parallel_for(basis_.shells().size(), [&](int shell, int thread) {
+  parallel_for(shells_.size(), [&](int shell, int thread) {
     if (!part.owns(shell)) return;
     const Charges own = charges(shell);
     Matrix columns(size(), own.coefficients.cols());
     for (const Slab& slab : slabs_) {
-      if (slab.first + slab.rows > row(basis_.offset(shell)))
+      if (slab.first + slab.rows > row(shells_[shell].first))
         integrals(slab, own, columns.middleRows(slab.first, slab.rows), workspaces[thread]);
     }
     for (int m = 0; m < columns.cols(); ++m) {
-      const Index column = row(basis_.offset(shell) + m);
+      const Index column = row(shells_[shell].first + m);
       Vector::Map(&metric(column, column), size() - column) = columns.col(m).tail(size() - column);
     }
   });

@@ -1,6 +1,7 @@
 // Uncontracted solid-harmonic Gaussians as the rows of the tensor, under the operator 1/r or erf(omega r)/r.
 #pragma once
 
+#include "integrals/contracted/ladder.hpp"
 #include "integrals/tensor/orbital_pairs.hpp"
 #include "support/cholesky.hpp"
 
@@ -21,10 +22,24 @@ class AuxiliaryRows {
     std::vector<GroupLanes> cells;
   };
 
+  /// Its functions are the weight times S_lm(d/dP) of the Gaussian.
+  struct Source {
+    int atom;
+    int l;
+    int first;  ///< Function.
+    UnitGaussian gaussian;
+    double weight;
+  };
+
   /// An omega of zero stands for 1/r. The functions are scaled to unit energy under 1/r.
   AuxiliaryRows(Basis basis, double omega);
+  /// The functions of one ladder for each atom, in their own scale. There is no basis() then.
+  explicit AuxiliaryRows(const Ladders& ladders);
 
-  [[nodiscard]] const Basis& basis() const { return basis_; }
+  [[nodiscard]] const Basis& basis() const {
+    return basis_.value();
+  }  // NOLINT(bugprone-unchecked-optional-access)
+  [[nodiscard]] const std::vector<Source>& shells() const { return shells_; }
   /// With the padding.
   [[nodiscard]] Index size() const { return count_of(functions_); }
   [[nodiscard]] const std::vector<Slab>& slabs() const { return slabs_; }
@@ -47,19 +62,28 @@ class AuxiliaryRows {
   static void integrals(const Slab& slab, const Charges& charges, Eigen::Ref<Matrix> out,
                         Workspace& workspace);
 
+  /// Values by function as values by row, and back.
+  [[nodiscard]] Vector to_rows(const Vector& values) const;
+  [[nodiscard]] Vector from_rows(const Vector& values) const { return values(rows_); }
+
   /// One of the shells, as the other side of an integral.
   [[nodiscard]] Charges charges(int shell) const;
+
+  /// (P|f) of each row, for charges that are one function f.
+  [[nodiscard]] Vector project(const Charges& charges) const;
 
   /// This rank's part of (P|Q), with ones on the diagonal of the padding.
   [[nodiscard]] PackedCholesky metric(const Part& part) const;
 
  private:
+  void lay_out();
   void add_group(std::span<const int> shells);
   void close_slab();
 
-  Basis basis_;
-  double
-      widening_;  ///< The long-range operator is the potential of a Gaussian, which adds this to 1/exponent.
+  std::optional<Basis> basis_;
+  std::vector<Source> shells_;
+  /// The long-range operator is the potential of a Gaussian, which adds this to 1/exponent.
+  double widening_ = 0;
   std::vector<Slab> slabs_;
   std::vector<int> functions_;
   std::vector<int> rows_;

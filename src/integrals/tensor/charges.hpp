@@ -2,20 +2,14 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 #include "integrals/contracted/pair_batch.hpp"
+#include "integrals/pairs/products.hpp"
 
 namespace orthofit::inline tensor {
 
 /// The highest l of the auxiliary functions of a tensor.
 inline constexpr int max_tensor_l = 7;
-
-/// The density (p/pi)^(3/2) exp(-p (r - P)^2).
-struct UnitGaussian {
-  double inverse_exponent;
-  std::array<double, 3> position;
-};
 
 inline constexpr int group_lanes = 8;
 using GroupLanes = Lanes<double, group_lanes>;

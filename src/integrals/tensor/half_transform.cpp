@@ -2,8 +2,6 @@
 
 #include <sys/mman.h>
 
-#include <memory>
-
 #include "integrals/tensor/kernels.hpp"
 #include "support/parallel.hpp"
 

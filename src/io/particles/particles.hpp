@@ -5,7 +5,6 @@
 #include <istream>
 #include <span>
 #include <string>
-#include <vector>
 
 namespace orthofit::inline particles {
 

@@ -5,8 +5,6 @@
 #include <utility>
 
 #include "orbitals/elements.hpp"
-#include "scf/interaction.hpp"
-#include "scf/solvers.hpp"
 
 namespace orthofit::inline state {
 namespace {

@@ -3,7 +3,6 @@
 #include "orbitals/shell.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 #include "terms/axial/exchange.hpp"
 #include "terms/axial/observed.hpp"
 #include "terms/axial/tensor.hpp"

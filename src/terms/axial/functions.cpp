@@ -6,7 +6,6 @@
 #include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline axial {
 namespace {

@@ -5,8 +5,6 @@
 // Matrices "in the frame" have one block of rows and columns for each t = -max_m ... max_m.
 #pragma once
 
-#include <map>
-
 #include "grid/axial_grid.hpp"
 #include "orbitals/geometry.hpp"
 

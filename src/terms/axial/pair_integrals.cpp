@@ -4,7 +4,6 @@
 
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline axial {
 namespace {

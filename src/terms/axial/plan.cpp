@@ -9,7 +9,6 @@
 
 #include "orbitals/importance.hpp"
 #include "orthofit/support/error.hpp"
-#include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "terms/axial/grid_ladder.hpp"
 #include "terms/axial/probes.hpp"

@@ -45,7 +45,7 @@ double PolyCoulomb::error_of(const Density& density, double energy) const {
   Vector projections = ThreeCentreEngine<double>(basis, negligible_pair * tolerance_, 0, context().team())
                            .project(ladders, density.matrix());
   context().team().sum(projections);
-  const ModelDensity model = fit_model(*promolecule_, *coarse(), density.matrix(), projections);
+  const ModelDensity model = promolecule_->model(*coarse(), density.matrix(), projections);
   const double own = level_->energy(density, model, ladders);
   const bool light =
       std::ranges::all_of(basis.molecule(), [](const Atom& atom) { return atom.element <= 10; });

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "support/products.hpp"
-
 namespace orthofit::inline coulomb {
 namespace {
 

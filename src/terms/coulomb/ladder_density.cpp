@@ -1,11 +1,10 @@
-#include "terms/coulomb/ladder_density.hpp"
+#include "terms/coulomb/promolecule.hpp"
 
 #include <cmath>
 
 #include "orbitals/point_kernels.hpp"
 #include "orbitals/shell.hpp"
 #include "support/parallel.hpp"
-#include "support/products.hpp"
 
 namespace orthofit::inline coulomb {
 namespace {

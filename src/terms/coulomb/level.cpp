@@ -1,7 +1,8 @@
 #include "terms/coulomb/level.hpp"
 
+#include "ladders/ladder_fit.hpp"
 #include "support/parallel.hpp"
-#include "terms/coulomb/ladder_density.hpp"
+#include "terms/coulomb/promolecule.hpp"
 
 namespace orthofit::inline coulomb {
 
@@ -10,7 +11,7 @@ PolyLevel::PolyLevel(const Context& context, const Promolecule& promolecule, con
       promolecule_(promolecule),
       integrator_(context.basis(), settings.grid, team_),
       fit_(context.basis().molecule(), integrator_.grid(), settings, team_),
-      promolecule_values_(ladder_density(promolecule.ladders.ladders, promolecule.ladders.charges, grid())),
+      promolecule_values_(ladder_density(promolecule.ladders, promolecule.charges.coefficients, grid())),
       gauge_(integrator_.grid().weights() * promolecule_values_) {
   const double norm = inner(gauge_, promolecule_values_);
   if (norm > 0) gauge_ /= norm;
@@ -24,10 +25,6 @@ double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings,
                                            4 + 3 * densities * (1 + thread_count()), ranks);
 }
 
-double PolyLevel::analytic_energy(const Density& density, double share) const {
-  return share * (dot(density.matrix(), promolecule_.potential) - share * promolecule_.self.energy);
-}
-
 std::pair<double, Array> PolyLevel::split(const Density& density) const {
   Array values = integrator_.fields({density}, density_only)[0];
   const double share = inner(gauge_, values);
@@ -37,7 +34,8 @@ std::pair<double, Array> PolyLevel::split(const Density& density) const {
 
 double PolyLevel::energy(const Density& density) const {
   const auto [share, difference] = split(density);
-  return analytic_energy(density, share) + fit_.energy(difference);
+  return share * (dot(density.matrix(), promolecule_.potential) - share * promolecule_.energy) +
+         fit_.energy(difference);
 }
 
 double PolyLevel::energy(const Density& density, const ModelDensity& model, const Ladders& ladders) const {
@@ -58,7 +56,7 @@ std::vector<Matrix> PolyLevel::coulomb(const std::vector<Density>& densities) co
   fit_.differentiate(values);
   for (int d = 0; d < count_of(fields); ++d) {
     const double by_share = dot(densities[d].matrix(), promolecule_.potential) -
-                            2 * shares[d] * promolecule_.self.energy - inner(values[d], promolecule_values_);
+                            2 * shares[d] * promolecule_.energy - inner(values[d], promolecule_values_);
     fields[d] = values[d] + by_share * gauge_;
     values[d] = Array();
   }
@@ -73,17 +71,19 @@ std::vector<Matrix> PolyLevel::coulomb(const std::vector<Density>& densities) co
 // The exact energy does not depend on s, on the grid or on the shares, so these stay as they are while the
 // orbitals and the promolecule move.
 Matrix PolyLevel::gradient(const Density& density) const {
+  constexpr double gradient_share = 0.1;  // A product that is too small to count may still be steep.
   const Basis& basis = integrator_.basis();
   const auto [share, difference] = split(density);
   std::vector<Array> values{difference};
   fit_.differentiate(values);
   const Vector derivative = values[0];
-  Matrix on_grid =
-      integrator_.orbital_gradient(density, derivative) -
-      share * cloud_density_gradient(basis.molecule(), promolecule_.clouds, integrator_.grid(), derivative);
-  team_.sum(on_grid);
-  return on_grid + share * (cloud_potential_gradient(basis, promolecule_.clouds, density.matrix()) -
-                            share * promolecule_.self.gradient);
+  Matrix sum = integrator_.orbital_gradient(density, derivative) -
+               share * promolecule_.grid_gradient(grid(), derivative) +
+               coulomb_gradient(basis, density.matrix(), AuxiliaryRows(promolecule_.ladders),
+                                share * promolecule_.charges.coefficients,
+                                gradient_share * promolecule_.threshold, team_);
+  team_.sum(sum);
+  return sum;
 }
 
 }  // namespace orthofit::inline coulomb

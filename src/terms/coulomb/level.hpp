@@ -8,7 +8,7 @@
 
 #include "grid/integrator.hpp"
 #include "terms/coulomb/difference_fit.hpp"
-#include "terms/coulomb/model.hpp"
+#include "terms/coulomb/promolecule.hpp"
 
 namespace orthofit::inline coulomb {
 
@@ -44,7 +44,6 @@ class PolyLevel {
   [[nodiscard]] double inner(const Eigen::Ref<const Array>& a, const Array& b) const {
     return team_.total((a * b).sum());
   }
-  [[nodiscard]] double analytic_energy(const Density& density, double share) const;
 
   Team team_;
   const Promolecule& promolecule_;

@@ -1,6 +1,6 @@
 #include "terms/coulomb/polyatomic.hpp"
 
-#include "ladders/coulomb_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "terms/coulomb/track.hpp"
 
 namespace orthofit::inline coulomb {
@@ -83,7 +83,7 @@ std::vector<double> PolyCoulomb::coefficients(const Density& total) const {
 
 Vector PolyCoulomb::potential(const Density& total, const Matrix& points) const {
   const auto [share, difference] = level_->split(total);
-  return share * cloud_potential(context().basis().molecule(), promolecule_->clouds, points) +
+  return share * promolecule_->potential_at(points) +
          level_->fit().potential(level_->fit().coefficients(difference), points);
 }
 

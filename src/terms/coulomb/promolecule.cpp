@@ -22,6 +22,11 @@ double gaussian_potential(double exponent, double r) {
   return x < 1e-8 ? 2 * std::sqrt(exponent / pi) : std::erf(x) / r;
 }
 
+struct GaussianCloud {
+  std::vector<double> exponents;
+  Vector charges;
+};
+
 GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom, double radius) {
   GaussianCloud cloud;
   if (atom.empty()) return cloud;
@@ -52,16 +57,8 @@ GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom, double radius
       metric(i, j) = gaussian_potential(a * cloud.exponents[j] / (a + cloud.exponents[j]), 0);
   }
   const Matrix x = canonical_orthogonalizer(metric, 1e-9);
-  const Vector solution = x * (x.transpose() * projections);
-  cloud.charges.assign(solution.begin(), solution.end());
+  cloud.charges = x * (x.transpose() * projections);
   return cloud;
-}
-
-Clouds fit_clouds(const Basis& basis, const std::vector<ModelAtom>& atoms) {
-  const std::vector<double> radii = density_radii(basis, atoms, outer_electrons);
-  Clouds clouds(atoms.size());
-  parallel_for(atoms.size(), [&](int a, int) { clouds[a] = fit_cloud(basis, atoms[a], radii[a]); });
-  return clouds;
 }
 
 /// In tolerances. A product of primitives that is left out misses the whole potential of the electrons.
@@ -69,56 +66,80 @@ constexpr double pair_share = 2e-4;
 
 }  // namespace
 
-Promolecule::Promolecule(const Context& context, double tolerance)
-    : clouds(fit_clouds(context.basis(), context.atoms())),
-      ladders(context.basis().molecule(), clouds),
-      potential(ThreeCentreEngine<double>(context.basis(), pair_share * tolerance, 0, context.team())
-                    .potential(ladders.ladders, ladders.charges)),
-      self(cloud_energy(context.basis().molecule(), clouds)) {
+Promolecule::Promolecule(const Context& context, double tolerance) : threshold(pair_share * tolerance) {
+  const Basis& basis = context.basis();
+  const std::vector<double> radii = density_radii(basis, context.atoms(), outer_electrons);
+  std::vector<GaussianCloud> clouds(radii.size());
+  parallel_for(radii.size(), [&](int a, int) { clouds[a] = fit_cloud(basis, context.atoms()[a], radii[a]); });
+  std::vector<double> all;
+  for (int a = 0; a < count_of(clouds); ++a) {
+    Ladder& ladder = ladders.emplace_back(Ladder{basis.molecule()[a].position, clouds[a].exponents});
+    if (!ladder.exponents.empty()) ladder.ranges = {{0, count_of(ladder.exponents)}};
+    for (const double exponent : ladder.exponents)
+      charges.gaussians.push_back({1 / exponent, ladder.position});
+    all.insert(all.end(), clouds[a].charges.begin(), clouds[a].charges.end());
+  }
+  charges.coefficients = Vector::Map(all.data(), count_of(all));
+  potential =
+      ThreeCentreEngine<double>(basis, threshold, 0, context.team()).potential(ladders, charges.coefficients);
   context.team().sum(potential);
+  const AuxiliaryRows rows(ladders);
+  energy = rows.to_rows(charges.coefficients).dot(rows.project(charges)) / 2;
 }
 
-Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
-                              const Vector& potential) {
+ModelDensity Promolecule::model(const CoarseLevel& coarse, const MatrixRef& density,
+                                Vector projections) const {
+  const double electrons = charges.coefficients.sum();
+  const double share = electrons > 0 ? dot(density, coarse.overlap()) / electrons : 0;
+  projections -= share * coarse.project(charges);
+  Vector coefficients = coarse.solve(projections);
+  const double sum =
+      share * (dot(density, potential) - share * energy) + coarse.energy(projections, coefficients);
+  return {share, std::move(coefficients), sum};
+}
+
+Matrix Promolecule::grid_gradient(const MolecularGrid& grid, const Vector& weights) const {
+  const std::vector<int> first = ladder_offsets(ladders);
   constexpr double faded = 32;
-  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(clouds), 3));
+  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(ladders), 3));
   parallel_for(grid.batches().size(), [&](int b, int thread) {
     const auto& batch = grid.batches()[b];
     Matrix offsets(batch.size, 3);
     Array r_squared(batch.size);
     Array exponential(batch.size);
     Vector slopes(batch.size);
-    for (int atom = 0; atom < count_of(clouds); ++atom) {
-      const auto& [exponents, charges] = clouds[atom];
-      const double gap = std::max((position_of(molecule[atom]) - batch.centre).norm() - batch.radius, 0.0);
-      if (charges.empty() || exponents[0] * gap * gap > faded) continue;
-      offsets = grid.points().middleRows(batch.first, batch.size).rowwise() -
-                position_of(molecule[atom]).transpose();
+    for (int atom = 0; atom < count_of(ladders); ++atom) {
+      const std::vector<double>& exponents = ladders[atom].exponents;
+      const Point centre(ladders[atom].position.data());
+      const double gap = std::max((centre - batch.centre).norm() - batch.radius, 0.0);
+      if (exponents.empty() || exponents[0] * gap * gap > faded) continue;
+      offsets = grid.points().middleRows(batch.first, batch.size).rowwise() - centre.transpose();
       r_squared = offsets.col(0).cwiseAbs2() + offsets.col(1).cwiseAbs2() + offsets.col(2).cwiseAbs2();
       const double nearest = r_squared.minCoeff();
       slopes.setZero();
-      for (int k = 0; k < count_of(charges) && exponents[k] * nearest < faded; ++k) {
+      for (int k = 0; k < count_of(exponents) && exponents[k] * nearest < faded; ++k) {
         scaled_exp(-exponents[k], r_squared.data(), batch.size, exponential.data());
-        add_scaled(batch.size, 2 * exponents[k] * charges[k] * std::pow(exponents[k] / pi, 1.5),
-                   exponential.data(), slopes.data());
+        add_scaled(
+            batch.size,
+            2 * exponents[k] * charges.coefficients(first[atom] + k) * std::pow(exponents[k] / pi, 1.5),
+            exponential.data(), slopes.data());
       }
       sums[thread].row(atom) +=
-          potential.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
+          weights.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
     }
   });
   return sum_of(std::move(sums));
 }
 
-Vector cloud_potential(const Molecule& molecule, const Clouds& clouds, const MatrixRef& points) {
-  Vector potential = Vector::Zero(points.rows());
+Vector Promolecule::potential_at(const MatrixRef& points) const {
+  Vector values = Vector::Zero(points.rows());
   parallel_for(points.rows(), [&](int i, int) {
-    for (int atom = 0; atom < count_of(clouds); ++atom) {
-      const double r = (points.row(i).transpose() - position_of(molecule[atom])).norm();
-      for (int k = 0; k < count_of(clouds[atom].charges); ++k)
-        potential[i] += clouds[atom].charges[k] * gaussian_potential(clouds[atom].exponents[k], r);
-    }
+    for (Index k = 0; const auto& [inverse, position] : charges.gaussians)
+      values[i] +=
+          charges.coefficients(k++) *
+          gaussian_potential(1 / inverse, (points.row(i).transpose() - Point(position.data())).norm());
   });
-  return potential;
+  return values;
 }
 
 }  // namespace orthofit::inline coulomb

@@ -2,29 +2,41 @@
 // cores, and nearly all of the energy, off the grid.
 #pragma once
 
-#include "context/context.hpp"
 #include "grid/molecular_grid.hpp"
-#include "integrals/clouds.hpp"
+#include "integrals/contracted/ladder.hpp"
+#include "ladders/contracted_fit.hpp"
 
 namespace orthofit::inline coulomb {
 
-/// Even-tempered Gaussians fitted to each model atom in the Coulomb metric. All settings share it.
+/// A density whose Coulomb terms are analytic: m = s p + the coarse level's fit to rho - s p. Exactly,
+/// (rho|rho)/2 = (rho|m) - (m|m)/2 + (rho - m|rho - m)/2.
+struct ModelDensity {
+  double share;         ///< s
+  Vector coefficients;  ///< Of the coarse level's functions.
+  double energy;        ///< (rho|m) - (m|m)/2
+};
+
+/// p: even-tempered Gaussians fitted to each model atom in the Coulomb metric. All settings share it.
 struct Promolecule {
   /// The tolerance is that of the fit, in Eh per atom.
   Promolecule(const Context& context, double tolerance);
 
-  Clouds clouds;
-  CloudLadders ladders;
+  /// `projections` are those of the density on the coarse level.
+  [[nodiscard]] ModelDensity model(const CoarseLevel& coarse, const MatrixRef& density,
+                                   Vector projections) const;
+  /// The derivative of sum(weights * p) by the positions of the atoms (rows), on this rank's fixed points.
+  [[nodiscard]] Matrix grid_gradient(const MolecularGrid& grid, const Vector& weights) const;
+  /// At points (rows).
+  [[nodiscard]] Vector potential_at(const MatrixRef& points) const;
+
+  Ladders ladders;
+  Charges charges;   ///< The same functions, with the charge of each.
+  double threshold;  ///< For products of primitives.
   Matrix potential;
-  CloudEnergy self;
+  double energy = 0;  ///< (p|p)/2
 };
 
-/// The derivative of sum(potential * density) by the positions of the atoms (rows), on this rank's fixed
-/// points.
-Matrix cloud_density_gradient(const Molecule& molecule, const Clouds& clouds, const MolecularGrid& grid,
-                              const Vector& potential);
-
-/// Their potential at points (rows).
-Vector cloud_potential(const Molecule& molecule, const Clouds& clouds, const MatrixRef& points);
+/// The density sum_P coefficients[P] P on the points of a grid.
+Array ladder_density(const Ladders& ladders, const Vector& coefficients, const MolecularGrid& grid);
 
 }  // namespace orthofit::inline coulomb

@@ -45,7 +45,7 @@ void CoulombTrack::start(const std::vector<Density>& densities) {
   const Vector zero = Vector::Zero(coarse_.size());
   for (const Density& density : densities) {
     const ModelDensity model =
-        fit_model(promolecule, coarse_, density.matrix(), coarse_.project(density.matrix()));
+        promolecule.model(coarse_, density.matrix(), coarse_.project(density.matrix()));
     if (parts_.empty()) energy_ = model.energy;
     parts_.push_back(
         {density, model.share * promolecule.potential + coarse_.potential(model.coefficients), zero, zero});

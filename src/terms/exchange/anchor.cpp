@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "ladders/exchange_ladders.hpp"
+#include "ladders/generators.hpp"
 
 namespace orthofit::inline exchange {
 namespace {

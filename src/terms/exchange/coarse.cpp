@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "ladders/exchange_ladders.hpp"
-#include "ladders/precision.hpp"
+#include "ladders/generators.hpp"
+#include "ladders/scales.hpp"
 
 namespace orthofit::inline exchange {
 namespace {

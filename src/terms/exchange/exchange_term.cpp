@@ -1,6 +1,6 @@
 #include "terms/exchange/exchange_term.hpp"
 
-#include "ladders/exchange_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit::inline exchange {

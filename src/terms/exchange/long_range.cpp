@@ -4,7 +4,7 @@
 #include <map>
 
 #include "integrals/tensor/kernels.hpp"
-#include "ladders/exchange_ladders.hpp"
+#include "ladders/generators.hpp"
 #include "ladders/scales.hpp"
 
 namespace orthofit::inline exchange {
