@@ -185,6 +185,34 @@ UNSEEN = [
     System("caged Be", on_axis(("Be", 0)) + octahedral("He", 1.3), "cc-pVDZ", charge=2),
 ]
 
+# Densities that no free atom foretells.
+DEMANDING = [
+    # Rydberg and dipole-bound states
+    replace(atom("Be", "aug-cc-pVTZ", multiplicity=5, method="camb3lyp"), name="core-excited Be"),
+    replace(atom("Ne", "aug-cc-pVDZ", multiplicity=3, method="wb97x", remote=2), name="Rydberg Ne"),
+    System("ammonium radical", on_axis(("N", 0)) + tetrahedral("H", 1.04), "aug-cc-pVDZ", multiplicity=2, remote=2),
+    System("Rydberg H3", ring("H", 3, 0.5), "aug-cc-pVTZ", multiplicity=2, method="lc_wpbe", remote=1),
+    System("oxonium radical", on_axis(("O", 0.3)) + ring("H", 3, 0.97), "6-31++G**", multiplicity=2, method="pbe0"),
+    System("dipole-bound HCN", on_axis(("H", -1.06), ("C", 0), ("N", 1.14)), "6-31+G*", charge=-1, multiplicity=2, remote=6),
+    System("dipole-bound LiOH", on_axis(("Li", -1.6), ("O", 0), ("H", 0.95)), "6-31+G*", charge=-1, multiplicity=2, remote=3),
+    # High spin
+    diatomic("He", "Li", 2.0, "aug-cc-pVTZ", multiplicity=4),
+    System("quartet H3", zmatrix("H; H 1 1.6; H 1 1.8 2 100"), "aug-cc-pVTZ", multiplicity=4),
+    System("triplet He3", on_axis(("He", -1.05), ("He", 0), ("He", 2.2)), "aug-cc-pVDZ", multiplicity=3),
+    System("quartet Na3", ring("Na", 3, 2.5), "def2-SVP", multiplicity=4, method="wb97x"),
+    System("FeF3", on_axis(("Fe", 0)) + ring("F", 3, 1.76), "def2-SVP", multiplicity=6),
+    # Smearing
+    System("smeared Na3", zmatrix("Na; Na 1 3.3; Na 1 3.4 2 70"), "6-31+G*", multiplicity=2, smearing=0.015),
+    System("smeared Be3", ring("Be", 3, 1.28), "cc-pVDZ", smearing=0.03),
+    System("smeared Al3", zmatrix("Al; Al 1 2.5; Al 1 2.6 2 62"), "def2-SVP", multiplicity=2, method="pbe0", smearing=0.01),
+    System("smeared ozone", zmatrix("O; O 1 1.27; O 1 1.27 2 117"), "6-31G*", smearing=0.08),
+    # Range separation on anions
+    replace(atom("H", "aug-cc-pVQZ", charge=-1, method="lc_wpbe"), name="hydride"),
+    diatomic("O", "H", 0.97, "aug-cc-pVTZ", charge=-1, method="wb97"),
+    System("nitrite", zmatrix("N; O 1 1.26; O 1 1.26 2 116"), "aug-cc-pVDZ", charge=-1, method="camb3lyp"),
+    System("LiH2-", on_axis(("H", -1.74), ("Li", 0), ("H", 1.74)), "aug-cc-pVDZ", charge=-1, method="wb97x"),
+]
+
 RANGE_SEPARATED = ("camb3lyp", "wb97x", "hse06", "lc_wpbe", "wb97")
 # No constant of the long-range fit was chosen on these.
 RANGES = [

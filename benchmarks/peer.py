@@ -26,10 +26,14 @@ def basis_text(name: str, symbol: str) -> str:
 
 
 def basis(name: str, system: System) -> dict[str, Any]:
-    return {
+    shells = {
         label(symbol): gto.basis.parse(basis_text(name, symbol).split("\nECP")[0])
         for symbol in dict(system.atoms)
     }
+    first = shells[label(system.atoms[0][0])]
+    widest = min(row[0] for shell in first for row in shell[1:])
+    first += [[momentum, [widest / 3**k, 1.0]] for momentum in (0, 1) for k in range(1, system.remote + 1)]
+    return shells
 
 
 def molecule(system: System) -> Any:

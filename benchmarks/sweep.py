@@ -8,7 +8,7 @@ from benchmarks import (
     libxc,
     limits,
     optimisation,
-    orbital_energies,
+    promise,
     pseudopotentials,
     ranks,
     stateless,
@@ -23,7 +23,7 @@ def main() -> int:
         "pseudopotentials": pseudopotentials.check_all,
         "states": states.check_all,
         "optimisation": optimisation.check_all,
-        "orbitals": orbital_energies.check,
+        "promise": promise.check,
         "ranks": ranks.agreement,
     }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)

@@ -25,6 +25,8 @@ class System:
     multiplicity: int = 1
     method: str = "hf"
     cartesian: bool = False
+    smearing: float = 0.0  # Eh; through PySCF alone
+    remote: int = 0  # s and p shells beyond the basis on the first atom, each a third of the last exponent
 
     def xyz(self) -> str:
         rows = [f"{symbol} {x:.12f} {y:.12f} {z:.12f}" for symbol, (x, y, z) in self.atoms]

@@ -37,6 +37,7 @@ struct Context::Shared {
   std::mutex mutex;
   std::vector<ModelAtom> atoms;
   Matrix overlap;
+  std::optional<PointGroup> point_group;
 };
 
 Context::Context(Basis basis, Resources resources, Team team, Convention convention, bool memory_is_hint)
@@ -62,6 +63,12 @@ const Matrix& Context::overlap() const {
   const std::lock_guard lock(shared_->mutex);
   if (shared_->overlap.size() == 0) shared_->overlap = overlap_matrix(basis());
   return shared_->overlap;
+}
+
+const PointGroup& Context::point_group() const {
+  const std::lock_guard lock(shared_->mutex);
+  if (!shared_->point_group) shared_->point_group.emplace(basis());
+  return *shared_->point_group;
 }
 
 Context Context::with_fresh_budget() const {

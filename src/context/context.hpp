@@ -3,6 +3,7 @@
 
 #include "orbitals/densities.hpp"
 #include "orbitals/model_atom.hpp"
+#include "orbitals/point_group.hpp"
 #include "orthofit/orbitals/convention.hpp"
 #include "support/memory.hpp"
 #include "support/team.hpp"
@@ -19,10 +20,11 @@ class Context {
 
   [[nodiscard]] const Basis& basis() const;
   [[nodiscard]] int atom_count() const { return count_of(basis().molecule()); }
-  // These two are made when they are first asked for.
+  // These three are made when they are first asked for.
   [[nodiscard]] const std::vector<ModelAtom>& atoms() const;
   [[nodiscard]] const Matrix& overlap() const;
 
+  [[nodiscard]] const PointGroup& point_group() const;
   [[nodiscard]] const Team& team() const { return team_; }
   /// For a ThreadScope.
   [[nodiscard]] int threads() const { return threads_; }

@@ -6,6 +6,18 @@
 
 namespace orthofit::inline fit {
 
+namespace {
+
+/// Of the orbital gradient. An anchor's own rounding is about this large.
+constexpr double least_drift = 2e-8;
+/// A step is about as large as the drift once it adds this share to it. Further ones would gain nothing.
+constexpr double spent_share = 0.01;
+/// The long-range fit gets finer in a refinement if it has more than this share of the error.
+constexpr double long_range_blame = 0.2;
+constexpr int top_long_range_level = 3;
+
+}  // namespace
+
 Anchored::Anchored(std::shared_ptr<const Fit> fit, const Method& method)
     : fit_(std::move(fit)),
       built_for_(method),
@@ -20,6 +32,18 @@ void Anchored::set_share(double whole) {
 Track& Anchored::track(int role) {
   if (!tracks_.at(role)) tracks_.at(role) = terms_.each.at(role)->track();
   return *tracks_.at(role);
+}
+
+bool Anchored::has_drifted(int role, const Track& track) const {
+  const auto [gathered, last] = track.drift();
+  if (!convergence_ && last > spent_share * gathered) return false;
+  return std::abs(terms_.weight(role)) * gathered > std::max(convergence_.value_or(0), least_drift);
+}
+
+bool Anchored::is_due(int role, const Track& track) const {
+  const auto [gathered, last] = track.drift();
+  return must_settle_ || last <= spent_share * gathered ||
+         std::abs(terms_.weight(role)) * last < convergence_.value_or(0);
 }
 
 void Anchored::prepare() {
@@ -57,12 +81,15 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     std::unique_ptr<Track> own = std::move(tracks_.at(role));
     own->step(given, must_settle_);
     near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
-    if (near && !own->accurate()) {
+    if ((near && !own->accurate()) || (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
       own->anchor(given);
       anchored = true;
     }
-    accurate = accurate && own->accurate();
+    accurate = accurate && own->accurate() && !has_drifted(role, *own);
     results.at(role) = own->potential(given);
+    // The sets of one or two atoms have their symmetry by construction.
+    if (fit_ && (!fit_->fits_any_exchange() || role == Terms::long_range) && role != Terms::functional)
+      fit_->context().point_group().impose(given, results.at(role).matrices);
     tracks_.at(role) = std::move(own);
     if (role != Terms::functional) seconds_ += stopwatch.seconds();
   }
@@ -120,7 +147,10 @@ Review Anchored::review(const std::string& obstacle) {
   if (!obstacle.empty()) return result;
 
   const Density total = last_[Terms::coulomb].total();
-  const FitRequest request = fit_->request();
+  FitRequest request = fit_->request();
+  if (std::abs(terms_.weight(Terms::long_range)) * errors_[Terms::long_range].value_or(0) >
+      long_range_blame * result.error)
+    request.long_range_level = std::min(request.long_range_level + 1, top_long_range_level);
   Context context = fit_->context();
   const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
   tracks_ = {};

@@ -28,6 +28,10 @@ class Anchored {
   /// The share of the whole K, for a host that names it only when it asks for the error.
   void set_share(double whole);
 
+  /// The norm of the orbital gradient at which the host stops. A result is settled only once the coarse
+  /// levels have put less than that into it. Without one, the host's steps tell how far it goes.
+  void set_convergence(double gradient) { convergence_ = gradient; }
+
   /// Sets up all terms ahead of the first build, but for K, which a host may never ask for.
   void prepare();
   /// One iteration, of the weighted sum of the terms.
@@ -58,6 +62,9 @@ class Anchored {
  private:
   void refine(const Context& context, const FitRequest& request, double planned, const Matrix& density);
   Track& track(int role);
+  [[nodiscard]] bool has_drifted(int role, const Track& track) const;
+  /// Whether one that has should anchor now, and not after further steps.
+  [[nodiscard]] bool is_due(int role, const Track& track) const;
 
   std::shared_ptr<const Fit> fit_;
   Method built_for_;  ///< Before any set_share().
@@ -66,6 +73,7 @@ class Anchored {
   ByRole<std::unique_ptr<Track>> tracks_;
   ByRole<Densities> last_;
   ByRole<std::optional<double>> errors_;
+  std::optional<double> convergence_;
   bool adopted_ = false;
   bool settled_ = false;
   bool must_settle_ = false;

@@ -15,9 +15,12 @@ CoulombFit make_fit(const Basis& orbitals, const FitOptions& options, const Team
 
 std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
 
-void build_with(const Term& term, std::span<const BuildJob> jobs) {
+void build_with(const Fit& fit, const Term& term, std::span<const BuildJob> jobs) {
   const Densities densities = read_jobs(term.context(), jobs);
-  if (!jobs.empty()) write_results(term.context(), term.evaluate(densities).matrices, jobs);
+  if (jobs.empty()) return;
+  Matrices results = term.evaluate(densities).matrices;
+  if (fit.request().symmetric) fit.context().point_group().impose(densities, results);
+  write_results(term.context(), results, jobs);
 }
 
 /// A query on one density, whose answer all ranks get alike.
@@ -31,6 +34,15 @@ auto ask(const Fit& fit, DensityView density, const Query& query) {
       fit.context().team().agree(result);
     }
     return result;
+  });
+}
+
+template <class Query>
+std::vector<double> ask_gradient(const Fit& fit, DensityView density, const Query& query) {
+  return ask(fit, density, [&](const Density& d) {
+    Matrix gradient = query({{d}});
+    fit.context().point_group().impose_on_gradient({{d}}, gradient);
+    return flatten(gradient.transpose());
   });
 }
 
@@ -62,8 +74,8 @@ bool CoulombFit::fits_exchange() const { return state_->fit->fits_any_exchange()
 double CoulombFit::error_estimate() const { return state_->fit->coulomb().expected_error(); }
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  build_with(state_->fit->exchange(), exchange);
-  build_with(state_->fit->coulomb(), coulomb);
+  build_with(*state_->fit, state_->fit->exchange(), exchange);
+  build_with(*state_->fit, state_->fit->coulomb(), coulomb);
 }
 
 bool CoulombFit::fits_long_range(double omega) const {
@@ -73,7 +85,7 @@ bool CoulombFit::fits_long_range(double omega) const {
 void CoulombFit::build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind) const {
   host_call(state_->fit->context(), [&] {
     check_jobs({}, jobs);
-    build_with(*state_->fit->long_range(omega, kind), jobs);
+    build_with(*state_->fit, *state_->fit->long_range(omega, kind), jobs);
   });
 }
 
@@ -98,16 +110,13 @@ Refinement CoulombFit::refined(DensityView alpha, DensityView beta, double excha
 }
 
 std::vector<double> CoulombFit::coulomb_gradient(DensityView density) const {
-  return ask(*state_->fit, density,
-             [&](const Density& d) { return flatten(state_->fit->coulomb().gradient({{d}}).transpose()); });
+  return ask_gradient(*state_->fit, density,
+                      [&](const Densities& d) { return state_->fit->coulomb().gradient(d); });
 }
 
 std::vector<double> CoulombFit::exchange_gradient(DensityView density, double omega) const {
-  const Fit& fit = *state_->fit;
-  return ask(fit, density, [&](const Density& d) {
-    const LongRangeExchange long_range(fit.context(), fit.request().tolerance, omega, 0);
-    return flatten((omega == 0 ? fit.exchange() : long_range).gradient({{d}}).transpose());
-  });
+  return ask_gradient(*state_->fit, density,
+                      [&](const Densities& d) { return state_->fit->exchange_gradient(d, omega); });
 }
 
 std::vector<double> CoulombFit::coefficients(DensityView density) const {

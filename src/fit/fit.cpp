@@ -92,8 +92,14 @@ std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
   if (long_range_ && omega_ == omega && long_range_->fitted() == fitted) return long_range_;
   const double share = request_.expected.whole == 0 ? 1 : fits_any_exchange() ? 0.5 : long_range_share;
   omega_ = omega;
-  return long_range_ = fitted ? std::make_shared<LongRangeExchange>(context_, tolerance, omega, share)
+  return long_range_ = fitted ? std::make_shared<LongRangeExchange>(context_, tolerance, omega,
+                                                                    long_range_level(), share)
                               : exact_exchange(context_, tolerance, omega, share);
+}
+
+Matrix Fit::exchange_gradient(const Densities& densities, double omega) const {
+  const LongRangeExchange long_range(context_, request_.tolerance, omega, long_range_level(), 0);
+  return (omega == 0 ? exchange() : long_range).gradient(densities);
 }
 
 Terms Fit::terms(const Method& method) const {

@@ -16,6 +16,10 @@ struct FitRequest {
   Method expected = {1, 1};                     ///< The terms that may be asked for, which share the memory.
   bool certain = false;                         ///< An SCF will ask for all of them.
   std::shared_ptr<const SharedPlan> plan = {};  ///< For a diatomic, in place of a plan of its own.
+  int long_range_level = 0;                     ///< Beyond the usual one.
+  /// Whether a stateless result keeps the symmetry of its density, at the price of being linear only to the
+  /// fit's error.
+  bool symmetric = false;
 };
 
 class Fit {
@@ -37,11 +41,17 @@ class Fit {
   /// Only the last one that was asked for is kept.
   [[nodiscard]] std::shared_ptr<const Term> long_range(double omega, Exchange kind) const;
 
+  /// Of any omega, fitted or not; zero stands for the whole K.
+  [[nodiscard]] Matrix exchange_gradient(const Densities& densities, double omega) const;
   [[nodiscard]] Terms terms(const Method& method) const;
 
  private:
   void make_axial(const Matrix& density);
   void make_polyatomic();
+  /// An atom of a diatomic gets no help from many neighbours, and complete ladders cost little there.
+  [[nodiscard]] int long_range_level() const {
+    return request_.long_range_level + (fits_any_exchange() ? 1 : 0);
+  }
 
   Context context_;
   FitRequest request_;

@@ -54,31 +54,35 @@ std::pair<std::shared_ptr<const Fit>, double> refined_fit(const std::shared_ptr<
   });
 }
 
-Anchored start_iterations(const std::shared_ptr<const Fit>& fit, Exchange exchange) {
+Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& method) {
   return host_call(fit->context(), [&] {
-    fit->context().team().require_same(Fingerprint(exchange), "the kind of exchange");
-    Anchored anchored(fit, {.whole = 1, .exchange = exchange});
+    fit->context().team().require_same(Fingerprint(method.exchange), "the kind of exchange");
+    Anchored anchored(fit, method);
     anchored.prepare();
     return anchored;
   });
 }
 
-void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) {
+void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+             std::span<const BuildJob> long_range) {
   const Context& context = anchored.fit()->context();
   host_call(context, [&] {
     if (coulomb.empty() || coulomb.size() > 2 || exchange.size() > 2)
       throw InputError("density: an iteration takes the total density, or those of the two spins");
     check_jobs(context.basis().size(), coulomb, exchange);
     const Densities for_coulomb = read_jobs(context, coulomb);
-    std::vector<Density> spins = read_jobs(context, exchange).each;
+    std::vector<Density> spins = read_jobs(context, exchange.empty() ? long_range : exchange).each;
     // Hosts give a closed shell's K either the total density or that of one spin.
     const Matrix& first = for_coulomb.each[0].matrix();
     const bool total = spins.size() == 1 && coulomb.size() == 1 &&
                        dot(spins[0].matrix(), first) > 0.75 * first.squaredNorm();
     if (total) spins[0] = Density(spins[0].matrix() / 2);
-    const auto results = anchored.build_each({for_coulomb, Densities::of_spins(std::move(spins))});
+    const Densities channels = Densities::of_spins(std::move(spins));
+    const auto results = anchored.build_each({for_coulomb, exchange.empty() ? Densities() : channels,
+                                              long_range.empty() ? Densities() : channels});
     write_results(context, results[Terms::coulomb].matrices, coulomb);
     write_results(context, results[Terms::exchange].matrices, exchange, total ? 2 : 1);
+    write_results(context, results[Terms::long_range].matrices, long_range, total ? 2 : 1);
   });
 }
 

@@ -32,8 +32,10 @@ CoulombFit front_of(std::shared_ptr<const Fit> fit);
 std::pair<std::shared_ptr<const Fit>, double> refined_fit(const std::shared_ptr<const Fit>& fit,
                                                           std::span<const DensityView> densities,
                                                           double exchange_share);
-Anchored start_iterations(const std::shared_ptr<const Fit>& fit, Exchange exchange);
-void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange);
+Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& method);
+/// The long-range jobs have the densities of those of K, if there are any of both.
+void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+             std::span<const BuildJob> long_range = {});
 double last_error(Anchored& anchored, double exchange_share);
 
 }  // namespace orthofit::inline fit

@@ -10,7 +10,8 @@ struct IterativeFit::State {
 };
 
 IterativeFit::IterativeFit(const CoulombFit& fit, Exchange exchange)
-    : state_(std::make_unique<State>(State{start_iterations(fit.state_->fit, exchange)})) {}
+    : state_(std::make_unique<State>(
+          State{start_iterations(fit.state_->fit, {.whole = 1, .exchange = exchange})})) {}
 
 IterativeFit::IterativeFit(IterativeFit&& other) noexcept = default;
 IterativeFit& IterativeFit::operator=(IterativeFit&& other) noexcept = default;

@@ -50,8 +50,9 @@ Ladder ladder_for(const Atom& atom, const Scales& scales, int degree) {
   int rungs = 0;
   for (int l = 0; l <= degree; ++l) {
     const Span& span = shape.spans[l];
-    const double widest =
+    double widest =
         std::clamp(span.diffuse * scales.widest, span.least * scales.outer, span.first * scales.outer);
+    if (scales.remote() && l <= 2) widest = std::min(widest, scales.widest_product(l));
     const double tightest = std::min(span.last * (l == 0 ? scales.core : scales.inner), 2 * scales.tightest);
     if (l == 0) lowest = rung(widest);
     const int first = rung(widest) - lowest;

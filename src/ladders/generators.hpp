@@ -2,8 +2,8 @@
 // atoms.
 #pragma once
 
+#include "context/context.hpp"
 #include "integrals/contracted/ladder.hpp"
-#include "orbitals/model_atom.hpp"
 
 namespace orthofit::inline ladders {
 
@@ -13,9 +13,22 @@ inline constexpr int top_grade = 4;
 /// The grade that, corrected by the sets, meets a tolerance on most atoms.
 int grade_for(double tolerance);
 
+/// The products that a ladder covers, beside those of ordinary occupied orbitals.
+struct Cover {
+  bool diffuse = false;  ///< Of occupied orbitals that are far wider than those of the free atoms.
+  bool empty = false;    ///< Of an occupied orbital with any function of the basis.
+};
+
+/// Whether D = L L^T needs Cover::diffuse. Such an orbital shows by its low kinetic energy.
+bool is_diffuse(const Context& context, const Matrix& orbitals);
+
 /// Even-tempered shells of one primitive each, at the grade given for each atom.
 Basis exchange_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms,
-                       const std::vector<int>& grades);
+                       const std::vector<int>& grades, Cover cover = {});
+
+/// For the operator erf(omega r)/r. They cover every product of the basis, whatever is occupied, and each
+/// level from 1 on is denser.
+Basis complete_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms, double omega, int level);
 
 /// For the coarse level of J: one even-tempered ladder on each atom, with no l above `degree`.
 Ladders generate_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms, int degree = max_ladder_l);

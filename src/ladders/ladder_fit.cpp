@@ -43,6 +43,16 @@ Vector LadderFit::Metric::solve(Eigen::Ref<Matrix> columns) const {
   return energies + space_.damping * columns.colwise().squaredNorm().transpose();
 }
 
+Index LadderFit::Metric::whiten(Eigen::Ref<Matrix> columns) const {
+  if (factor_.size() == 0) {
+    const Index rows = std::min(space_.whitening.rows(), columns.rows());
+    columns.topRows(rows) = space_.whitening.topRows(rows) * columns;
+    return rows;
+  }
+  factor_.forward(columns);
+  return columns.rows();
+}
+
 Matrix LadderFit::Metric::whitening(const Team& team) const {
   Matrix whitening = Matrix::Zero(factor_.size(), factor_.size());
   const auto [first, count] = team.part(factor_.size());

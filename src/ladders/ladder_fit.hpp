@@ -29,12 +29,15 @@ struct FittedDensities {
   std::vector<double> scales;    ///< Each function is multiplied by this.
 };
 
+/// What a fit of the products gives of K: nothing, K L, or all of it.
+enum class Action { none, occupied, whole };
+
 /// The fit of every product of two columns of L. For D = L L^T it gives all that an SCF needs of K (Manzer,
 /// Horn, Mardirossian and Head-Gordon, "Fast, accurate evaluation of exact exchange: the occ-RI-K
 /// algorithm").
 struct PairFit {
   double trace;              ///< tr(DK).
-  Matrix action;             ///< K L, if it was asked for.
+  Matrix action;             ///< As it was asked for.
   FittedDensities products;  ///< By product_index.
   Budget::Claim memory = {};
 };
@@ -64,7 +67,7 @@ class LadderFit {
   /// Goes through the orbitals in as few batches as the memory allows; each batch makes all integrals anew.
   /// The ranks must give the very same orbitals. `work` names the caller in a MemoryError.
   [[nodiscard]] PairFit products(const Matrix& orbitals, std::string_view work,
-                                 bool with_action = true) const;
+                                 Action action = Action::occupied) const;
   /// The derivative of tr(DK)/2 at fixed D = L L^T, from three-centre integrals alone: atoms x 3.
   [[nodiscard]] Matrix gradient(const Matrix& orbitals) const;
 
@@ -93,6 +96,8 @@ class LadderFit::Metric {
 
   /// Turns integrals (columns) into coefficients, and returns the energy of each.
   [[nodiscard]] Vector solve(Eigen::Ref<Matrix> columns) const;
+  /// Multiplies integrals (columns) by W. Returns the rows that hold the result.
+  Index whiten(Eigen::Ref<Matrix> columns) const;
   /// W, such that W^T W is the inverse.
   [[nodiscard]] Matrix whitening(const Team& team) const;
 

@@ -1,4 +1,6 @@
 // The ranks share out the rows, and for the solve the products.
+#include <utility>
+
 #include "ladders/ladder_fit.hpp"
 
 #include "support/parallel.hpp"
@@ -13,8 +15,8 @@ constexpr Index ample_batch = 48;
 constexpr Index chunk_products = 128;
 
 double fixed_bytes(const OrbitalPairs& pairs, const AuxiliaryRows& rows, Index orbitals) {
-  const Index doubles =
-      rows.most_rows() * pairs.columns() + thread_count() * orbitals * (rows.size() + pairs.functions());
+  const Index doubles = rows.most_rows() * pairs.columns() +
+                        thread_count() * (orbitals * rows.size() + pairs.functions() * pairs.functions());
   return pairs.bytes() + PackedCholesky::bytes_needed(rows.size()) +
          static_cast<double>(8 * doubles + 2 * rows.size() * orbitals * (orbitals + 1));
 }
@@ -51,14 +53,39 @@ Vector solve(const auto& metric, Matrix& products, const Team& team) {
   return energies;
 }
 
+/// Adds the K of `count` orbitals to the upper triangles. `half` holds this rank's rows of (P|i mu), orbital
+/// under orbital, and is lost.
+void add_squares(const auto& metric, const std::vector<AuxiliaryRows::Slab>& slabs, Index rows,
+                 MatrixView half, Index count, const Team& team, std::vector<Matrix>& sums) {
+  const Index height = half.rows() / count;
+  const auto add = [&](Eigen::Ref<Matrix> block, int thread) {
+    sums[thread].selfadjointView<Eigen::Upper>().rankUpdate(block.topRows(metric.whiten(block)).transpose());
+  };
+  if (team.alone())
+    return parallel_for(count,
+                        [&](Index i, int thread) { add(half.middleRows(i * height, height), thread); });
+  Matrices own;
+  for (Index i = 0; i < count; ++i) {
+    Matrix block = Matrix::Zero(rows, half.cols());
+    for (Index row = i * height; const AuxiliaryRows::Slab& slab : slabs)
+      block.middleRows(slab.first, slab.rows) =
+          half.middleRows(std::exchange(row, row + slab.rows), slab.rows);
+    team.sum(block);
+    if (i % team.size() == team.rank()) own.push_back(std::move(block));
+    if ((i + 1) % (Index{team.size()} * thread_count()) != 0 && i + 1 < count) continue;
+    parallel_for(own.size(), [&](int k, int thread) { add(own[k], thread); });
+    own.clear();
+  }
+}
+
 }  // namespace
 
-PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, bool with_action) const {
+PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, Action action) const {
   const AuxiliaryRows& rows = space_.rows;
   const Team& team = context_.team();
   const Index n = orbitals.rows();
   const Index count = orbitals.cols();
-  if (count == 0) return {0, orbitals, densities({})};
+  if (count == 0) return {0, Matrix::Zero(n, action == Action::whole ? n : 0), densities({})};
   const auto index = [&](Index i, Index j) { return product_index(i, j, count); };
   const Index most = batch_size(pairs_, rows, count, context_.budget().room(), team.size());
   const Index batches = (count + most - 1) / most;
@@ -75,7 +102,7 @@ PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, bool 
   MatrixOf<float>& coefficients = fit.products.coefficients;
   Matrix integrals;
   Matrix half = large_matrix<double>(height, longest * n);
-  auto actions = per_thread<Matrix>(Matrix::Zero(n, count));
+  auto actions = per_thread<Matrix>(Matrix::Zero(n, action == Action::whole ? n : count));
   for (Index batch = 0; batch < batches; ++batch) {
     const Index first = batch * count / batches;
     const Index last = (batch + 1) * count / batches;
@@ -105,7 +132,10 @@ PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, bool 
     coefficients.middleCols(start, products.cols()) = rounded<float>(products);
     fit.trace += 2 * energies.sum();
     for (Index i = first; i < last; ++i) fit.trace -= energies[index(i, i) - start];
-    parallel_for(with_action ? last - first : 0, [&](Index k, int thread) {
+    if (action == Action::whole)
+      add_squares(metric, slabs, rows.size(), {half.data(), height * (last - first), n}, last - first, team,
+                  actions);
+    parallel_for(action == Action::occupied ? last - first : 0, [&](Index k, int thread) {
       Matrix partners(height, count);
       for (Index row = 0; const AuxiliaryRows::Slab& slab : slabs) {
         for (Index j = 0; j < count; ++j)
@@ -118,6 +148,7 @@ PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, bool 
   }
   fit.action = sum_of(std::move(actions));
   team.sum(fit.action);
+  if (action == Action::whole) fit.action.triangularView<Eigen::StrictlyLower>() = fit.action.transpose();
   working.reset();
   fit.memory = context_.budget().borrow(4.0 * static_cast<double>(coefficients.size()), work);
   return fit;

@@ -188,7 +188,7 @@ Matrix LadderFit::gradient(const Matrix& orbitals) const {
   const Index count = orbitals.cols();
   Matrix gradient = Matrix::Zero(context_.atom_count(), 3);
   if (count == 0) return gradient;
-  const PairFit fit = products(orbitals, work, false);
+  const PairFit fit = products(orbitals, work, Action::none);
   const Index doubles =
       std::max(rows.size() * rows.size(), rows.most_rows() * count * (count + pairs_.functions()));
   const Budget::Claim memory =

@@ -36,7 +36,8 @@ Scales scales_of(const Basis& basis, int atom, const ModelAtom& orbitals) {
     if (square > least_polarisable) scales.inner = std::max(scales.inner, exponent);
     scales.core = std::max(scales.core, exponent);
   }
-  if (!std::isfinite(scales.outer)) scales.outer = std::max(ghost_scale, scales.widest);
+  if (!std::isfinite(scales.outer))
+    scales.outer = std::max(ghost_scale, scales.tightest > 0 ? scales.widest : 0);
   scales.inner = std::max(scales.inner, scales.outer);
   scales.core = std::max(scales.core, scales.inner);
   return scales;

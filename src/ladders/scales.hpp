@@ -15,6 +15,11 @@ struct Scales {
   double inner = 0;          ///< With the highest kinetic energy of an orbital that bonds can polarise.
   double core = 0;           ///< With the highest of all.
   int basis_l = 0;
+
+  /// Whether the basis reaches far beyond an augmented one, as those for Rydberg and dipole-bound states do.
+  [[nodiscard]] bool remote() const { return widest < 0.015 * outer; }
+  /// The least exponent that products of the widest functions call for. Between two atoms they have any l.
+  [[nodiscard]] double widest_product(int l) const { return 1.4 * widest * (1 + l / 3.0); }
 };
 
 /// The exponent of the Gaussian with the orbital's kinetic energy.

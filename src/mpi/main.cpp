@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "cli/early_check.hpp"
 #include "cli/program.hpp"
 
 namespace {

@@ -28,7 +28,10 @@ std::vector<double> shell_amplitudes(const Basis& basis, const std::vector<Model
 std::vector<double> density_radii(const Basis& basis, const std::vector<ModelAtom>& atoms, double electrons) {
   constexpr double step = 0.03;
   constexpr double occupation = 0.2;  // of a shell at its full amplitude, beyond the free atom
-  const Array r = 3 * (step * Array::LinSpaced(110, 0, 109)).exp();
+  int count = 110;                    // to 80 bohr
+  for (const Shell& shell : basis.shells())
+    count = std::max(count, static_cast<int>(std::log(1.5 / std::sqrt(effective_exponent(shell))) / step));
+  const Array r = 3 * (step * Array::LinSpaced(count, 0, count - 1)).exp();
   std::vector<Array> densities;  // times 4 pi
   densities.reserve(atoms.size());
   for (const ModelAtom& atom : atoms) densities.emplace_back(4 * pi * radial_density(basis, atom, r));

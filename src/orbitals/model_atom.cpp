@@ -123,27 +123,15 @@ ModelAtom solve(const Basis& basis, int atom, const std::vector<int>& shells) {
   return orbitals;
 }
 
-bool same_atom(const Basis& basis, int a, int b, const std::vector<std::vector<int>>& shells) {
-  const auto same_shell = [&](int s, int t) {
-    const Shell& x = basis.shells()[s];
-    const Shell& y = basis.shells()[t];
-    return x.l == y.l && x.slater_n == y.slater_n && x.exponents == y.exponents &&
-           x.coefficients == y.coefficients;
-  };
-  return basis.molecule()[a].element == basis.molecule()[b].element &&
-         basis.nuclear_charge(a) == basis.nuclear_charge(b) &&
-         std::equal(shells[a].begin(), shells[a].end(), shells[b].begin(), shells[b].end(), same_shell);
-}
-
 }  // namespace
 
 std::vector<ModelAtom> model_atoms(const Basis& basis) {
   std::vector<std::vector<int>> shells;
   std::vector<ModelAtom> atoms;
+  const std::vector<int> twins = first_twins(basis);
   for (int a = 0; a < count_of(basis.molecule()); ++a) {
     shells.push_back(shells_on(basis, a));
-    int twin = 0;
-    while (twin < a && !same_atom(basis, a, twin, shells)) ++twin;
+    const int twin = twins[a];
     atoms.push_back(twin < a ? atoms[twin] : solve(basis, a, shells[a]));
     for (ModelOrbital& orbital : atoms.back()) {
       for (int& s : orbital.shells)

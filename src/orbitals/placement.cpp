@@ -24,6 +24,26 @@ std::vector<int> shells_on(const Basis& basis, int atom) {
   return result;
 }
 
+std::vector<int> first_twins(const Basis& basis) {
+  const auto same_shell = [&](int s, int t) {
+    const Shell& x = basis.shells()[s];
+    const Shell& y = basis.shells()[t];
+    return x.l == y.l && x.spherical == y.spherical && x.slater_n == y.slater_n &&
+           x.exponents == y.exponents && x.coefficients == y.coefficients;
+  };
+  std::vector<std::vector<int>> shells;
+  std::vector<int> twins;
+  for (int a = 0; a < count_of(basis.molecule()); ++a) {
+    shells.push_back(shells_on(basis, a));
+    int& b = twins.emplace_back(0);
+    while (basis.molecule()[a].element != basis.molecule()[b].element ||
+           basis.nuclear_charge(a) != basis.nuclear_charge(b) ||
+           !std::ranges::equal(shells[a], shells[b], same_shell))
+      ++b;
+  }
+  return twins;
+}
+
 Matrix harmonic_combinations(int l, bool spherical, const Eigen::Matrix3d& frame) {
   Matrix expansion = angular_expansion(l, spherical, frame);
   if (spherical) return expansion;
@@ -47,16 +67,18 @@ Eigen::Matrix3d best_rotation(const Molecule& from, const Molecule& to) {
   return (2 * w * w - 1) * Eigen::Matrix3d::Identity() + 2 * (v * v.transpose() + w * cross);
 }
 
+Matrix shell_rotation(int l, bool spherical, const Eigen::Matrix3d& rotation) {
+  return harmonic_combinations(l, spherical, rotation) *
+         angular_expansion(l, spherical, Eigen::Matrix3d::Identity()).transpose();
+}
+
 Matrix rotated_orbitals(const Basis& basis, const Matrix& orbitals, const Eigen::Matrix3d& rotation) {
   std::map<std::pair<int, bool>, Matrix> turns;
   Matrix result(orbitals.rows(), orbitals.cols());
   for (int s = 0; s < count_of(basis.shells()); ++s) {
     const Shell& shell = basis.shells()[s];
     Matrix& turn = turns[{shell.l, shell.spherical}];
-    if (turn.size() == 0) {
-      turn = harmonic_combinations(shell.l, shell.spherical, rotation) *
-             angular_expansion(shell.l, shell.spherical, Eigen::Matrix3d::Identity()).transpose();
-    }
+    if (turn.size() == 0) turn = shell_rotation(shell.l, shell.spherical, rotation);
     result.middleRows(basis.offset(s), shell.size()) =
         turn * orbitals.middleRows(basis.offset(s), shell.size());
   }

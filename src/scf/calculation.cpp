@@ -53,6 +53,7 @@ class Run {
     observer_.on_step("setting up J and K");
     const Stopwatch setup;
     interaction_.emplace(make_interaction(system_, options_, functional_));
+    interaction_->set_convergence(convergence_.gradient);
     fock_.emplace(system_, *interaction_);
     result_.fit = summary_of(*interaction_, functional_.get());
     result_.setup_seconds = setup.seconds();

@@ -195,7 +195,7 @@ class ComparisonRun {
     const Stopwatch exchange;
     double energy = 0;
     for (const Matrix& orbitals : occupied_) {
-      PairFit products = fit->products(orbitals, "standard RI", false);
+      PairFit products = fit->products(orbitals, "standard RI", Action::none);
       energy += products.trace / count_of(occupied_);
       fits.products.push_back(std::move(products.products));
     }

@@ -63,7 +63,7 @@ bool anchor_exchange(const Basis& basis, const Matrices& occupied, double aim, c
   double energy = 0;
   double error = screening_share * permitted;
   for (const Matrix& orbitals : occupied) {
-    const auto anchor = fit({orbitals, context.overlap() * orbitals}, anchor_share * permitted / 2);
+    const auto anchor = fit(orbitals, anchor_share * permitted / 2, Action::none);
     if (!anchor) return false;
     energy += weight * anchor->energy;
     error += weight * anchor->error;

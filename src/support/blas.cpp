@@ -1,14 +1,19 @@
 #include "support/blas.hpp"
 
 #include <dlfcn.h>
+#include <fmt/core.h>
 #include <omp.h>
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <functional>
+#include <memory>
 #include <mutex>
+#include <vector>
 
 #include "orthofit/support/error.hpp"
+#include "support/address_space.hpp"
 #include "support/blas_width.hpp"
 
 // Null unless such a BLAS is loaded. The loader resolves them in the same order as the routines themselves.
@@ -16,6 +21,8 @@ extern "C" {
 [[gnu::weak]] int openblas_get_parallel();
 [[gnu::weak]] int openblas_get_num_threads();
 [[gnu::weak]] void openblas_set_num_threads(int);
+[[gnu::weak]] void* blas_memory_alloc(int);
+[[gnu::weak]] void blas_memory_free(void*);
 [[gnu::weak]] int MKL_Get_Max_Threads();
 [[gnu::weak]] int MKL_Set_Num_Threads_Local(int);
 [[gnu::weak]] int bli_info_get_enable_tls();
@@ -102,6 +109,28 @@ bool mkl_shares_our_threads() {
   return obeys && (intel == nullptr || intel == library_of("GOMP_parallel"));
 }
 
+/// Has OpenBLAS map the buffers of that many callers now, since it would try for ever where it finds no room.
+void claim_openblas_buffers(int threads) {
+  static const int at_start = openblas_get_num_threads();
+  static std::atomic<int> claimed = 0;
+  if (threads <= claimed) return;
+  std::vector<std::unique_ptr<void, void (*)(void*)>> buffers;
+  // A pool that grows takes one for each new thread as well.
+  const int wanted = address_space_is_limited() ? threads + std::max(threads - at_start, 0) : 0;
+  buffers.reserve(wanted);
+  for (int k = 0; k < wanted; ++k) {
+    if (k >= claimed && !can_map(openblas_buffer)) {
+      throw Error(
+          fmt::format("out of memory: OpenBLAS maps {} MB for each of {} threads, and the limit on this "
+                      "process (ulimit -v) leaves no room; "
+                      "raise it, or use fewer threads",
+                      openblas_buffer / 1000000, threads));
+    }
+    buffers.emplace_back(blas_memory_alloc(0), blas_memory_free);
+  }
+  claimed = threads;
+}
+
 struct LoadedBlas {
   bool usable = blas_takes_32_bit_integers();
   /// OpenBLAS's OpenMP build needs nothing: it takes OpenMP's count, and runs serially in a parallel region.
@@ -119,6 +148,7 @@ const LoadedBlas& loaded_blas() {
 }  // namespace
 
 BlasScope::BlasScope(int threads) {
+  if (blas_memory_alloc != nullptr && openblas_get_num_threads != nullptr) claim_openblas_buffers(threads);
   const LoadedBlas& blas = loaded_blas();
   if (!blas.usable) {
     throw Error(

@@ -13,23 +13,29 @@
 
 namespace orthofit::inline support {
 
-/// Sets the calling thread's OpenMP team size until the end of the scope. Zero changes nothing.
+/// Sets the calling thread's number of threads until the end of the scope. Zero changes nothing.
 class ThreadScope {
  public:
-  explicit ThreadScope(int threads)
-      : previous_(omp_get_max_threads()), blas_(threads > 0 ? threads : previous_) {
-    if (threads > 0) omp_set_num_threads(threads);
-  }
-  ~ThreadScope() { omp_set_num_threads(previous_); }
+  explicit ThreadScope(int threads);
+  ~ThreadScope();
   ThreadScope(const ThreadScope&) = delete;
   ThreadScope& operator=(const ThreadScope&) = delete;
 
  private:
-  int previous_;
+  int previous_team_;
+  int previous_grant_;
   BlasScope blas_;
 };
 
-inline int thread_count() { return omp_get_max_threads(); }
+/// The most that work at once. While other programs crowd the cores, fewer do.
+int thread_count();
+
+/// From now on the first thread of each loop calls this between its tasks, some ten times a second. It may
+/// throw, which ends the call.
+void set_interruption(void (*check)());
+
+/// The untyped form of parallel_for.
+void run_in_parallel(int count, const void* body, void (*call)(const void*, int, int));
 
 /// Calls body(index, thread) for each index below count, handing the indices out in rising order.
 /// The first exception is rethrown in the caller. Of nested loops, the outermost with more than one index
@@ -41,19 +47,9 @@ void parallel_for(Count count, const Body& body) {
     for (int index = 0; index < total; ++index) body(index, 0);
     return;
   }
-  std::atomic<int> next = 0;
-  std::exception_ptr failure;
-#pragma omp parallel
-  try {
-    const BlasScope serial(1);
-    const int thread = omp_get_thread_num();
-    for (int index = next++; index < total; index = next++) body(index, thread);
-  } catch (...) {
-    next = total;
-#pragma omp critical(orthofit_failure)
-    if (!failure) failure = std::current_exception();
-  }
-  if (failure) std::rethrow_exception(failure);
+  run_in_parallel(total, &body, [](const void* own, int index, int thread) {
+    (*static_cast<const Body*>(own))(index, thread);
+  });
 }
 
 /// One copy of the value for each thread of a parallel_for.

@@ -31,6 +31,12 @@ enum class Level { coarse, fine };
 /// The changes of the matrices with small changes of the densities.
 using Response = std::function<Matrices(const Densities&, Level)>;
 
+/// Estimates of the error that a coarse level puts into the norm of the orbital gradient, in Eh.
+struct Drift {
+  double gathered = 0;  ///< Since the anchor.
+  double last = 0;      ///< What the last step alone would have put there.
+};
+
 /// A term in the iterations of one SCF, which Anchored drives. By default every step is accurate.
 class Track {
  public:
@@ -38,7 +44,9 @@ class Track {
 
   /// Follows on the coarse level. It may leave off if it is then near() and not accurate().
   virtual void step(const Densities& /*densities*/, bool /*must_settle*/) {}
+  /// In its energy.
   [[nodiscard]] virtual bool accurate() const { return true; }
+  [[nodiscard]] virtual Drift drift() const { return {}; }
   /// Whether the SCF is so near its end that an anchor would last.
   [[nodiscard]] virtual bool near() const { return accurate(); }
   /// Makes it accurate for the densities of the last step.

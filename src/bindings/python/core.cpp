@@ -1,6 +1,7 @@
 // The extension module. The package around it checks shapes and types, and gives it C-ordered arrays.
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -69,10 +70,11 @@ void build_long_range(const BoundFit& bound, const Input& densities, const Outpu
 }
 
 void build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
-                     const Input& for_exchange, const Output& exchange) {
+                     const Input& for_exchange, const Output& exchange, const Output& long_range) {
   const nb::gil_scoped_release release;
   const int n = builder.fit()->context().basis().size();
-  iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange));
+  iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange),
+          jobs_of(n, for_exchange, long_range));
 }
 
 DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
@@ -98,17 +100,16 @@ std::tuple<BoundFit, double, bool> refined(const BoundFit& bound, const Input& d
   return {BoundFit(finer), error, finer != bound.core};
 }
 
-/// Of the last iteration, unless the stack holds densities. Returns the fit that now serves, the error, and
-/// whether that fit is new.
-std::tuple<BoundFit, double, bool> review(Anchored& builder, const Input& densities, double exchange_share) {
+/// Of the last iteration, unless the stack holds densities. Returns the fit that takes over, if one does, the
+/// error, and why the tolerance stays unmet, if it does.
+std::tuple<std::optional<BoundFit>, double, std::string> review(Anchored& builder, const Input& densities) {
   const nb::gil_scoped_release release;
   const Context context = builder.fit()->context();
   return host_call(context, [&] {
-    builder.set_share(exchange_share);
     if (densities.size() > 0) builder.adopt(read_spins(context, views(densities)));
     const Review result = builder.review();
-    if (!result.shortfall.empty()) throw builder.failure(result);
-    return std::tuple(BoundFit(builder.fit()), result.error, result.again);
+    return std::tuple(result.again ? std::optional(BoundFit(builder.fit())) : std::nullopt, result.error,
+                      std::string(result.shortfall.empty() ? "" : builder.failure(result).what()));
   });
 }
 
@@ -128,7 +129,19 @@ void refuse(const Team& team, const std::string& message) {
   team.together([&] { throw InputError(message); });
 }
 
+unsigned long main_thread = 0;
+
+/// Runs Python's handlers of signals, which only its main thread may do.
+void check_signals() {
+  if (PyThread_get_thread_ident() != main_thread) return;
+  const nb::gil_scoped_acquire acquire;
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
 void define(nb::module_& module) {
+  main_thread =
+      nb::cast<unsigned long>(nb::module_::import_("threading").attr("main_thread")().attr("ident"));
+  set_interruption(check_signals);
   module.attr("version") = ORTHOFIT_VERSION;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
@@ -152,20 +165,21 @@ void define(nb::module_& module) {
           "__init__",
           [](BoundFit* self, const Basis& basis, double tolerance, const std::string& convention,
              const std::string& family, const Set* set, int threads, std::size_t memory, bool memory_is_hint,
-             bool exchange, bool long_range, const Team& team) {
+             bool exchange, bool long_range, bool symmetric, const Team& team) {
             const nb::gil_scoped_release release;
             new (self) BoundFit(team.together([&] {
               const auto own =
                   set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr;
               FitRequest request = FitRequest::of({.tolerance = tolerance, .family = family, .set = own});
               request.expected = {exchange ? 1.0 : 0.0, long_range ? 1.0 : 0.0};
+              request.symmetric = symmetric;
               const Context context(basis, {threads, memory}, team, parse_convention(convention),
                                     memory_is_hint);
               return std::make_shared<const Fit>(context, request);
             }));
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-          nb::arg(), nb::arg(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg())
       .def_prop_ro("size", [](const BoundFit& bound) { return bound.front.size(); })
       .def_prop_ro("auxiliary_size", [](const BoundFit& bound) { return bound.front.auxiliary_size(); })
       .def_prop_ro("family", [](const BoundFit& bound) { return bound.front.family(); })
@@ -200,14 +214,16 @@ void define(nb::module_& module) {
       });
   nb::class_<Anchored>(module, "IterativeFit")
       .def("__init__",
-           [](Anchored* self, const BoundFit& bound, bool exact) {
+           [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega) {
              const nb::gil_scoped_release release;
-             new (self) Anchored(start_iterations(bound.core, kind_of(exact)));
+             new (self) Anchored(start_iterations(bound.core, {1, long_range, omega, kind_of(exact)}));
            })
       .def("build", &build_iteration)
       .def("review", &review)
       .def_prop_ro("settled", &Anchored::settled)
       .def_prop_ro("fits_exchange", [](const Anchored& builder) { return builder.fitted(Terms::exchange); })
+      .def("set_share", &Anchored::set_share)
+      .def("set_convergence", &Anchored::set_convergence)
       .def("settle", &Anchored::settle)
       .def("error", &last_error, nb::call_guard<nb::gil_scoped_release>())
       .def_prop_ro("anchors", &Anchored::anchors);

@@ -9,6 +9,11 @@
 namespace orthofit::inline axial {
 namespace {
 
+/// Shells that are planned for under this amplitude are tighter than the core. They make up the highest empty
+/// orbitals, for whose sake they join the occupied ones with the second.
+constexpr double tight_amplitude = 0.1;
+constexpr double empty_amplitude = 0.03;
+
 Vector orbital_coefficients(const AxialFunctions& functions, const ModelOrbital& orbital, int m) {
   Vector coefficients = Vector::Zero(functions.layout().size(m));
   for (int f = 0; f < count_of(functions.planes(m)); ++f) {
@@ -77,19 +82,24 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
       }
     }
     probes_[0].push_back(density);
-    add_products(occupied);
 
     std::vector<Orbital> mixtures;
     for (int m = 0; m <= max_m; ++m) {
       Vector coefficients = Vector::Zero(functions.layout().size(m));
+      Vector tight = coefficients;
       for (int f = 0; f < count_of(functions.planes(m)); ++f) {
         const auto [s, l] = functions.planes(m)[f];
         const Shell& shell = functions.basis().shells()[s];
-        if (shell.atom == atom) coefficients[f] = signed_amplitudes[s] * (l == shell.l ? 1 : 0.5);
+        if (shell.atom != atom) continue;
+        coefficients[f] = signed_amplitudes[s] * (l == shell.l ? 1 : 0.5);
+        if (amplitudes[s] < tight_amplitude && shell.slater_n == 0)
+          tight[f] = std::copysign(empty_amplitude, coefficients[f]);
       }
+      if (!tight.isZero(0)) occupied.push_back(add_orbital(m, tight));
       if (!coefficients.isZero(0))
         mixtures.push_back(add_orbital(m, coefficients / std::max(1.0, coefficients.norm())));
     }
+    add_products(occupied);
     add_products(mixtures);
   }
   for (std::vector<Probe>& probes : probes_) {

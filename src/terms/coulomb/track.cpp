@@ -25,6 +25,8 @@ constexpr double further_step = 1;
 constexpr double least_first_step = 3e-6;
 /// In Eh per atom. Farther from convergence the density moves too much for any anchor to last.
 constexpr double largest_step = 3e-4;
+/// The coarse level errs in the orbital gradient by this times the root of a change's Coulomb energy.
+constexpr double coulomb_roughness = 6e-3;
 
 std::vector<Density> components(const Densities& densities) {
   std::vector<Density> totals = densities.totals();
@@ -60,6 +62,7 @@ void CoulombTrack::anchor(const Densities& densities) {
   energy_ = dot(own[0].matrix(), results[0]) / 2;
   for (int t = 0; t < count_of(own); ++t) parts_.push_back({own[t], std::move(results[t]), zero, zero});
   anchored_ = accurate_ = true;
+  drift_ = {};
 }
 
 void CoulombTrack::advance(const std::vector<Density>& densities) {
@@ -73,6 +76,8 @@ void CoulombTrack::advance(const std::vector<Density>& densities) {
     step_energy += projections.dot(steps.back()) / 2;
     distance += (parts_[t].projections += projections).dot(parts_[t].coefficients += steps.back()) / 2;
   }
+  drift_ = {coulomb_roughness * std::sqrt(std::abs(distance)),
+            coulomb_roughness * std::sqrt(std::abs(step_energy))};
   const double permitted = term_.expected_error();
   const int atoms = term_.context().atom_count();
   const double limit =

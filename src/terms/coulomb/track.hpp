@@ -19,6 +19,7 @@ class CoulombTrack final : public Track {
 
   void step(const Densities& densities, bool must_settle) override;
   [[nodiscard]] bool accurate() const override { return accurate_; }
+  [[nodiscard]] Drift drift() const override { return drift_; }
   [[nodiscard]] bool near() const override { return due_ || accurate_; }
   void anchor(const Densities& densities) override;
   [[nodiscard]] Potential potential(const Densities& densities) override;
@@ -49,6 +50,7 @@ class CoulombTrack final : public Track {
   const CoarseLevel& coarse_;
   std::vector<Component> parts_;
   double energy_ = 0;
+  Drift drift_;
   bool anchored_ = false;
   bool accurate_ = false;
   bool due_ = false;

@@ -19,19 +19,22 @@ AnchorFit::AnchorFit(Context context, double tolerance)
       tolerance_(tolerance),
       grades_(context_.atom_count(), grade_for(tolerance)) {}
 
-std::optional<ExchangeAnchor> AnchorFit::operator()(const NaturalOrbitals& density, double limit) try {
-  const Matrix& orbitals = density.orbitals;
-  if (orbitals.cols() == 0) return ExchangeAnchor{0, orbitals, 0};
+void AnchorFit::forget() { std::ranges::fill(grades_, grade_for(tolerance_)); }
+
+std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, double limit, Action action) try {
+  const Index n = orbitals.rows();
+  if (orbitals.cols() == 0) return ExchangeAnchor{0, Matrix::Zero(n, action == Action::whole ? n : 0), {}, 0};
+  const Cover cover{.diffuse = is_diffuse(context_, orbitals), .empty = action != Action::none};
   for (bool longer = true; longer;) {
     const PairFit fit =
-        LadderFit(context_, long_ladders(context_, grades_), pair_threshold(tolerance_, orbitals))
-            .products(orbitals, "fitted exchange");
+        LadderFit(context_, long_ladders(context_, grades_, cover), pair_threshold(tolerance_, orbitals))
+            .products(orbitals, "fitted exchange", action);
     const Residual residual = ResidualMeter(context_, grades_).products(orbitals, fit.products);
     const Vector errors =
         (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
     if (errors.sum() <= limit) {
-      return ExchangeAnchor{(fit.trace + residual.correction.trace()) / 2,
-                            fit.action + density.duals * residual.correction, errors.sum()};
+      return ExchangeAnchor{(fit.trace + residual.correction.trace()) / 2, fit.action, residual.correction,
+                            errors.sum()};
     }
     longer = false;
     for (int a = 0; a < errors.size(); ++a) {

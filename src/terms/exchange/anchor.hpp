@@ -6,16 +6,11 @@
 
 namespace orthofit::inline exchange {
 
-/// A density of one spin, D = L L^T.
-struct NaturalOrbitals {
-  Matrix orbitals;  ///< L.
-  Matrix duals;     ///< S L (L^T S L)^-1.
-};
-
 struct ExchangeAnchor {
-  double energy;  ///< tr(DK)/2.
-  Matrix action;  ///< K L.
-  double error;   ///< Of that energy.
+  double energy;      ///< tr(DK)/2.
+  Matrix action;      ///< Of the ladders alone, as it was asked for.
+  Matrix correction;  ///< What the sets add to L^T K L.
+  double error;       ///< Of that energy.
 };
 
 /// Learns from each density which atoms need a longer ladder.
@@ -23,8 +18,10 @@ class AnchorFit {
  public:
   AnchorFit(Context context, double tolerance);
 
-  /// Nothing if no ladder within the memory brings the error under the limit.
-  [[nodiscard]] std::optional<ExchangeAnchor> operator()(const NaturalOrbitals& density, double limit);
+  /// For D = L L^T of one spin. Nothing if no ladder within the memory brings the error under the limit.
+  [[nodiscard]] std::optional<ExchangeAnchor> operator()(const Matrix& orbitals, double limit, Action action);
+  /// Goes back to the ladders that suit most densities.
+  void forget();
 
  private:
   Context context_;

@@ -1,6 +1,5 @@
 #include "terms/exchange/exchange_term.hpp"
 
-#include "ladders/generators.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit::inline exchange {
@@ -33,8 +32,8 @@ Matrix root_of(const Matrix& density) {
 
 }  // namespace
 
-FitSpace long_ladders(const Context& context, const std::vector<int>& grades, double omega) {
-  return {{exchange_ladders(context.basis(), context.atoms(), grades), omega}, pair_damping};
+FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover, double omega) {
+  return {{exchange_ladders(context.basis(), context.atoms(), grades, cover), omega}, pair_damping};
 }
 
 // Nearly dependent functions have large coefficients, which magnify what is left out.
@@ -43,9 +42,10 @@ double pair_threshold(double tolerance, const Matrix& orbitals) {
          std::max(max_abs(orbitals.rowwise().squaredNorm()), 1.0);
 }
 
-FitSpace ExchangeTerm::gradient_space() const {
-  return long_ladders(
-      context(), std::vector(context().atom_count(), gradient_grade(context().basis(), tolerance_)), omega_);
+FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals) const {
+  return long_ladders(context(),
+                      std::vector(context().atom_count(), gradient_grade(context().basis(), tolerance_)),
+                      {.diffuse = is_diffuse(context(), orbitals)}, omega_);
 }
 
 Matrix ExchangeTerm::gradient(const Densities& densities) const {
@@ -55,7 +55,8 @@ Matrix ExchangeTerm::gradient(const Densities& densities) const {
   for (const Density& density : densities.each) {
     Matrix orbitals = density.orbitals() != nullptr ? *density.orbitals() : root_of(density.matrix());
     context().team().agree(orbitals);
-    sum += LadderFit(context(), gradient_space(), pair_threshold(tolerance_, orbitals)).gradient(orbitals);
+    sum += LadderFit(context(), gradient_space(orbitals), pair_threshold(tolerance_, orbitals))
+               .gradient(orbitals);
   }
   return densities.weight() * sum;
 }

@@ -1,6 +1,7 @@
 // What all fits of K share: their allowance, and the gradient, which always comes from ladders.
 #pragma once
 
+#include "ladders/generators.hpp"
 #include "ladders/ladder_fit.hpp"
 #include "terms/term.hpp"
 
@@ -13,7 +14,8 @@ inline constexpr double exchange_allowance = 0.45;
 inline constexpr double finest_fitted_exchange = 3e-8;
 
 /// The ladders of these grades, for a fit in double precision.
-FitSpace long_ladders(const Context& context, const std::vector<int>& grades, double omega = 0);
+FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover = {},
+                      double omega = 0);
 
 /// The threshold of the products of primitives for an energy of these orbitals.
 double pair_threshold(double tolerance, const Matrix& orbitals);
@@ -31,7 +33,7 @@ class ExchangeTerm : public Term {
   [[nodiscard]] Matrix gradient(const Densities& densities) const final;
 
  protected:
-  [[nodiscard]] virtual FitSpace gradient_space() const;
+  [[nodiscard]] virtual FitSpace gradient_space(const Matrix& orbitals) const;
 
  private:
   double tolerance_;

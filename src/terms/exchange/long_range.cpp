@@ -10,13 +10,11 @@
 namespace orthofit::inline exchange {
 namespace {
 
-// These rules keep the error under long_range_allowance, over the list POLYATOMIC of
+// These rules keep the error of level 0 under a tenth of the tolerance, over the list POLYATOMIC of
 // benchmarks/cases.py.
 
-constexpr double long_range_allowance = 0.1;
-
-/// A ladder is a grade shorter than that of an anchor. It gains one beyond this omega, one on an atom whose
-/// widest primitive is under this share of its outer scale, and one where it has no more than one neighbour.
+/// A ladder is a grade shorter than that of an anchor. It gains one beyond this omega, and one on an atom
+/// whose widest primitive is under this share of its outer scale.
 constexpr double usual_omega = 0.45;
 constexpr double diffuse_share = 0.2;
 /// Under this omega it loses one more.
@@ -26,13 +24,25 @@ constexpr double largest_omega = 0.75;
 // In tolerances.
 constexpr double least_energy = 5e-3;  ///< That a row must add to those chosen before it.
 constexpr double negligible_long_range_pair = 3e-3;
+/// Each level multiplies those two by this.
+constexpr double level_shrink = 0.2;
+/// A row that adds less is lost in the rounding of the metric.
+constexpr double rounding_energy = 2e-12;
+
+/// The next level keeps less than half of the error of a level, but for this share of the permitted error.
+constexpr double level_margin = 2;
+constexpr double level_floor = 0.01;
+
+double level_tolerance(double tolerance, int level) {
+  return std::min(tolerance, 1e-6) * std::pow(level_shrink, level);
+}
 
 std::vector<int> choose_grades(const Context& context, double tolerance, double omega) {
   std::vector<int> grades;
   for (int a = 0; a < count_of(context.atoms()); ++a) {
     const Scales scales = scales_of(context.basis(), a, context.atoms()[a]);
     const std::array gains{omega > small_omega, omega > usual_omega,
-                           scales.widest < diffuse_share * scales.outer, context.atoms().size() <= 2};
+                           scales.widest < diffuse_share * scales.outer};
     grades.push_back(std::clamp(grade_for(tolerance) - 2 + static_cast<int>(std::ranges::count(gains, true)),
                                 0, top_grade));
   }
@@ -42,7 +52,8 @@ std::vector<int> choose_grades(const Context& context, double tolerance, double 
 /// A Cholesky factorisation of the metric that picks its pivots, a shell at a time.
 class Selection {
  public:
-  Selection(const AuxiliaryRows& rows, double threshold) : rows_(rows), remaining_(rows.size()) {
+  Selection(const AuxiliaryRows& rows, double threshold, const Budget& budget)
+      : rows_(rows), budget_(budget), remaining_(rows.size()) {
     remaining_.setZero();
     const Basis& basis = rows.basis();
     for (int s = 0; s < count_of(basis.shells()); ++s) {
@@ -78,8 +89,14 @@ class Selection {
     Matrix columns(rows_.size(), charges.coefficients.cols());
     for (const AuxiliaryRows::Slab& slab : rows_.slabs())
       AuxiliaryRows::integrals(slab, charges, columns.middleRows(slab.first, slab.rows), workspace_);
-    if (factor_.cols() < before + columns.cols())
-      factor_.conservativeResize(rows_.size(), before + before / 4 + 64);
+    if (factor_.cols() < before + columns.cols()) {
+      const Index width = before + before / 4 + 64;
+      memory_.reset();
+      // Two triangles and the whitening are made from the factor.
+      memory_ = budget_.borrow(8.0 * static_cast<double>((rows_.size() + 3 * width) * width),
+                               "long-range exchange");
+      factor_.conservativeResize(rows_.size(), width);
+    }
     std::vector<int> own(columns.cols());
     for (int m = 0; m < columns.cols(); ++m) own[m] = rows_.row(offset + m);
     columns.noalias() -= factor_.leftCols(before) * Matrix(factor_(own, Eigen::seqN(0, before))).transpose();
@@ -94,6 +111,8 @@ class Selection {
   }
 
   const AuxiliaryRows& rows_;
+  const Budget& budget_;
+  Budget::Claim memory_;
   AuxiliaryRows::Workspace workspace_;
   Vector remaining_;
   Matrix factor_;
@@ -102,9 +121,13 @@ class Selection {
 };
 
 /// The shells that the operator can tell apart, to the tolerance.
-FitSpace choose(const Context& context, double tolerance, double omega) {
-  const AuxiliaryRows all = long_ladders(context, choose_grades(context, tolerance, omega), omega).rows;
-  const Selection selection(all, least_energy * std::min(tolerance, 1e-6));
+FitSpace choose(const Context& context, double tolerance, double omega, int level) {
+  const AuxiliaryRows all(level == 0 ? exchange_ladders(context.basis(), context.atoms(),
+                                                        choose_grades(context, tolerance, omega))
+                                     : complete_ladders(context.basis(), context.atoms(), omega, level),
+                          omega);
+  const Selection selection(all, std::max(least_energy * level_tolerance(tolerance, level), rounding_energy),
+                            context.budget());
   context.team().require_same(Fingerprint(selection.functions()),
                               "their long-range fits; are their processors and libraries alike?");
   std::map<int, int> offsets;  // from a candidate shell
@@ -136,14 +159,15 @@ bool long_range_is_fitted(double omega, double tolerance) {
   return omega <= largest_omega && tolerance >= finest_fitted_exchange;
 }
 
-FitSpace LongRangeExchange::gradient_space() const {
-  return fitted() ? choose(context(), tolerance(), omega()) : ExchangeTerm::gradient_space();
+FitSpace LongRangeExchange::gradient_space(const Matrix& orbitals) const {
+  if (!fitted()) return ExchangeTerm::gradient_space(orbitals);
+  return choose(context(), tolerance(), omega(), std::max(level_, is_diffuse(context(), orbitals) ? 1 : 0));
 }
 
 const LadderFit& LongRangeExchange::fit() const {
   std::call_once(made_, [&] {
-    fit_.emplace(context(), choose(context(), tolerance(), omega()),
-                 negligible_long_range_pair * std::min(tolerance(), 1e-6));
+    fit_.emplace(context(), choose(context(), tolerance(), omega(), level_),
+                 negligible_long_range_pair * level_tolerance(tolerance(), level_));
     fit_->prepare_exchange<double>(share_, "long-range exchange");
   });
   return *fit_;
@@ -155,8 +179,21 @@ Potential LongRangeExchange::evaluate(const Densities& densities) const {
   return Potential::of_exchange(densities, std::move(results));
 }
 
-double LongRangeExchange::error(const Densities& /*densities*/) const {
-  return long_range_allowance * tolerance() * context().atom_count();
+double LongRangeExchange::error(const Densities& densities) const {
+  const LadderFit finer(context(), choose(context(), tolerance(), omega(), level_ + 1),
+                        negligible_long_range_pair * level_tolerance(tolerance(), level_ + 1));
+  double difference = 0;
+  for (const Density& density : densities.each) {
+    const LowRank parts = density.symmetric_part().factors();
+    Matrix orbitals = parts.left.leftCols((parts.signs.array() > 0).count());
+    context().team().agree(orbitals);
+    const Density positive = Density::of_orbitals(orbitals);
+    const double own = dot(positive.matrix(), fit().exchange(positive));
+    difference +=
+        std::abs(finer.products(orbitals, "the measure of long-range exchange", Action::none).trace - own) /
+        2;
+  }
+  return level_margin * densities.weight() * difference + level_floor * tolerance() * context().atom_count();
 }
 
 std::unique_ptr<Track> LongRangeExchange::track() const {

@@ -1,5 +1,8 @@
 // K under the operator erf(omega r)/r. That operator is so smooth that a short ladder fits it, in its own
 // metric, well within the tolerance. So it needs neither anchors nor a correction.
+//
+// Level 0 has the short ladders that suit the ground state of a molecule. The higher levels have complete
+// ones, and each measures the one below.
 #pragma once
 
 #include "terms/exchange/exchange_term.hpp"
@@ -13,19 +16,19 @@ bool long_range_is_fitted(double omega, double tolerance);
 class LongRangeExchange final : public ExchangeTerm {
  public:
   /// It sets up when it is first used, and may store its tensor in that share of the spare memory.
-  LongRangeExchange(const Context& context, double tolerance, double omega, double share)
-      : ExchangeTerm(context, tolerance, omega), share_(share) {}
+  LongRangeExchange(const Context& context, double tolerance, double omega, int level, double share)
+      : ExchangeTerm(context, tolerance, omega), level_(level), share_(share) {}
 
   [[nodiscard]] Potential evaluate(const Densities& densities) const override;
-  /// It is not measured, but counts as a share of the permitted error.
   [[nodiscard]] double error(const Densities& densities) const override;
   [[nodiscard]] std::unique_ptr<Track> track() const override;
   [[nodiscard]] bool fitted() const override { return long_range_is_fitted(omega(), tolerance()); }
 
  private:
-  [[nodiscard]] FitSpace gradient_space() const override;
+  [[nodiscard]] FitSpace gradient_space(const Matrix& orbitals) const override;
   [[nodiscard]] const LadderFit& fit() const;
 
+  int level_;
   double share_;
   mutable std::once_flag made_;
   mutable std::optional<LadderFit> fit_;

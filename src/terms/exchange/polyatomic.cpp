@@ -1,9 +1,10 @@
-// K for the iterations of an SCF, from an anchor at D0 that sets it right on the occupied space,
+// K for the iterations of an SCF, from an anchor at D0 that sets it right,
 //
 //   K(D) = K(D0) + coarse(D - D0) + lambda S.
 //
 // As for J, the energy misses only terms of second order in D - D0, and lambda makes half the trace with D
-// that energy. Between empty orbitals K is always the coarse level's.
+// that energy. The block between empty orbitals costs most and moves least, so an anchor close to the last
+// leaves it to the coarse level.
 #include "terms/exchange/polyatomic.hpp"
 
 #include "terms/baseline.hpp"
@@ -34,17 +35,27 @@ constexpr double negative_weight = 0.1;
 
 /// Beyond this squared norm of D - D0, an anchor is of no more use.
 constexpr double farthest = 0.1;
+/// The block between empty orbitals lasts up to this squared norm of D - D0, in permitted errors.
+constexpr double empty_distance = 60;
+/// What an electron may err by that moves into that block, in tolerances.
+constexpr double empty_weight = 300;
+/// The sets correct an orbital in full only if its occupation is well above this.
+constexpr double least_corrected = 1e-3;
+/// The coarse level errs in the orbital gradient by this times the norm of a rotation.
+constexpr double roughness = 1e-2;
 
 class ExchangeTrack final : public Track {
  public:
   ExchangeTrack(const ExchangeTerm& term, std::shared_ptr<const CoarseExchange> coarse)
       : overlap_(term.context().overlap()),
+        tolerance_(term.tolerance()),
         permitted_(term.tolerance() * term.context().atom_count() / 2),
         coarse_(std::move(coarse)),
         fit_(term.context(), term.tolerance()),
         exact_(exact_exchange(term.context(), term.tolerance(), 0, 0)),
-        within_reach_(term.fitted()),
-        fitted_(within_reach_) {}
+        reachable_(term.fitted()),
+        within_reach_(reachable_),
+        fitted_(reachable_) {}
 
   void step(const Densities& densities, bool /*must_settle*/) override {
     if (count_of(spins_) != densities.size()) spins_.assign(densities.size(), {});
@@ -61,9 +72,20 @@ class ExchangeTrack final : public Track {
   }
 
   void anchor(const Densities& densities) override {
-    for (int s = 0; s < densities.size(); ++s) {
-      if (!suffices(spins_[s])) set_right(spins_[s], densities.each[s]);
+    if (std::ranges::all_of(spins_, [](const OneSpin& spin) { return spin.origin.size() == 0; })) {
+      fit_.forget();  // What earlier densities needed must not show in this one.
+      within_reach_ = reachable_;
     }
+    for (int s = 0; s < densities.size(); ++s) set_right(spins_[s], densities.each[s]);
+  }
+
+  [[nodiscard]] Drift drift() const override {
+    Drift sum;
+    for (const OneSpin& spin : spins_) {
+      sum.gathered = std::hypot(sum.gathered, roughness * std::sqrt(2 * spin.distance / count_of(spins_)));
+      sum.last = std::hypot(sum.last, roughness * std::sqrt(2 * spin.step / count_of(spins_)));
+    }
+    return sum;
   }
 
   [[nodiscard]] Potential potential(const Densities& densities) override {
@@ -98,20 +120,28 @@ class ExchangeTrack final : public Track {
     Matrix origin = {};  ///< D0; empty before the anchor.
     double error = HUGE_VAL;
     double drift = HUGE_VAL;  ///< What the steps may have added to that.
+    // Squared norms: of D - D0, and of the last step.
+    double distance = 0;
+    double step = 0;
+    Matrix whole_origin = {};  ///< The D0 of the block between empty orbitals.
+    bool whole = false;        ///< Whether that block is still good.
+    Matrix vacancy = {};  ///< S - S D0 S, whose trace with D - D0 counts the electrons that have moved there.
   };
 
   [[nodiscard]] bool suffices(const OneSpin& spin) const {
-    return spin.error + spin.drift <= exchange_allowance * permitted_;
+    return spin.whole && spin.error + spin.drift <= exchange_allowance * permitted_;
   }
   void advance(OneSpin& track, const Density& given) const;
   void set_right(OneSpin& track, const Density& given);
 
   const Matrix& overlap_;
+  double tolerance_;
   double permitted_;  ///< For one spin.
   std::shared_ptr<const CoarseExchange> coarse_;
   AnchorFit fit_;
   std::shared_ptr<const Term> exact_;  ///< Gives the anchors that the fit cannot. It stores no integrals.
   std::vector<OneSpin> spins_;
+  bool reachable_;     ///< By the tolerance.
   bool within_reach_;  ///< Of the ladders, as far as is known.
   bool fitted_;
 };
@@ -134,7 +164,13 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
   track.density += step;
   track.exchange += change;
   track.drift = distance_weight * distance + lag_weight * parts.dropped +
-                mismatch_weight * std::abs(2 * track.energy - dot(track.density, track.exchange));
+                mismatch_weight * std::abs(2 * track.energy - dot(track.density, track.exchange)) +
+                empty_weight * tolerance_ * std::abs(dot(density - track.origin, track.vacancy));
+  track.distance = distance;
+  track.step = parts.dropped + coarse_->squared_norm(step);
+  const double apart =
+      track.whole_origin == track.origin ? distance : coarse_->squared_norm(density - track.whole_origin);
+  track.whole = apart < empty_distance * permitted_;
 }
 
 void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
@@ -142,30 +178,45 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   const double limit = anchor_share * permitted_;
   const CoarseExchange::Parts parts = coarse_->split(given, 0);
   const Index count = (parts.kept.signs.array() > 0).count();
-  const NaturalOrbitals natural{parts.kept.left.leftCols(count), parts.duals.leftCols(count)};
-  const auto& [orbitals, duals] = natural;
+  const Matrix orbitals = parts.kept.left.leftCols(count);
+  const Matrix duals = parts.duals.leftCols(count);
+  const Matrix covered = overlap_ * orbitals;
+  const Array occupations = orbitals.cwiseProduct(covered).colwise().sum().transpose();
+  // The duals of nearly empty orbitals would magnify the rounding of K L.
+  const bool whole = !track.whole || (occupations < 0.5).any();
   const Matrix negative = parts.kept.left.rightCols(parts.duals.cols() - count);
   const double doubt = negative_weight * dot(negative, overlap_ * negative);
   std::optional<ExchangeAnchor> anchor;
   if (within_reach_ && doubt < limit / 2) {
-    anchor = fit_(natural, limit - doubt);
+    anchor = fit_(orbitals, limit - doubt, whole ? Action::whole : Action::occupied);
     within_reach_ = anchor.has_value();
   }
   fitted_ = anchor.has_value();
+  track.origin = density;
+  if (whole || !anchor) track.whole_origin = density;
+  track.whole = true;
+  track.drift = track.distance = 0;
+  track.vacancy = overlap_ - covered * covered.transpose();
   if (!anchor) {
-    Matrix exchange = exact_->evaluate({{given}}).matrices[0];
-    const double energy = dot(density, exchange) / 2;
-    track = {density, std::move(exchange), energy, density, 0, 0};
+    track.density = density;
+    track.exchange = exact_->evaluate({{given}}).matrices[0];
+    track.energy = dot(density, track.exchange) / 2;
+    track.error = 0;
     return;
   }
-  const Matrix lack = anchor->action - track.exchange * orbitals;
-  const Matrix half = (lack - duals * (orbitals.transpose() * lack) / 2) * duals.transpose();
-  track = {orbitals * orbitals.transpose(),
-           track.exchange + half + half.transpose(),
-           anchor->energy,
-           density,
-           anchor->error + doubt,
-           0};
+  if (whole) {
+    track.exchange = std::move(anchor->action);
+  } else {
+    const Matrix lack = anchor->action - track.exchange * orbitals;
+    const Matrix half = (lack - duals * (orbitals.transpose() * lack) / 2) * duals.transpose();
+    track.exchange += half + half.transpose();
+  }
+  const Vector damping = occupations.square() / (occupations.square() + least_corrected * least_corrected);
+  const Matrix damped = duals * damping.asDiagonal();
+  track.exchange += damped * anchor->correction * damped.transpose();
+  track.density = orbitals * orbitals.transpose();
+  track.energy = anchor->energy;
+  track.error = anchor->error + doubt;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 import importlib
 from types import ModuleType
 
+from orthofit import _room  # noqa: F401  # ahead of the extension module
 from orthofit._basis import Atom, Basis, Pseudopotential, Shell, SlaterShell, load_basis
 from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__

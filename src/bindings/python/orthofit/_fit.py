@@ -34,6 +34,7 @@ class CoulombFit:
 
     _memory_is_hint = False
     _terms = (True, True)  # Whether to keep memory for K, and for its long-range part.
+    _symmetric = False  # Whether results are averaged over the symmetry of their density.
 
     def __init__(
         self,
@@ -55,7 +56,13 @@ class CoulombFit:
             if not 0 < memory < 1e18:
                 raise _core.InputError("memory: expected a positive number of bytes")
             named = ("", family._handle) if isinstance(family, Set) else (family, None)
-            resources = (operator.index(threads), int(memory), self._memory_is_hint, *self._terms)
+            resources = (
+                operator.index(threads),
+                int(memory),
+                self._memory_is_hint,
+                *self._terms,
+                self._symmetric,
+            )
             arguments = (basis._handle, float(tolerance), convention, *named, *resources)
         self._adopt(_core.Fit(*arguments, team), team)
 

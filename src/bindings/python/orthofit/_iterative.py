@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthofit import _core
-from orthofit._fit import CoulombFit, Real, Refinement, is_exact
+from orthofit._fit import CoulombFit, Real, is_exact
 from orthofit._ranks import checking
 
 
@@ -17,23 +17,25 @@ class IterativeFit:
     D, so response equations and Newton steps take the CoulombFit.
     """
 
+    _long_range = (0.0, 0.0)  # The share of a long-range K that comes with each build, and its omega.
+
     def __init__(self, fit: CoulombFit, *, exchange: str = "fitted") -> None:
         if not isinstance(fit, CoulombFit):
             raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
         self._fit = fit
         with checking(fit._team):
             exact = is_exact(exchange)
-        self._handle = _core.IterativeFit(fit._handle, exact)
+        self._handle = _core.IterativeFit(fit._handle, exact, *self._long_range)
         self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
 
     def coulomb(self, density: ArrayLike) -> Real:
         """J of the total density or, at twice the cost, of each in a stack of alpha and beta."""
-        return self._build(self._fit._spins(density), np.empty(0))[0]
+        return self._build(self._fit._spins(density), np.empty(0), False)[0]
 
     def coulomb_exchange(self, density: ArrayLike) -> tuple[Real, Real]:
         """J and K of a closed shell's density, or of each in a stack of alpha and beta."""
         spins = self._fit._spins(density)
-        return self._build(spins, spins)
+        return self._build(spins, spins, True)[:2]
 
     @property
     def settled(self) -> bool:
@@ -71,19 +73,10 @@ class IterativeFit:
         with self._lock:
             return int(self._handle.anchors)
 
-    def _review(self, exchange_share: float, density: ArrayLike | None) -> Refinement:
-        """Measure the last result, or the linear fit on a density, and go over to a finer fit if need be.
-
-        After a ToleranceError the builder is of no more use.
-        """
-        stack = np.empty((0, 0, 0)) if density is None else self._fit._stack(density)
+    def _build(self, for_coulomb: Real, for_exchange: Real, whole: bool) -> tuple[Real, Real, Real]:
+        """J, K and the long-range K. Those that are not asked for are empty."""
+        coulomb = np.empty(for_coulomb.shape)
+        exchange, far = (np.empty(for_exchange.shape if on else 0) for on in (whole, self._long_range[0]))
         with self._lock:
-            result = self._fit._refinement(*self._handle.review(stack, exchange_share))
-            self._fit = result.fit
-        return result
-
-    def _build(self, for_coulomb: Real, for_exchange: Real) -> tuple[Real, Real]:
-        coulomb, exchange = np.empty(for_coulomb.shape), np.empty(for_exchange.shape)
-        with self._lock:
-            self._handle.build(for_coulomb, coulomb, for_exchange, exchange)
-        return coulomb, exchange
+            self._handle.build(for_coulomb, coulomb, for_exchange, exchange, far)
+        return coulomb, exchange, far

@@ -28,7 +28,7 @@ def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
     cache = Cache(tolerance, exchange)
     fitted = without_rivals(mf)
     if isinstance(fitted, Fitted):
-        fitted._orthofit = cache
+        fitted._orthofit, fitted._orthofit_error = cache, None
         return fitted
     if "get_jk" in vars(mf):
         raise InputError("mf: its get_jk has been replaced, so the fit would never be called")

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from pyscf import scf
 
-from orthofit import IterativeFit
-from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._builder import Builder
 from orthofit.pyscf._wrappers import overrides
 
 # Not on the mean-field object, which a callback may copy or pickle.
@@ -19,6 +18,9 @@ _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=No
 # Electrons per atom. A density that misses its count by less comes from within about 1e-3 bohr of this
 # geometry, near enough for an anchor on it to last. PySCF's default guess misses by far more.
 _NEARBY = 3e-4
+# The share of PySCF's threshold of convergence that the coarse levels may take. After a start that close,
+# as in a finite field, their error would be in step with what the user is after, so they get less.
+_DRIFT_SHARE, _NEARBY_DRIFT_SHARE = 1.0, 0.03
 
 
 def cycles_of(mf: Any) -> "Cycles | None":
@@ -29,18 +31,18 @@ def cycles_of(mf: Any) -> "Cycles | None":
 class Cycles:
     """One call of scf(). `restart` says that it begins with the user's density, and not with a guess."""
 
-    def __init__(self, mf: Any, restart: bool, builder: IterativeFit | None = None) -> None:
+    def __init__(self, mf: Any, restart: bool, builder: Builder | None = None) -> None:
         self.mf = mf
-        self.builder: IterativeFit | None = None  # if it made the J of the last cycle
+        self.builder: Builder | None = None  # if it made the J of the last cycle
         self.building = False
-        self.coarse_virtuals = False  # Between empty orbitals, the last K was the coarse level's.
         self._upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
         self._restart = restart
         self._count = 0
         self._closing = False
         self._anchored = False
         self._idle = builder  # That of an earlier call may go on.
-        self._whole: tuple[Any, Any] | None = None  # This cycle's density and K, for the short-range part.
+        self._known: dict[float, tuple[Any, Any]] = {}  # By omega, this cycle's density and K.
+        self._drift_share = _DRIFT_SHARE
         self._exchanges: dict[float, tuple[Any, Any]] = {}
 
     def run(self, solve: Callable[[], Any]) -> None:
@@ -76,7 +78,7 @@ class Cycles:
         try:
             return build()
         finally:
-            self.building, self._whole = False, None
+            self.building, self._known = False, {}
             self._count += 1
 
     def takes(self, dm: Any) -> bool:
@@ -85,32 +87,34 @@ class Cycles:
 
     def coulomb_exchange(self, dm: Any, with_k: bool) -> tuple[Any, Any]:
         mf = self.mf
-        fit, mix, exact = mf._fit(), mix_of(mf), mf._orthofit.exact_exchange
-        builder = self._idle
-        if builder is None or builder._fit is not fit:  # A callback may have changed the functional.
-            builder = IterativeFit(fit, exchange="exact" if exact else "fitted")
-        # PySCF asks for J before it asks for a short-range K, but the two must come from one build.
-        separated = bool(mix.whole and mix.long_range) and not exact
-        builds_k = with_k or separated
-        spins = fit._spins(dm)
+        builder = self._idle if self._idle is not None and self._idle.serves(mf) else Builder(mf)
+        # PySCF asks for J before it asks for a short-range K, but all must come from one build.
+        builds_k = with_k or bool(builder.share and builder.mix.long_range)
+        spins = builder._fit._spins(dm)
         total = spins if spins.ndim == 2 else spins[0] + spins[1]
-        if self._closing or self._count >= mf.max_cycle or (self._count == 0 and self._may_be_final(total)):
+        nearby = self._count == 0 and self._may_be_final(total)
+        if nearby:
+            self._drift_share = _NEARBY_DRIFT_SHARE
+        if self._closing or self._count >= mf.max_cycle or nearby:
             builder.settle()
+        builder._handle.set_convergence(self._drift_share * (mf.conv_tol_grad or np.sqrt(mf.conv_tol)))
         anchors = builder.anchors
-        coulomb, exchange = builder._build(total, spins if builds_k else np.empty(0))
+        coulomb, exchange, far = builder._build(total, spins, builds_k)
         self.builder, self._anchored = builder, builder.anchors > anchors
-        self.coarse_virtuals = builds_k and not exact and not fit.fits_exchange
-        if builds_k and not exact and not builder.fits_exchange:
+        if builds_k and builder.share and not builder.fits_exchange:
             mf._note_exact("exchange to this tolerance in this basis")
-        if separated:
-            self._whole = (spins, exchange.copy())
+        if builder.share and builder.mix.long_range:
+            self._known[0.0] = (spins, exchange.copy())
+        if far.size:
+            self._known[builder.mix.omega] = (spins, far)
         if spins.ndim == 3:  # PySCF only adds the two up.
             coulomb = np.stack([coulomb / 2] * 2)
         return coulomb, exchange if with_k else None
 
-    def whole_exchange(self, dm: Any) -> Any:
-        """The K that came with this cycle's J, or None."""
-        return self._whole[1] if self._whole is not None and np.array_equal(self._whole[0], dm) else None
+    def known_exchange(self, dm: Any, omega: float) -> Any:
+        """The K that came with this cycle's J, or None. An omega of zero stands for the whole."""
+        density, exchange = self._known.get(omega, (None, None))
+        return exchange.copy() if exchange is not None and np.array_equal(density, dm) else None
 
     def exact_exchange(self, dm: Any, omega: float, exact: Callable[[Any], Any]) -> Any:
         """PySCF's direct code screens on the density, so it still gets differences."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from orthofit import InputError
+from orthofit.pyscf._builder import fits_long_range
 from orthofit.pyscf._cycles import Cycles
 
 
@@ -46,16 +46,15 @@ class Request:
             # PySCF's stored integrals would be those of mol.omega, so they cannot give the whole K.
             self.mf._note_exact("the exchange of three or more atoms as a linear operator")
             return self._exact(omega)
-        whole = None if self.cycles is None else self.cycles.whole_exchange(self.dm)
+        whole = None if self.cycles is None else self.cycles.known_exchange(self.dm, 0.0)
         return (self._whole() if whole is None else whole) - self._long_range(-omega)
 
     def _long_range(self, omega: float) -> Any:
         fit = self.mf._fit(self.mol)
-        try:
-            fitted = fit.fits_long_range(omega)
-        except InputError:  # PySCF takes any omega.
-            fitted = False
-        if fitted:
+        known = None if self.cycles is None else self.cycles.known_exchange(self.dm, omega)
+        if known is not None:
+            return known
+        if fits_long_range(fit, omega):
             return fit.long_range_exchange(self.dm, omega)
         self.mf._note_exact(f"long-range exchange to this tolerance at omega = {omega:g}")
         return self._exact(omega)

@@ -6,15 +6,16 @@ from pyscf import lib
 from pyscf.df import df_jk
 from pyscf.soscf import newton_ah
 
-from orthofit import CoulombFit, InputError, IterativeFit
+from orthofit import CoulombFit, InputError
+from orthofit.pyscf._builder import Builder
 from orthofit.pyscf._cycles import Cycles, cycles_of
 from orthofit.pyscf._gradients import with_fit
 from orthofit.pyscf._matrices import Request
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._molecule import Cache, fingerprint
+from orthofit.pyscf._report import Report
 from orthofit.pyscf._run import run, second_order_kernel
 from orthofit.pyscf._stored import follow_geometry, is_second_order
-from orthofit.pyscf._virtuals import NeedsVirtuals
 from orthofit.pyscf._wrappers import refuse_spinors
 
 
@@ -22,7 +23,7 @@ def attach(mf: Any, cache: Cache) -> Any:
     """Put the fit on an object whose stored integrals and grids belong to its geometry."""
     if not isinstance(mf, Fitted):
         lib.set_class(mf, (Fitted, mf.__class__))
-    mf._orthofit = cache
+    mf._orthofit, mf._orthofit_error = cache, None
     mf._orthofit_seen = fingerprint(mf.mol)
     return mf
 
@@ -56,11 +57,7 @@ class Fitted:
 
     __name_mixin__ = "Orthofit"
     _orthofit: Cache
-    _orthofit_coarse = None
-    _orthofit_wants_virtuals = False
-
-    # Functions such as mp.MP2(mf) and tdscf.TDA(mf) begin with remove_soscf().
-    TDA, TDHF, TDDFT, MP2, CISD, CCSD, Hessian, remove_soscf = (NeedsVirtuals() for _ in range(8))
+    _orthofit_error: float | None = None
 
     def __init_subclass__(cls) -> None:
         # The kernel of newton() hides ours and calls no scf(). The function scf.newton(mf) asks nothing of
@@ -79,6 +76,11 @@ class Fitted:
     def __setstate__(self: Any, state: dict[str, Any]) -> None:
         self._base().__setstate__(state)
         self._opt = {None: None}  # PySCF leaves None, on which its direct code fails.
+
+    @property
+    def orthofit(self) -> Report:
+        """The tolerance, and the error of the last run."""
+        return Report(self._orthofit.tolerance, self._orthofit_error)
 
     def undo_orthofit(self: Any) -> Any:
         """Return a copy without the fit. Its results are those of the fit until it runs again."""
@@ -105,7 +107,7 @@ class Fitted:
             lib.logger.note(self, f"orthofit does not fit {what}; exact integrals are used for it")
 
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
-        def solve(start: Any, builder: IterativeFit | None = None) -> Cycles:
+        def solve(start: Any, builder: Builder | None = None) -> Cycles:
             stored = self.mo_coeff is not None or str(self.init_guess).lower().startswith("chk")
             cycles = Cycles(self, restart=start is not None or stored, builder=builder)
             cycles.run(lambda: self._base().scf(start, **options))
@@ -115,6 +117,7 @@ class Fitted:
 
     def reset(self: Any, mol: Any = None) -> Any:
         self._base().reset(mol)
+        self._orthofit_error = None
         self._orthofit_seen = fingerprint(self.mol)
         return self
 

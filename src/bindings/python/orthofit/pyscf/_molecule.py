@@ -40,7 +40,7 @@ def basis_of(mol: Any) -> Basis:
 def fingerprint(mol: Any) -> tuple[Any, ...]:
     """Equal for molecules with the same two-electron integrals."""
     arrays = (mol._atm, mol._bas, mol._ecpbas, mol._env[gto.PTR_ENV_START :])
-    return (mol.cart, *(a.tobytes() for a in arrays))
+    return (mol.cart, bool(mol.symmetry), *(a.tobytes() for a in arrays))
 
 
 class _HintedFit(CoulombFit):
@@ -49,7 +49,7 @@ class _HintedFit(CoulombFit):
     _memory_is_hint = True
 
     def __init__(self, mol: Any, tolerance: float, megabytes: float, terms: tuple[bool, bool]) -> None:
-        self._terms = terms
+        self._terms, self._symmetric = terms, bool(mol.symmetry)
         memory = min(max(1e6 * megabytes, 1.0), 1e17)
         super().__init__(
             basis_of(mol), tolerance, convention="pyscf", threads=lib.num_threads(), memory=memory
@@ -83,5 +83,5 @@ class Cache:
             self.entry = (key, _HintedFit(mol, self.tolerance, megabytes, terms))
         return self.entry[1]
 
-    def put(self, mol: Any, fit: CoulombFit) -> None:
-        self.entry = (fingerprint(mol), fit)
+    def put(self, mol: Any, fit: CoulombFit | None) -> None:
+        self.entry = None if fit is None else (fingerprint(mol), fit)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from pyscf import lib
 
-from orthofit import IterativeFit, ToleranceError
+from orthofit.pyscf._builder import Builder
 from orthofit.pyscf._cycles import Cycles
-from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._report import log_run
 from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
-from orthofit.pyscf._virtuals import after_run
 from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
 
 # A run to no better than this, in Eh, only makes a guess, as scf.fast_newton does with density_fit().
@@ -19,7 +18,7 @@ _GUESS_ONLY = 1.0
 
 
 def run(
-    mf: Any, start: Callable[[], Cycles | None], resume: Callable[[IterativeFit | None], Cycles | None]
+    mf: Any, start: Callable[[], Cycles | None], resume: Callable[[Builder | None], Cycles | None]
 ) -> Any:
     """Every SCF begins and ends here. `resume` converges again from the orbitals that `start` left.
 
@@ -33,6 +32,7 @@ def run(
     follow_geometry(mf)
     follow_geometry(owner)
 
+    mf._orthofit_error = owner._orthofit_error = None
     cycles, builder, resumed = start(), None, False
     while True:
         own = None if cycles is None else cycles.builder
@@ -40,14 +40,15 @@ def run(
         if cycles is None or not cycles.unfinished or resumed:
             if guess_only or not mf.converged or mf.max_cycle <= 0 or owner.mol.omega:
                 break
-            builder = builder or IterativeFit(owner._fit())
+            builder = builder or Builder(owner)
             if not _refine(mf, owner, builder, linear=own is None):
                 break
         resumed = cycles is not None and cycles.unfinished
         count = mf.cycles
         cycles = resume(builder)
         mf.cycles += count
-    after_run(mf, coarse=cycles is not None and cycles.coarse_virtuals)
+    if not guess_only:
+        log_run(mf, builder, mf.orthofit)
     return mf.e_tot
 
 
@@ -68,27 +69,19 @@ def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
     return kernel
 
 
-def _refine(mf: Any, owner: Any, builder: IterativeFit, linear: bool) -> bool:
+def _refine(mf: Any, owner: Any, builder: Builder, linear: bool) -> bool:
     """Measure the error, and refine the fit if need be. Return whether the SCF goes on."""
-    try:
-        result = builder._review(_exchange_share(owner), np.asarray(mf.make_rdm1()).real if linear else None)
-    except ToleranceError as refusal:
-        _warn(mf, str(refusal))
-        return False
-    lib.logger.info(
-        mf, "orthofit: error in the energy about %.1e Eh; anchors: %d", result.error, builder.anchors
-    )
+    result, shortfall = builder.review(np.asarray(mf.make_rdm1()).real if linear else None)
+    mf._orthofit_error = owner._orthofit_error = None if result.changed else result.error
+    lib.logger.debug(mf, "orthofit: anchors: %d", builder.anchors)
+    if shortfall:
+        _warn(mf, shortfall)
     if result.changed:
         lib.logger.note(
             mf, "orthofit: the error on this density exceeds the tolerance, so the fit is refined"
         )
         owner._orthofit.put(owner.mol, result.fit)
     return result.changed
-
-
-def _exchange_share(mf: Any) -> float:
-    """The share of the whole K that may be fitted. The long-range fit is planned to err by far less."""
-    return 0.0 if mf._orthofit.exact_exchange else mix_of(mf).whole
 
 
 def _warn(mf: Any, cause: str) -> None:
