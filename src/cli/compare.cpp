@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include "cli/console.hpp"
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
@@ -12,9 +13,7 @@
 #include "orbitals/formula.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
-#include "scf/xc/names.hpp"
 #include "study/comparison_report.hpp"
-#include "support/strings.hpp"
 
 namespace orthofit::cli {
 namespace {
@@ -42,18 +41,11 @@ struct Job {
   Json identity = {};  ///< Its formula, charge and multiplicity.
 };
 
-std::vector<std::string> geometry_files(const std::string& path) {
-  std::error_code code;
-  if (!fs::is_directory(path, code)) return {path};
-  std::vector<std::string> files;
-  for (const fs::directory_entry& entry : fs::directory_iterator(path, code)) {
-    const std::string name = lowercase(entry.path().filename().string());
-    if (name.ends_with(".xyz") && !name.starts_with('.')) files.push_back(entry.path().string());
-  }
-  if (files.empty())
-    throw InputError(fmt::format("{}: {}", path, code ? code.message() : "this folder holds no .xyz files"));
-  std::sort(files.begin(), files.end());
-  return files;
+/// The files of subfolders all have one name as a rule, so they go by their folders too.
+std::string name_of_job(const std::string& file, const std::string& argument) {
+  const fs::path path =
+      file == argument ? fs::path(file).filename() : fs::path(file).lexically_relative(argument);
+  return (path.parent_path() / path.stem()).string();
 }
 
 /// Everything that can be refused is, before the first calculation starts.
@@ -61,7 +53,7 @@ Job prepare(const CompareCommand& arguments, const std::string& file) {
   ProblemArguments problem = arguments.problem;
   const Molecule molecule = read_input(file, problem);
   try {
-    Job job{fs::path(file).stem().string(), problem.load(molecule), {problem.options()}};
+    Job job{name_of_job(file, arguments.geometry), problem.load(molecule), {problem.options()}};
     const int charge = job.request.calculation.charge;
     const auto [alpha, beta] =
         make_occupation(job.basis, charge, problem.multiplicity, Reference::unrestricted).electrons;
@@ -87,7 +79,7 @@ Job prepare(const CompareCommand& arguments, const std::string& file) {
 }
 
 ExitStatus run_compare(const CompareCommand& arguments) {
-  if (const std::string note = name_note(arguments.method); !note.empty()) report_error("note: " + note);
+  remark_on_method(arguments.method);
   for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
   const std::vector<std::string> files = geometry_files(arguments.geometry);
   std::vector<std::string> inputs = files;
@@ -124,9 +116,9 @@ ExitStatus run_compare(const CompareCommand& arguments) {
                          })});
       identities.push_back(job.identity);
       progress.start("");
-      fmt::print("{}: {}, charge {}, multiplicity {}\n", job.name, job.identity["formula"].get<std::string>(),
-                 job.identity["charge"].get<int>(), job.identity["multiplicity"].get<int>());
-      fmt::print("{}", comparison_text(results.back(), jobs.size() == 1));
+      say("{}: {}, charge {}, multiplicity {}\n", job.name, job.identity["formula"].get<std::string>(),
+          job.identity["charge"].get<int>(), job.identity["multiplicity"].get<int>());
+      say("{}", comparison_text(results.back(), jobs.size() == 1));
       std::fflush(stdout);
     } catch (const ToleranceError& error) {
       progress.start("");
@@ -135,7 +127,7 @@ ExitStatus run_compare(const CompareCommand& arguments) {
     }
     if (!results.empty()) write(&job == &jobs.back());
   }
-  if (jobs.size() > 1) fmt::print("{}", summary_text(results));
+  if (jobs.size() > 1) say("{}", summary_text(results));
   return unconverged.empty() ? success : not_reached;
 }
 
@@ -145,8 +137,9 @@ Command add_compare(CLI::App& app) {
   const auto arguments = std::make_shared<CompareCommand>();
   CLI::App* parser =
       app.add_subcommand("compare", "Compare standard RI and the fit with exact integrals or a tight fit");
-  parser->add_option("geometry", arguments->geometry, "XYZ file, or a folder of them")->required();
+  parser->add_option("geometry", arguments->geometry, "Geometry file, or a folder of them")->required();
   arguments->problem.add_to(*parser);
+  arguments->problem.add_frame_to(*parser);
   parser->add_option("--method", arguments->method, "Of the SCF that gives the density")
       ->capture_default_str();
   parser

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/console.hpp"
+#include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "cli/set_options.hpp"
 #include "io/expansion_json.hpp"
@@ -30,8 +32,8 @@ void print_field(const Expansion& expansion, std::span<const double> points) {
   const std::vector<double> density = expansion.density(points);
   const std::vector<double> force = expansion.force(points);
   for (std::size_t i = 0; i < potential.size(); ++i) {
-    fmt::print("{} {} {} {}\n", fmt::join(points.subspan(3 * i, 3), " "), potential[i], density[i],
-               fmt::join(std::span(force).subspan(3 * i, 3), " "));
+    say("{} {} {} {}\n", fmt::join(points.subspan(3 * i, 3), " "), potential[i], density[i],
+        fmt::join(std::span(force).subspan(3 * i, 3), " "));
   }
 }
 
@@ -53,12 +55,15 @@ ExitStatus run_expand(const ExpandCommand& arguments) {
   if (arguments.particles.empty() && arguments.load.empty())
     throw InputError("give a file of particles, or --load a coefficient file");
   const auto json = open_output(arguments.json, {arguments.particles, arguments.points});
+  ProgressLine progress;
+  progress.start("making the set");
   Expansion expansion = arguments.load.empty()
                             ? Expansion(arguments.set.make(), arguments.n, arguments.l, arguments.options)
                             : load_expansion(arguments.load, arguments.options.threads);
   // A fault in the points shows before any work is done. A pipe can be read only once.
   const ParticleRequest targets{arguments.points, false};
   std::error_code code;
+  progress.start("checking the points");
   if (!targets.name.empty() && !std::filesystem::is_other(targets.name, code))
     read_particles(targets, [](auto, auto) {});
 
@@ -67,6 +72,7 @@ ExitStatus run_expand(const ExpandCommand& arguments) {
   long outside = 0;
   if (!arguments.particles.empty()) {
     const SetBase& set = base(*expansion.set());
+    progress.start("expanding the particles");
     double total = 0;
     const ParticleSummary read =
         read_particles({arguments.particles, true, arguments.columns}, [&](auto points, auto weights) {
@@ -79,10 +85,12 @@ ExitStatus run_expand(const ExpandCommand& arguments) {
                            read.unit_weights ? " without weights, each taken as 1" : "",
                            expansion.options().gravity ? "mass" : "charge", total);
   }
+  progress.start("");
   if (json) json->write(expansion_text(expansion));
-  fmt::print("{}{}# energy {}\n", summary, remark(expansion, outside), expansion.energy());
+  outlive_closed_pipe(false);
+  say("{}{}# energy {}\n", summary, remark(expansion, outside), expansion.energy());
   if (targets.name.empty()) return success;
-  fmt::print("# x y z potential density fx fy fz\n");
+  say("# x y z potential density fx fy fz\n");
   read_particles(targets, [&](auto points, auto) { print_field(expansion, points); });
   return success;
 }

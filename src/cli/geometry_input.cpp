@@ -4,22 +4,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
-#include "io/xyz_distances.hpp"
+#include "io/geometry/distances.hpp"
+#include "io/geometry/reading.hpp"
 #include "orthofit/support/error.hpp"
+#include "support/limits.hpp"
+#include "support/strings.hpp"
 
 namespace orthofit::cli {
 namespace {
 
+namespace fs = std::filesystem;
+
 class Reader {
  public:
   Reader(const std::string& path, ProblemArguments& flags)
-      : path_(path), geometry_(read_geometry(path, flags.unit())), problem_(flags) {}
+      : path_(path),
+        geometry_(read_geometry(path, {flags.unit(), flags.units_given, flags.frame})),
+        problem_(flags) {}
 
   Molecule read() {
     read_charge_and_multiplicity();
     for (const std::string& text : geometry_.notes) tell("note", text);
-    warn_of_comment();
+    for (const std::string& text : geometry_.warnings) tell("warning", text);
     for (const std::string& text : distance_warnings(geometry_)) tell("warning", text);
     return geometry_.molecule;
   }
@@ -34,10 +42,9 @@ class Reader {
     std::optional<int> result;
     for (const auto& [key, text] : geometry_.keys) {
       if (std::find(names.begin(), names.end(), key) == names.end()) continue;
-      const double value = parse_number(text).value_or(0.5);
-      const bool whole = std::abs(value) < 1e6 && std::abs(value - std::round(value)) < 1e-4;
-      if (whole && (!result || result == std::lround(value))) {
-        result = std::lround(value);
+      const std::optional<int> whole = parse_whole(text);
+      if (whole && (!result || result == whole)) {
+        result = whole;
       } else if (!has_flag) {
         throw InputError(
             fmt::format("{}: {}={} in the comment {}; mend it or give {}", path_, key, in_quotes(text),
@@ -48,12 +55,11 @@ class Reader {
   }
 
   [[nodiscard]] bool suits(int multiplicity, int charge) const {
-    long electrons = -static_cast<long>(charge);
-    for (const Atom& atom : geometry_.molecule) electrons += atom.ghost ? 0 : atom.element;
-    return (electrons + multiplicity) % 2 != 0;
+    return suits_electrons(geometry_.molecule, charge, multiplicity);
   }
 
   [[nodiscard]] std::optional<int> stated_multiplicity(int charge) const {
+    if (geometry_.multiplicity) return geometry_.multiplicity;
     const auto find = [&](const Words& names) {
       return stated(names, "--multiplicity", problem_.multiplicity.has_value());
     };
@@ -72,12 +78,41 @@ class Reader {
     return multiplicity;
   }
 
+  /// What the file says, or else a file such as .CHRG beside it, as xtb and the GMTKN55 sets have them. That
+  /// holds the value less `offset`. Without a flag to settle it, the two must agree.
+  [[nodiscard]] std::optional<int> with_sidecar(std::optional<int> in_file, const char* sidecar, int offset,
+                                                std::string_view name, bool has_flag) const {
+    const std::string path = (fs::path(path_).parent_path() / sidecar).string();
+    if (std::error_code code; !fs::is_regular_file(path, code)) return in_file;
+    const TextFile file(path, read_bytes(path, limits::text_bytes));
+    const std::optional<int> number = parse_whole(before_comment(trim(file.text()), "\n#!"));
+    if (!number || (offset > 0 && *number < 0)) {
+      if (has_flag) return in_file;
+      file.expected(0, offset > 0 ? "the number of unpaired electrons" : "the charge as a whole number");
+    }
+    const int value = *number + offset;
+    if (in_file && *in_file != value && !has_flag)
+      file.fail(
+          0, fmt::format("this gives a {0} of {1}, which contradicts the {3} of {2}; mend one or give --{0}",
+                         name, value, path_, *in_file));
+    if (in_file == value) return in_file;
+    tell("note", fmt::format("{} gives a {} of {}", path, name, value));
+    return value;
+  }
+
   void read_charge_and_multiplicity() {
     std::optional<int> charge = stated(
         {"charge", "total_charge", "totalcharge", "tot_charge", "net_charge", "molecular_charge", "chrg"},
         "--charge", problem_.charge.has_value());
     if (!charge) charge = stated({"initial_charges"}, "--charge", problem_.charge.has_value());
-    std::optional<int> multiplicity = stated_multiplicity(charge.value_or(problem_.charge.value_or(0)));
+    charge =
+        with_sidecar(charge ? charge : geometry_.charge, ".CHRG", 0, "charge", problem_.charge.has_value());
+    if (!charge && !problem_.charge && !geometry_.charge_fault.empty())
+      throw InputError(geometry_.charge_fault +
+                       "; give --charge, and --multiplicity unless it is the lowest");
+    std::optional<int> multiplicity =
+        with_sidecar(stated_multiplicity(charge.value_or(problem_.charge.value_or(0))), ".UHF", 1,
+                     "multiplicity", problem_.multiplicity.has_value());
     settle("charge", problem_.charge, charge);
     const int used = problem_.charge.value_or(0);
     if (multiplicity && !problem_.multiplicity && used != charge.value_or(0) && !suits(*multiplicity, used)) {
@@ -95,32 +130,55 @@ class Reader {
     if (!flag) flag = in_file;
   }
 
-  /// Habits that are not read, since they cannot be told from other text.
-  void warn_of_comment() const {
-    const Words words = split(geometry_.comment, " \t,");
-    const int charge = words.size() == 2 ? parse_integer(words[0]).value_or(100) : 100;
-    const int multiplicity = words.size() == 2 ? parse_integer(words[1]).value_or(0) : 0;
-    if (charge > -10 && charge < 10 && multiplicity > 0 && multiplicity < 10 && suits(multiplicity, charge) &&
-        ((charge != 0 && !problem_.charge) || (multiplicity > 2 && !problem_.multiplicity))) {
-      tell(
-          "warning",
-          fmt::format(
-              "the comment \"{0} {1}\" is not read; if it gives the state, write charge={0} multiplicity={1}",
-              charge, multiplicity));
-    }
-    for (const auto& [key, value] : geometry_.keys) {
-      if ((key == "unit" || key == "units") && value.starts_with("bohr") &&
-          problem_.unit() != LengthUnit::bohr)
-        tell("warning", "the comment names bohr, but lengths are read as angstrom; give --units bohr");
-    }
-  }
-
   std::string path_;
   Geometry geometry_;
   ProblemArguments& problem_;
 };
 
+/// By name, without the hidden ones.
+std::vector<fs::path> entries_of(const fs::path& folder) {
+  std::error_code code;
+  std::vector<fs::path> entries;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, code)) {
+    if (!entry.path().filename().string().starts_with('.')) entries.push_back(entry.path());
+  }
+  if (code) throw InputError(fmt::format("{}: {}", folder.string(), code.message()));
+  std::sort(entries.begin(), entries.end());
+  return entries;
+}
+
+/// A folder often has each molecule in several formats, so XYZ files leave the others out. JSON and Molden
+/// files are as a rule results.
+std::vector<std::string> files_in(const fs::path& folder, bool remark) {
+  std::vector<std::string> xyz;
+  std::vector<std::string> others;
+  for (const fs::path& entry : entries_of(folder)) {
+    const std::string extension = lowercase(entry.extension().string());
+    if (extension == ".xyz") xyz.push_back(entry.string());
+    if (entry.filename() == "coord" || is_among(extension, {".zmat", ".gzmat", ".gjf", ".com", ".inp", ".in",
+                                                            ".coord", ".tmol", ".sdf", ".mol", ".pdb"}))
+      others.push_back(entry.string());
+  }
+  if (remark && !xyz.empty() && !others.empty())
+    report_error(
+        fmt::format("note: {}: only the .xyz files are run, and not such as {}", folder.string(), others[0]));
+  return xyz.empty() ? others : xyz;
+}
+
 }  // namespace
+
+std::vector<std::string> geometry_files(const std::string& path) {
+  std::error_code code;
+  if (!fs::is_directory(path, code)) return {path};
+  std::vector<std::string> files = files_in(path, true);
+  if (!files.empty()) return files;
+  for (const fs::path& entry : entries_of(path)) {
+    if (fs::is_directory(entry, code)) std::ranges::copy(files_in(entry, false), std::back_inserter(files));
+  }
+  if (files.empty())
+    throw InputError(fmt::format("{}: this folder holds no .xyz files, nor other geometries", path));
+  return files;
+}
 
 Molecule read_input(const std::string& path, ProblemArguments& problem) {
   return Reader(path, problem).read();

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "io/basis_file.hpp"
 #include "io/text.hpp"
 #include "orbitals/cores.hpp"
 #include "orbitals/elements.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/xc/defects.hpp"
 #include "scf/xc/functional.hpp"
 #include "scf/xc/names.hpp"
 #include "support/strings.hpp"
@@ -38,14 +40,21 @@ void ProblemArguments::add_to(CLI::App& parser) {
       ->required()
       ->allow_extra_args(false);
   parser.add_flag("--cartesian", cartesian, "Cartesian instead of spherical functions");
-  parser.add_option("--units", units, "Of lengths")
+  parser.add_option("--units", units, "Of lengths; by default those of the geometry file, or angstrom")
       ->transform(CLI::IsMember({"angstrom", "bohr"}, CLI::ignore_case))
-      ->capture_default_str();
+      ->each([this](const std::string&) { units_given = true; });
   parser.add_option("--charge", charge, "Total charge; by default that of the geometry file, or 0");
   parser.add_option("--multiplicity", multiplicity,
                     "2S + 1; by default that of the geometry file, or the lowest");
   parser.add_option("--threads", threads, "All cores by default")->check(CLI::Range(1, 1024));
   parser.add_option("--memory", memory, "Cap, such as 500MB")->capture_default_str();
+}
+
+void ProblemArguments::add_frame_to(CLI::App& parser) {
+  parser.add_option("--frame", frame, "Of a file with several geometries: from 1, or from -1 at the end")
+      ->check([](const std::string& text) {
+        return parse_integer(text).value_or(0) == 0 ? "frames count from 1, or from -1 at the end" : "";
+      });
 }
 
 Basis ProblemArguments::load(const Molecule& molecule) const {
@@ -59,8 +68,10 @@ Basis ProblemArguments::load(const Molecule& molecule) const {
       throw InputError(fmt::format("--basis {}: these atoms already have the basis {}", entry, slot));
     slot = element == 0 ? entry : entry.substr(equals + 1);
   }
-  Basis result = load_basis(general, molecule, choices);
+  std::set<std::string> notes;
+  Basis result = load_noted_basis(general, molecule, choices, notes);
   check_cores(result);
+  for (const std::string& note : notes) report_error("note: " + note);
   return result;
 }
 
@@ -123,7 +134,7 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   check_tolerance(tolerance);
   CalculationOptions result = problem.options();
   result.method = method;
-  if (const std::string note = name_note(method); !note.empty()) report_error("note: " + note);
+  remark_on_method(method);
   result.fit.tolerance = tolerance;
   result.fit.set = set.make();
   for (const char* length : {"scale", "b"}) {
@@ -157,6 +168,17 @@ std::size_t parse_memory(const std::string& text) {
         fmt::format("--memory: expected an amount such as 500MB or 2GB, found {}", in_quotes(text)));
   }
   return static_cast<std::size_t>(amount * unit->second);
+}
+
+void remark_on_method(const std::string& method) {
+  if (is_hartree_fock(method)) return;
+  if (const std::string note = name_note(method); !note.empty()) report_error("note: " + note);
+  for (const std::string& name : libxc_names(method)) {
+    const std::string_view part = missing_part(name);
+    if (part.empty() || !libxc_defect(name, linked_libxc()).empty()) continue;
+    return report_error(fmt::format(
+        "warning: {} is made for use with {}, which orthofit lacks; the energy is without it", name, part));
+  }
 }
 
 void check_tolerance(double tolerance) {

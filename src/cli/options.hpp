@@ -13,12 +13,16 @@ struct ProblemArguments {
   std::vector<std::string> basis;
   bool cartesian = false;
   std::string units = "angstrom";
+  bool units_given = false;
+  int frame = 0;  ///< Zero if not given.
   std::optional<int> charge;
   std::optional<int> multiplicity;
   int threads = 0;
   std::string memory = "2GB";
 
   void add_to(CLI::App& parser);
+  /// For the commands that read a geometry file.
+  void add_frame_to(CLI::App& parser);
   [[nodiscard]] LengthUnit unit() const { return units == "bohr" ? LengthUnit::bohr : LengthUnit::angstrom; }
   [[nodiscard]] Basis load(const Molecule& molecule) const;
   [[nodiscard]] std::string basis_name() const;
@@ -48,6 +52,9 @@ struct MethodArguments {
 
 /// Bytes from "500MB", "2GB" or "1.5GiB".
 std::size_t parse_memory(const std::string& text);
+
+/// Says on standard error where the name means something else in PySCF, and what the functional lacks here.
+void remark_on_method(const std::string& method);
 
 void check_tolerance(double tolerance);
 

@@ -7,6 +7,7 @@
 #include <cstdio>
 
 #include "cli/commands.hpp"
+#include "cli/console.hpp"
 #include "io/output_file.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/team.hpp"
@@ -70,7 +71,7 @@ int run(int argc, char** argv, const Team& team, int threads) {
   const ExitStatus status = std::find_if(commands.begin(), commands.end(), [](const Command& c) {
                               return c.parser->parsed();
                             })->run();
-  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) throw Error("cannot write to standard output");
+  finish_output();
   return status;
 }
 

@@ -9,7 +9,9 @@
 
 namespace orthofit::cli {
 
-/// On a terminal, shows on standard error which step has been running for how long, once it passes a second.
+/// Shows on standard error which step has been running for how long. A terminal gets one line that is redrawn
+/// once the step passes a second. A log gets a plain line after 10, 30, 70, ... seconds, at most ten minutes
+/// apart.
 class ProgressLine {
  public:
   explicit ProgressLine(bool wanted = true);
@@ -25,6 +27,7 @@ class ProgressLine {
   std::condition_variable wake_;
   std::string step_;
   Stopwatch stopwatch_;
+  double next_report_ = 0;  ///< Seconds into the step, for a log.
   bool shown_ = false;
   bool finished_ = false;
   std::thread thread_;

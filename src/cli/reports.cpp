@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "cli/console.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit::cli {
@@ -34,6 +35,7 @@ std::optional<OutputFile> open_output(const std::string& path, const std::vector
       throw InputError(fmt::format("{}: this is an input file, and will not be overwritten", path));
     }
   }
+  outlive_closed_pipe(true);
   return OutputFile(path);
 }
 

@@ -26,7 +26,8 @@ struct ReportArguments {
   [[nodiscard]] Reports open(const std::vector<std::string>& inputs) const;
 };
 
-/// Nothing for an empty path. Refuses to overwrite one of the inputs.
+/// Nothing for an empty path. Refuses to overwrite one of the inputs. From here on, a closed pipe on
+/// standard output does not end the program.
 std::optional<OutputFile> open_output(const std::string& path, const std::vector<std::string>& inputs);
 
 /// Refuses to write two results to one file. Empty paths do not count.

@@ -1,13 +1,14 @@
 // orthofit scan
 #include <fmt/core.h>
 
+#include "cli/console.hpp"
 #include "cli/options.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "cli/state_report.hpp"
 #include "io/chart.hpp"
 #include "io/csv.hpp"
-#include "io/xyz_parser.hpp"
+#include "io/geometry/atom_label.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/formula.hpp"
 #include "orthofit/support/error.hpp"
@@ -103,11 +104,10 @@ void print_point(const ScanRecord& record, const Json& line, int index) {
   if (line.at("stable") == false) notes += "  saddle point";
   if (!line.at("lower_state").is_null()) notes += "  not the lowest";
   if (!point.fault.empty()) notes += "  " + point.fault;
-  fmt::print("{:14.6f}{:22.12f}{:12}{:>16}{:>14}{}{}{}\n", record.lengths[index], point.energy,
-             point.iterations, point.error_estimate ? fmt::format("{:.1e}", *point.error_estimate) : "-",
-             dipole.is_number() ? fmt::format("{:.6f}", without_noise(dipole.get<double>())) : "-",
-             point.converged ? "" : "  NOT converged", point.tolerance_met ? "" : "  tolerance NOT met",
-             notes);
+  say("{:14.6f}{:22.12f}{:12}{:>16}{:>14}{}{}{}\n", record.lengths[index], point.energy, point.iterations,
+      point.error_estimate ? fmt::format("{:.1e}", *point.error_estimate) : "-",
+      dipole.is_number() ? fmt::format("{:.6f}", without_noise(dipole.get<double>())) : "-",
+      point.converged ? "" : "  NOT converged", point.tolerance_met ? "" : "  tolerance NOT met", notes);
   std::fflush(stdout);
 }
 
@@ -117,9 +117,8 @@ void print_crossings(const Json& crossings, const std::string& units) {
     for (const Json& distance : crossing.at("distances"))
       places +=
           fmt::format("{} {:.3f}", places.empty() ? "; it crosses near" : " and", distance.get<double>());
-    fmt::print("\nAnother state lies lower from {:g} to {:g} {}{}:\n  {}\n",
-               crossing.at("from").get<double>(), crossing.at("to").get<double>(), units, places,
-               crossing.at("label").get<std::string>());
+    say("\nAnother state lies lower from {:g} to {:g} {}{}:\n  {}\n", crossing.at("from").get<double>(),
+        crossing.at("to").get<double>(), units, places, crossing.at("label").get<std::string>());
   }
 }
 
@@ -142,13 +141,13 @@ Json find_minimum(const Curve& curve, const ScanRecord& record, std::array<doubl
 }
 
 void print_minimum(const Json& minimum, const std::string& units) {
-  if (minimum.is_null()) return fmt::print("\nThe curve has no minimum inside this range.\n");
+  if (minimum.is_null()) return say("\nThe curve has no minimum inside this range.\n");
   const auto number = [&](const char* key) { return minimum.at(key).get<double>(); };
-  fmt::print("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n",
-             number("distance"), units, number("energy"), number("wavenumber"));
-  fmt::print("well depth  {:16.8f} Eh below the highest point beyond it\n", number("well_depth"));
+  say("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n", number("distance"),
+      units, number("energy"), number("wavenumber"));
+  say("well depth  {:16.8f} Eh below the highest point beyond it\n", number("well_depth"));
   if (!minimum.at("dissociation_energy").is_null())
-    fmt::print("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));
+    say("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));
 }
 
 std::string plot(const ScanCommand& arguments, const ScanRecord& record, const Json& minimum) {
@@ -226,13 +225,13 @@ ExitStatus run_scan(const ScanCommand& arguments) {
     progress.start("");
     const Json line = ScanRecord::line_of(record.rows[i]);
     if (i == 0) {
-      fmt::print("molecule: {}, charge {}\n", chemical_formula(molecule), options.charge);
+      say("molecule: {}, charge {}\n", chemical_formula(molecule), options.charge);
       if (!curve.family().empty())
-        fmt::print("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
-      if (line.at("state").is_string()) fmt::print("state: {}\n", line.at("state").get<std::string>());
-      if (resumed > 0) fmt::print("resuming after {} of {} points\n", resumed, arguments.points);
-      fmt::print("{:>14}{:>22}{:>12}{:>16}{:>14}\n", "r / " + arguments.problem.units, "energy / Eh",
-                 "iterations", "fit error / Eh", "dipole / au");
+        say("fit: {}, {} functions at every point\n", curve.family(), curve.functions());
+      if (line.at("state").is_string()) say("state: {}\n", line.at("state").get<std::string>());
+      if (resumed > 0) say("resuming after {} of {} points\n", resumed, arguments.points);
+      say("{:>14}{:>22}{:>12}{:>16}{:>14}\n", "r / " + arguments.problem.units, "energy / Eh", "iterations",
+          "fit error / Eh", "dipole / au");
     }
     print_point(record, line, i);
   }

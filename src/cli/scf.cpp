@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/console.hpp"
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
@@ -35,14 +36,12 @@ const char* reference_name(Reference reference) {
 
 void print_exchange(const FitSummary& fit, const MethodArguments& method) {
   if (method.exchange == "exact" && !(fit.exchange + fit.long_range).empty())
-    return fmt::print("exchange  exact integrals from libint2; only J is fitted\n");
+    return say("exchange  exact integrals from libint2; only J is fitted\n");
   if (fit.exchange == "exact")
-    fmt::print(
-        "exchange  exact integrals take over, since a fit cannot meet this tolerance within the memory "
+    say("exchange  exact integrals take over, since a fit cannot meet this tolerance within the memory "
         "cap\n");
   if (fit.long_range == "exact")
-    fmt::print(
-        "exchange  exact integrals give the long-range part, since a fit cannot meet this tolerance\n");
+    say("exchange  exact integrals give the long-range part, since a fit cannot meet this tolerance\n");
 }
 
 /// `said` is the last summary that it has printed.
@@ -52,58 +51,57 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, 
     progress.start("");
     const auto [alpha, beta] = system.occupation.electrons;
     const Index dropped = system.basis.size() - system.orthogonalizer.cols();
-    fmt::print("molecule  {}: {}, {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
-               chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
-               arguments.problem.charge.value_or(0), alpha - beta + 1);
-    fmt::print("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
-               dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
-    fmt::print("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
+    say("molecule  {}: {}, {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
+        chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
+        arguments.problem.charge.value_or(0), alpha - beta + 1);
+    say("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
+        dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
+    say("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
     if (system.team.size() < arguments.team.size())
-      fmt::print("ranks     the first of {} does all, since one or two atoms are not shared out\n",
-                 arguments.team.size());
+      say("ranks     the first of {} does all, since one or two atoms are not shared out\n",
+          arguments.team.size());
     if (!system.team.alone())
-      fmt::print("ranks     {}, each with {} thread{}\n", system.team.size(), thread_count(),
-                 thread_count() > 1 ? "s" : "");
-    if (!system.field.isZero(0)) fmt::print("field     {:g} au\n", fmt::join(system.field, " "));
-    if (!arguments.guess.empty()) fmt::print("guess     {}\n", arguments.guess);
+      say("ranks     {}, each with {} thread{}\n", system.team.size(), thread_count(),
+          thread_count() > 1 ? "s" : "");
+    if (!system.field.isZero(0)) say("field     {:g} au\n", fmt::join(system.field, " "));
+    if (!arguments.guess.empty()) say("guess     {}\n", arguments.guess);
     std::fflush(stdout);
   };
   const auto on_fit = [&, first = true](const FitSummary& fit) mutable {
     progress.start("iterating");
     const MethodArguments& method = arguments.method;
-    if (!first)
-      fmt::print("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
+    if (!first) say("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     first = false;
     said = fit;
-    if (method.fit == "exact") fmt::print("fit       none: exact integrals\n");
+    if (method.fit == "exact") say("fit       none: exact integrals\n");
     if (method.fit == "ri")
-      fmt::print("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
+      say("fit       standard RI, {}: {} functions\n", method.auxiliary_name(), fit.functions);
     if (method.fit == "auto")
-      fmt::print("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions,
-                 method.tolerance);
+      say("fit       {}: {} functions, tolerance {:g} Eh per atom\n", fit.family, fit.functions,
+          method.tolerance);
     if (method.fit == "auto") print_exchange(fit, method);
     if (fit.grid_points > 0)
-      fmt::print("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
-    fmt::print("\n{:>4}  {:>20}  {:>10}  {:>9}  {}\n", "iter", "energy / Eh", "change", "gradient", "solver");
+      say("grid      {} points, for {}\n", fit.grid_points, fmt::join(fit.functional, " + "));
+    say("\n{:>4}  {:>20}  {:>10}  {:>9}  {}\n", "iter", "energy / Eh", "change", "gradient", "solver");
   };
   const auto on_iteration = [&](const IterationReport& report) {
     progress.start("iterating");
-    fmt::print("{:4}  {:20.12f}  {:10.2e}  {:9.2e}  {}\n", report.iteration, report.energy, report.change,
-               report.gradient, report.solver);
+    say("{:4}  {:20.12f}  {:10.2e}  {:9.2e}  {}\n", report.iteration, report.energy, report.change,
+        report.gradient, report.solver);
     std::fflush(stdout);
   };
   const auto on_turn = [&](const std::string& reason) {
     progress.start("iterating");
-    fmt::print("\n{}\n\n", reason);
+    say("\n{}\n\n", reason);
   };
   return {on_step, on_system, on_fit, on_iteration, on_turn};
 }
 
 void print_result(const CalculationResult& result, double seconds) {
-  const auto line = [](const char* name, double value) { fmt::print("{:<22}{:20.12f} Eh\n", name, value); };
+  const auto line = [](const char* name, double value) { say("{:<22}{:20.12f} Eh\n", name, value); };
   print_orbitals(result);
   print_state(result.state, result.energy.total());
-  fmt::print("\n{} in {} iterations\n", result.converged ? "converged" : "NOT converged", result.iterations);
+  say("\n{} in {} iterations\n", result.converged ? "converged" : "NOT converged", result.iterations);
   line("nuclear repulsion", result.energy.nuclear);
   line("one-electron", result.energy.one_electron);
   line("Coulomb", result.energy.coulomb);
@@ -111,12 +109,12 @@ void print_result(const CalculationResult& result, double seconds) {
   if (result.fit.grid_points > 0) line("exchange-correlation", result.energy.xc);
   line("total energy", result.energy.total());
   if (!result.fit.family.empty())
-    fmt::print("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
+    say("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
   if (result.occupation.reference == Reference::unrestricted)
-    fmt::print("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
+    say("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
   print_properties(result);
-  fmt::print("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds,
-             result.build_seconds, seconds);
+  say("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds,
+      result.build_seconds, seconds);
 }
 
 Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
@@ -129,6 +127,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
       {"format_version", json_format_version},
       {"program_version", ORTHOFIT_VERSION},
       {"geometry", arguments.geometry},
+      {"frame", arguments.problem.frame != 0 ? Json(arguments.problem.frame) : Json()},
       {"basis", arguments.problem.basis_name()},
       {"method", method.method},
       {"functional", result.fit.functional},
@@ -243,8 +242,12 @@ Command add_scf(CLI::App& app, const Team& team, int threads) {
   arguments->team = team;
   arguments->problem.threads = threads;
   CLI::App* parser = app.add_subcommand("scf", "Converge a self-consistent field");
-  parser->add_option("geometry", arguments->geometry, "XYZ file")->required();
+  parser
+      ->add_option("geometry", arguments->geometry,
+                   "XYZ, Z-matrix, SDF, PDB, or the input of another program")
+      ->required();
   arguments->problem.add_to(*parser);
+  arguments->problem.add_frame_to(*parser);
   arguments->method.add_to(*parser);
   parser->add_option("--json", arguments->json, "Write the result to this file");
   parser->add_option("--molden", arguments->molden, "Write the orbitals to this file");

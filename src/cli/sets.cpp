@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cli/console.hpp"
 #include "cli/set_options.hpp"
 #include "io/particles/particles.hpp"
 #include "orthofit/support/error.hpp"
@@ -24,7 +25,7 @@ void list_families() {
     std::string defaults;
     const auto set = make_set(family);
     for (const auto& [name, value] : set->parameters()) defaults += fmt::format(" {}={}", name, value);
-    fmt::print("{:<23}{}\n", family, defaults);
+    say("{:<23}{}\n", family, defaults);
   }
 }
 
@@ -39,11 +40,9 @@ void print_values(const SetsCommand& arguments, const Set& set) {
     const SetValues values = set.evaluate(arguments.n + 1, arguments.l, arguments.m, points);
     for (std::size_t i = 0, size = points.size() / 3; i < size; ++i) {
       const std::size_t at = arguments.n * size + i;
-      fmt::print("{} {} {}", fmt::join(points.subspan(3 * i, 3), " "), values.potential[at],
-                 values.density[at]);
-      if (arguments.gradient)
-        fmt::print(" {}", fmt::join(std::span(values.gradient).subspan(3 * at, 3), " "));
-      fmt::print("\n");
+      say("{} {} {}", fmt::join(points.subspan(3 * i, 3), " "), values.potential[at], values.density[at]);
+      if (arguments.gradient) say(" {}", fmt::join(std::span(values.gradient).subspan(3 * at, 3), " "));
+      say("\n");
     }
   }
 }
@@ -57,7 +56,7 @@ ExitStatus run_sets(const SetsCommand& arguments) {
   }
   base(*set).check_indices(arguments.n + 1, {arguments.l, arguments.m});
   if (arguments.points.empty()) {
-    fmt::print("{}; n from 0 to {}\n", describe(*set), base(*set).max_count() - 1);
+    say("{}; n from 0 to {}\n", describe(*set), base(*set).max_count() - 1);
   } else {
     print_values(arguments, *set);
   }

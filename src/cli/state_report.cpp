@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "cli/console.hpp"
+
 namespace orthofit::cli {
 namespace {
 
@@ -21,8 +23,8 @@ int electrons_of(const Occupation& occupation, int manifold, int orbital) {
 }
 
 void print_row(const char* name, const Point& row, const char* unit) {
-  fmt::print("{:<22}{:14.6f}{:14.6f}{:14.6f}{}\n", name, without_noise(row[0]), without_noise(row[1]),
-             without_noise(row[2]), unit);
+  say("{:<22}{:14.6f}{:14.6f}{:14.6f}{}\n", name, without_noise(row[0]), without_noise(row[1]),
+      without_noise(row[2]), unit);
 }
 
 void print_tensor(const char* name, const Eigen::Matrix3d& tensor) {
@@ -33,21 +35,21 @@ void print_tensor(const char* name, const Eigen::Matrix3d& tensor) {
 
 void print_orbitals(const CalculationResult& result) {
   const int manifolds = count_of(result.orbital_energies);
-  fmt::print("\n{:>4}", "");
+  say("\n{:>4}", "");
   for (int manifold = 0; manifold < manifolds; ++manifold) {
     const char* spin = manifold == 0 ? "alpha" : "beta";
-    fmt::print("{:>14}{:>11}{:>16}", manifolds == 1 ? "orbital" : spin, "electrons", "level / Eh");
+    say("{:>14}{:>11}{:>16}", manifolds == 1 ? "orbital" : spin, "electrons", "level / Eh");
   }
-  fmt::print("\n");
+  say("\n");
   const int count = listed_orbitals(result);
   for (int i = std::max(count - longest_list, 0); i < count; ++i) {
-    fmt::print("{:4}", i + 1);
+    say("{:4}", i + 1);
     for (int manifold = 0; manifold < manifolds; ++manifold) {
       const std::string& label = result.orbital_labels[manifold][i];
-      fmt::print("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label,
-                 electrons_of(result.occupation, manifold, i), result.orbital_energies[manifold][i]);
+      say("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label, electrons_of(result.occupation, manifold, i),
+          result.orbital_energies[manifold][i]);
     }
-    fmt::print("\n");
+    say("\n");
   }
 }
 
@@ -66,21 +68,18 @@ Json orbitals_json(const CalculationResult& result) {
 }
 
 void print_state(const StateSummary& state, double energy) {
-  if (!state.name.label.empty() || state.stable.has_value()) fmt::print("\n");
-  if (!state.name.label.empty()) fmt::print("state     {}\n", state.name.label);
-  if (!state.name.occupations.empty()) fmt::print("occupy    {}\n", occupations_text(state.name.occupations));
+  if (!state.name.label.empty() || state.stable.has_value()) say("\n");
+  if (!state.name.label.empty()) say("state     {}\n", state.name.label);
+  if (!state.name.occupations.empty()) say("occupy    {}\n", occupations_text(state.name.occupations));
   for (const OtherState& other : state.others) {
-    fmt::print("{:<10}{:.6f} Eh, {:+.6f}: {}{}\n", &other == state.others.data() ? "others" : "",
-               other.energy, other.energy - energy, other.name.label,
-               other.converged ? "" : " (an upper bound)");
+    say("{:<10}{:.6f} Eh, {:+.6f}: {}{}\n", &other == state.others.data() ? "others" : "", other.energy,
+        other.energy - energy, other.name.label, other.converged ? "" : " (an upper bound)");
   }
-  if (state.search_cut_short) fmt::print("          More configurations lie close than were tried.\n");
+  if (state.search_cut_short) say("          More configurations lie close than were tried.\n");
   if (!state.stable.has_value()) return;
-  fmt::print("stability {}\n",
-             *state.stable ? "stable" : "a saddle point; --stability follow descends from it");
+  say("stability {}\n", *state.stable ? "stable" : "a saddle point; --stability follow descends from it");
   if (!state.stable_unrestricted.value_or(true)) {
-    fmt::print(
-        "          An unrestricted solution lies lower; for Hartree-Fock, --method uhf --stability follow "
+    say("          An unrestricted solution lies lower; for Hartree-Fock, --method uhf --stability follow "
         "reaches it.\n");
   }
 }

@@ -74,6 +74,7 @@ void merge_entry(ElementBasis& target, const ElementBasis& entry, const TextFile
     target.fault = file.at(line, "a second entry for the same element; give one basis per file");
   if (!entry.fault.empty()) target.fault = entry.fault;
   if (!entry.shells.empty()) target.shells = entry.shells;
+  target.spin_orbit = target.spin_orbit || entry.spin_orbit;
   if (has_core) target.pseudopotential = entry.pseudopotential;
 }
 

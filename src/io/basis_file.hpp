@@ -2,9 +2,10 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "io/text.hpp"
-#include "orthofit/orbitals/basis.hpp"
+#include "orthofit/io/basis_library.hpp"
 
 namespace orthofit::inline io {
 
@@ -15,6 +16,8 @@ struct ElementBasis {
   std::string fault;
   /// The file beside this one that holds the pseudopotential, if the element has one.
   std::string pseudopotential_file = {};
+  /// Whether the file has spin-orbit terms for the element, which are left out.
+  bool spin_orbit = false;
 };
 
 /// The key of an entry whose file does not say which element it is for.
@@ -33,6 +36,10 @@ BasisFile parse_gamess(const TextFile& file);
 BasisFile parse_bse_json(const TextFile& file);
 bool is_adf(const TextFile& file);
 BasisFile parse_adf(const TextFile& file);
+
+/// As `load_basis`, and adds to `notes` what it leaves out of the files.
+Basis load_noted_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options,
+                       std::set<std::string>& notes);
 
 /// Whether a bundled basis has functions for every atom.
 bool bundled_basis_covers(const std::string& name, const Molecule& molecule);
@@ -84,6 +91,10 @@ struct TermColumns {
 inline constexpr TermColumns power_first{0, 1, 2, "a power of r, a positive exponent and a coefficient"};
 inline constexpr TermColumns coefficient_first{1, 2, 0,
                                                "a coefficient, a power of r and a positive exponent"};
+
+/// Such a block would join the scalar potential if it were read.
+inline constexpr std::string_view repeated_channel =
+    "a second block for one angular momentum of the pseudopotential; remove it if it holds spin-orbit terms";
 
 /// Reads one row, and advances.
 Pseudopotential::Term read_term(WordLines& lines, int l, const TermColumns& columns = power_first);

@@ -116,11 +116,13 @@ class GamessParser {
     lines_.advance();
     const std::vector<int> highest = label_momenta(lines_.keyword(1));
     if (lines_.keyword(0) != "lmax" || highest.size() != 1) lines_.expected("lmax and a shell letter");
+    std::set<int> channels;
     for (lines_.advance(); !at_end();) {
       const std::vector<int> l = label_momenta(lines_.keyword(0));
       const int count = parse_integer(lines_.keyword(1)).value_or(-1);
       if (l.size() != 1 || l[0] > highest[0] || count < 0)
         lines_.expected("a shell letter up to lmax and its number of terms, or end");
+      if (!channels.insert(l[0]).second) file_.fail(lines_.index(), repeated_channel);
       lines_.advance();
       for (int term = 0; term < count; ++term)
         potential.terms.push_back(read_term(lines_, l == highest ? -1 : l[0], numbered));

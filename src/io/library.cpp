@@ -138,6 +138,7 @@ class Loader {
       const ElementBasis& other = contents({beside.string(), beside, false})[element];
       if (!other.fault.empty()) throw InputError(other.fault);
       entry.pseudopotential = other.pseudopotential;
+      entry.spin_orbit = other.spin_orbit;
     }
     return entry;
   }
@@ -159,11 +160,8 @@ bool bundled_basis_covers(const std::string& name, const Molecule& molecule) {
                      [&](const Atom& atom) { return file.contains(atom.element); });
 }
 
-}  // namespace orthofit::inline io
-
-namespace orthofit {
-
-Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options) {
+Basis load_noted_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options,
+                       std::set<std::string>& notes) {
   check_molecule(molecule);
   std::set<int> sharing;
   for (const Atom& atom : molecule) {
@@ -177,6 +175,9 @@ Basis load_basis(const std::string& name_or_path, const Molecule& molecule, cons
     const std::string& name = sharing.contains(element) ? name_or_path : options.by_element.at(element);
     if (name.empty()) throw InputError(fmt::format("no basis is given for {}", element_symbol(element)));
     ElementBasis entry = loader.load(name, element, !sharing.contains(element) || sharing.size() == 1);
+    if (entry.spin_orbit && !molecule[a].ghost)
+      notes.insert(fmt::format("{}: the spin-orbit terms of the pseudopotential of {} are skipped", name,
+                               element_symbol(element)));
     std::stable_sort(entry.shells.begin(), entry.shells.end(),
                      [](const Shell& x, const Shell& y) { return x.l < y.l; });
     for (Shell shell : entry.shells) {
@@ -188,6 +189,15 @@ Basis load_basis(const std::string& name_or_path, const Molecule& molecule, cons
     pseudopotentials.push_back(molecule[a].ghost ? Pseudopotential() : entry.pseudopotential);
   }
   return {molecule, std::move(shells), std::move(pseudopotentials)};
+}
+
+}  // namespace orthofit::inline io
+
+namespace orthofit {
+
+Basis load_basis(const std::string& name_or_path, const Molecule& molecule, const BasisOptions& options) {
+  std::set<std::string> notes;
+  return load_noted_basis(name_or_path, molecule, options, notes);
 }
 
 }  // namespace orthofit

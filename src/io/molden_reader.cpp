@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "integrals/moments.hpp"
-#include "io/xyz_parser.hpp"
+#include "io/geometry/molden_atoms.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
@@ -20,43 +20,14 @@ namespace {
 constexpr double orthonormal_enough = 0.02;
 constexpr double least_occupation = 1e-4;
 
-struct Section {
-  int heading;
-  int end;
-};
-
-/// By name in lower case. Of two with one name the first counts.
-std::map<std::string, Section> sections_of(const TextFile& file) {
-  std::map<std::string, Section> sections;
-  Section* open = nullptr;
-  for (int i = 0; i < file.size(); ++i) {
-    const std::string_view line = trim(file.line(i));
-    if (!line.starts_with('[')) continue;
-    if (open != nullptr) open->end = i;
-    const auto [entry, fresh] =
-        sections.emplace(lowercase(line.substr(1, line.find(']') - 1)), Section{i, file.size()});
-    open = fresh ? &entry->second : nullptr;
-  }
-  return sections;
-}
-
-Molecule read_atoms(const TextFile& file, const Section& section) {
-  const bool angstrom = lowercase(file.line(section.heading)).find("ang") != std::string::npos;
+Molecule read_atoms(const TextFile& file, LineRange section) {
   Molecule molecule;
-  for (int i = section.heading + 1; i < section.end; ++i) {
-    const Words words = split(file.line(i));
-    if (words.empty()) continue;
-    std::optional<Atom> atom = words.size() < 6 ? std::nullopt : parse_atom_label(words[0]);
-    if (!atom && words.size() >= 6) atom = parse_atom_label(words[2]);
-    if (!atom) file.expected(i, "an element, its number, its charge and three coordinates");
-    for (int axis = 0; axis < 3; ++axis) {
-      const std::optional<double> coordinate = parse_number(words[3 + axis]);
-      if (!coordinate) file.expected(i, "three coordinates");
-      atom->position.at(axis) = *coordinate / (angstrom ? angstrom_per_bohr : 1);
-    }
-    molecule.push_back(*atom);
+  for (const MoldenAtom& row : molden_atoms(file, section)) {
+    if (row.atom.element == 0)
+      file.expected(row.line, "an element, its number, its charge and three coordinates");
+    molecule.push_back(row.atom);
   }
-  return molecule;
+  return in_bohr(molecule, molden_unit(file, section));
 }
 
 /// Reads the shell, or the two of an sp shell, whose heading is at line `i`, and moves on to its last line.
@@ -83,10 +54,10 @@ void read_molden_shell(const TextFile& file, int& i, int atom, std::vector<Shell
   }
 }
 
-std::vector<Shell> read_shells(const TextFile& file, const std::map<std::string, Section>& sections) {
+std::vector<Shell> read_shells(const TextFile& file, const MoldenSections& sections) {
   std::vector<Shell> shells;
-  const Section& section = sections.at("gto");
-  for (int i = section.heading + 1, atom = -1; i < section.end; ++i) {
+  const LineRange section = sections.at("gto")[0];
+  for (int i = section.first + 1, atom = -1; i < section.end; ++i) {
     const Words words = split(file.line(i));
     if (words.empty()) continue;
     if (const std::optional<int> number = parse_integer(words[0])) {
@@ -108,37 +79,27 @@ struct Orbital {
   Vector coefficients = {};
 };
 
-/// The occupied ones. `unrestricted` tells whether there are beta orbitals, occupied or not.
-std::vector<Orbital> read_orbitals(const TextFile& file, const Section& section, int functions,
-                                   bool& unrestricted) {
+/// The occupied ones.
+std::vector<Orbital> read_orbitals(const TextFile& file, const std::vector<MoldenOrbital>& listed,
+                                   int functions) {
   std::vector<Orbital> orbitals;
-  bool in_heading = false;
-  for (int i = section.heading + 1; i < section.end; ++i) {
-    const Words words = split(file.line(i), " \t=");
-    if (words.empty()) continue;
-    if (file.line(i).find('=') != std::string_view::npos) {
-      if (!in_heading && !orbitals.empty() && orbitals.back().occupation < least_occupation)
-        orbitals.pop_back();
-      if (!in_heading) orbitals.push_back({.coefficients = Vector::Zero(functions)});
-      if (count_of(orbitals) > 2 * functions + 1)
-        file.fail(i, "more occupied orbitals than the basis has room for");
-      in_heading = true;
-      const std::string key = lowercase(words[0]);
-      if (key == "spin" && lowercase(words.back()) == "beta") unrestricted = orbitals.back().beta = true;
-      if (!key.starts_with("occup")) continue;
-      orbitals.back().occupation = parse_number(words.back()).value_or(HUGE_VAL);
-      if (std::abs(orbitals.back().occupation - 1) > 1.1) file.expected(i, "an occupation from 0 to 2");
-      continue;
+  for (const auto& [beta, occupation, rows] : listed) {
+    Vector coefficients = Vector::Zero(functions);
+    for (int i = rows.first; i < rows.end; ++i) {
+      const Words words = split(file.line(i));
+      if (words.empty()) continue;
+      const int function = parse_integer(words[0]).value_or(0);
+      const std::optional<double> value = words.size() == 2 ? parse_number(words[1]) : std::nullopt;
+      if (!value || function < 1 || function > functions)
+        file.expected(i,
+                      fmt::format("the number of one of the {} functions, and its coefficient", functions));
+      coefficients[function - 1] = *value;
     }
-    in_heading = false;
-    const int function = parse_integer(words[0]).value_or(0);
-    const std::optional<double> value = words.size() == 2 ? parse_number(words[1]) : std::nullopt;
-    if (orbitals.empty() || !value || function < 1 || function > functions)
-      file.expected(i, fmt::format("the number of one of the {} functions, and its coefficient", functions));
-    orbitals.back().coefficients[function - 1] = *value;
+    if (occupation < least_occupation) continue;
+    if (count_of(orbitals) == 2 * functions)
+      file.fail(rows.first - 1, "more occupied orbitals than the basis has room for");
+    orbitals.push_back({beta, occupation, std::move(coefficients)});
   }
-  std::erase_if(orbitals, [](const Orbital& orbital) { return orbital.occupation < least_occupation; });
-  if (orbitals.empty()) file.fail(section.heading, "no orbital is occupied");
   return orbitals;
 }
 
@@ -195,13 +156,13 @@ double orthonormality_error(const Matrix& overlap, const Matrix& coefficients,
 }  // namespace
 
 StoredOrbitals parse_molden(const TextFile& file) {
-  const std::map<std::string, Section> sections = sections_of(file);
+  const MoldenSections sections = molden_sections(file);
   for (const char* name : {"Atoms", "GTO", "MO"}) {
     if (!sections.contains(lowercase(name)))
       throw InputError(fmt::format("{}: no [{}] section; expected a Molden file with Gaussian orbitals",
                                    file.name(), name));
   }
-  const Molecule molecule = read_atoms(file, sections.at("atoms"));
+  const Molecule molecule = read_atoms(file, sections.at("atoms")[0]);
   const std::vector<Shell> shells = read_shells(file, sections);
   std::vector<Basis> bases;
   try {
@@ -209,10 +170,12 @@ StoredOrbitals parse_molden(const TextFile& file) {
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", file.name(), error.what()));
   }
-  bool unrestricted = false;
-  const std::vector<Orbital> orbitals = read_orbitals(file, sections.at("mo"), bases[0].size(), unrestricted);
+  const std::vector<MoldenOrbital> listed = molden_orbitals(file, sections.at("mo"));
+  const bool unrestricted = std::ranges::any_of(listed, &MoldenOrbital::beta);
+  const std::vector<Orbital> orbitals = read_orbitals(file, listed, bases[0].size());
+  if (orbitals.empty()) file.fail(sections.at("mo")[0].first, "no orbital is occupied");
 
-  StoredOrbitals result{file.name(), bases[0], {}, {}};
+  StoredOrbitals result{file.name(), bases[0], {}, {}, has_only_alpha(listed)};
   double least = orthonormal_enough;
   for (const Basis& basis : bases) {
     const Matrix overlap = gaussian_moments(basis, basis, 0)[0];

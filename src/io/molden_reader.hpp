@@ -14,6 +14,8 @@ struct StoredOrbitals {
   Basis basis;
   Matrix coefficients;                ///< Functions, in our order and scale, x orbitals.
   std::array<Vector, 2> occupations;  ///< Of alpha and of beta electrons.
+  /// No orbital is a beta one or holds two electrons. Several programs write a closed shell so.
+  bool only_alpha = false;
 };
 
 /// Programs differ in how they scale and sign the functions. This takes the habit under which the orbitals

@@ -48,7 +48,9 @@ class NwchemParser {
         in_pseudopotential_ = first == "ecp";
       } else if (first == "so") {
         // Spin-orbit terms, which a scalar calculation leaves out in NWChem too.
-        while (!lines_.done() && lines_.keyword(0) != "end") lines_.advance();
+        for (; !lines_.done() && lines_.keyword(0) != "end"; lines_.advance()) {
+          if (const int element = element_of(lines_.words()[0])) with_spin_orbit_.insert(element);
+        }
       } else if (first == "associated_ecp" && lines_.words().size() == 2) {
         for (const std::string_view name : split(lines_.words()[1], "\"")) associated_ = name;
       } else {
@@ -58,6 +60,7 @@ class NwchemParser {
       lines_.advance();
     }
     for (const auto& [element, blocks] : blocks_) choose(result_[element], blocks);
+    for (auto& [element, entry] : result_) entry.spin_orbit = with_spin_orbit_.contains(element);
     return std::move(result_);
   }
 
@@ -121,6 +124,8 @@ class NwchemParser {
     ElementBasis& entry = result_[element];
     if (!with_core_.contains(element))
       entry.fault = file_.at(lines_.index(), "this pseudopotential has no nelec line before it");
+    if (!channels_.emplace(element, label).second && entry.fault.empty())
+      entry.fault = file_.at(lines_.index(), repeated_channel);
     for (lines_.advance(); lines_.numeric();)
       entry.pseudopotential.terms.push_back(read_term(lines_, momenta.empty() ? -1 : momenta[0]));
   }
@@ -157,6 +162,8 @@ class NwchemParser {
   BasisFile result_;
   std::map<int, std::vector<Block>> blocks_;
   std::set<int> with_core_;
+  std::set<int> with_spin_orbit_;
+  std::set<std::pair<int, std::string>> channels_;
   std::string first_set_;
   std::string set_;
   std::string associated_;

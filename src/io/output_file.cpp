@@ -79,7 +79,10 @@ OutputFile::OutputFile(std::string path) : name_(std::move(path)), target_(name_
 void OutputFile::write(std::string_view content) const {
   if (stream_) {
     std::fflush(stdout);
-    if (const int code = write_all(target_, content, true)) throw failure(name_, code);
+    const int code = write_all(target_, content, true);
+    // Who closes standard output wants no more of it, but still wants the other files.
+    const bool unwanted = code == EPIPE && (name_ == "/dev/stdout" || name_ == "/dev/fd/1");
+    if (code != 0 && !unwanted) throw failure(name_, code);
     return;
   }
   const Temporary temporary(target_);

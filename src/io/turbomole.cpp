@@ -60,7 +60,7 @@ class TurbomoleParser {
     if (lines_.keyword(0) != "*") lines_.expected("*");
     lines_.advance();
     ElementBasis entry;
-    if (is_pseudopotential) read_pseudopotential(entry.pseudopotential);
+    if (is_pseudopotential) read_pseudopotential(entry);
     while (!at_end_of_entry()) read_shell(entry);
     merge_entry(result_[element], entry, file_, start);
   }
@@ -77,17 +77,34 @@ class TurbomoleParser {
       entry.fault = file_.at(start, fault);
   }
 
-  /// The local part has the letter of lmax alone; the others are named as in "s-f".
-  void read_pseudopotential(Pseudopotential& potential) {
+  /// The local part has the letter of lmax alone; the others are named as in "s-f". Spin-orbit blocks, which
+  /// lsomax announces, say so in their names or come after the scalar ones.
+  void read_pseudopotential(ElementBasis& entry) {
+    Pseudopotential& potential = entry.pseudopotential;
     const std::string header = lowercase(file_.line(lines_.index()));
     const Words words = split(header, " \t=");
     const bool named = words.size() >= 4 && words[0] == "ncore" && words[2] == "lmax";
     potential.core_electrons = named ? parse_integer(words[1]).value_or(-1) : -1;
     const int highest = named ? parse_integer(words[3]).value_or(-1) : -1;
     if (potential.core_electrons < 0 || highest < 0) lines_.expected("ncore = NUMBER lmax = NUMBER");
+    const bool announced = header.find("lsomax") != std::string::npos;
+    std::set<int> channels;
+    bool past_scalar = false;
     for (lines_.advance(); !at_end_of_entry();) {
       const std::string label = lines_.keyword(0);
       const std::vector<int> l = label_momenta(label.substr(0, label.find('-')));
+      const std::string title = label + lines_.keyword(1);
+      const bool marked = title.find("so") != std::string::npos || title.find("spin") != std::string::npos;
+      const bool complete = std::ssize(channels) > highest;
+      const bool repeated = !marked && l.size() == 1 && !channels.insert(l[0]).second;
+      if (repeated && !announced && !past_scalar) entry.fault = file_.at(lines_.index(), repeated_channel);
+      past_scalar = past_scalar || repeated || (announced && complete);
+      if (marked || past_scalar) {
+        entry.spin_orbit = true;
+        lines_.advance();
+        while (lines_.numeric()) lines_.advance();
+        continue;
+      }
       if (l.size() != 1 || l[0] > highest || (l[0] == highest) != (label.size() == 1))
         lines_.expected("the letter of lmax, or a lower one as in s-f");
       for (lines_.advance(); lines_.numeric();)

@@ -6,17 +6,13 @@
 #include "orbitals/geometry.hpp"
 
 namespace orthofit::inline orbitals {
-namespace {
 
-/// In bohr; beyond Cm, that of Cm.
 double covalent_radius(int element) {
   static constexpr std::array radii = {
 #include "orbitals/covalent_radii.inc"
   };
   return radii.at(std::min<std::size_t>(element, radii.size()) - 1) / angstrom_per_bohr;
 }
-
-}  // namespace
 
 std::vector<Contact> close_contacts(const Molecule& molecule) {
   // Triple bonds to a metal come down to two thirds of a single bond, and multiple bonds between two metals

@@ -4,6 +4,9 @@
 
 namespace orthofit::inline orbitals {
 
+/// In bohr; beyond Cm, that of Cm.
+double covalent_radius(int element);
+
 struct Contact {
   int first;
   int second;

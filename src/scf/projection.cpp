@@ -17,6 +17,24 @@ constexpr double most_electrons_apart = 8.5;
 /// Of an occupied orbital, at least this much must survive the projection.
 constexpr double least_norm = 0.05;
 
+struct SpinShares {
+  std::array<Vector, 2> occupations;
+  bool has_state = true;  ///< Whether they say which orbitals each spin is in.
+};
+
+/// A file of alpha orbitals alone stands for a closed shell, or for the alpha half of an open one, unless it
+/// has the molecule's electrons as it is.
+SpinShares spin_shares(const System& system, const StoredOrbitals& stored) {
+  if (!stored.only_alpha) return {stored.occupations};
+  const Vector& shares = stored.occupations[0];
+  const auto [alpha, beta] = system.occupation.electrons;
+  const double found = shares.sum();
+  if (std::abs(found - alpha) < 0.01 && beta > 0 && beta < alpha)
+    return {{shares, shares * beta / alpha}, false};
+  if (std::abs(2 * found - alpha - beta) < std::abs(found - alpha - beta)) return {{shares, shares}};
+  return {stored.occupations};
+}
+
 }  // namespace
 
 void check_stored_orbitals(const System& system, const StoredOrbitals& stored) {
@@ -30,7 +48,8 @@ void check_stored_orbitals(const System& system, const StoredOrbitals& stored) {
     throw InputError(fmt::format("{}: atom {} is {} in the file, and {} in the molecule", stored.source,
                                  a + 1, element_symbol(theirs[a].element), element_symbol(ours[a].element)));
   }
-  const double found = stored.occupations[0].sum() + stored.occupations[1].sum();
+  const std::array<Vector, 2> occupations = spin_shares(system, stored).occupations;
+  const double found = occupations[0].sum() + occupations[1].sum();
   const int wanted = system.occupation.electrons[0] + system.occupation.electrons[1];
   if (std::abs(found - wanted) > most_electrons_apart) {
     throw InputError(fmt::format(
@@ -49,9 +68,10 @@ Projection project_orbitals(const System& system, const StoredOrbitals& stored) 
 
   const Occupation& occupation = system.occupation;
   Matrices spins;
-  bool same_electrons = true;
+  const SpinShares given = spin_shares(system, stored);
+  bool same_electrons = given.has_state;
   for (int spin = 0; spin < 2; ++spin) {
-    const Vector& shares = stored.occupations.at(spin);
+    const Vector& shares = given.occupations.at(spin);
     spins.emplace_back(Matrix(projected * shares.asDiagonal()) * projected.transpose());
     same_electrons = same_electrons && std::abs(shares.sum() - occupation.electrons.at(spin)) < 0.01;
   }

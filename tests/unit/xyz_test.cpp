@@ -1,12 +1,12 @@
 #include "helpers.hpp"
-#include "io/xyz_distances.hpp"
+#include "io/geometry/distances.hpp"
 #include "orbitals/formula.hpp"
 
 namespace orthofit {
 namespace {
 
-Molecule parse_geometry(const std::string& bytes) {
-  return parse_xyz(TextFile("in.xyz", bytes), LengthUnit::bohr).molecule;
+Molecule parse_atoms(const std::string& bytes) {
+  return parse_geometry(TextFile("in.xyz", bytes), {LengthUnit::bohr}).molecule;
 }
 
 std::string widen(const std::string& text, bool big_endian) {
@@ -31,7 +31,7 @@ TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
            "2\ngdb 1\nH 0 0 -1.*^-3 0.2\nCl 0.5 0 2 -0.2\n2991.0\nCl\tCl\nInChI=1S/ClH/h1H\n",
            "2\nProperties=id:I:1:species:S:1:q:R:1:pos:R:3 pbc=\"F F F\"\n1 H 0.2 0 0 -0.001\n2 Cl -0.2 0.5 "
            "0 2\n"}) {
-    const Molecule molecule = parse_geometry(text);
+    const Molecule molecule = parse_atoms(text);
     ASSERT_EQ(molecule.size(), 2) << text;
     EXPECT_EQ(molecule[0].element + 100 * molecule[1].element, 1701) << text;
     EXPECT_THAT(molecule[0].position, testing::ElementsAre(0, 0, -0.001)) << text;
@@ -40,22 +40,42 @@ TEST(Xyz, ReadsOneMoleculeHoweverItIsSaved) {
 }
 // NOLINTEND(bugprone-suspicious-missing-comma)
 
+TEST(Xyz, TakesTheUnitOfTheFileBeforeThatOfTheCaller) {
+  EXPECT_DOUBLE_EQ(parse_atoms("1 ang\n\nH 0 0 1\n")[0].position[2], 1 / angstrom_per_bohr);
+  for (const std::string header :
+       {"1 au\n", "1 atom in bohr\n", "1\nunit: bohr", "1\nH atom in Bohr", "1\natomic units"})
+    EXPECT_EQ(parse_geometry(TextFile("in", header + "\nH 0 0 1\n")).molecule[0].position[2], 1) << header;
+  for (const std::string header :
+       {"1 Au\n", "1\nAu", "1\nH in Au", "1\nenergy in a.u.", "1\nfrom bohr to angstrom", "1\n5 nm"})
+    EXPECT_FALSE(parse_geometry(TextFile("in", header + "\nH 0 0 1\n")).unit) << header;
+}
+
+TEST(Xyz, OrientsAZMatrix) {
+  const Molecule molecule = parse_atoms("O\nO 1 2\nH 1 1 2 90\nH 2 1 1 90 3 90\n");
+  const auto at = [](double x, double y, double z) {
+    return testing::Pointwise(testing::DoubleNear(1e-14), std::array{x, y, z});
+  };
+  EXPECT_THAT(molecule[1].position, at(0, 0, 2));
+  EXPECT_THAT(molecule[2].position, at(1, 0, 0));
+  EXPECT_THAT(molecule[3].position, at(0, 1, 2));
+}
+
 TEST(Xyz, KnowsGhosts) {
   for (const std::string label : {"@O", "Gh(O)", "ghost-O", "X-O", "O:"}) {
-    const Atom atom = parse_geometry(label + " 0 0 0")[0];
+    const Atom atom = parse_atoms(label + " 0 0 0")[0];
     EXPECT_TRUE(atom.ghost && atom.element == 8) << label;
   }
 }
 
 TEST(Xyz, GivesTheFormulaInHillsOrder) {
-  EXPECT_EQ(chemical_formula(parse_geometry("Br 0 0 0\nH 0 0 2\nC 0 0 4\nCl 0 0 6\nH 0 0 8\n@O 0 0 9\n")),
+  EXPECT_EQ(chemical_formula(parse_atoms("Br 0 0 0\nH 0 0 2\nC 0 0 4\nCl 0 0 6\nH 0 0 8\n@O 0 0 9\n")),
             "CH2BrCl");
-  EXPECT_EQ(chemical_formula(parse_geometry("H 0 0 0\nBr 0 0 2\n")), "BrH");
+  EXPECT_EQ(chemical_formula(parse_atoms("H 0 0 0\nBr 0 0 2\n")), "BrH");
 }
 
 TEST(Xyz, WarnsOfAtomsFarCloserThanABond) {
   const auto warnings = [](const std::string& text) {
-    return distance_warnings(parse_xyz(TextFile("in.xyz", text), LengthUnit::angstrom));
+    return distance_warnings(parse_geometry(TextFile("in.xyz", text)));
   };
   // Names from proteins, and a slip of the decimal point.
   for (const std::string text : {"CD 0 0 0\nH 0 0 1.09", "HG1 0 0 0\nO 0 0 0.96", "CA 0 0 0\nN 0 0 1.47",
@@ -90,7 +110,7 @@ TEST(Xyz, NamesTheCauseAndTheLine) {
            {"C 0 0 0\nOXT 0 0 2\n", "PDB"},
            {"1 8 0 0 0\n2 1 0 0 1\n", "row numbers"},
            {"99999999\n", "from 1 to 2000"}}) {
-    EXPECT_THAT([&] { parse_geometry(entry.first); }, refuses(entry.second));
+    EXPECT_THAT([&] { parse_atoms(entry.first); }, refuses(entry.second));
   }
 }
 

@@ -1,4 +1,4 @@
-// Geometries from XYZ files.
+// Geometries from XYZ files, and from those of other programs.
 #pragma once
 
 #include <string>
@@ -11,7 +11,8 @@ namespace orthofit {
 /// Of the coordinates in a file. A Molecule is always in bohr.
 enum class LengthUnit { angstrom, bohr };
 
-/// Reads one geometry. docs/files.md lists the forms that are accepted.
+/// Reads the atoms of one geometry, in any of the formats of docs/files.md. `unit` holds for a file that
+/// names none, and whose format has none.
 ORTHOFIT_API Molecule read_xyz(const std::string& path, LengthUnit unit = LengthUnit::angstrom);
 
 }  // namespace orthofit

@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "support/strings.hpp"
+
 namespace orthofit::inline xc {
 namespace {
 
@@ -59,6 +61,21 @@ std::string libxc_defect(const std::string& name, const LibxcVersion& version) {
     return fmt::format("is wrong in Libxc {}, which this build uses; Libxc {} {} it", fmt::join(version, "."),
                        fmt::join(release.version, "."), mended ? "mends" : "withdraws");
   }
+  return "";
+}
+
+std::string_view missing_part(const std::string& name) {
+  const std::string lower = lowercase(name);
+  const auto ends_in = [&](std::initializer_list<std::string_view> endings) {
+    return std::ranges::any_of(endings, [&](std::string_view ending) { return lower.ends_with(ending); });
+  };
+  // Beside the names that say so, those whose papers do, as of Libxc 7.1.
+  if (ends_in({"vdw", "_x_c09x", "_x_b86_r", "_x_lv_rpw86", "_x_df3_opt1", "_x_df3_opt2", "_x_vcml"}))
+    return "non-local van der Waals correlation";
+  if (ends_in({"_3c"})) return "corrections for dispersion and for its basis";
+  if (ends_in({"_x_wr2scan"})) return "perturbative correlation and a dispersion correction";
+  if (ends_in({"_d", "_d2", "_d3", "_d3bj", "_d4", "_cf22d", "_dldf", "_dlb97", "_m06_2x_dl"}))
+    return "a dispersion correction";
   return "";
 }
 

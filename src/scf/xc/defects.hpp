@@ -4,6 +4,7 @@
 
 #include <array>
 #include <string>
+#include <string_view>
 
 namespace orthofit::inline xc {
 
@@ -14,5 +15,9 @@ LibxcVersion linked_libxc();
 
 /// Why this version cannot be trusted with the functional of this Libxc name; empty if it can.
 std::string libxc_defect(const std::string& name, const LibxcVersion& version);
+
+/// What the functional of this Libxc name was made to be used with, although Libxc neither evaluates nor
+/// flags it. Empty if nothing.
+std::string_view missing_part(const std::string& name);
 
 }  // namespace orthofit::inline xc

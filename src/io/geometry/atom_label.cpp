@@ -1,7 +1,9 @@
+#include "io/geometry/atom_label.hpp"
+
 #include <algorithm>
 #include <set>
 
-#include "io/xyz_parser.hpp"
+#include "io/text.hpp"
 #include "orbitals/elements.hpp"
 #include "support/strings.hpp"
 
@@ -46,6 +48,10 @@ std::optional<Atom> parse_atom_label(std::string_view label) {
     atom.element = letters == "d" || letters == "t" ? 1 : find_element(letters);
   }
   return atom.element == 0 ? std::nullopt : std::optional(atom);
+}
+
+std::optional<Atom> parse_centre_label(std::string_view label) {
+  return is_dummy_label(label) ? Atom() : parse_atom_label(label);
 }
 
 }  // namespace orthofit::inline io

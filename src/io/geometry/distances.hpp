@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/xyz_parser.hpp"
+#include "io/geometry/geometry.hpp"
 
 namespace orthofit::inline io {
 

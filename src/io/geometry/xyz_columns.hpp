@@ -1,17 +1,9 @@
 // Which columns of an XYZ file hold what.
 #pragma once
 
-#include "io/text.hpp"
-#include "io/xyz_comment.hpp"
-#include "orthofit/io/xyz.hpp"
+#include "io/geometry/reading.hpp"
 
 namespace orthofit::inline io {
-
-using Fields = std::vector<std::string>;
-
-/// Commas separate the columns if one follows the first field. Otherwise, in a row without a decimal point,
-/// they are decimal commas.
-Fields fields_of(std::string_view line);
 
 struct XyzColumns {
   int element = 0;
@@ -26,6 +18,6 @@ XyzColumns declared_columns(const CommentKeys& keys, const TextFile& file, int l
 /// Looks at the rows with more numbers than `columns` accounts for, and returns whether there are any.
 /// Refuses them if the coordinates may just as well stand one column later. `rows` has the line of each atom.
 bool check_extra_columns(const TextFile& file, const std::vector<int>& rows, const Molecule& molecule,
-                         const XyzColumns& columns, LengthUnit unit);
+                         const XyzColumns& columns, FileUnit unit);
 
 }  // namespace orthofit::inline io

@@ -1,4 +1,4 @@
-#include "io/xyz_distances.hpp"
+#include "io/geometry/distances.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "io/xyz_comment.hpp"
+#include "io/geometry/xyz_comment.hpp"
 
 #include <algorithm>
 

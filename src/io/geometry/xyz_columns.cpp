@@ -1,4 +1,4 @@
-#include "io/xyz_columns.hpp"
+#include "io/geometry/xyz_columns.hpp"
 
 #include <fmt/core.h>
 
@@ -14,7 +14,7 @@ namespace {
 /// A row with a number to spare.
 struct LongRow {
   int atom;
-  Fields fields;
+  RowFields fields;
   std::vector<double> numbers;  ///< From the column of x on.
 };
 
@@ -27,7 +27,7 @@ bool is_mass(double value, int element) {
 
 /// What the column that would be read as x seems to hold instead; empty if nothing.
 std::string_view other_meaning(const std::vector<LongRow>& rows, const Molecule& molecule, int position,
-                               LengthUnit unit) {
+                               FileUnit unit) {
   const auto all = [&](auto holds) { return std::all_of(rows.begin(), rows.end(), holds); };
   const auto element = [&](const LongRow& row) { return molecule[row.atom].element; };
   if (all([&](const LongRow& row) { return row.numbers[0] == element(row); })) return "nuclear charges";
@@ -39,8 +39,7 @@ std::string_view other_meaning(const std::vector<LongRow>& rows, const Molecule&
   Molecule shifted = molecule;
   for (const LongRow& row : rows) {
     for (int axis = 0; axis < 3; ++axis)
-      shifted[row.atom].position.at(axis) =
-          row.numbers[axis + 1] / (unit == LengthUnit::bohr ? 1 : angstrom_per_bohr);
+      shifted[row.atom].position.at(axis) = row.numbers[axis + 1] / unit.per_bohr;
   }
   return !close_contacts(molecule).empty() && close_contacts(shifted).empty()
              ? "a property of the atoms, which it would put too close"
@@ -48,20 +47,6 @@ std::string_view other_meaning(const std::vector<LongRow>& rows, const Molecule&
 }
 
 }  // namespace
-
-Fields fields_of(std::string_view line) {
-  line = trim(line);
-  const std::string_view after_first = trim(line.substr(std::min(line.find_first_of(" \t;,"), line.size())));
-  const Words words = split(line, after_first.starts_with(',') ? " \t;," : " \t;");
-  Fields fields(words.begin(), words.end());
-  for (std::string& field : fields) {
-    if (field.ends_with(',')) field.pop_back();
-    if (field.size() > 2 && field.front() == '"' && field.back() == '"')
-      field = field.substr(1, field.size() - 2);
-    if (line.find('.') == std::string_view::npos) std::replace(field.begin(), field.end(), ',', '.');
-  }
-  return fields;
-}
 
 XyzColumns declared_columns(const CommentKeys& keys, const TextFile& file, int line) {
   const auto found = keys.find("properties");
@@ -87,7 +72,7 @@ XyzColumns declared_columns(const CommentKeys& keys, const TextFile& file, int l
 }
 
 bool check_extra_columns(const TextFile& file, const std::vector<int>& rows, const Molecule& molecule,
-                         const XyzColumns& columns, LengthUnit unit) {
+                         const XyzColumns& columns, FileUnit unit) {
   std::vector<LongRow> long_rows;
   bool numbered = true;
   for (int a = 0; a < count_of(rows); ++a) {
