@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import basis_set_exchange as bse
 import pytest
+from pyscf import gto
 
 from benchmarks import basis_files, cases
 from benchmarks.systems import run_scf
@@ -97,3 +98,37 @@ def test_nwchems_library_brings_its_pseudopotential_from_the_file_beside_it(tmp_
         for name in ("def2-SVP", str(tmp_path / "mine"))
     ]
     assert energies[0] == pytest.approx(energies[1], abs=1e-8)
+
+
+def iodide(orthofit, tmp_path, text):
+    (tmp_path / "atom.xyz").write_text("I 0 0 0\n")
+    (tmp_path / "basis").write_text(text)
+    return orthofit("scf", "atom.xyz", "--basis", "basis", "--charge=-1", "--fit", "exact")
+
+
+def with_spin_orbit(form, labels=("p-f", "d-f", "f")):
+    text = bse.get_basis("def2-SVP", elements=["I"], fmt=form, header=False)
+    if form == "turbomole":
+        return text.replace("*\n$end", "".join(f"{label}\n 9.0 2 1.5\n" for label in labels) + "*\n$end")
+    if form == "orca":
+        return text[: text.rindex("end")] + "p 1\n1 1.5 9.0 2\nend\n"
+    if form == "nwchem":
+        return text[: text.rindex("END")] + "I P\n2 1.5 9.0\nEND\n"
+    return text.rstrip().removesuffix("$END") + "\np-so\n1\n2 1.5 9.0\n"
+
+
+@pytest.mark.parametrize("labels", [("p-f", "d-f", "f"), ("p-so", "d-so"), ("p", "d"), None])
+def test_spin_orbit_terms_are_skipped_with_a_note(orthofit, tmp_path, labels):
+    if labels:
+        text = re.sub(r"lmax = 3", "lmax = 3  lsomax = 3", with_spin_orbit("turbomole", labels))
+    else:
+        text = bse.get_basis("def2-SVP", elements=["I"], fmt="nwchem") + "SO\nI P\n2 1.5 9.0\nEND\n"
+    done = iodide(orthofit, tmp_path, text)
+    assert "the spin-orbit terms of the pseudopotential of I are skipped" in done.stderr
+    expected = gto.M(atom="I 0 0 0", basis="def2-SVP", ecp="def2-SVP", charge=-1, verbose=0).RHF().kernel()
+    assert float(re.search(r"total energy +(\S+)", done.stdout)[1]) == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("form", ["turbomole", "orca", "nwchem", "gaussian94", "gamess_us"])
+def test_blocks_that_are_not_announced_never_join_the_scalar_potential(orthofit, tmp_path, form):
+    assert iodide(orthofit, tmp_path, with_spin_orbit(form)).returncode == 2

@@ -72,3 +72,20 @@ def test_a_name_that_pyscf_reads_differently_gets_a_note(orthofit):
     assert done.returncode == 0
     assert "B88 is gga_x_b88 + mgga_c_b88 here; in PySCF it is gga_x_b88 alone" in done.stderr
     assert orthofit("scf", *NEON, "--method", "blyp").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("method", "part"),
+    [
+        ("hyb_gga_xc_wb97x_d3", "dispersion"),
+        ("GGA_XC_B97-D", "dispersion"),
+        ("gga_x_optb88_vdw,lda_c_pw", "non-local"),
+        ("gga_x_b86_r,lda_c_pw", "non-local"),
+        ("beefvdw", "non-local"),
+    ],
+)
+def test_a_functional_that_lacks_a_part_gets_a_warning(orthofit, method, part):
+    done = orthofit("scf", *NEON, "--method", method, "--grid", "coarse")
+    assert done.returncode == 0
+    assert done.stderr.startswith("orthofit: warning: ")
+    assert part in done.stderr

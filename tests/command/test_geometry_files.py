@@ -44,7 +44,13 @@ def test_the_state_in_the_file_and_a_dummy_centre_give_pyscfs_energy(calculate):
         ("charge=1 multiplicity=3", ["--charge", 0], (0, 2), "multiplicity of 3 does not suit"),
         ("charge=1 multiplicity=3", ["--multiplicity", 1], (1, 1), "--multiplicity 1 overrides"),
         ("charge=half", ["--charge", 1], (1, 1), ""),
-        ("1 3", [], (0, 2), "write charge=1 multiplicity=3"),
+        ("1 3", [], (1, 3), "the comment is read as charge 1 and multiplicity 3"),
+        ("-1 1 H2N", [], (-1, 1), "is read as charge -1"),
+        ("0 2", [], (0, 2), ""),
+        ("1 2", [], (0, 2), "do not suit these atoms"),
+        ("1 3 0.5", [], (0, 2), "write charge=1 multiplicity=3"),
+        ("12 500", [], (0, 2), ""),
+        ("r = 1.9 bohr", [], (0, 2), "the comment names bohr"),
     ],
 )
 def test_charge_and_multiplicity(calculate, comment, flags, state, said):
@@ -90,3 +96,48 @@ def test_each_file_of_a_comparison_has_its_own_state(orthofit, tmp_path):
     assert "a: Li, charge 1, multiplicity 1" in done.stdout
     molecules = json.loads((tmp_path / "out.json").read_text())["molecules"]
     assert [(m["formula"], m["charge"], m["multiplicity"]) for m in molecules] == [("Li", 1, 1), ("Li", 0, 2)]
+
+
+@pytest.mark.parametrize(
+    ("sidecars", "comment", "flags", "state", "said"),
+    [
+        ({".CHRG": "+1\n", ".UHF": " 2"}, "", [], (1, 3), ".CHRG gives a charge of 1"),
+        ({".CHRG": "-1\r\n"}, "charge=-1", [], (-1, 1), ""),
+        ({".UHF": "2\n"}, "charge=1", [], (1, 3), ".UHF gives a multiplicity of 3"),
+        ({".CHRG": "1\n"}, "", ["--charge=-1"], (-1, 1), "--charge -1 overrides"),
+        ({".CHRG": "1\n"}, "charge=-1", ["--charge", 0], (0, 2), "--charge 0 overrides"),
+    ],
+)
+def test_sidecars(calculate, tmp_path, sidecars, comment, flags, state, said):
+    for name, text in sidecars.items():
+        (tmp_path / name).write_text(text)
+    result, done = calculate(f"3\n{comment}\n{ROWS}", *flags)
+    assert (result["charge"], result["multiplicity"]) == state
+    assert said in done.stderr if said else done.stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [(".CHRG", "-1", "contradicts"), (".UHF", "0", "contradicts"), (".CHRG", "", "expected the charge")],
+)
+def test_an_unusable_sidecar_is_refused(orthofit, tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    (tmp_path / "in.xyz").write_text(f"3\n1 3\n{ROWS}")
+    done = orthofit("scf", "in.xyz", "--basis", "sto-3g")
+    assert done.returncode == 2
+    assert f"{name}:1: " in done.stderr
+    assert cause in done.stderr
+
+
+def test_a_comparison_runs_a_folder_of_folders_with_their_sidecars(orthofit, tmp_path):
+    for folder, name, text in [
+        ("ion", "struc.xyz", "1\n\nLi 0 0 0\n"),
+        ("ion", ".CHRG", "1\n"),
+        ("triplet", "coord", "$coord\n0 0 0 be\n$end\n"),
+        ("triplet", ".UHF", "2\n"),
+    ]:
+        (tmp_path / "set" / folder).mkdir(parents=True, exist_ok=True)
+        (tmp_path / "set" / folder / name).write_text(text)
+    done = orthofit("compare", "set/", "--basis", "sto-3g", "--aux", "def2-J", "--tolerance", 1e-3)
+    assert "ion/struc: Li, charge 1, multiplicity 1" in done.stdout
+    assert "triplet/coord: Be, charge 0, multiplicity 3" in done.stdout

@@ -1,6 +1,7 @@
 // The target for libFuzzer. PARSER in the environment names the parser; anything but an InputError is a
 // fault.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
@@ -8,9 +9,9 @@
 
 #include "io/basis_file.hpp"
 #include "io/expansion_json.hpp"
+#include "io/geometry/distances.hpp"
 #include "io/molden_reader.hpp"
 #include "io/particles/particles.hpp"
-#include "io/xyz_distances.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit {
@@ -34,12 +35,24 @@ void read_table(const std::string& bytes) {
                  });
 }
 
+/// One reader serves all formats. The three parsers differ in their seeds.
+void use_geometry(const TextFile& file, std::size_t size) {
+  constexpr std::array frames{0, 0, 1, -1, 2};
+  const Geometry geometry =
+      parse_geometry(file, {.forces_unit = size % 7 == 0, .frame = frames.at(size % 5)});
+  if (geometry.molecule.empty() == geometry.linked_file.empty() ||
+      geometry.labels.size() != geometry.molecule.size())
+    std::abort();
+  distance_warnings(geometry);
+}
+
 void parse(std::string_view parser, const std::string& bytes) {
   if (parser == "table" || parser == "numpy")
     return read_table((parser == "numpy" ? "\x93NUMPY" : "") + bytes);
   if (parser == "coefficients") return static_cast<void>(parse_expansion("in", bytes, 1));
   const TextFile file("in", bytes);
-  if (parser == "xyz") return static_cast<void>(distance_warnings(parse_xyz(file, LengthUnit::angstrom)));
+  if (parser == "xyz" || parser == "inputs" || parser == "structures")
+    return use_geometry(file, bytes.size());
   if (parser == "molden") return static_cast<void>(parse_molden(file));
   if (parser == "json") return use(parse_bse_json(file));
   if (parser == "adf") return use(parse_basis(file));
