@@ -18,8 +18,9 @@ sources=(tests/fuzz/parsers.cpp src/sets/general/formula.cpp src/io/particles/*.
   src/io/geometry/*.cpp src/orbitals/contacts.cpp)
 rm -f $out/*.o
 printf '%s\n' "${sources[@]/#/$PWD/}" | (cd $out && xargs -P "$cores" -n 1 clang++ "${flags[@]}" -I../../include -I../../src -c)
-read -ra libraries <<<"$(pkg-config --libs fmt libhwy mpfr openblas)"
-clang++ "${flags[@]}" $out/*.o build/src/liborthofit_core.a "${libraries[@]}" -l:libgomp.so.1 -o $out/parsers
+read -ra libraries <<<"$(pkg-config --libs fmt libint2 libhwy mpfr openblas)"
+# The units of the archive hold these sources too. The linker keeps the first definitions, which are the watched ones.
+clang++ "${flags[@]}" -Wl,--allow-multiple-definition $out/*.o build/src/liborthofit_core.a "${libraries[@]}" -l:libgomp.so.1 -o $out/parsers
 
 for parser in "${parsers[@]}"; do
   mkdir -p "$out/$parser"

@@ -45,7 +45,7 @@ class MolfileReader {
 
   Geometry read() {
     geometry_.unit = angstrom_unit;
-    if (file_.line(record_.first + 3).find("V3000") != std::string_view::npos) {
+    if (lowercase(file_.line(record_.first + 3)).find("v3000") != std::string::npos) {
       read_v3000();
     } else {
       read_v2000();
@@ -241,7 +241,8 @@ class MolfileReader {
 bool is_molfile(const TextFile& file) {
   const Words counts = split(file.line(3));
   if (counts.size() < 2 || !parse_integer(counts[0])) return false;
-  if (counts.back().ends_with("V2000") || counts.back().ends_with("V3000")) return true;
+  const std::string version = lowercase(counts.back());
+  if (version.ends_with("v2000") || version.ends_with("v3000")) return true;
   // Older files name no version.
   const RowFields row = fields_of(file.line(4));
   return std::ranges::all_of(counts, [](std::string_view word) { return parse_integer(word).has_value(); }) &&

@@ -17,6 +17,12 @@ bool is_atom_record(std::string_view line) {
   return line.starts_with("ATOM  ") || line.starts_with("HETATM");
 }
 
+/// PDBQT has one before the element. PQR has one of four decimals in place of the occupancy.
+bool has_partial_charge(std::string_view line) {
+  return in_columns(line, 70, 6).find('.') != std::string_view::npos ||
+         (line.size() > 63 && line[57] == '.' && is_digit(line[61]) && line[62] == ' ');
+}
+
 /// MODEL, ENDMDL or END stands between two.
 std::vector<LineRange> pdb_models(const TextFile& file) {
   std::vector<LineRange> models;
@@ -138,8 +144,7 @@ Geometry parse_pdb(const TextFile& file, const GeometryRequest& request) {
     if (!is_atom_record(line)) continue;
     if (line.size() < 54 || line[34] != '.' || line[42] != '.' || line[50] != '.')
       file.expected(i, "three coordinates in columns 31 to 54");
-    if (in_columns(line, 70, 6).find('.') != std::string_view::npos ||
-        (line.size() > 61 && line[57] == '.' && is_digit(line[60]) && is_digit(line[61])))
+    if (has_partial_charge(line))
       file.fail(
           i, "this is a row of PDBQT or PQR, which orthofit does not read; convert the file to PDB or XYZ");
     if (line[16] != ' ' && location != ' ' && line[16] != location)
