@@ -190,11 +190,37 @@ DEMANDING = [
     # Rydberg and dipole-bound states
     replace(atom("Be", "aug-cc-pVTZ", multiplicity=5, method="camb3lyp"), name="core-excited Be"),
     replace(atom("Ne", "aug-cc-pVDZ", multiplicity=3, method="wb97x", remote=2), name="Rydberg Ne"),
-    System("ammonium radical", on_axis(("N", 0)) + tetrahedral("H", 1.04), "aug-cc-pVDZ", multiplicity=2, remote=2),
+    System(
+        "ammonium radical",
+        on_axis(("N", 0)) + tetrahedral("H", 1.04),
+        "aug-cc-pVDZ",
+        multiplicity=2,
+        remote=2,
+    ),
     System("Rydberg H3", ring("H", 3, 0.5), "aug-cc-pVTZ", multiplicity=2, method="lc_wpbe", remote=1),
-    System("oxonium radical", on_axis(("O", 0.3)) + ring("H", 3, 0.97), "6-31++G**", multiplicity=2, method="pbe0"),
-    System("dipole-bound HCN", on_axis(("H", -1.06), ("C", 0), ("N", 1.14)), "6-31+G*", charge=-1, multiplicity=2, remote=6),
-    System("dipole-bound LiOH", on_axis(("Li", -1.6), ("O", 0), ("H", 0.95)), "6-31+G*", charge=-1, multiplicity=2, remote=3),
+    System(
+        "oxonium radical",
+        on_axis(("O", 0.3)) + ring("H", 3, 0.97),
+        "6-31++G**",
+        multiplicity=2,
+        method="pbe0",
+    ),
+    System(
+        "dipole-bound HCN",
+        on_axis(("H", -1.06), ("C", 0), ("N", 1.14)),
+        "6-31+G*",
+        charge=-1,
+        multiplicity=2,
+        remote=6,
+    ),
+    System(
+        "dipole-bound LiOH",
+        on_axis(("Li", -1.6), ("O", 0), ("H", 0.95)),
+        "6-31+G*",
+        charge=-1,
+        multiplicity=2,
+        remote=3,
+    ),
     # High spin
     diatomic("He", "Li", 2.0, "aug-cc-pVTZ", multiplicity=4),
     System("quartet H3", zmatrix("H; H 1 1.6; H 1 1.8 2 100"), "aug-cc-pVTZ", multiplicity=4),
@@ -204,7 +230,14 @@ DEMANDING = [
     # Smearing
     System("smeared Na3", zmatrix("Na; Na 1 3.3; Na 1 3.4 2 70"), "6-31+G*", multiplicity=2, smearing=0.015),
     System("smeared Be3", ring("Be", 3, 1.28), "cc-pVDZ", smearing=0.03),
-    System("smeared Al3", zmatrix("Al; Al 1 2.5; Al 1 2.6 2 62"), "def2-SVP", multiplicity=2, method="pbe0", smearing=0.01),
+    System(
+        "smeared Al3",
+        zmatrix("Al; Al 1 2.5; Al 1 2.6 2 62"),
+        "def2-SVP",
+        multiplicity=2,
+        method="pbe0",
+        smearing=0.01,
+    ),
     System("smeared ozone", zmatrix("O; O 1 1.27; O 1 1.27 2 117"), "6-31G*", smearing=0.08),
     # Range separation on anions
     replace(atom("H", "aug-cc-pVQZ", charge=-1, method="lc_wpbe"), name="hydride"),

@@ -76,7 +76,9 @@ def results(system: System, fitted: bool) -> dict[str, Any]:
         found["frequency"] = frequencies(system, wrap, mf)
     if system.method in ("hf", "rohf") and not system.smearing and not system.remote:
         kind = "auto" if fitted else "exact"
-        found["analytic"] = run_scf(system, "--fit", kind, "--polarizability", "--stability", "off")["polarizability"]
+        found["analytic"] = run_scf(system, "--fit", kind, "--polarizability", "--stability", "off")[
+            "polarizability"
+        ]
     return found
 
 
@@ -96,9 +98,13 @@ def errors(system: System, ours: dict[str, Any], exact: dict[str, Any]) -> dict[
         "field": abs(ours["field"] / exact["field"] - 1),
     }
     if "analytic" in exact:
-        found["analytic"] = np.abs(np.subtract(ours["analytic"], exact["analytic"])).max() / np.max(exact["analytic"])
+        found["analytic"] = np.abs(np.subtract(ours["analytic"], exact["analytic"])).max() / np.max(
+            exact["analytic"]
+        )
     if "frequency" in exact:
-        found["frequency"] = np.abs(ours["frequency"] - exact["frequency"])[exact["frequency"] > 100].max(initial=0)
+        found["frequency"] = np.abs(ours["frequency"] - exact["frequency"])[exact["frequency"] > 100].max(
+            initial=0
+        )
     return found
 
 
@@ -116,8 +122,15 @@ def check(only: str = "", source: Callable[[System, bool], dict[str, Any]] = res
         found = errors(system, ours, exact)
         rows.append([found.get(name, np.nan) / limit for name, limit in PROMISE.items()])
         caution = ours["estimate"] / max(abs(ours["energy"] - exact["energy"]), 1e-10)
-        print(f"{system.name:22}{system.basis:18}", *(f"{x:9.2f}" for x in rows[-1]), f"{caution:7.1f}", flush=True)
-        faults += [f"{system.name}: {name} {error:.1e}" for name, error in found.items() if error > PROMISE[name]]
+        print(
+            f"{system.name:22}{system.basis:18}",
+            *(f"{x:9.2f}" for x in rows[-1]),
+            f"{caution:7.1f}",
+            flush=True,
+        )
+        faults += [
+            f"{system.name}: {name} {error:.1e}" for name, error in found.items() if error > PROMISE[name]
+        ]
         faults += [f"{system.name}: the estimate is below the error"] * int(caution < 1)
     print(f"{'largest':40}", *(f"{x:9.2f}" for x in np.fmax.reduce(rows)))
     return faults

@@ -4,6 +4,7 @@ import argparse
 import sys
 
 from benchmarks import (
+    caps,
     cases,
     libxc,
     limits,
@@ -19,6 +20,7 @@ from benchmarks.energies import check, check_functional
 
 def main() -> int:
     own_checks = {
+        "caps": caps.check,
         "libxc": libxc.check,
         "pseudopotentials": pseudopotentials.check_all,
         "states": states.check_all,

@@ -43,6 +43,12 @@ def launcher(ranks: int) -> list[str]:
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)]
 
 
+class CommandError(RuntimeError):
+    def __init__(self, message: str, megabytes: float) -> None:
+        super().__init__(message)
+        self.megabytes = megabytes
+
+
 def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
     """Run a program that must succeed; return its output and the peak memory of its largest rank in MB."""
     with tempfile.NamedTemporaryFile("r") as report:
@@ -57,9 +63,12 @@ def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
             report.name,
         ]
         done = subprocess.run([*timed, *command], capture_output=True, text=True, check=False)
+        megabytes = max((float(line) for line in report if line.strip().isdigit()), default=0) * 1.024e-3
         if done.returncode != 0:
-            raise RuntimeError(f"{' '.join(command)}: status {done.returncode}: {done.stderr.strip()}")
-        return done.stdout, max(map(float, report.read().split())) * 1.024e-3
+            raise CommandError(
+                f"{' '.join(command)}: status {done.returncode}: {done.stderr.strip()}", megabytes
+            )
+        return done.stdout, megabytes
 
 
 def run_scf(system: System, *options: str, ranks: int = 1) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """The memory cap, and input past the stated limits."""
 
-import re
+import os
+import resource
 
 import pytest
 
-from benchmarks import cases
+from benchmarks import caps, cases
 from benchmarks.molecules import BENZENE, WATER
-from benchmarks.systems import ROOT, System, run_scf
+from benchmarks.systems import ROOT, System
 
 N2 = cases.diatomic("N", "N", 1.1, "cc-pVTZ")
 
@@ -20,20 +21,24 @@ N2 = cases.diatomic("N", "N", 1.1, "cc-pVTZ")
         (N2, ["--fit", "ri"]),
         (System("water", WATER, "cc-pVTZ", method="pbe0"), []),
         (System("benzene", BENZENE, "6-31G", method="pbe"), []),
+        (System("water", WATER, "6-31G", method="wb97x"), []),
+        (System("water", WATER, "6-31G"), ["--tolerance", "1e-8"]),
     ],
-    ids=["axial", "exact", "ri", "hybrid", "polyatomic"],
+    ids=["axial", "exact", "ri", "hybrid", "polyatomic", "long range", "tight"],
 )
 def test_the_amount_that_a_refusal_names_is_enough_and_is_kept(system, options):
-    cap = 1
-    # A step that cannot be planned under the cap is named first, so the amount may rise once more.
-    for _ in range(3):
-        try:
-            result = run_scf(system, *options, "--memory", f"{cap}MB")
-            break
-        except RuntimeError as refusal:
-            cap = int(re.search(r"status 2: .* needs (\d+) MB", str(refusal))[1])
-    assert 1 < cap < 500
-    assert result["megabytes"] < 1.2 * cap
+    assert caps.check_one(system, options, multiples=(1,)) == []
+
+
+@pytest.mark.peak_memory
+@pytest.mark.parametrize("megabytes", [300, 600, 900, 1500])
+def test_a_limit_on_the_address_space_ends_in_a_result_or_a_message(orthofit, megabytes):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+
+    arguments = ("scf", ROOT / "examples/water.xyz", "--basis", "6-31G", "--threads", 2)
+    done = orthofit(*arguments, preexec_fn=limit, timeout=60, env={**os.environ, "OMP_NUM_THREADS": "2"})
+    assert done.returncode == 0 or (megabytes < 1500 and "memory" in done.stderr)
 
 
 def chain(count):

@@ -25,8 +25,8 @@ def calls(monkeypatch):
     log = []
     build = orthofit.IterativeFit._build
 
-    def spy(builder, for_coulomb, for_exchange):
-        result = build(builder, for_coulomb, for_exchange)
+    def spy(builder, for_coulomb, *others):
+        result = build(builder, for_coulomb, *others)
         log.append((builder.settled, builder.anchors, for_coulomb.ndim))
         return result
 
@@ -186,4 +186,5 @@ def test_exact_exchange_on_request(atom, capsys):
     potential = mf.get_j() - exact.get_k(dm=density) / 2
     within = 1e-10 if mf.mol.natm == 2 else 3e-6
     assert mf.e_tot == pytest.approx(exact.energy_tot(density, vhf=potential), abs=within)
-    assert "orthofit" not in mf.stdout.getvalue() + capsys.readouterr().err
+    assert "fitted Coulomb integrals" in mf.stdout.getvalue()
+    assert "does not fit" not in mf.stdout.getvalue() + capsys.readouterr().err

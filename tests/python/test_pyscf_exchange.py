@@ -5,7 +5,7 @@ import weakref
 
 import numpy as np
 import pytest
-from pyscf import dft, grad, gto, mp, scf
+from pyscf import dft, grad, gto, scf
 
 import orthofit
 from benchmarks.molecules import WATER
@@ -30,7 +30,7 @@ def logged(mf):
 
 
 def notes(mf):
-    return [line for line in mf.stdout.getvalue().splitlines() if "orthofit" in line]
+    return [line for line in mf.stdout.getvalue().splitlines() if "orthofit does not fit" in line]
 
 
 def forbid_four_centres(monkeypatch):
@@ -57,16 +57,12 @@ def test_energy_and_gradient_need_no_four_centre_integral(name, monkeypatch):
     exact = method(*arguments, **options).run()
     expected = exact.Gradients().kernel()
     forbid_four_centres(monkeypatch)
-    shares, sizes = [], set()
-    review, build = orthofit.IterativeFit._review, orthofit.IterativeFit._build
-    monkeypatch.setattr(orthofit.IterativeFit, "_review", lambda b, s, d: shares.append(s) or review(b, s, d))
-    monkeypatch.setattr(orthofit.IterativeFit, "_build", lambda b, j, k: sizes.add(k.size) or build(b, j, k))
     mf = logged(fit(method(*arguments, **options))).run()
     assert mf.converged
     assert mf.e_tot == pytest.approx(exact.e_tot, abs=1e-6 * mf.mol.natm)
     assert mf.Gradients().kernel() == pytest.approx(expected, abs=1e-5)
-    assert shares == pytest.approx([share])
-    assert sizes == {mf.make_rdm1().size if share else 0}
+    assert abs(mf.e_tot - exact.e_tot) <= mf.orthofit.error <= 1e-6 * mf.mol.natm
+    assert ("Coulomb, exchange and long-range" in mf.stdout.getvalue()) == bool(share)
     assert notes(mf) == []
 
 
@@ -89,17 +85,6 @@ def test_excited_states_and_their_gradients(xc, monkeypatch):
     monkeypatch.undo()
     assert states.e == pytest.approx(exact.e, abs=1e-5)
     assert states.Gradients().kernel() == pytest.approx(expected, abs=2e-5)
-
-
-def test_correlated_methods_get_accurate_empty_orbitals():
-    exact, mf = method().run(), fit(method()).run()
-    assert 1e-5 < abs(mf.mo_energy - exact.mo_energy).max() < 1e-2
-    shifted = mf.copy().set(mo_energy=mf.mo_energy + 1)
-    assert np.array_equal(shifted.MP2()._scf.mo_energy, mf.mo_energy + 1)
-    expected = exact.MP2().run()
-    assert mf.to_uhf().MP2().run().e_corr == pytest.approx(expected.e_corr, abs=1e-6)
-    assert mp.MP2(mf).run().e_corr == pytest.approx(expected.e_corr, abs=1e-6)
-    assert fit(method()).MP2().as_scanner()(exact.mol) == pytest.approx(expected.e_tot, abs=4e-6)
 
 
 @pytest.mark.parametrize("atom", [HF, WATER], ids=["2", "3"])

@@ -94,7 +94,7 @@ TEST(Residual, IsMeasuredToAFewPerCentOnEachOrbital) {
   const Matrix exact = orbitals.transpose() * exact_exchange(basis, square(orbitals)) * orbitals;
   for (const int grade : {0, 2}) {
     const PairFit fit =
-        LadderFit(context, long_ladders(context, {grade, grade, grade}), 1e-12).products(orbitals, "");
+        LadderFit(context, long_ladders(context, {grade, grade, grade}, {}), 1e-12).products(orbitals, "");
     const Residual residual = ResidualMeter(context, {2, 2, 2}).products(orbitals, fit.products);
     const double lack = exact.trace() - fit.trace;
     EXPECT_NEAR(residual.channels.sum() / lack, 1, 0.05);
