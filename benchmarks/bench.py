@@ -12,7 +12,7 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import comparison, diatomics, limits, particles, peer_timing, polyatomic, ranks
+from benchmarks import comparison, diatomics, jobs, limits, particles, peer_timing, polyatomic, ranks
 from benchmarks.claims import Claims
 from benchmarks.stateless import basis_of
 from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
@@ -107,6 +107,7 @@ def main() -> int:
             *polyatomic.GROUPS,
             "compare",
             "heavy",
+            "jobs",
             "python",
             "slater",
             "particles",
@@ -128,6 +129,8 @@ def main() -> int:
         comparison.run(claims)
     if arguments.group == "heavy":
         diatomics.run(arguments.only, arguments.repeats, claims)
+    if arguments.group == "jobs":
+        jobs.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "slater":
         slater(arguments.repeats, claims)
     if arguments.group == "particles":

@@ -54,7 +54,8 @@ Json evaluate(const std::string& name, const Array& weights, Fields fields,
       result["defect"] = error.what();
     }
     for (Matrix& field : fields) field.conservativeResize(field.rows(), unchecked.ingredients());
-    result["energy"] = unchecked.evaluate(weights, fields);
+    result["energy"] = unchecked.evaluate({Matrix(), weights}, fields).sum();
+    if (unchecked.vv10()) result["vv10"] = *unchecked.vv10();
     for (const Fields& variation : variations) {
       double slope = 0;
       for (int s = 0; s < count_of(fields); ++s)

@@ -11,6 +11,7 @@ from benchmarks import (
     optimisation,
     promise,
     pseudopotentials,
+    quadrature,
     ranks,
     stateless,
     states,
@@ -26,6 +27,7 @@ def main() -> int:
         "states": states.check_all,
         "optimisation": optimisation.check_all,
         "promise": promise.check,
+        "quadrature": quadrature.check,
         "ranks": ranks.agreement,
     }
     parser = argparse.ArgumentParser(prog="./dev sweep", description=__doc__)

@@ -63,22 +63,21 @@ double projection_rate(const Basis& basis) {
 
 /// The density pass and the matrix pass of a GGA, with the orbital values that they need.
 std::array<double, 2> pass_rates(const Basis& basis) {
-  const GridSettings settings = grid_of_quality(basis, GridQuality::medium);
+  const GridSettings settings{grid_of_level(basis, model_atoms(basis), medium_grid), 2e-6};
   const Integrator integrator(basis, settings);
-  const Integrator::Cache cache = integrator.make_cache(1e9);
   const PointValues values(basis, settings.orbital_threshold);
   Index operations = 0;
   for (const auto& batch : integrator.grid().batches()) {
     const auto points = integrator.grid().points().middleRows(batch.first, batch.size);
-    const Index n = values.select(points, batch.centre, batch.radius).functions;
+    const Index n = count_of(values.select(points, batch.centre, batch.radius).functions);
     operations += 2 * batch.size * n * n;
   }
   // Of full rank, so that the pass takes no short cut.
   const Matrix density = Matrix::Random(basis.size(), basis.size());
   std::vector<Matrix> fields;
   std::vector<Matrix> matrices;
-  return {rate(operations, [&] { fields = integrator.fields({density}, with_gradient, &cache); }),
-          rate(operations, [&] { matrices = integrator.matrices(fields, &cache); })};
+  return {rate(operations, [&] { fields = integrator.fields({density}, with_gradient); }),
+          rate(operations, [&] { matrices = integrator.matrices(fields); })};
 }
 
 /// The multiply-adds between a batch and a ladder: the sums over rungs, and the steps of the Taylor program.

@@ -25,6 +25,10 @@ typedef struct orthofit_input orthofit_input;
 typedef struct orthofit_fit orthofit_fit;
 /** A builder for the iterations of one SCF. It serves one thread at a time. */
 typedef struct orthofit_iterative orthofit_iterative;
+/** A method of Hartree-Fock or Kohn-Sham, from which mean fields are made. */
+typedef struct orthofit_functional orthofit_functional;
+/** J, exact exchange and a functional in the iterations of one SCF. It serves one thread at a time. */
+typedef struct orthofit_mean_field orthofit_mean_field;
 
 #pragma GCC visibility push(default)
 
@@ -400,6 +404,135 @@ orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder);
  * @return Null, or an error. */
 orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
                                          double* estimate);
+
+/** Starts a method with its exact exchange.
+ * @param exchange_share The share of K: 1 for Hartree-Fock, 0 for a pure functional.
+ * @param long_range_share The share of K under erf(omega r)/r, on top of that.
+ * @param omega Per bohr.
+ * @param[out] functional The new handle, for orthofit_functional_free(); null on failure.
+ * @return Null, or an error. */
+orthofit_error* orthofit_functional_new(double exchange_share, double long_range_share, double omega,
+                                        orthofit_functional** functional);
+
+/** Frees a method. The mean fields made from it stay valid.
+ * @param functional A method, or null. */
+void orthofit_functional_free(orthofit_functional* functional);
+
+/** The kinds of semilocal functionals, and a flag that may be joined to each by a bitwise or. */
+enum {
+  ORTHOFIT_LDA = 1,      /**< Of the density. */
+  ORTHOFIT_GGA = 2,      /**< Of its gradient too. */
+  ORTHOFIT_META_GGA = 3, /**< And of the kinetic energy density. */
+  ORTHOFIT_CONCURRENT =
+      4 /**< Several of the library's threads may call the callback at once, which is faster. */
+};
+
+/** Evaluates a semilocal functional, in the arrays of Libxc: the components of each point lie together.
+ * Arrays that its kind does not use are null. The results start at zero.
+ * @param count The number of points.
+ * @param spins 1 for the total density of a closed shell, or 2.
+ * @param rho The density: spins x count values.
+ * @param sigma The products of its gradients: count values, or 3 x count for two spins.
+ * @param tau Half the sum of the squared gradients of the orbitals: spins x count values.
+ * @param[out] exc The energy per electron: count values.
+ * @param[out] vrho The derivative of the energy per volume by rho.
+ * @param[out] vsigma That by sigma.
+ * @param[out] vtau That by tau.
+ * @param context As given to orthofit_functional_set_semilocal().
+ * @return Zero, or else a code for its failure. */
+typedef int (*orthofit_semilocal)(int count, int spins, const double* rho, const double* sigma,
+                                  const double* tau, double* exc, double* vrho, double* vsigma, double* vtau,
+                                  void* context);
+
+/** Gives a method its semilocal part.
+ * @param functional The method to change.
+ * @param kind #ORTHOFIT_LDA, #ORTHOFIT_GGA or #ORTHOFIT_META_GGA, alone or with #ORTHOFIT_CONCURRENT.
+ * @param evaluate The callback.
+ * @param context Passed on to the callback. It must outlive the mean fields.
+ * @param count The number of points of the host's grid. With zero, the library lays out a grid.
+ * @param points 3 x count values: x, y, z for each point, in bohr. They are copied.
+ * @param weights `count` values. They are copied.
+ * @return Null, or an error. */
+orthofit_error* orthofit_functional_set_semilocal(orthofit_functional* functional, int kind,
+                                                  orthofit_semilocal evaluate, void* context, int64_t count,
+                                                  const double* points, const double* weights);
+
+/** Gives a method the non-local correlation VV10.
+ * @param functional The method to change.
+ * @param b Its parameter b.
+ * @param c Its parameter C.
+ * @param count The number of points of the host's grid. With zero, the library lays out a grid.
+ * @param points 3 x count values: x, y, z for each point, in bohr. They are copied.
+ * @param weights `count` values. They are copied.
+ * @return Null, or an error. */
+orthofit_error* orthofit_functional_set_vv10(orthofit_functional* functional, double b, double c,
+                                             int64_t count, const double* points, const double* weights);
+
+/** Makes the mean field of one SCF. It keeps the fit alive, whose tolerance covers the functional too.
+ * @param fit The fit.
+ * @param functional The method.
+ * @param[out] field The new handle, for orthofit_mean_field_free(); null on failure.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_new(const orthofit_fit* fit, const orthofit_functional* functional,
+                                        orthofit_mean_field** field);
+
+/** Frees a mean field.
+ * @param field A mean field, or null. */
+void orthofit_mean_field_free(orthofit_mean_field* field);
+
+/** Makes one iteration, from whole densities and never from differences.
+ * @param field The mean field.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the total density of a closed shell, or 2 for alpha and then beta.
+ * @param density spins x n x n values.
+ * @param[out] potential What each spin's Fock matrix adds to the core Hamiltonian: spins x n x n values, in
+ * Eh.
+ * @param[out] energy One value: the energy of the electrons' interaction, in Eh.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_build(orthofit_mean_field* field, int n, int spins, const double* density,
+                                          double* potential, double* energy);
+
+/** Tells how far a mean field has come. Each result is one value, and may be null.
+ * @param field The mean field.
+ * @param[out] settled 1 if the last result is accurate, and else 0. An SCF must not end before that.
+ * @param[out] anchors In how many iterations any term has anchored.
+ * @param[out] fits_exchange 0 if exact integrals have taken over some of the method's exchange, and else 1.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_describe(const orthofit_mean_field* field, int* settled, int* anchors,
+                                             int* fits_exchange);
+
+/** Makes the next result a settled one.
+ * @param field The mean field.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_settle(orthofit_mean_field* field);
+
+/** Measures the errors of the last energy, in Eh for the whole molecule. Each result is one value, and may be
+ * null.
+ * @param field The mean field.
+ * @param[out] estimate Against exact integrals on the same grid.
+ * @param[out] grid_estimate That of the library's own grid; zero for the host's grid.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_error(orthofit_mean_field* field, double* estimate,
+                                          double* grid_estimate);
+
+/** Measures the errors of a settled result. If the first exceeds the tolerance, or the second 3e-6 Eh per
+ * atom, it goes over to a finer fit or grid. If no finer fit can be made, the mean field is of no more use.
+ * @param field The mean field.
+ * @param[out] changed One value: 1 if the SCF must go on, and else 0.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_refine(orthofit_mean_field* field, int* changed);
+
+/** Computes the derivative of the energy by the nuclear positions, at fixed densities and on a grid that
+ * stays where it is.
+ * @param field The mean field.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the total density of a closed shell, or 2 for alpha and then beta.
+ * @param density spins x n x n values.
+ * @param atoms The number of atoms.
+ * @param[out] gradient 3 x atoms values: x, y, z for each atom, in Eh/bohr.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_gradient(const orthofit_mean_field* field, int n, int spins,
+                                             const double* density, int atoms, double* gradient);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -3,6 +3,7 @@
 
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
+#include "orthofit/fit/mean_field.hpp"
 #include "orthofit/fit/one_electron.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "orthofit/io/basis_library.hpp"

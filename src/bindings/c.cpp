@@ -40,6 +40,18 @@ struct orthofit_iterative {
   orthofit::Team team;
 };
 
+struct orthofit_functional {
+  orthofit::Functional functional;  ///< Its grids are views of the arrays below.
+  std::array<std::vector<double>, 2> points = {};
+  std::array<std::vector<double>, 2> weights = {};
+};
+
+struct orthofit_mean_field {
+  orthofit::MeanField field;
+  int atoms;
+  orthofit::Team team;
+};
+
 namespace {
 
 /// Stands in when there is no memory for an error. It is never written or freed.
@@ -97,6 +109,26 @@ orthofit::Exchange kind_of(int kind, const char* name) {
   if (kind == ORTHOFIT_EXCHANGE_EXACT) return orthofit::Exchange::exact;
   throw InputError(
       fmt::format("{}: expected ORTHOFIT_EXCHANGE_FITTED or ORTHOFIT_EXCHANGE_EXACT, found {}", name, kind));
+}
+
+orthofit::Quadrature copy_grid(orthofit_functional& owner, int which, int64_t count, const double* points,
+                               const double* weights) {
+  const auto own_weights = array(weights, count, "weights");
+  const auto own_points = array(points, 3 * count, "points");
+  owner.points.at(which).assign(own_points.begin(), own_points.end());
+  owner.weights.at(which).assign(own_weights.begin(), own_weights.end());
+  return {owner.points.at(which), owner.weights.at(which)};
+}
+
+/// One for each spin, or none if there is no place for the results.
+std::vector<orthofit::BuildJob> spin_jobs(int n, int spins, const double* density, double* results) {
+  if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
+  required(density, "density");
+  std::vector<orthofit::BuildJob> list;
+  const int64_t entries = static_cast<int64_t>(n) * n;
+  for (int spin = 0; results != nullptr && spin < spins; ++spin)
+    list.push_back({density + spin * entries, results + spin * entries});
+  return list;
 }
 
 void store(const std::vector<double>& values, double* out) { std::copy(values.begin(), values.end(), out); }
@@ -393,16 +425,8 @@ orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int
                                          double* coulomb, double* exchange) {
   return shared(builder, [&] {
     expect("n", n, required(builder, "builder")->fit.size());
-    if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
-    required(density, "density");
-    const auto jobs = [&](double* results) {
-      std::vector<orthofit::BuildJob> list;
-      const int64_t entries = static_cast<int64_t>(n) * n;
-      for (int spin = 0; results != nullptr && spin < spins; ++spin)
-        list.push_back({density + spin * entries, results + spin * entries});
-      return list;
-    };
-    builder->fit.build(jobs(required(coulomb, "coulomb")), jobs(exchange));
+    builder->fit.build(spin_jobs(n, spins, density, required(coulomb, "coulomb")),
+                       spin_jobs(n, spins, density, exchange));
   });
 }
 
@@ -429,5 +453,109 @@ orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exc
   return shared(builder, [&] {
     required(estimate, "estimate");
     *estimate = required(builder, "builder")->fit.error(exchange_share);
+  });
+}
+
+orthofit_error* orthofit_functional_new(double exchange_share, double long_range_share, double omega,
+                                        orthofit_functional** functional) {
+  return guarded([&] {
+    *required(functional, "functional") = nullptr;
+    *functional = new orthofit_functional{{exchange_share, long_range_share, omega}};
+  });
+}
+
+void orthofit_functional_free(orthofit_functional* functional) { delete functional; }
+
+orthofit_error* orthofit_functional_set_semilocal(orthofit_functional* functional, int kind,
+                                                  orthofit_semilocal evaluate, void* context, int64_t count,
+                                                  const double* points, const double* weights) {
+  return guarded([&] {
+    orthofit::Functional& own = required(functional, "functional")->functional;
+    const int family = kind & ~ORTHOFIT_CONCURRENT;
+    if (family < ORTHOFIT_LDA || family > ORTHOFIT_META_GGA)
+      throw InputError(fmt::format("kind: {} is unknown", kind));
+    required(evaluate, "evaluate");
+    own.grid = copy_grid(*functional, 0, count, points, weights);
+    own.kind = static_cast<orthofit::FunctionalKind>(family);
+    own.concurrent = family != kind;
+    own.evaluate = [evaluate, context](const orthofit::FunctionalPoints& at) {
+      if (const int code = evaluate(static_cast<int>(at.count), at.spins, at.rho, at.sigma, at.tau, at.exc,
+                                    at.vrho, at.vsigma, at.vtau, context))
+        throw orthofit::Error(fmt::format("the host's functional has failed with the code {}", code));
+    };
+  });
+}
+
+orthofit_error* orthofit_functional_set_vv10(orthofit_functional* functional, double b, double c,
+                                             int64_t count, const double* points, const double* weights) {
+  return guarded([&] {
+    orthofit::Functional& own = required(functional, "functional")->functional;
+    own.vv10_grid = copy_grid(*functional, 1, count, points, weights);
+    own.vv10_b = b;
+    own.vv10_c = c;
+  });
+}
+
+orthofit_error* orthofit_mean_field_new(const orthofit_fit* fit, const orthofit_functional* functional,
+                                        orthofit_mean_field** field) {
+  return shared(fit, [&] {
+    *required(field, "field") = nullptr;
+    *field = new orthofit_mean_field{
+        orthofit::MeanField(required(fit, "fit")->fit, required(functional, "functional")->functional),
+        fit->atoms, fit->team};
+  });
+}
+
+void orthofit_mean_field_free(orthofit_mean_field* field) { delete field; }
+
+orthofit_error* orthofit_mean_field_build(orthofit_mean_field* field, int n, int spins, const double* density,
+                                          double* potential, double* energy) {
+  return shared(field, [&] {
+    expect("n", n, required(field, "field")->field.size());
+    required(energy, "energy");
+    *energy = field->field.build(spin_jobs(n, spins, density, required(potential, "potential")));
+  });
+}
+
+orthofit_error* orthofit_mean_field_describe(const orthofit_mean_field* field, int* settled, int* anchors,
+                                             int* fits_exchange) {
+  return guarded([&] {
+    const orthofit::MeanField& own = required(field, "field")->field;
+    if (settled != nullptr) *settled = static_cast<int>(own.settled());
+    if (anchors != nullptr) *anchors = own.anchors();
+    if (fits_exchange != nullptr) *fits_exchange = static_cast<int>(own.fits_exchange());
+  });
+}
+
+orthofit_error* orthofit_mean_field_settle(orthofit_mean_field* field) {
+  return guarded([&] { required(field, "field")->field.settle(); });
+}
+
+orthofit_error* orthofit_mean_field_error(orthofit_mean_field* field, double* estimate,
+                                          double* grid_estimate) {
+  return shared(field, [&] {
+    orthofit::MeanField& own = required(field, "field")->field;
+    if (estimate != nullptr) *estimate = own.error();
+    if (grid_estimate != nullptr) *grid_estimate = own.grid_error();
+  });
+}
+
+orthofit_error* orthofit_mean_field_refine(orthofit_mean_field* field, int* changed) {
+  return shared(field, [&] {
+    required(changed, "changed");
+    *changed = static_cast<int>(required(field, "field")->field.refine());
+  });
+}
+
+orthofit_error* orthofit_mean_field_gradient(const orthofit_mean_field* field, int n, int spins,
+                                             const double* density, int atoms, double* gradient) {
+  return shared(field, [&] {
+    expect("n", n, required(field, "field")->field.size());
+    expect("atoms", atoms, field->atoms);
+    if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
+    required(gradient, "gradient");
+    std::vector<orthofit::DensityView> views{{required(density, "density"), n}};
+    if (spins == 2) views.emplace_back(density + static_cast<int64_t>(n) * n, n);
+    store(field->field.gradient(views), gradient);
   });
 }

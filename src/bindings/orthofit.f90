@@ -8,6 +8,7 @@ module orthofit
   integer(c_int), parameter :: orthofit_failure = 1, orthofit_bad_input = 2, orthofit_tolerance_not_reached = 3
   integer(c_int), parameter :: orthofit_cartesian = 1, orthofit_bare_primitives = 2
   integer(c_int), parameter :: orthofit_exchange_fitted = 0, orthofit_exchange_exact = 1
+  integer(c_int), parameter :: orthofit_lda = 1, orthofit_gga = 2, orthofit_meta_gga = 3, orthofit_concurrent = 4
   private :: c_version, c_message, c_length, from_c
 
   abstract interface
@@ -15,6 +16,16 @@ module orthofit
       import
       integer(c_int), value :: size
       real(c_double), intent(inout) :: values(size)
+      type(c_ptr), value :: context
+    end function
+
+    integer(c_int) function orthofit_semilocal(count, spins, rho, sigma, tau, exc, vrho, vsigma, vtau, context) bind(c)
+      import
+      integer(c_int), value :: count, spins
+      real(c_double), intent(in) :: rho(spins, count)
+      real(c_double), intent(in), optional :: sigma(2 * spins - 1, count), tau(spins, count)
+      real(c_double), intent(inout) :: exc(count), vrho(spins, count)
+      real(c_double), intent(inout), optional :: vsigma(2 * spins - 1, count), vtau(spins, count)
       type(c_ptr), value :: context
     end function
   end interface
@@ -260,6 +271,85 @@ module orthofit
       real(c_double), value :: exchange_share
       real(c_double), intent(out) :: estimate
     end function
+
+    type(c_ptr) function orthofit_functional_new(exchange_share, long_range_share, omega, functional) bind(c)
+      import
+      real(c_double), value :: exchange_share, long_range_share, omega
+      type(c_ptr), intent(out) :: functional
+    end function
+
+    type(c_ptr) function orthofit_functional_set_semilocal(functional, kind, evaluate, context, count, points, &
+                                                           weights) bind(c)
+      import
+      type(c_ptr), value :: functional, context
+      integer(c_int), value :: kind
+      procedure(orthofit_semilocal) :: evaluate
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in), optional :: points(*), weights(*)
+    end function
+
+    type(c_ptr) function orthofit_functional_set_vv10(functional, b, c, count, points, weights) bind(c)
+      import
+      type(c_ptr), value :: functional
+      real(c_double), value :: b, c
+      integer(c_int64_t), value :: count
+      real(c_double), intent(in), optional :: points(*), weights(*)
+    end function
+
+    type(c_ptr) function orthofit_mean_field_new(fit, functional, field) bind(c)
+      import
+      type(c_ptr), value :: fit, functional
+      type(c_ptr), intent(out) :: field
+    end function
+
+    type(c_ptr) function orthofit_mean_field_build(field, n, spins, density, potential, energy) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), value :: n, spins
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: potential(*), energy
+    end function
+
+    type(c_ptr) function orthofit_mean_field_describe(field, settled, anchors, fits_exchange) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), intent(out), optional :: settled, anchors, fits_exchange
+    end function
+
+    type(c_ptr) function orthofit_mean_field_settle(field) bind(c)
+      import
+      type(c_ptr), value :: field
+    end function
+
+    type(c_ptr) function orthofit_mean_field_error(field, estimate, grid_estimate) bind(c)
+      import
+      type(c_ptr), value :: field
+      real(c_double), intent(out), optional :: estimate, grid_estimate
+    end function
+
+    type(c_ptr) function orthofit_mean_field_refine(field, changed) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), intent(out) :: changed
+    end function
+
+    type(c_ptr) function orthofit_mean_field_gradient(field, n, spins, density, atoms, gradient) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), value :: n, spins, atoms
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: gradient(*)
+    end function
+
+    subroutine orthofit_mean_field_free(field) bind(c)
+      import
+      type(c_ptr), value :: field
+    end subroutine
+
+    subroutine orthofit_functional_free(functional) bind(c)
+      import
+      type(c_ptr), value :: functional
+    end subroutine
 
     subroutine orthofit_iterative_free(builder) bind(c)
       import

@@ -97,8 +97,8 @@ void MethodArguments::add_to(CLI::App& parser) {
   parser.add_option("--tolerance", tolerance, "Fit error in Eh per atom")->capture_default_str();
   parser.add_option("--family", set.family, "Orthonormal family, instead of the automatic choice");
   set.add_to(parser);
-  parser.add_option("--grid", grid, "For the functional")
-      ->transform(CLI::IsMember({"coarse", "medium", "fine"}, CLI::ignore_case))
+  parser.add_option("--grid", grid, "For the functional; auto refines it to 3e-6 Eh per atom")
+      ->transform(CLI::IsMember({"auto", "coarse", "medium", "fine"}, CLI::ignore_case))
       ->capture_default_str();
   parser.add_option("--max-iterations", max_iterations, "Of the SCF")
       ->check(CLI::Range(1, 100000))
@@ -147,7 +147,8 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   if (occupy) result.occupy = parse_occupations(*occupy);
   if (field) result.field = parse_field(*field);
   result.polarizability = polarizability;
-  if (grid != "medium") result.grid = grid == "fine" ? GridQuality::fine : GridQuality::coarse;
+  result.grid = {grid == "fine" ? fine_grid : grid == "coarse" ? coarse_grid : medium_grid, grid == "auto"};
+  result.measure_grid = true;
   if (fit == "exact") result.kind = FitKind::exact;
   if (fit == "ri") {
     result.kind = FitKind::ri;

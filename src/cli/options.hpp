@@ -37,7 +37,7 @@ struct MethodArguments {
   std::string aux;
   double tolerance = FitOptions().tolerance;
   SetArguments set;
-  std::string grid = "medium";
+  std::string grid = "auto";
   int max_iterations = Convergence().max_iterations;
   std::string stability = "auto";
   std::optional<std::string> occupy;

@@ -178,7 +178,10 @@ ExitStatus run_scan(const ScanCommand& arguments) {
   const Molecule molecule = make_molecule(arguments);
   const std::array<double, 2> masses = masses_of(arguments, molecule);
   const Basis basis = arguments.problem.load(molecule);
-  const CalculationOptions options = arguments.method.options(arguments.problem, molecule);
+  CalculationOptions options = arguments.method.options(arguments.problem, molecule);
+  options.measure_grid = false;
+  if (options.grid.automatic)
+    throw InputError("--grid auto would break the curve: one grid serves a scan, so name it");
   ScanRecord record = make_record(arguments, basis, options);
   if (const int stale = record.resume(arguments.reports.json, basis))
     report_error(
@@ -271,6 +274,7 @@ Command add_scan(CLI::App& app) {
   parser->add_option("--masses", arguments->masses, "Two, in daltons; the most common isotopes by default")
       ->expected(2);
   arguments->problem.add_to(*parser);
+  arguments->method.grid = "medium";
   arguments->method.add_to(*parser);
   arguments->reports.add_to(*parser);
   return {parser, [arguments] { return run_scan(*arguments); }};

@@ -110,6 +110,7 @@ void print_result(const CalculationResult& result, double seconds) {
   line("total energy", result.energy.total());
   if (!result.fit.family.empty())
     say("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
+  if (result.grid_error) say("{:<22}{:20.1e} Eh\n", "grid error estimate", *result.grid_error);
   if (result.occupation.reference == Reference::unrestricted)
     say("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
   print_properties(result);
@@ -131,7 +132,9 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
       {"basis", arguments.problem.basis_name()},
       {"method", method.method},
       {"functional", result.fit.functional},
+      {"grid", text_or_null(result.fit.grid)},
       {"grid_points", result.fit.grid_points},
+      {"grid_error_estimate", result.grid_error ? Json(*result.grid_error) : Json()},
       {"reference", reference_name(result.occupation.reference)},
       {"charge", arguments.problem.charge.value_or(0)},
       {"multiplicity", alpha - beta + 1},

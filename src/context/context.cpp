@@ -2,6 +2,7 @@
 
 #include "integrals/libint.hpp"
 #include "orbitals/conventions.hpp"
+#include "support/cholesky.hpp"
 #include "support/limits.hpp"
 
 namespace orthofit::inline context {
@@ -27,6 +28,20 @@ void require_same_basis(const Team& team, const Basis& orbitals) {
   team.require_same(basis, "their orbital bases");
 }
 
+/// An estimate from above, by a few steps of inverse iteration; zero if the matrix is singular to rounding.
+double least_eigenvalue(const Matrix& overlap) {
+  constexpr int steps = 4;
+  PackedCholesky factor(overlap.rows());
+  for (Index j = 0; j < overlap.cols(); ++j) {
+    for (Index i = j; i < overlap.rows(); ++i) factor(i, j) = overlap(i, j);
+  }
+  if (!factor.factorize()) return 0;
+  Vector x =
+      Vector::NullaryExpr(overlap.rows(), [](Index i) { return std::sin(static_cast<double>(i * i + 1)); });
+  for (int step = 0; step < steps; ++step) x = factor.solve(x.normalized());
+  return 1 / x.norm();
+}
+
 }  // namespace
 
 struct Context::Shared {
@@ -37,6 +52,7 @@ struct Context::Shared {
   std::mutex mutex;
   std::vector<ModelAtom> atoms;
   Matrix overlap;
+  std::optional<double> least_overlap;
   std::optional<PointGroup> point_group;
 };
 
@@ -63,6 +79,13 @@ const Matrix& Context::overlap() const {
   const std::lock_guard lock(shared_->mutex);
   if (shared_->overlap.size() == 0) shared_->overlap = overlap_matrix(basis());
   return shared_->overlap;
+}
+
+double Context::least_overlap() const {
+  const Matrix& matrix = overlap();
+  const std::lock_guard lock(shared_->mutex);
+  if (!shared_->least_overlap) shared_->least_overlap = least_eigenvalue(matrix);
+  return *shared_->least_overlap;
 }
 
 const PointGroup& Context::point_group() const {

@@ -20,10 +20,12 @@ class Context {
 
   [[nodiscard]] const Basis& basis() const;
   [[nodiscard]] int atom_count() const { return count_of(basis().molecule()); }
-  // These three are made when they are first asked for.
+  // These four are made when they are first asked for.
   [[nodiscard]] const std::vector<ModelAtom>& atoms() const;
   [[nodiscard]] const Matrix& overlap() const;
 
+  /// About the least eigenvalue of that. Its inverse magnifies the errors of a matrix.
+  [[nodiscard]] double least_overlap() const;
   [[nodiscard]] const PointGroup& point_group() const;
   [[nodiscard]] const Team& team() const { return team_; }
   /// For a ThreadScope.

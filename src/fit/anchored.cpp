@@ -47,7 +47,7 @@ bool Anchored::is_due(int role, const Track& track) const {
 }
 
 void Anchored::prepare() {
-  for (const int role : {Terms::coulomb, Terms::long_range, Terms::functional}) {
+  for (const int role : {Terms::coulomb, Terms::long_range, Terms::functional, Terms::nonlocal}) {
     if (terms_.each.at(role)) track(role);
   }
 }
@@ -81,17 +81,18 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     std::unique_ptr<Track> own = std::move(tracks_.at(role));
     own->step(given, must_settle_);
     near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
-    if ((near && !own->accurate()) || (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
+    if ((near && (must_settle_ || own->ready()) && !own->accurate()) ||
+        (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
       own->anchor(given);
       anchored = true;
     }
     accurate = accurate && own->accurate() && !has_drifted(role, *own);
     results.at(role) = own->potential(given);
     // The sets of one or two atoms have their symmetry by construction.
-    if (fit_ && (!fit_->fits_any_exchange() || role == Terms::long_range) && role != Terms::functional)
+    if (fit_ && (!fit_->fits_any_exchange() || role == Terms::long_range) && role < Terms::functional)
       fit_->context().point_group().impose(given, results.at(role).matrices);
     tracks_.at(role) = std::move(own);
-    if (role != Terms::functional) seconds_ += stopwatch.seconds();
+    if (role < Terms::functional) seconds_ += stopwatch.seconds();
   }
   last_ = densities;
   settled_ = accurate;
@@ -129,6 +130,48 @@ double Anchored::error() {
   return sum;
 }
 
+std::optional<double> Anchored::grid_error() {
+  const Method& method = terms_.method;
+  if (!method.functional || method.functional->grid().given) return {};
+  if (!grid_verdict_) {
+    if (last_[Terms::functional].size() == 0) throw InputError("error: there is no result yet to measure");
+    grid_verdict_ = judge_grid(*method.functional, method.nonlocal.get(), last_[Terms::functional]);
+  }
+  return grid_verdict_->error;
+}
+
+Review Anchored::review_grid() {
+  Review result{grid_error().value_or(0)};
+  if (!grid_verdict_) return result;
+  result.shortfall = grid_verdict_->shortfall;
+  if (grid_verdict_->level == terms_.method.functional->grid().level) return result;
+  const auto use = [&](const std::shared_ptr<const FunctionalTerm>& term) {
+    terms_.each[Terms::functional] = terms_.method.functional = built_for_.functional = term;
+  };
+  const auto finer = terms_.method.functional->on_level(grid_verdict_->level);
+  const auto same = terms_.method.functional->on_level(terms_.method.functional->grid().level);
+  const double own = track(Terms::functional).error(last_[Terms::functional]);
+  tracks_[Terms::functional] = nullptr;
+  use(nullptr);
+  use(finer());
+  try {
+    terms_.method.functional->context().budget().require(0, "a finer grid");
+  } catch (const MemoryError& refusal) {
+    use(nullptr);
+    use(same());
+    grid_verdict_->level = terms_.method.functional->grid().level;
+    result.shortfall = grid_verdict_->shortfall = refusal.what();
+    errors_[Terms::functional] = own;
+    return result;
+  }
+  grid_verdict_->error = grid_verdict_->then;
+  result.again = true;
+  adopt({});
+  settled_ = false;
+  settle();
+  return result;
+}
+
 void Anchored::refine(const Context& context, const FitRequest& request, double planned,
                       const Matrix& density) {
   fit_ = std::make_shared<Fit>(context, request, planned, density);
@@ -153,7 +196,7 @@ Review Anchored::review(const std::string& obstacle) {
     request.long_range_level = std::min(request.long_range_level + 1, top_long_range_level);
   Context context = fit_->context();
   const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
-  tracks_ = {};
+  for (int role = 0; role < Terms::functional; ++role) tracks_.at(role) = nullptr;
   terms_.each = {};
   adopt({});
   if (!old.expired()) context = context.with_fresh_budget();  // A host keeps it, and the cap holds for each.

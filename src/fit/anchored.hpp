@@ -4,6 +4,7 @@
 
 #include "fit/fit.hpp"
 #include "fit/refinement.hpp"
+#include "terms/functional/grid_error.hpp"
 
 namespace orthofit::inline fit {
 
@@ -54,6 +55,10 @@ class Anchored {
   /// Of the energy of the last build, in Eh. The errors of the terms have either sign, but their cancellation
   /// is not counted on.
   [[nodiscard]] double error();
+  /// That of our own grid for the functional, in Eh. It is measured once, on the last build.
+  [[nodiscard]] std::optional<double> grid_error();
+  /// Goes over to a finer grid, if the grid is automatic and falls short. The SCF must then converge on it.
+  [[nodiscard]] Review review_grid();
   /// Measures the error, and refines the fit if that exceeds the tolerance, unless there is an obstacle.
   [[nodiscard]] Review review(const std::string& obstacle = "");
   /// What to tell a host of a shortfall.
@@ -73,6 +78,7 @@ class Anchored {
   ByRole<std::unique_ptr<Track>> tracks_;
   ByRole<Densities> last_;
   ByRole<std::optional<double>> errors_;
+  std::optional<GridVerdict> grid_verdict_;
   std::optional<double> convergence_;
   bool adopted_ = false;
   bool settled_ = false;

@@ -15,7 +15,6 @@ namespace {
 // Shares of the memory that nothing needs. What exchange stores saves far more time for each byte than the
 // products of orbitals that the coarse level of J keeps.
 constexpr double coulomb_share_beside_exchange = 0.1;
-constexpr double coulomb_share_beside_functional = 0.6;
 constexpr double long_range_share = 0.3;
 
 }  // namespace
@@ -39,6 +38,10 @@ Fit::Fit(Context context, FitRequest request, std::optional<double> planned, con
   const ThreadScope scope(context_.threads());
   exact_ =
       exact_exchange(context_, planned_, 0, request_.expected.long_range != 0 ? 1 - long_range_share : 1);
+  // Exact integrals may have to take over K. A host that never asks for K is not refused for them.
+  if (request_.certain &&
+      (request_.expected.long_range != 0 || (request_.expected.whole != 0 && !fits_any_exchange())))
+    exact_memory_ = context_.budget().reserve(ExactBuilder::bytes_needed(context_.basis()));
   if (fits_any_exchange()) {
     make_axial(density);
   } else {
@@ -69,12 +72,7 @@ void Fit::make_polyatomic() {
         finest_polyatomic_tolerance);
   }
   const Method& expected = request_.expected;
-  // Exact integrals may have to take over K. A host that never asks for K is not refused for them.
-  if (request_.certain && expected.whole != 0)
-    exact_memory_ = context_.budget().reserve(ExactBuilder::bytes_needed(context_.basis()));
-  const double share = expected.has_exchange() ? coulomb_share_beside_exchange
-                       : expected.functional   ? coulomb_share_beside_functional
-                                               : 1;
+  const double share = expected.has_exchange() ? coulomb_share_beside_exchange : 1;
   coulomb_ = std::make_shared<PolyCoulomb>(context_, planned_, share);
   exchange_ = std::make_shared<PolyExchange>(context_, planned_, exact_);
 }
@@ -92,9 +90,28 @@ std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
   if (long_range_ && omega_ == omega && long_range_->fitted() == fitted) return long_range_;
   const double share = request_.expected.whole == 0 ? 1 : fits_any_exchange() ? 0.5 : long_range_share;
   omega_ = omega;
-  return long_range_ = fitted ? std::make_shared<LongRangeExchange>(context_, tolerance, omega,
-                                                                    long_range_level(), share)
-                              : exact_exchange(context_, tolerance, omega, share);
+  long_range_ = nullptr;
+  try {
+    if (fitted) {
+      const auto term =
+          std::make_shared<LongRangeExchange>(context_, tolerance, omega, long_range_level(), share);
+      if (request_.certain) static_cast<void>(term->track());
+      return long_range_ = term;
+    }
+  } catch (const MemoryError&) {  // Only the command gets here, and its output says what is exact.
+  }
+  return long_range_ = exact_exchange(context_, tolerance, omega, share);
+}
+
+Matrix Fit::gradient(const Method& method, const Densities& densities) const {
+  Matrix sum = coulomb().gradient(densities);
+  if (method.whole != 0) sum -= method.whole * exchange_gradient(densities, 0);
+  if (method.long_range != 0) sum -= method.long_range * exchange_gradient(densities, method.omega);
+  context_.point_group().impose_on_gradient(densities, sum);
+  for (const auto& term : {method.functional, method.nonlocal}) {
+    if (term) sum += term->gradient(densities);
+  }
+  return sum;
 }
 
 Matrix Fit::exchange_gradient(const Densities& densities, double omega) const {
@@ -103,7 +120,7 @@ Matrix Fit::exchange_gradient(const Densities& densities, double omega) const {
 }
 
 Terms Fit::terms(const Method& method) const {
-  Terms all{method, {coulomb_, nullptr, nullptr, method.functional}};
+  Terms all{method, {coulomb_, nullptr, nullptr, method.functional, method.nonlocal}};
   if (method.whole != 0) all.each[Terms::exchange] = method.exchange == Exchange::exact ? exact_ : exchange_;
   if (method.long_range != 0) all.each[Terms::long_range] = long_range(method.omega, method.exchange);
   return all;

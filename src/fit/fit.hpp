@@ -43,6 +43,8 @@ class Fit {
 
   /// Of any omega, fitted or not; zero stands for the whole K.
   [[nodiscard]] Matrix exchange_gradient(const Densities& densities, double omega) const;
+  /// Of all terms of the method.
+  [[nodiscard]] Matrix gradient(const Method& method, const Densities& densities) const;
   [[nodiscard]] Terms terms(const Method& method) const;
 
  private:

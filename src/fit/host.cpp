@@ -28,10 +28,30 @@ void write_results(const Context& context, const Matrices& results, std::span<co
 }
 
 Densities read_spins(const Context& context, std::span<const DensityView> densities) {
+  if (densities.empty() || densities.size() > 2)
+    throw InputError("density: expected the total one, or those of the two spins");
+  context.team().require_same(Fingerprint(densities.size()), "the number of their densities");
   std::vector<Density> spins;
   for (const DensityView& view : densities) spins.push_back(read_density(context, view));
   if (spins.size() == 1) spins[0] = Density(spins[0].matrix() / 2);
   return Densities::of_spins(std::move(spins));
+}
+
+std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name) {
+  const auto count = static_cast<Index>(grid.weights.size());
+  if (std::ssize(grid.points) != 3 * count)
+    throw InputError(fmt::format("{}: expected three coordinates for each weight", name));
+  const auto given = std::make_shared<GivenPoints>(GivenPoints{
+      ConstMatrixView(grid.points.data(), 3, count).transpose(), Array::Map(grid.weights.data(), count)});
+  if (!given->points.allFinite() || !given->weights.allFinite())
+    throw InputError(fmt::format("{}: a coordinate or a weight is NaN or infinite", name));
+  if (count > 0 && (given->weights == 0).all())
+    throw InputError(fmt::format("{}: all weights are zero", name));
+  context.team().require_same(Fingerprint(count), "their grids");
+  // They may differ by rounding.
+  context.team().agree(given->points);
+  context.team().agree({given->weights.data(), grid.weights.size()});
+  return count > 0 ? given : nullptr;
 }
 
 CoulombFit front_of(std::shared_ptr<const Fit> fit) {
@@ -63,26 +83,35 @@ Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& m
   });
 }
 
-void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
-             std::span<const BuildJob> long_range) {
+double iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+               std::span<const BuildJob> long_range, std::span<const BuildJob> functional) {
   const Context& context = anchored.fit()->context();
-  host_call(context, [&] {
+  return host_call(context, [&] {
     if (coulomb.empty() || coulomb.size() > 2 || exchange.size() > 2)
       throw InputError("density: an iteration takes the total density, or those of the two spins");
     check_jobs(context.basis().size(), coulomb, exchange);
     const Densities for_coulomb = read_jobs(context, coulomb);
-    std::vector<Density> spins = read_jobs(context, exchange.empty() ? long_range : exchange).each;
+    std::vector<Density> spins = read_jobs(context, !exchange.empty()     ? exchange
+                                                    : !long_range.empty() ? long_range
+                                                                          : functional)
+                                     .each;
     // Hosts give a closed shell's K either the total density or that of one spin.
     const Matrix& first = for_coulomb.each[0].matrix();
     const bool total = spins.size() == 1 && coulomb.size() == 1 &&
                        dot(spins[0].matrix(), first) > 0.75 * first.squaredNorm();
     if (total) spins[0] = Density(spins[0].matrix() / 2);
     const Densities channels = Densities::of_spins(std::move(spins));
-    const auto results = anchored.build_each({for_coulomb, exchange.empty() ? Densities() : channels,
-                                              long_range.empty() ? Densities() : channels});
+    const auto if_wanted = [&](bool wanted) { return wanted ? channels : Densities(); };
+    auto results = anchored.build_each({for_coulomb, if_wanted(!exchange.empty()),
+                                        if_wanted(!long_range.empty()), if_wanted(!functional.empty()),
+                                        if_wanted(!functional.empty() && anchored.terms().method.nonlocal)});
     write_results(context, results[Terms::coulomb].matrices, coulomb);
     write_results(context, results[Terms::exchange].matrices, exchange, total ? 2 : 1);
     write_results(context, results[Terms::long_range].matrices, long_range, total ? 2 : 1);
+    Potential& sum = results[Terms::functional];
+    if (!results[Terms::nonlocal].matrices.empty()) sum.add(1, std::move(results[Terms::nonlocal]));
+    write_results(context, sum.matrices, functional);
+    return sum.energy.functional;
   });
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fit/anchored.hpp"
+#include "orthofit/fit/functional.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline fit {
@@ -26,6 +27,9 @@ void write_results(const Context& context, const Matrices& results, std::span<co
 /// A total density, or those of the two spins, as the spin channels.
 Densities read_spins(const Context& context, std::span<const DensityView> densities);
 
+/// Null for no points. Throws an InputError that names the grid.
+std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name);
+
 CoulombFit front_of(std::shared_ptr<const Fit> fit);
 
 // These are whole calls of CoulombFit and IterativeFit.
@@ -33,9 +37,10 @@ std::pair<std::shared_ptr<const Fit>, double> refined_fit(const std::shared_ptr<
                                                           std::span<const DensityView> densities,
                                                           double exchange_share);
 Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& method);
-/// The long-range jobs have the densities of those of K, if there are any of both.
-void iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
-             std::span<const BuildJob> long_range = {});
+/// The long-range jobs, and those of the functional with its non-local part, have the densities of those of
+/// K, if there are any. Returns the energy of the functional.
+double iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
+               std::span<const BuildJob> long_range = {}, std::span<const BuildJob> functional = {});
 double last_error(Anchored& anchored, double exchange_share);
 
 }  // namespace orthofit::inline fit

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "orthofit/fit/coulomb_fit.hpp"
-#include "terms/term.hpp"
+#include "terms/functional/functional_term.hpp"
 
 namespace orthofit::inline fit {
 
@@ -12,7 +12,8 @@ struct Method {
   double long_range = 0;
   double omega = 0;
   Exchange exchange = Exchange::fitted;
-  std::shared_ptr<const Term> functional = {};
+  std::shared_ptr<const FunctionalTerm> functional = {};
+  std::shared_ptr<const FunctionalTerm> nonlocal = {};
 
   [[nodiscard]] bool has_exchange() const { return whole != 0 || long_range != 0; }
   /// A range-separated functional has about half of its long-range share at the size of a valence shell.
@@ -20,10 +21,10 @@ struct Method {
 };
 
 struct Terms {
-  enum Role { coulomb, exchange, long_range, functional, roles };
+  enum Role { coulomb, exchange, long_range, functional, nonlocal, roles };
 
   [[nodiscard]] double weight(int role) const {
-    return std::array{1.0, -method.whole, -method.long_range, 1.0}.at(role);
+    return std::array{1.0, -method.whole, -method.long_range, 1.0, 1.0}.at(role);
   }
   /// Of their weighted sum. It keeps references to the terms.
   [[nodiscard]] Response response(const Densities& ground) const;

@@ -6,182 +6,205 @@
 namespace orthofit::inline grid {
 namespace {
 
-/// Whole tiles of small_gemm, whether its vectors hold two, four or eight numbers.
-constexpr Index panel_width = 24;
+/// Whole tiles of small_gemm and of small_dots.
+constexpr int panel_width = 12;
 
 }  // namespace
 
-BatchPass::BatchPass(const PointValues& orbitals, Ingredients ingredients, double pair_threshold)
-    : orbitals_(&orbitals), ingredients_(ingredients), pair_threshold_(pair_threshold) {}
-
-void BatchPass::load(const Batch& batch) {
-  const bool gradients = ingredients_ > density_only;
-  const bool slopes = gradients || batch.radial != nullptr;
-  const std::vector<int>& shells = batch.selection.shells;
-  points_ = batch.points.rows();
-  const double* radial = batch.radial;
-  if (radial == nullptr) {
-    double* fresh = radial_.matrix(points_, 2 * count_of(shells)).data();
-    orbitals_->radial_parts(batch.selection, batch.points, gradients, fresh);
-    radial = fresh;
-  }
-  functions_.clear();
-  columns_.clear();
-  runs_.clear();
-  if (gradients) {
-    const Basis& basis = orbitals_->basis();
-    for (const int s : shells) {
-      if (functions_.empty() || functions_.back() + 1 != basis.offset(s))
-        runs_.push_back({count_of(functions_), basis.offset(s), 0});
-      runs_.back().length += basis.shells()[s].size();
-      columns_.push_back(count_of(functions_));
-      for (int f = basis.offset(s); f < basis.offset(s + 1); ++f) functions_.push_back(f);
-    }
-  } else {
-    sort_by_size(batch, {radial, slopes});
-  }
-  values_ =
-      orbitals_
-          ->values(batch.selection, batch.points, {radial, slopes}, {columns_, size(), gradients}, storage_)
-          .data();
-}
-
-// In order of falling size, the products that matter fill a corner of the matrix. In a large molecule that is
-// a small part of it.
-void BatchPass::sort_by_size(const Batch& batch, PointValues::Radial radial) {
-  const Basis& basis = orbitals_->basis();
-  const std::vector<int>& shells = batch.selection.shells;
-  const Vector norms = orbitals_->norms(batch.selection, batch.points, radial, batch.volumes);
-  std::vector<int> order(shells.size());
+BatchLayout BatchLayout::of(const PointValues& orbitals, const PointValues::Selection& near,
+                            const Vector& norms, double pair_threshold) {
+  std::vector<int> order(near.shells.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return norms[a] > norms[b]; });
-  columns_.assign(shells.size(), -1);
+  std::ranges::stable_sort(order, {}, [&](int k) { return -norms[k]; });
+  std::vector<int> shells;
   std::vector<double> sizes;
   for (const int k : order) {
-    if (norms[k] * norms[order[0]] < pair_threshold_) break;
-    columns_[k] = count_of(functions_);
-    for (int f = basis.offset(shells[k]); f < basis.offset(shells[k] + 1); ++f) functions_.push_back(f);
-    sizes.resize(functions_.size(), norms[k]);
+    if (norms[k] * norms[order[0]] < pair_threshold) break;
+    shells.push_back(near.shells[k]);
+    sizes.resize(sizes.size() + orbitals.basis().shells()[shells.back()].size(), norms[k]);
   }
-  panels_.clear();
-  Index partners = size();
-  for (Index first = 0; first < size(); first += panel_width) {
-    while (partners > 1 && sizes[partners - 1] * sizes[first] < pair_threshold_) --partners;
-    const Index last = std::min(first + panel_width, size());
-    panels_.push_back({first, last, std::min(partners, last)});
+  BatchLayout layout{orbitals.arrange(shells), {}};
+  for (int first = 0, partners = count_of(sizes); first < count_of(sizes); first += panel_width) {
+    while (partners > 1 && sizes[partners - 1] * sizes[first] < pair_threshold) --partners;
+    layout.panels.push_back({first, std::min(panel_width, count_of(sizes) - first), partners});
   }
+  return layout;
 }
 
-MatrixView BatchPass::gather(const Matrix& matrix, bool square) {
-  MatrixView block = block_.matrix(size(), square ? size() : matrix.cols());
-  for (Index j = 0; j < block.cols(); ++j) {
-    const double* column = &matrix(0, square ? functions_[j] : j);
-    for (const Run& run : runs_) std::copy_n(column + run.source, run.length, &block(run.first, j));
-    for (Index i = 0; runs_.empty() && i < size(); ++i) block(i, j) = column[functions_[i]];
+template <class T>
+void BatchPass<T>::load(const MatrixRef& points, const BatchLayout& layout) {
+  layout_ = &layout;
+  points_ = points.rows();
+  values_ = orbitals_->values(layout.selection, points, ingredients_ > density_only, workspace_).data();
+}
+
+template <class T>
+auto BatchPass<T>::gather(const MatrixOf<T>& matrix, const Panel& panel, Index rows) -> View {
+  const int* functions = layout_->selection.functions.data();
+  View block = block_.matrix(rows, panel.width);
+  for (Index j = 0; j < panel.width; ++j) {
+    const T* column = &matrix(0, functions[panel.first + j]);
+    T* out = &block(0, j);
+    for (Index i = 0; i < rows; ++i) out[i] = column[functions[i]];
   }
   return block;
 }
 
-void BatchPass::density(const Density& density, Eigen::Ref<Matrix> field) {
-  field.setZero();
-  if (size() == 0) return;
-  // A factor holds every product, so it would undo the screening, and J would not be linear.
-  if (ingredients_ == density_only) return density_by_panels(density.matrix(), field.data());
-  if (const Matrix* factor = density.orbitals(); factor != nullptr && 2 * factor->cols() < size())
-    return density_from_factor(*factor, field);
-  MatrixView block = gather(density.matrix(), true);
-  MatrixView half = half_.matrix(points_, size());
-  half.noalias() = part(0) * block;
-  for (int k = 0; k < 4; ++k)
-    add_row_dots(points_, size(), k == 0 ? 1 : 2, half.data(), part(k).data(), &field(0, k));
-  if (ingredients_ != with_tau) return;
-  // A quadratic form needs one triangle only.
-  block.diagonal() /= 2;
-  for (int k = 1; k < 4; ++k) {
-    half = part(k);
-    multiply_by_upper(half, block);
-    add_row_dots(points_, size(), 1, half.data(), part(k).data(), &field(0, 4));
-  }
+template <class T>
+auto BatchPass<T>::gather_orbitals(const BatchDensity<T>& density) -> View {
+  Index products = 0;
+  for (const Panel& panel : layout_->panels) products += Index{panel.width} * panel.partners;
+  const Index count = density.orbitals.cols();
+  // With tau, four products with the orbitals stand against two and a half with the matrix.
+  const bool cheaper = (ingredients_ == with_tau ? 8 : 10) * count * size() < 5 * products;
+  View block = block_.matrix(size(), cheaper ? count : 0);
+  if (block.size() > 0) block = density.orbitals(layout_->selection.functions, Eigen::indexing::all);
+  return block;
 }
 
-void BatchPass::density_from_factor(const Matrix& whole, Eigen::Ref<Matrix>& field) {
-  const auto add = [&](int column, double factor, const auto& x, const auto& y) {
-    add_row_dots(points_, x.cols(), factor, x.data(), y.data(), &field(0, column));
-  };
-  const MatrixView factor = gather(whole, false);
-  MatrixView orbitals = thin_.matrix(points_, factor.cols());
-  MatrixView half = half_.matrix(points_, size());
-  orbitals.noalias() = part(0) * factor;
-  add(0, 1, orbitals, orbitals);
-  half.noalias() = orbitals * factor.transpose();
-  for (int k = 1; k < 4; ++k) add(k, 2, half, part(k));
-  for (int k = 1; k < 4 && ingredients_ == with_tau; ++k) {
-    orbitals.noalias() = part(k) * factor;
-    add(4, 0.5, orbitals, orbitals);
-  }
-}
-
-void BatchPass::density_by_panels(const Matrix& matrix, double* field) {
-  for (const auto& [first, last, partners] : panels_) {
-    MatrixView block = block_.matrix(partners, last - first);
-    for (Index j = first; j < last; ++j) {
-      const double* column = &matrix(0, functions_[j]);
-      double* out = &block(0, j - first);
-      for (Index i = 0; i < std::min(j, partners); ++i) out[i] = column[functions_[i]];
-      for (Index i = j; i < partners; ++i) out[i] = i == j ? column[functions_[j]] / 2 : 0;
-    }
-    MatrixView half = half_.matrix(points_, block.cols());
-    multiply(part(0).leftCols(partners), block, half);
-    add_row_dots(points_, half.cols(), 2, half.data(), values_ + first * points_, field);
-  }
-}
-
-void BatchPass::add_by_panels(const double* potential, Matrix& sum) {
-  for (const auto& [first, last, partners] : panels_) {
-    const Index width = last - first;
-    MatrixView weighted = half_.matrix(round_up(width, kernel_width), points_);
-    weigh_and_transpose(points_, width, values_ + first * points_, potential, weighted.data());
-    MatrixView block = block_.matrix(weighted.rows(), partners);
-    multiply(weighted, part(0).leftCols(partners), block);
-    for (Index i = 0; i < partners; ++i) {
-      double* column = &sum(0, functions_[i]);
-      if (i >= first) column[functions_[i]] += block(i - first, i) / 2;
-      for (Index j = std::max(first, i + 1); j < last; ++j) column[functions_[j]] += block(j - first, i);
+template <class T>
+void BatchPass<T>::add_squares(const MatrixOf<T>& matrix, int from, int to, double factor, T* out) {
+  for (const Panel& panel : layout_->panels) {
+    View block = gather(matrix, panel, std::min(panel.partners, panel.first + panel.width));
+    block.bottomRows(std::max<Index>(block.rows() - panel.first, 0)) /= 2;
+    View half = half_.matrix(points_, panel.width);
+    for (int k = from; k < to; ++k) {
+      multiply(part(k).leftCols(block.rows()), block, half);
+      add_row_dots(points_, panel.width, 2 * factor, half.data(), columns(k, panel), out);
     }
   }
 }
 
-void BatchPass::add_half_matrix(const MatrixRef& potential, Matrix& sum) {
-  if (size() == 0) return;
-  if (ingredients_ == density_only) return add_by_panels(potential.data(), sum);
-  // Each symmetric term enters by half.
-  MatrixView weights = thin_.matrix(points_, ingredients_);
-  weights = potential;
+template <class T>
+void BatchPass<T>::density_from_orbitals(const View& coefficients, View field) {
+  const Index count = coefficients.cols();
+  View orbitals = thin_.matrix(points_, count);
+  multiply(part(0), coefficients, orbitals);
+  add_row_dots(points_, count, 1, orbitals.data(), orbitals.data(), field.data());
+  if (ingredients_ == with_tau) {
+    View slopes = half_.matrix(points_, count);
+    for (int k = 1; k < 4; ++k) {
+      multiply(part(k), coefficients, slopes);
+      add_row_dots(points_, count, 2, orbitals.data(), slopes.data(), &field(0, k));
+      add_row_dots(points_, count, 0.5, slopes.data(), slopes.data(), &field(0, 4));
+    }
+    return;
+  }
+  for (const Panel& panel : layout_->panels) {
+    View half = half_.matrix(points_, panel.width);
+    multiply(orbitals, coefficients.middleRows(panel.first, panel.width).transpose(), half);
+    for (int k = 1; k < 4; ++k)
+      add_row_dots(points_, panel.width, 2, half.data(), columns(k, panel), &field(0, k));
+  }
+}
+
+template <class T>
+void BatchPass<T>::density(const BatchDensity<T>& density, Eigen::Ref<Matrix> field) {
+  View own = field_.matrix(points_, ingredients_);
+  own.setZero();
+  // Orbitals hold every product, so they would undo the screening, and J would not be linear.
+  if (ingredients_ == density_only) {
+    add_squares(density.matrix, 0, 1, 1, own.data());
+  } else if (const View orbitals = gather_orbitals(density); orbitals.size() > 0) {
+    density_from_orbitals(orbitals, own);
+  } else {
+    for (const Panel& panel : layout_->panels) {
+      View half = half_.matrix(points_, panel.width);
+      multiply(part(0).leftCols(panel.partners), gather(density.matrix, panel, panel.partners), half);
+      for (int k = 0; k < 4; ++k)
+        add_row_dots(points_, panel.width, k == 0 ? 1 : 2, half.data(), columns(k, panel), &own(0, k));
+    }
+    if (ingredients_ == with_tau) add_squares(density.matrix, 1, 4, 0.5, &own(0, 4));
+  }
+  field = density.scale * own.template cast<double>();
+}
+
+template <class T>
+void BatchPass<T>::scatter(const View& block, const Panel& panel, Index halved_from, double factor,
+                           Matrix& sum) const {
+  const int* functions = layout_->selection.functions.data();
+  const Index whole = std::min(halved_from, block.rows());
+  for (Index j = 0; j < panel.width; ++j) {
+    double* column = &sum(0, functions[panel.first + j]);
+    const T* in = block.col(j).data();
+    for (Index i = 0; i < whole; ++i) column[functions[i]] += factor * in[i];
+    for (Index i = whole; i < block.rows(); ++i) column[functions[i]] += factor / 2 * in[i];
+  }
+}
+
+template <class T>
+void BatchPass<T>::add_triangle(int from, int to, const T* weights, double factor, Matrix& sum) {
+  for (const Panel& panel : layout_->panels) {
+    View weighted = half_.matrix(points_, panel.width);
+    View block = block_.matrix(std::min(panel.partners, panel.first + panel.width), panel.width);
+    View more = thin_.matrix(block.rows(), panel.width);
+    for (int k = from; k < to; ++k) {
+      weigh_rows(points_, panel.width, 1, columns(k, panel), 0, weights, weighted.data());
+      small_dots(block.rows(), panel.width, points_, part(k).data(), weighted.data(),
+                 (k == from ? block : more).data());
+      if (k > from) block += more;
+    }
+    scatter(block, panel, panel.first, factor, sum);
+  }
+}
+
+template <class T>
+void BatchPass<T>::add_half_matrix(const MatrixRef& potential, Matrix& sum) {
+  const double scale = std::is_same_v<T, float> ? max_abs(potential) : 1;
+  if (scale == 0) return;
+  View weights = field_.matrix(points_, ingredients_);
+  weights = rounded<T>(potential / scale);
+  if (ingredients_ == density_only) return add_triangle(0, 1, weights.data(), scale, sum);
   weights.col(0) /= 2;
-  MatrixView half = half_.matrix(points_, size());
-  MatrixView block = block_.matrix(size(), size());
-  weigh_rows(points_, size(), 4, values_, weights.data(), half.data());
-  block.noalias() = part(0).transpose() * half;
-  if (ingredients_ == with_tau) weights.col(4) /= 2;
-  for (int k = 1; k < 4 && ingredients_ == with_tau; ++k) {
-    weigh_rows(points_, size(), 1, part(k).data(), &weights(0, 4), half.data());
-    add_half_of_symmetric_product(part(k), half, block);
+  for (const Panel& panel : layout_->panels) {
+    View weighted = half_.matrix(points_, panel.width);
+    View block = block_.matrix(panel.partners, panel.width);
+    weigh_rows(points_, panel.width, 4, columns(0, panel), points_ * size(), weights.data(), weighted.data());
+    small_dots(block.rows(), panel.width, points_, values_, weighted.data(), block.data());
+    scatter(block, panel, size(), scale, sum);
   }
-  for (Index j = 0; j < size(); ++j) {
-    double* column = &sum(0, functions_[j]);
-    for (const Run& run : runs_)
-      Vector::Map(column + run.source, run.length) += block.col(j).segment(run.first, run.length);
+  if (ingredients_ == with_tau) add_triangle(1, 4, &weights(0, 4), scale / 2, sum);
+}
+
+template <class T>
+void BatchPass<T>::apply(const BatchDensity<T>& density, const View& values, View out) {
+  if (const View coefficients = gather_orbitals(density); coefficients.size() > 0) {
+    View orbitals = thin_.matrix(points_, coefficients.cols());
+    multiply(values, coefficients, orbitals);
+    return multiply(orbitals, coefficients.transpose(), out);
+  }
+  for (const Panel& panel : layout_->panels) {
+    multiply(values.leftCols(panel.partners), gather(density.matrix, panel, panel.partners),
+             out.middleCols(panel.first, panel.width));
   }
 }
 
-void BatchPass::add_gradient(const Density& density, const Eigen::Ref<const Vector>& potential, Matrix& sum) {
-  if (size() == 0) return;
-  MatrixView half = half_.matrix(points_, size());
-  half.noalias() = part(0) * gather(density.matrix(), true);
-  half.array().colwise() *= 2 * potential.array();
-  for (int axis = 0; axis < 3; ++axis) {
-    for (Index j = 0; j < size(); ++j) sum(functions_[j], axis) -= half.col(j).dot(part(axis + 1).col(j));
+template <class T>
+void BatchPass<T>::add_slopes(const MatrixRef& points, const BatchDensity<T>& density,
+                              const MatrixRef& potential, Matrix& by_atom,
+                              Eigen::Ref<Matrix> by_point) requires std::is_same_v<T, double> {
+  const Index stride = points_ * size();
+  if (stride == 0) return;
+  View weights = field_.matrix(points_, ingredients_);
+  weights = 2 * density.scale * potential;
+  const int parts = ingredients_ == with_tau ? 4 : 1;
+  T* z = pulls_.matrix(stride, 1 + parts).data();
+  T* x = z + stride;
+  for (int k = 0; k < parts; ++k) apply(density, part(k), {x + k * stride, points_, size()});
+  if (ingredients_ == with_gradient) {
+    View weighted = half_.matrix(points_, size());
+    weigh_rows(points_, size(), 4, values_, stride, weights.data(), weighted.data());
+    apply(density, weighted, {z, points_, size()});
+  } else {
+    weigh_rows(points_, size(), parts, x, stride, weights.data(), z);
   }
+  if (ingredients_ == with_tau) weights.col(4) /= 2;
+  orbitals_->add_slopes(layout_->selection, points,
+                        {z, x, weights.data() + points_, ingredients_ - 1, stride}, by_atom, by_point,
+                        workspace_);
 }
+
+template class BatchPass<float>;
+template class BatchPass<double>;
 
 }  // namespace orthofit::inline grid

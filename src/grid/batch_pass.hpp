@@ -16,76 +16,87 @@ enum Ingredients { density_only = 1, with_gradient = 4, with_tau = 5 };
 /// Points x ingredients, for each density matrix.
 using Fields = std::vector<Matrix>;
 
-/// Serves one thread.
-class BatchPass {
- public:
-  struct Batch {
-    MatrixRef points;
-    const PointValues::Selection& selection;
-    const double* radial;  ///< The radial parts with their slopes, if they were kept.
-    const double* volumes;
+/// The functions of a batch in order of falling size, so that the products that matter fill a corner of their
+/// matrix. In a large molecule that is a small part of it.
+struct BatchLayout {
+  /// The columns from `first` on, whose products with the columns before `partners` matter.
+  struct Panel {
+    int first;
+    int width;
+    int partners;
   };
 
-  /// For the density alone, a product of two functions is left out where it holds less charge than
-  /// `pair_threshold`.
-  BatchPass(const PointValues& orbitals, Ingredients ingredients, double pair_threshold);
+  /// A product of two functions is left out where it holds less charge than the threshold.
+  static BatchLayout of(const PointValues& orbitals, const PointValues::Selection& near, const Vector& norms,
+                        double pair_threshold);
 
-  /// Evaluates the orbitals for the calls below.
-  void load(const Batch& batch);
+  PointValues::Selection selection;
+  std::vector<Panel> panels;
+};
 
-  /// Writes points x ingredients. The density is symmetric, and has its matrix at hand.
-  void density(const Density& density, Eigen::Ref<Matrix> field);
+/// A symmetric density: `scale` times the matrix, and unless the orbitals are empty, times their square.
+template <class T>
+struct BatchDensity {
+  MatrixOf<T> matrix;
+  MatrixOf<T> orbitals;
+  double scale = 1;
+};
+
+/// Serves one thread, and works in the precision of T.
+template <class T>
+class BatchPass {
+ public:
+  BatchPass(const PointValues& orbitals, Ingredients ingredients)
+      : orbitals_(&orbitals), ingredients_(ingredients) {}
+
+  /// Evaluates the orbitals for the calls below, and keeps a reference to the layout.
+  void load(const MatrixRef& points, const BatchLayout& layout);
+
+  /// Writes points x ingredients.
+  void density(const BatchDensity<T>& density, Eigen::Ref<Matrix> field);
 
   /// Adds a matrix H such that H + H^T is that of the potential.
   void add_half_matrix(const MatrixRef& potential, Matrix& sum);
 
-  /// Adds the derivative of sum(potential * density) by the position of each function (rows). Needs
-  /// gradients.
-  void add_gradient(const Density& density, const Eigen::Ref<const Vector>& potential, Matrix& sum);
+  /// Adds the derivatives of sum(potential * field) by the positions of the atoms and of the points.
+  void add_slopes(const MatrixRef& points, const BatchDensity<T>& density, const MatrixRef& potential,
+                  Matrix& by_atom, Eigen::Ref<Matrix> by_point) requires std::is_same_v<T, double>;
 
  private:
-  /// Consecutive functions: where they start in the batch and in the basis.
-  struct Run {
-    int first;
-    int source;
-    int length;
-  };
+  using View = Eigen::Map<MatrixOf<T>>;
+  using Panel = BatchLayout::Panel;
 
-  /// Columns from `first` to before `last`, whose products with the columns before `partners` matter.
-  struct Panel {
-    Index first;
-    Index last;
-    Index partners;
-  };
-
-  void sort_by_size(const Batch& batch, PointValues::Radial radial);
-
-  [[nodiscard]] Index size() const { return count_of(functions_); }
+  [[nodiscard]] Index size() const { return count_of(layout_->selection.functions); }
   /// The values, or their derivatives along axis k - 1.
-  [[nodiscard]] ConstMatrixView part(int k) const {
-    return {values_ + k * points_ * size(), points_, size()};
+  [[nodiscard]] View part(int k) const { return {values_ + k * points_ * size(), points_, size()}; }
+  [[nodiscard]] const T* columns(int k, const Panel& panel) const {
+    return values_ + (k * size() + panel.first) * points_;
   }
-  /// The rows of the batch's functions: in all columns, or in those of the same functions.
-  MatrixView gather(const Matrix& matrix, bool square);
 
-  void density_from_factor(const Matrix& whole, Eigen::Ref<Matrix>& field);
-  void density_by_panels(const Matrix& matrix, double* field);
-  void add_by_panels(const double* potential, Matrix& sum);
+  /// The first rows of a panel.
+  View gather(const MatrixOf<T>& matrix, const Panel& panel, Index rows);
+  /// The rows of the batch's functions, if that is the cheaper way, or else nothing.
+  View gather_orbitals(const BatchDensity<T>& density);
+  /// Adds the quadratic forms of the parts from `from` to before `to`, from one triangle of the matrix.
+  void add_squares(const MatrixOf<T>& matrix, int from, int to, double factor, T* out);
+  /// The transpose of that.
+  void add_triangle(int from, int to, const T* weights, double factor, Matrix& sum);
+  void scatter(const View& block, const Panel& panel, Index halved_from, double factor, Matrix& sum) const;
+  void density_from_orbitals(const View& coefficients, View field);
+  /// Points x functions, times the density.
+  void apply(const BatchDensity<T>& density, const View& values, View out);
 
   const PointValues* orbitals_;
   Ingredients ingredients_;
-  double pair_threshold_;
+  const BatchLayout* layout_ = nullptr;
   Index points_ = 0;
-  const double* values_ = nullptr;
-  std::vector<int> functions_;  ///< Of each column.
-  std::vector<int> columns_;    ///< The first of each selected shell; -1 if it is left out.
-  std::vector<Run> runs_;
-  std::vector<Panel> panels_;
-  Scratch radial_;
-  Scratch storage_;
-  Scratch block_;
-  Scratch half_;
-  Scratch thin_;
+  T* values_ = nullptr;
+  PointValues::Workspace<T> workspace_;
+  ScratchOf<T> block_;
+  ScratchOf<T> half_;
+  ScratchOf<T> thin_;
+  ScratchOf<T> field_;
+  ScratchOf<T> pulls_;
 };
 
 }  // namespace orthofit::inline grid

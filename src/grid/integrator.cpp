@@ -24,58 +24,45 @@ std::vector<Matrix> add_transposes(std::vector<Matrix> halves) {
 }  // namespace
 
 Integrator::Integrator(const Basis& basis, const GridSettings& settings, const Part& part)
-    : grid_(basis.molecule(), settings.sizes, part),
+    : grid_(settings.given ? MolecularGrid(*settings.given, part)
+                           : MolecularGrid(basis.molecule(), settings.sizes, part)),
       values_(basis, settings.orbital_threshold),
-      pair_threshold_(settings.pair_threshold),
-      selections_(grid_.batches().size()) {
-  parallel_for(selections_.size(), [&](int b, int) {
+      single_(settings.single),
+      layouts_(grid_.batches().size()) {
+  auto workspaces = per_thread<PointValues::Workspace<float>>();
+  parallel_for(layouts_.size(), [&](int b, int thread) {
     const auto& batch = grid_.batches()[b];
-    selections_[b] =
-        values_.select(grid_.points().middleRows(batch.first, batch.size), batch.centre, batch.radius);
+    const auto points = grid_.points().middleRows(batch.first, batch.size);
+    const PointValues::Selection near = values_.select(points, batch.centre, batch.radius);
+    layouts_[b] = BatchLayout::of(
+        values_, near, values_.norms(near, points, &grid_.volumes()[batch.first], workspaces[thread]),
+        settings.pair_threshold);
   });
 }
 
-double Integrator::bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns,
+double Integrator::bytes_needed(const Basis& basis, const GridSettings& settings, int densities, int columns,
                                 int ranks) {
+  constexpr int most_near_functions = 600;
+  const double near = std::min(basis.size(), most_near_functions);
   // While the grid is built, each rank holds all points, and its own a second time.
-  const double per_point = std::max(64 + 48.0 / ranks, (64 + 8.0 * columns) / ranks);
+  const double per_point =
+      std::max(64 + 48.0 / ranks, (56 + 8.0 * columns + 8 * near / max_batch_points) / ranks);
   const double n = basis.size();
-  const double per_thread = 8 * ((densities + 1) * n * n + 8 * max_batch_points * n);
-  return per_point * static_cast<double>(MolecularGrid::count_points(basis.molecule(), sizes)) +
-         thread_count() * per_thread;
+  const double per_thread = 8 * (densities * n * n + 8 * max_batch_points * near);
+  return per_point * static_cast<double>(settings.count_points(basis.molecule())) +
+         thread_count() * per_thread + 8 * densities * n * n;
 }
 
-auto Integrator::make_cache(double bytes) const -> Cache {
-  std::vector<Vector> cache;
-  double left = bytes;
-  for (const auto& selection : selections_) {
-    const Index size = 2 * grid_.batches()[cache.size()].size * count_of(selection.shells);
-    left -= 8.0 * static_cast<double>(size);
-    if (left < 0) break;
-    cache.emplace_back(size);
-  }
-  parallel_for(cache.size(), [&](int b, int) {
-    const auto& batch = grid_.batches()[b];
-    values_.radial_parts(selections_[b], grid_.points().middleRows(batch.first, batch.size), true,
-                         cache[b].data());
-  });
-  return {std::move(cache), grid_.part().alone() ? bytes - std::max(left, 0.0) : bytes};
-}
-
-template <class Body>
-std::vector<Matrix> Integrator::for_each_batch(Ingredients ingredients, int count, Index columns,
-                                               const Cache* cache, const Body& body) const {
+template <class T, class Body>
+std::vector<Matrix> Integrator::for_each_batch(Ingredients ingredients, int count, Index rows, Index columns,
+                                               const Body& body) const {
   auto sums = per_thread(std::vector<Matrix>(count));
-  parallel_for(sums.size() * count,
-               [&](int k, int) { sums[k / count][k % count].setZero(basis().size(), columns); });
-  auto passes = per_thread(BatchPass(values_, ingredients, pair_threshold_));
-  parallel_for(selections_.size(), [&](int b, int thread) {
+  parallel_for(sums.size() * count, [&](int k, int) { sums[k / count][k % count].setZero(rows, columns); });
+  auto passes = per_thread(BatchPass<T>(values_, ingredients));
+  parallel_for(layouts_.size(), [&](int b, int thread) {
     const auto& batch = grid_.batches()[b];
-    passes[thread].load(
-        {grid_.points().middleRows(batch.first, batch.size), selections_[b],
-         cache != nullptr && b < count_of(cache->batches) ? cache->batches[b].data() : nullptr,
-         &grid_.volumes()[batch.first]});
-    body(passes[thread], b, sums[thread]);
+    passes[thread].load(grid_.points().middleRows(batch.first, batch.size), layouts_[b]);
+    body(passes[thread], batch, sums[thread]);
   });
   parallel_for(count * columns, [&](Index k, int) {
     for (int thread = 1; thread < count_of(sums); ++thread)
@@ -84,64 +71,92 @@ std::vector<Matrix> Integrator::for_each_batch(Ingredients ingredients, int coun
   return std::move(sums[0]);
 }
 
-std::vector<Density> Integrator::prepare(const std::vector<Density>& densities,
-                                         Ingredients ingredients) const {
-  // A factor pays on a batch with over twice as many functions as it has columns.
+template <class T>
+std::vector<BatchDensity<T>> Integrator::prepare(const std::vector<Density>& densities,
+                                                 Ingredients ingredients) const {
+  // Orbitals pay on a batch with about twice as many functions.
   int most = 0;
-  for (const auto& selection : selections_) most = std::max(most, selection.functions);
-  const Index max_rank = ingredients == density_only ? 0 : std::min(basis().size() / 3, most / 2);
-  std::vector<Density> prepared;
-  prepared.reserve(densities.size());
-  for (const Density& density : densities)
-    static_cast<void>(prepared.emplace_back(density.symmetric_part()).orbitals(max_rank));
+  for (const BatchLayout& layout : layouts_) most = std::max(most, count_of(layout.selection.functions));
+  const Index max_rank = ingredients == density_only ? 0 : most / 2;
+  std::vector<BatchDensity<T>> prepared;
+  for (const Density& given : densities) {
+    const Density density = given.symmetric_part();
+    const double largest = max_abs(density.matrix());
+    const double scale = std::is_same_v<T, float> && largest > 0 ? largest : 1;
+    prepared.push_back({rounded<T>(density.matrix() / scale), {}, scale});
+    if (const Matrix* orbitals = density.orbitals(max_rank))
+      prepared.back().orbitals = rounded<T>(*orbitals / std::sqrt(scale));
+  }
   return prepared;
 }
 
 Integrator::Result Integrator::run(const std::vector<Density>& densities, Ingredients ingredients,
-                                   const Weigh& weigh, const Cache* cache) const {
-  const std::vector<Density> inputs = prepare(densities, ingredients);
-  Vector energies(selections_.size());
-  const auto both_halves = [&](BatchPass& pass, int b, std::vector<Matrix>& sums) {
-    Fields own(inputs.size(), Matrix(grid_.batches()[b].size, static_cast<Index>(ingredients)));
-    for (int d = 0; d < count_of(inputs); ++d) pass.density(inputs[d], own[d]);
-    energies[b] = weigh(grid_.weights().segment(grid_.batches()[b].first, grid_.batches()[b].size), own);
-    for (int d = 0; d < count_of(inputs); ++d) pass.add_half_matrix(own[d], sums[d]);
-  };
-  std::vector<Matrix> halves =
-      for_each_batch(ingredients, count_of(inputs), basis().size(), cache, both_halves);
+                                   const Weigh& weigh) const {
+  Vector energies(layouts_.size());
+  std::vector<Matrix> halves = in_precision([&]<class T>(T) {
+    const auto inputs = prepare<T>(densities, ingredients);
+    const auto both_halves = [&](BatchPass<T>& pass, const MolecularGrid::Batch& batch,
+                                 std::vector<Matrix>& sums) {
+      Fields own(inputs.size(), Matrix(batch.size, static_cast<Index>(ingredients)));
+      for (int d = 0; d < count_of(inputs); ++d) pass.density(inputs[d], own[d]);
+      energies[&batch - grid_.batches().data()] = weigh(batch, own);
+      for (int d = 0; d < count_of(inputs); ++d) pass.add_half_matrix(own[d], sums[d]);
+    };
+    return for_each_batch<T>(ingredients, count_of(inputs), basis().size(), basis().size(), both_halves);
+  });
   return {energies.sum(), add_transposes(std::move(halves))};
 }
 
-Fields Integrator::fields(const std::vector<Density>& densities, Ingredients ingredients,
-                          const Cache* cache) const {
-  const std::vector<Density> inputs = prepare(densities, ingredients);
-  Fields all(inputs.size());
+Fields Integrator::fields(const std::vector<Density>& densities, Ingredients ingredients) const {
+  Fields all(densities.size());
   for (Matrix& field : all) field.resize(grid_.size(), static_cast<Index>(ingredients));
-  for_each_batch(ingredients, 0, 0, cache, [&](BatchPass& pass, int b, const std::vector<Matrix>&) {
-    const auto& batch = grid_.batches()[b];
-    for (int d = 0; d < count_of(inputs); ++d)
-      pass.density(inputs[d], all[d].middleRows(batch.first, batch.size));
+  in_precision([&]<class T>(T) {
+    const auto inputs = prepare<T>(densities, ingredients);
+    for_each_batch<T>(ingredients, 0, 0, 0,
+                      [&](BatchPass<T>& pass, const MolecularGrid::Batch& batch, const Matrices&) {
+                        for (int d = 0; d < count_of(inputs); ++d)
+                          pass.density(inputs[d], all[d].middleRows(batch.first, batch.size));
+                      });
   });
   return all;
 }
 
-std::vector<Matrix> Integrator::matrices(const Fields& potentials, const Cache* cache) const {
+std::vector<Matrix> Integrator::matrices(const Fields& potentials) const {
   if (potentials.empty()) return {};
-  const auto add = [&](BatchPass& pass, int b, std::vector<Matrix>& sums) {
-    const auto& batch = grid_.batches()[b];
+  const auto add = [&](auto& pass, const MolecularGrid::Batch& batch, std::vector<Matrix>& sums) {
     for (int d = 0; d < count_of(potentials); ++d)
       pass.add_half_matrix(potentials[d].middleRows(batch.first, batch.size), sums[d]);
   };
-  const auto ingredients = static_cast<Ingredients>(potentials[0].cols());
-  return add_transposes(for_each_batch(ingredients, count_of(potentials), basis().size(), cache, add));
+  return add_transposes(in_precision([&]<class T>(T) {
+    return for_each_batch<T>(static_cast<Ingredients>(potentials[0].cols()), count_of(potentials),
+                             basis().size(), basis().size(), add);
+  }));
 }
 
-Matrix Integrator::orbital_gradient(const Density& density, const Vector& potential) const {
-  const Density input = density.symmetric_part();
-  const auto add = [&](BatchPass& pass, int b, std::vector<Matrix>& sums) {
-    pass.add_gradient(input, potential.segment(grid_.batches()[b].first, grid_.batches()[b].size), sums[0]);
+auto Integrator::slopes(const std::vector<Density>& densities, Ingredients ingredients, const Weigh& weigh,
+                        bool needs_fields) const -> Slopes {
+  const auto inputs = prepare<double>(densities, ingredients);
+  Matrix by_point = Matrix::Zero(grid_.size(), 3);
+  const auto add = [&](BatchPass<double>& pass, const MolecularGrid::Batch& batch,
+                       std::vector<Matrix>& sums) {
+    Fields own(inputs.size(), Matrix(batch.size, static_cast<Index>(ingredients)));
+    for (int d = 0; needs_fields && d < count_of(inputs); ++d) pass.density(inputs[d], own[d]);
+    weigh(batch, own);
+    for (int d = 0; d < count_of(inputs); ++d) {
+      pass.add_slopes(grid_.points().middleRows(batch.first, batch.size), inputs[d], own[d], sums[0],
+                      by_point.middleRows(batch.first, batch.size));
+    }
   };
-  return sum_by_atom(basis(), for_each_batch(with_gradient, 1, 3, nullptr, add)[0]);
+  Matrix by_atom = for_each_batch<double>(ingredients, 1, count_of(basis().molecule()), 3, add)[0];
+  return {std::move(by_atom), std::move(by_point)};
+}
+
+auto Integrator::slopes(const std::vector<Density>& densities, const Fields& potentials) const -> Slopes {
+  const auto look_up = [&](const MolecularGrid::Batch& batch, Fields& own) {
+    for (int d = 0; d < count_of(own); ++d) own[d] = potentials[d].middleRows(batch.first, batch.size);
+    return 0.0;
+  };
+  return slopes(densities, static_cast<Ingredients>(potentials.at(0).cols()), look_up, false);
 }
 
 }  // namespace orthofit::inline grid

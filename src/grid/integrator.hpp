@@ -13,19 +13,9 @@ class Integrator {
  public:
   Integrator(const Basis& basis, const GridSettings& settings, const Part& part = {});
 
-  /// What such an integrator needs on each rank for that many densities and columns of fields, without the
-  /// cache.
-  static double bytes_needed(const Basis& basis, const GridSizes& sizes, int densities, int columns,
+  /// What such an integrator needs on each rank for that many densities and columns of fields.
+  static double bytes_needed(const Basis& basis, const GridSettings& settings, int densities, int columns,
                              int ranks);
-
-  /// The radial parts of the orbitals on the first batches. Those of the others are recomputed.
-  struct Cache {
-    [[nodiscard]] double bytes() const { return limit; }
-
-    std::vector<Vector> batches;
-    double limit;  ///< The most that it takes on any rank.
-  };
-  [[nodiscard]] Cache make_cache(double bytes) const;
 
   [[nodiscard]] const Basis& basis() const { return values_.basis(); }
   [[nodiscard]] const MolecularGrid& grid() const { return grid_; }
@@ -35,38 +25,50 @@ class Integrator {
     std::vector<Matrix> matrices;  ///< One for each density.
   };
 
-  /// Turns the fields of some points into potentials, and returns their energy. It gets the weights of the
-  /// points, and is called from several threads.
-  using Weigh = std::function<double(const Array&, Fields&)>;
+  /// Turns the fields of a batch into potentials, and returns their energy. It is called from several
+  /// threads.
+  using Weigh = std::function<double(const MolecularGrid::Batch&, Fields&)>;
 
   /// For an energy whose potential at a point follows from the fields there, which takes one pass. Only the
   /// symmetric part of a density counts.
-  [[nodiscard]] Result run(const std::vector<Density>& densities, Ingredients ingredients, const Weigh& weigh,
-                           const Cache* cache = nullptr) const;
+  [[nodiscard]] Result run(const std::vector<Density>& densities, Ingredients ingredients,
+                           const Weigh& weigh) const;
 
   /// The first half of a run, for any other energy.
-  [[nodiscard]] Fields fields(const std::vector<Density>& densities, Ingredients ingredients,
-                              const Cache* cache = nullptr) const;
+  [[nodiscard]] Fields fields(const std::vector<Density>& densities, Ingredients ingredients) const;
   /// The second half.
-  [[nodiscard]] std::vector<Matrix> matrices(const Fields& potentials, const Cache* cache = nullptr) const;
+  [[nodiscard]] std::vector<Matrix> matrices(const Fields& potentials) const;
 
-  /// The derivative by the positions of the atoms (rows), as their orbitals move over the fixed grid.
-  [[nodiscard]] Matrix orbital_gradient(const Density& density, const Vector& potential) const;
+  /// Derivatives of an energy by positions, with rows of x, y, z.
+  struct Slopes {
+    Matrix by_atom;  ///< As their orbitals move over the fixed grid.
+    Matrix by_point;
+  };
+  /// `weigh` gets the fields only if it `needs_fields`, and else must just write the potentials.
+  [[nodiscard]] Slopes slopes(const std::vector<Density>& densities, Ingredients ingredients,
+                              const Weigh& weigh, bool needs_fields) const;
+  [[nodiscard]] Slopes slopes(const std::vector<Density>& densities, const Fields& potentials) const;
 
  private:
-  /// Calls body(pass, batch index, sums), with the batch loaded. Returns the totals of `count` matrices of
-  /// one row for each function.
-  template <class Body>
-  std::vector<Matrix> for_each_batch(Ingredients ingredients, int count, Index columns, const Cache* cache,
+  /// Calls body(pass, batch, sums), with the batch loaded. Returns the totals of `count` matrices.
+  template <class T, class Body>
+  std::vector<Matrix> for_each_batch(Ingredients ingredients, int count, Index rows, Index columns,
                                      const Body& body) const;
 
-  [[nodiscard]] std::vector<Density> prepare(const std::vector<Density>& densities,
-                                             Ingredients ingredients) const;
+  /// Calls work(T()), in the precision of the settings.
+  template <class Work>
+  auto in_precision(const Work& work) const {
+    return single_ ? work(float{}) : work(double{});
+  }
+
+  template <class T>
+  [[nodiscard]] std::vector<BatchDensity<T>> prepare(const std::vector<Density>& densities,
+                                                     Ingredients ingredients) const;
 
   MolecularGrid grid_;
   PointValues values_;
-  double pair_threshold_;
-  std::vector<PointValues::Selection> selections_;
+  bool single_;
+  std::vector<BatchLayout> layouts_;
 };
 
 }  // namespace orthofit::inline grid

@@ -88,11 +88,12 @@ struct MolecularGrid::Node {
   bool shared;
 };
 
-Index MolecularGrid::count_points(const Molecule& molecule, const GridSizes& sizes) {
+Index GridSettings::count_points(const Molecule& molecule) const {
+  if (given) return given->weights.size();
   Index count = 0;
   for (int a = 0; a < count_of(molecule); ++a) {
     // A Lebedev rule has about (degree + 1)^2 / 3 points.
-    for (const Zone& zone : prune(molecule, a, sizes[a]))
+    for (const MolecularGrid::Zone& zone : prune(molecule, a, sizes[a]))
       count += zone.spheres * ((zone.degree + 1) * (zone.degree + 1) / 3 + 12);
   }
   return count;
@@ -186,6 +187,36 @@ MolecularGrid::MolecularGrid(const Molecule& molecule, GridSizes sizes, Part par
     volumes_.segment(first, size) = weights * parts.cells.max(shares);
     weights *= (parts.cells > least_cell).select(parts.cells, 0);
   });
+  std::ranges::copy_if(outline_, std::back_inserter(batches_), [](const Batch& b) { return b.size > 0; });
+}
+
+MolecularGrid::MolecularGrid(const GivenPoints& given, Part part) : part_(std::move(part)) {
+  std::vector<SortedPoint> order;
+  order.reserve(given.weights.size());
+  for (int i = 0; i < given.weights.size(); ++i) {
+    const Eigen::Vector3f place = given.points.row(i).cast<float>();
+    if (given.weights[i] != 0) order.push_back({{place[0], place[1], place[2]}, i});
+  }
+  sort_into_batches(order);
+  whole_size_ = count_of(order);
+  outline_ = deal_batches(order, part_);
+  for (int b = 0; b < count_of(outline_); ++b) {
+    for (const SortedPoint& point : batch_of(order, b).first(outline_[b].size))
+      origins_.push_back(point.index);
+  }
+  points_.resize(count_of(origins_), 3);
+  weights_.resize(size());
+  parallel_for(outline_.size(), [&](int b, int) {
+    auto& [first, size, centre, radius] = outline_[b];
+    if (size == 0) return;
+    const auto own = std::span(origins_).subspan(first, size);
+    points_.middleRows(first, size) = given.points(own, Eigen::indexing::all);
+    weights_.segment(first, size) = given.weights(own);
+    centre = box_centre(batch_of(order, b));
+    radius = std::sqrt(
+        (points_.middleRows(first, size).rowwise() - centre.transpose()).rowwise().squaredNorm().maxCoeff());
+  });
+  volumes_ = weights_.abs();
   std::ranges::copy_if(outline_, std::back_inserter(batches_), [](const Batch& b) { return b.size > 0; });
 }
 

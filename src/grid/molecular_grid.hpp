@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "grid/batching.hpp"
 #include "grid/lebedev.hpp"
@@ -26,11 +27,22 @@ struct AtomGridSize {
 
 using GridSizes = std::vector<AtomGridSize>;
 
+/// A host's grid.
+struct GivenPoints {
+  Matrix points;  ///< Columns x, y, z.
+  Array weights;
+};
+
 /// A grid, and what counts as zero on it.
 struct GridSettings {
   GridSizes sizes = {};
   double orbital_threshold = 0;  ///< A function is left out of a batch on which it stays below this.
-  double pair_threshold = 0;     ///< See BatchPass.
+  double pair_threshold = 0;     ///< See BatchLayout.
+  bool single = false;           ///< Whether single precision will do for fields and matrices.
+  std::shared_ptr<const GivenPoints> given = {};  ///< In place of the sizes.
+
+  /// At most.
+  [[nodiscard]] Index count_points(const Molecule& molecule) const;
 };
 
 class MolecularGrid {
@@ -52,8 +64,8 @@ class MolecularGrid {
 
   MolecularGrid(const Molecule& molecule, GridSizes sizes, Part part = {});
 
-  /// How many points such a grid has at most.
-  static Index count_points(const Molecule& molecule, const GridSizes& sizes);
+  /// It leaves out the points that weigh nothing, and has no shares, sizes or zones.
+  MolecularGrid(const GivenPoints& given, Part part);
 
   [[nodiscard]] const Part& part() const { return part_; }
   [[nodiscard]] Index size() const { return points_.rows(); }
@@ -67,6 +79,8 @@ class MolecularGrid {
   [[nodiscard]] const Array& shares() const { return shares_; }
   /// The larger of the volumes that a point stands for, in an integral and in its atom's share.
   [[nodiscard]] const Array& volumes() const { return volumes_; }
+  /// For given points, where each stood among them.
+  [[nodiscard]] const std::vector<int>& origins() const { return origins_; }
   [[nodiscard]] const std::vector<Batch>& batches() const { return batches_; }
   /// With those of the other ranks, whose size is zero. Neighbours in this order lie close, as do the halves,
   /// quarters and so on of the whole list.
@@ -90,6 +104,7 @@ class MolecularGrid {
   Array weights_;
   Array shares_;
   Array volumes_;
+  std::vector<int> origins_;
   std::vector<Batch> batches_;
   std::vector<Batch> outline_;
 };

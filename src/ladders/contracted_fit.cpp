@@ -13,20 +13,6 @@ constexpr double damping = 1e-7;
 /// The least eigenvalue of the overlap for which single precision will do.
 constexpr double least_for_single = 1e-6;
 
-/// An estimate from above, by a few steps of inverse iteration; zero if the matrix is singular to rounding.
-double least_eigenvalue(const Matrix& overlap) {
-  constexpr int steps = 4;
-  PackedCholesky factor(overlap.rows());
-  for (Index j = 0; j < overlap.cols(); ++j) {
-    for (Index i = j; i < overlap.rows(); ++i) factor(i, j) = overlap(i, j);
-  }
-  if (!factor.factorize()) return 0;
-  Vector x =
-      Vector::NullaryExpr(overlap.rows(), [](Index i) { return std::sin(static_cast<double>(i * i + 1)); });
-  for (int step = 0; step < steps; ++step) x = factor.solve(x.normalized());
-  return 1 / x.norm();
-}
-
 }  // namespace
 
 CoarseLevel::CoarseLevel(Context context, Ladders ladders, double share)
@@ -53,7 +39,7 @@ double CoarseLevel::bytes_needed(const Basis& basis, const Ladders& ladders) {
 
 auto CoarseLevel::make_engine(double cache_bytes) const -> Engine {
   const Basis& basis = context_.basis();
-  const double least = least_eigenvalue(overlap());
+  const double least = context_.least_overlap();
   const double threshold = coarse_pair_threshold(least);
   if (least > least_for_single && fits_single_precision(basis, ladders_))
     return ThreeCentreEngine<float>(basis, threshold, cache_bytes, context_.team());

@@ -219,6 +219,9 @@ Basis complete_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms, 
       const int steps = std::max(static_cast<int>(std::ceil(span / std::log(ratio))), 1 + level - l / 2);
       for (int k = 0; k <= steps; ++k)
         shells.push_back({a, l, true, {1 / ((blur + widest) * std::exp(-k * span / steps) - blur)}, {1}});
+      // The products of a core are tighter still.
+      if (l <= 2)
+        shells.push_back({a, l, true, {std::max(2 * scales.core, 100 / std::min(blur, widest))}, {1}});
     }
   }
   return {basis.molecule(), std::move(shells)};

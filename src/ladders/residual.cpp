@@ -43,26 +43,10 @@ class Batches {
   [[nodiscard]] int size() const { return count_of(selections_); }
 
   /// Those that matter on a batch.
-  [[nodiscard]] std::vector<int> functions(int batch) const {
-    std::vector<int> list;
-    for (const int shell : selections_[batch].shells) {
-      for (int f = source_.basis().offset(shell); f < source_.basis().offset(shell + 1); ++f)
-        list.push_back(f);
-    }
-    return list;
-  }
+  [[nodiscard]] const std::vector<int>& functions(int batch) const { return selections_[batch].functions; }
 
   /// Points x those functions.
-  MatrixView values(int batch) {
-    const PointValues::Selection& selection = selections_[batch];
-    const auto own = rows(batch);
-    double* radial = radial_.matrix(own.rows(), count_of(selection.shells)).data();
-    source_.radial_parts(selection, own, false, radial);
-    std::vector<int> columns{0};
-    for (const int shell : selection.shells)
-      columns.push_back(columns.back() + source_.basis().shells()[shell].size());
-    return source_.values(selection, own, {radial, false}, {columns, selection.functions, false}, values_);
-  }
+  MatrixView values(int batch) { return source_.values(selections_[batch], rows(batch), false, workspace_); }
 
  private:
   [[nodiscard]] Eigen::Block<const Matrix> rows(int batch) const {
@@ -73,8 +57,7 @@ class Batches {
   const PointValues& source_;
   const Matrix& points_;
   std::vector<PointValues::Selection> selections_;
-  Scratch radial_;
-  Scratch values_;
+  PointValues::Workspace<double> workspace_;
 };
 
 /// Orbitals x points, from orbitals x functions.

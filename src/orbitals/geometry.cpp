@@ -44,15 +44,6 @@ double nuclear_repulsion(const Basis& basis) {
   return energy;
 }
 
-Matrix sum_by_atom(const Basis& basis, const Matrix& by_function) {
-  Matrix sums = Matrix::Zero(count_of(basis.molecule()), by_function.cols());
-  for (int s = 0; s < count_of(basis.shells()); ++s) {
-    sums.row(basis.shells()[s].atom) +=
-        by_function.middleRows(basis.offset(s), basis.shells()[s].size()).colwise().sum();
-  }
-  return sums;
-}
-
 Eigen::Matrix3d frame_along(const Point& axis) {
   Index least = 0;
   axis.cwiseAbs().minCoeff(&least);

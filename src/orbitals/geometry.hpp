@@ -16,9 +16,6 @@ void check_molecule(const Molecule& molecule);
 
 double nuclear_repulsion(const Basis& basis);
 
-/// Adds up the rows of the functions of each atom.
-Matrix sum_by_atom(const Basis& basis, const Matrix& by_function);
-
 /// A right-handed frame (columns x, y, z) whose z is the unit vector; the identity if that is z itself.
 Eigen::Matrix3d frame_along(const Point& axis);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
@@ -13,16 +14,20 @@ namespace {
 std::vector<AngularFactor> angular_factors(int l, bool spherical) {
   const auto powers = cartesian_powers(l);
   const Matrix coefficients = std::sqrt((2 * l + 1) / (4 * pi)) * from_cartesian(l, spherical);
+  std::vector<std::array<int, 3>> derivatives;
+  for (int degree = 0; degree <= 2; ++degree)
+    std::ranges::copy(cartesian_powers(degree), std::back_inserter(derivatives));
   std::vector<AngularFactor> factors(coefficients.cols());
   for (int f = 0; f < count_of(factors); ++f) {
     for (int c = 0; c < count_of(powers); ++c) {
       if (std::abs(coefficients(c, f)) < 1e-11) continue;
-      factors[f][0].emplace_back(std::apply(monomial_index, powers[c]), coefficients(c, f));
-      for (int axis = 0; axis < 3; ++axis) {
+      for (int k = 0; k < count_of(factors[f]); ++k) {
         auto lowered = powers[c];
-        if (lowered.at(axis)-- > 0)
-          factors[f].at(axis + 1).emplace_back(std::apply(monomial_index, lowered),
-                                               powers[c].at(axis) * coefficients(c, f));
+        double coefficient = coefficients(c, f);
+        for (int axis = 0; axis < 3; ++axis) {
+          for (int n = 0; n < derivatives[k].at(axis); ++n) coefficient *= lowered.at(axis)--;
+        }
+        if (coefficient != 0) factors[f].at(k).emplace_back(std::apply(monomial_index, lowered), coefficient);
       }
     }
   }
@@ -55,6 +60,9 @@ void squared_distances(const MatrixRef& points, const Atom& atom, Out&& out) {
   out = offset(0).square() + offset(1).square() + offset(2).square();
 }
 
+/// Smaller volumes would bring subnormal numbers into single precision.
+constexpr double least_volume = 1e-14;
+
 using BatchArray = Eigen::Array<double, Eigen::Dynamic, 1, 0, 256, 1>;
 
 }  // namespace
@@ -86,7 +94,7 @@ PointValues::PointValues(Basis basis, double threshold)
 
 PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen::Vector3d& centre,
                                            double radius) const {
-  Selection selection;
+  std::vector<int> shells;
   BatchArray r_squared;
   double nearest = 0;
   for (int s = 0, measured = -1; s < count_of(reach_); ++s) {
@@ -98,103 +106,133 @@ PointValues::Selection PointValues::select(const MatrixRef& points, const Eigen:
       nearest = std::sqrt(r_squared.minCoeff());
       measured = atom;
     }
-    if (nearest > reach_[s]) continue;
-    selection.shells.push_back(s);
-    selection.functions += basis_.shells()[s].size();
+    if (nearest <= reach_[s]) shells.push_back(s);
   }
+  return arrange(shells);
+}
+
+PointValues::Selection PointValues::arrange(const std::vector<int>& shells) const {
+  Selection selection{shells, std::vector<int>(shells.size()), {}};
+  std::ranges::sort(selection.shells);
+  for (const int s : shells) {
+    selection.columns[std::ranges::lower_bound(selection.shells, s) - selection.shells.begin()] =
+        count_of(selection.functions);
+    for (int f = basis_.offset(s); f < basis_.offset(s + 1); ++f) selection.functions.push_back(f);
+  }
+  selection.functions.shrink_to_fit();
   return selection;
 }
 
-void PointValues::radial_parts(const Selection& selection, const MatrixRef& points, bool gradients,
-                               double* out) const {
+// The last column of the exponentials holds r^2.
+template <class T>
+void PointValues::write_radial(int shell, int order, T nearest, Eigen::Map<MatrixOf<T>> exponentials,
+                               Workspace<T>& work, T* out) const {
+  const Shell& own = basis_.shells()[shell];
+  const Index size = exponentials.rows();
+  const auto r_squared = exponentials.col(exponentials.cols() - 1);
+  if (own.slater_n != 0) {
+    const Array squares = r_squared.template cast<double>();
+    const Array values = radial_values({&own}, squares);
+    MatrixOf<T>::Map(out, size, 1) = rounded<T>(values);
+    if (order == 0) return;
+    MatrixOf<T>::Map(out + size, size, 1) =
+        rounded<T>(values * ((own.slater_n - own.l - 1) / squares - own.exponents[0] * squares.rsqrt()));
+    return;
+  }
+  work.terms.clear();
+  for (const auto& [index, weight, reach] : primitives_[shell]) {
+    if (nearest > reach) continue;
+    const double exponent = exponents_[own.atom][index];
+    if (std::exchange(work.ready[index], 1) == 0)
+      scaled_exp(-exponent, r_squared.data(), size, &exponentials(0, index));
+    work.terms.push_back({&exponentials(0, index), weight, exponent});
+  }
+  contract_gaussians<T>(work.terms, size, order, out);
+}
+
+template <class T, class Body>
+void PointValues::for_each_group(const Selection& selection, const MatrixRef& points, int order,
+                                 int most_degree, Workspace<T>& work, const Body& body) const {
   const Index size = points.rows();
-  std::fill_n(out, size * count_of(selection.shells) * (gradients ? 2 : 1), 0.0);
-  BatchArray r_squared;
-  Scratch scratch;
-  std::vector<bool> ready;
-  double nearest = 0;
-  int atom = -1;
-  for (const int s : selection.shells) {
-    if (basis_.shells()[s].atom != atom) {
-      atom = basis_.shells()[s].atom;
-      squared_distances(points, basis_.molecule()[atom], r_squared);
-      nearest = r_squared.minCoeff();
-      ready.assign(exponents_[atom].size(), false);
+  const int count = count_of(selection.shells);
+  const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
+  auto monomials = work.monomials.matrix(size, monomial_count(max_auxiliary_l));
+  monomials.col(0).setOnes();
+  // The shells of an atom need not lie together.
+  for (int first = 0, end = 0; first < count;) {
+    const int atom = shell(first).atom;
+    int degree = 0;
+    for (; end < count && shell(end).atom == atom; ++end) degree = std::max(degree, shell(end).l);
+    work.ready.assign(exponents_[atom].size(), 0);
+    auto exponentials = work.exponentials.matrix(size, count_of(work.ready) + 1);
+    T* r_squared = exponentials.col(count_of(work.ready)).data();
+    const T nearest = offsets_from(basis_.molecule()[atom].position.data(), size, points.data(),
+                                   points.outerStride(), monomials.col(1).data(), r_squared);
+    fill_monomials(std::min(degree, most_degree), size, monomials.data());
+    for (int last = first; first < end; first = last) {
+      const Shell& head = shell(first);
+      while (last < end && shell(last).l == head.l && shell(last).spherical == head.spherical) ++last;
+      auto radial = work.radial.matrix(size * (order + 1), last - first);
+      for (int k = first; k < last; ++k)
+        write_radial(selection.shells[k], order, nearest, exponentials, work, &radial(0, k - first));
+      body(ShellGroup<T>{factors_.at({head.l, head.spherical}),
+                         std::span(selection.columns).subspan(first, last - first), radial.data(), order,
+                         monomials.data(), size},
+           first);
     }
-    if (const Shell& shell = basis_.shells()[s]; shell.slater_n != 0) {
-      const Array values = radial_values({&shell}, r_squared);
-      Array::Map(out, size) = values;
-      if (gradients) {
-        Array::Map(out + size, size) =
-            values * ((shell.slater_n - shell.l - 1) / r_squared - shell.exponents[0] * r_squared.rsqrt());
-      }
-    }
-    MatrixView exponentials = scratch.matrix(size, count_of(ready));
-    for (const auto& [index, weight, reach] : primitives_[s]) {
-      if (nearest > reach) continue;
-      double* exponential = &exponentials(0, index);
-      if (!ready[index]) scaled_exp(-exponents_[atom][index], r_squared.data(), size, exponential);
-      ready[index] = true;
-      add_scaled(size, weight, exponential, out);
-      if (gradients) add_scaled(size, -2 * exponents_[atom][index] * weight, exponential, out + size);
-    }
-    out += gradients ? 2 * size : size;
   }
 }
 
-Vector PointValues::norms(const Selection& selection, const MatrixRef& points, Radial radial,
-                          const double* volumes) const {
+Vector PointValues::norms(const Selection& selection, const MatrixRef& points, const double* volumes,
+                          Workspace<float>& work) const {
   const Index size = points.rows();
+  const Eigen::ArrayXf single = Array::Map(volumes, size).max(least_volume).cast<float>();
   Vector squares(selection.shells.size());
-  BatchArray r_squared;
-  BatchArray weights;
-  for (int k = 0, atom = -1, l = 0; k < squares.size(); ++k) {
-    const Shell& shell = basis_.shells()[selection.shells[k]];
-    if (shell.atom != atom || shell.l < l) {
-      atom = shell.atom;
-      squared_distances(points, basis_.molecule()[atom], r_squared);
-      weights = Array::Map(volumes, size);
-      l = 0;
-    }
-    for (; l < shell.l; ++l) weights *= r_squared;
-    squares[k] =
-        (2 * l + 1) / (4 * pi) *
-        weighted_squares(size, weights.data(), radial.parts + k * size * (radial.has_slopes ? 2 : 1));
-  }
+  Eigen::ArrayXf weights;
+  for_each_group(selection, points, 0, 1, work, [&](const ShellGroup<float>& group, int first) {
+    const int l = basis_.shells()[selection.shells[first]].l;
+    const auto offset = [&](int axis) {
+      return Eigen::ArrayXf::Map(group.monomials + (axis + 1) * size, size);
+    };
+    weights = single;
+    for (int k = 0; k < l; ++k) weights *= offset(0).square() + offset(1).square() + offset(2).square();
+    for (int k = 0; k < count_of(group.columns); ++k)
+      squares[first + k] =
+          (2 * l + 1) / (4 * pi) * weighted_squares(size, weights.data(), group.radial + k * size);
+  });
   return squares.cwiseSqrt();
 }
 
-MatrixView PointValues::values(const Selection& selection, const MatrixRef& points, Radial radial,
-                               const Layout& layout, Scratch& scratch) const {
-  const Index size = points.rows();
-  const Index columns = layout.functions * (layout.gradients ? 4 : 1);
-  const Index radial_stride = radial.has_slopes ? 2 * size : size;
-  MatrixView storage = scratch.matrix(size, columns + monomial_count(max_auxiliary_l));
-  auto monomials = storage.rightCols(monomial_count(max_auxiliary_l));
-  monomials.col(0).setOnes();
-  const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
-  for (int first = 0, last = 0, atom = -1, count = count_of(selection.shells); first < count; first = last) {
-    const Shell& head = shell(last++);
-    if (head.atom != atom) atom = -1;  // The shells of an atom need not lie together.
-    if (layout.columns[first] < 0) continue;
-    if (head.atom != atom) {
-      atom = head.atom;
-      int degree = 0;
-      for (int k = first; k < count && shell(k).atom == atom; ++k)
-        degree = std::max(degree, layout.columns[k] < 0 ? 0 : shell(k).l);
-      for (int axis = 0; axis < 3; ++axis)
-        monomials.col(axis + 1) = points.col(axis).array() - basis_.molecule()[atom].position.at(axis);
-      fill_monomials(degree, size, monomials.data());
-    }
-    while (last < count && shell(last).atom == atom && shell(last).l == head.l &&
-           shell(last).spherical == head.spherical)
-      ++last;
-    const ShellGroup group{factors_.at({head.l, head.spherical}), layout.columns.subspan(first, last - first),
-                           radial.parts + first * radial_stride, radial_stride};
-    combine_shells(group, size, monomials.data(), storage.data(),
-                   layout.gradients ? size * layout.functions : 0);
-  }
-  return {storage.data(), size, columns};
+template <class T>
+Eigen::Map<MatrixOf<T>> PointValues::values(const Selection& selection, const MatrixRef& points,
+                                            bool gradients, Workspace<T>& work) const {
+  const Index functions = count_of(selection.functions);
+  auto result = work.values.matrix(points.rows(), gradients ? 4 * functions : functions);
+  for_each_group(selection, points, gradients ? 1 : 0, max_auxiliary_l, work,
+                 [&](const ShellGroup<T>& group, int) {
+                   combine_shells(group, result.data(), points.rows() * functions);
+                 });
+  return result;
+}
+
+template Eigen::Map<MatrixOf<float>> PointValues::values(const Selection&, const MatrixRef&, bool,
+                                                         Workspace<float>&) const;
+template MatrixView PointValues::values(const Selection&, const MatrixRef&, bool, Workspace<double>&) const;
+
+void PointValues::add_slopes(const Selection& selection, const MatrixRef& points, const Pulls& pulls,
+                             Matrix& by_atom, Eigen::Ref<Matrix> by_point, Workspace<double>& work) const {
+  Matrix own = Matrix::Zero(points.rows(), 3);
+  for_each_group(
+      selection, points, pulls.terms > 0 ? 2 : 1, max_auxiliary_l, work,
+      [&](const ShellGroup<double>& group, int first) {
+        add_shell_slopes(group, pulls, own.data());
+        const int atom = basis_.shells()[selection.shells[first]].atom;
+        const int next = first + count_of(group.columns);
+        if (next < count_of(selection.shells) && basis_.shells()[selection.shells[next]].atom == atom) return;
+        by_atom.row(atom) -= own.colwise().sum();
+        by_point += own;
+        own.setZero();
+      });
 }
 
 }  // namespace orthofit::inline orbitals

@@ -32,6 +32,7 @@ class Run {
   CalculationResult run() && {
     find_state();
     if (options_.stability == Stability::follow) follow();
+    refine_grid();
     refine();
     describe();
     const bool check = options_.stability == Stability::check ||
@@ -156,6 +157,24 @@ class Run {
       iterate(
           [&](Evaluator& evaluate, const Matrices& saddle) { return descend(evaluate, saddle, way_down); });
     }
+  }
+
+  void refine_grid() {
+    if (!functional_ || !options_.measure_grid || !solution_.converged) return;
+    observer_.on_step("measuring the error of the grid");
+    const Review review = interaction_->review_grid();
+    if (review.again) {
+      const FitSummary summary = summary_of(*interaction_, functional_.get());
+      observer_.on_turn(fmt::format(
+          "The error of the grid is {:.1e} Eh, so the SCF goes on with the grid {}, of {} points.",
+          review.error, summary.grid, summary.grid_points));
+      convergence_.max_iterations = solution_.iterations + options_.max_iterations;
+      iterate();
+    }
+    result_.grid_error = interaction_->grid_error();
+    if (!review.shortfall.empty())
+      result_.fault = fmt::format("the error of the grid stays at {:.1e} Eh, over {:g} per atom: {}",
+                                  result_.grid_error.value_or(0), grid_tolerance, review.shortfall);
   }
 
   void refine() {

@@ -3,13 +3,13 @@
 
 #include <string>
 
-#include "grid/quality.hpp"
 #include "io/molden_reader.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
 #include "scf/iterate.hpp"
 #include "scf/multipoles.hpp"
 #include "scf/state/summary.hpp"
 #include "terms/axial/shared_plan.hpp"
+#include "terms/functional/functional_term.hpp"
 
 namespace orthofit::inline scf {
 
@@ -28,7 +28,8 @@ struct CalculationOptions {
   FitOptions fit = {};
   Exchange exchange = Exchange::fitted;  ///< For FitKind::orthonormal.
   std::optional<Basis> auxiliary = {};   ///< For FitKind::ri.
-  GridQuality grid = GridQuality::medium;
+  GridChoice grid = {};
+  bool measure_grid = false;  ///< An automatic grid needs this.
   int max_iterations = Convergence().max_iterations;
   std::shared_ptr<const SharedPlan> plan = {};  ///< A fit setting that is fixed, and so is never refined.
   /// In place of the guess: the occupied orbitals of each manifold, at a nearby geometry.
@@ -53,11 +54,13 @@ struct FitSummary {
   std::string exchange = {};                  ///< "exact", "fitted", or empty if the method has no K.
   std::string long_range = {};                ///< The same for its long-range part.
   std::vector<std::string> functional = {};
+  std::string grid = {};
   long grid_points = 0;
   int anchors = 0;  ///< Accurate builds between cheap iterations, over all refinements.
 };
 
 struct CalculationResult {
+  std::optional<double> grid_error;  ///< Eh, for the whole molecule.
   bool converged = false;
   int iterations = 0;
   Energy energy;

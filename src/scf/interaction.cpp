@@ -3,18 +3,14 @@
 #include "integrals/baselines/exact.hpp"
 #include "orbitals/shell.hpp"
 #include "terms/baseline.hpp"
+#include "terms/functional/vv10.hpp"
 
 namespace orthofit::inline scf {
 namespace {
 
-/// The share of the unused memory that keeps orbitals on the functional's grid while K is still to come.
-constexpr double hybrid_cache_share = 0.1;
-/// That of stored exact integrals, which are made first.
-constexpr double exact_cache_share = 0.9;
-
 Terms baseline_terms(const Context& context, const CalculationOptions& options, const Method& method) {
   const Weights weights{1, -method.whole};
-  Terms terms{method, {nullptr, nullptr, nullptr, method.functional}};
+  Terms terms{method, {nullptr, nullptr, nullptr, method.functional, method.nonlocal}};
   if (options.kind == FitKind::ri) {
     if (!options.auxiliary) throw InputError("standard RI needs an auxiliary basis");
     if (method.long_range != 0)
@@ -26,17 +22,15 @@ Terms baseline_terms(const Context& context, const CalculationOptions& options, 
   const int builders = method.long_range != 0 ? 2 : 1;
   check_gaussian(context.basis(), "the exact builder");
   context.budget().require(builders * ExactBuilder::bytes_needed(context.basis()), "the exact builder");
-  const double share = method.functional ? exact_cache_share : 1;
-  terms.each[Terms::coulomb] = exact_term(context, weights, 0, threshold, share / builders);
-  if (builders == 2)
-    terms.each[Terms::long_range] = exact_term(context, {0, 1}, method.omega, threshold, share);
+  terms.each[Terms::coulomb] = exact_term(context, weights, 0, threshold, 1.0 / builders);
+  if (builders == 2) terms.each[Terms::long_range] = exact_term(context, {0, 1}, method.omega, threshold, 1);
   return terms;
 }
 
 }  // namespace
 
 double scf_bytes(const Basis& basis, const Occupation& occupation) {
-  constexpr double program = 40e6;
+  constexpr double program = 24e6;
   // Most of the matrices are the history of DIIS.
   const double matrices = 12 + 26 * occupation.manifolds() + 4 * occupation.channels();
   return program + 8 * matrices * basis.size() * basis.size();
@@ -49,12 +43,19 @@ Anchored make_interaction(const System& system, const CalculationOptions& option
   Method method = functional ? functional->exact_exchange() : Method{1};
   method.exchange = options.exchange;
   if (functional) {
-    method.functional = std::make_shared<FunctionalTerm>(
-        context, functional, grid_of_quality(system.basis, options.grid), system.occupation.channels(),
-        fitted && method.has_exchange() ? hybrid_cache_share : 1);
+    // A baseline is a reference, so its functional takes no coarse steps.
+    const auto term = [&](std::shared_ptr<const Integrand> integrand, const GridChoice& grid) {
+      return std::make_shared<FunctionalTerm>(context, std::move(integrand), grid,
+                                              fitted ? options.fit.tolerance : 0,
+                                              system.occupation.channels());
+    };
+    method.functional = term(functional, options.grid);
+    if (const auto& vv10 = functional->vv10())
+      method.nonlocal =
+          term(std::make_shared<Vv10>((*vv10)[0], (*vv10)[1], 1, context.team()), {coarse_grid});
   }
   FitRequest request = FitRequest::of(options.fit);
-  request.expected = method;
+  request.expected = {method.whole, method.long_range};
   request.certain = true;
   request.plan = options.plan;
   Anchored interaction = fitted ? Anchored(std::make_shared<Fit>(context, request), method)
@@ -75,6 +76,8 @@ FitSummary summary_of(const Anchored& interaction, const LibxcFunctional* functi
   if (method.long_range != 0) summary.long_range = source(Terms::long_range);
   if (functional == nullptr) return summary;
   summary.functional = functional->parts();
+  if (method.nonlocal) summary.functional.emplace_back("VV10");
+  summary.grid = grid_name(method.functional->grid().level);
   summary.grid_points = method.functional->size();
   return summary;
 }

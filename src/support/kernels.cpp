@@ -1,5 +1,7 @@
 #include "support/kernels.hpp"
 
+#include "support/dispatch.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "support/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -13,7 +15,6 @@ namespace orthofit::inline support::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using Size = std::ptrdiff_t;
 using Wide = hn::ScalableTag<double>;
-using Narrow = hn::CappedTag<double, kernel_width>;
 using Single = hn::CappedTag<double, 1>;
 
 template <class Tag>
@@ -21,28 +22,29 @@ HWY_INLINE Size lanes(Tag tag) {
   return static_cast<Size>(hn::Lanes(tag));
 }
 
+template <class T>
 struct Product {
   Size n, k;
-  const double* a;
+  const T* a;
   Size lda;
-  Strided b;
-  double* c;
+  Strided<T> b;
+  T* c;
   Size ldc;
   Store store;
 };
 
 /// One register tile of C: Rows vectors by Columns columns, from entry (i, j).
-template <int Rows, int Columns, class Tag>
-HWY_INLINE void tile(Tag tag, const Product& p, Size i, Size j) {
+template <int Rows, int Columns, class Tag, class T>
+HWY_INLINE void tile(Tag tag, const Product<T>& p, Size i, Size j) {
   hn::Vec<Tag> sum[Rows][Columns];  // std::array would drop the alignment
-  double* c = p.c + i + j * p.ldc;
+  T* c = p.c + i + j * p.ldc;
 #pragma GCC unroll 16
   for (int t = 0; t < Rows * Columns; ++t) {
-    const double* from = c + (t % Rows) * lanes(tag) + (t / Rows) * p.ldc;
+    const T* from = c + (t % Rows) * lanes(tag) + (t / Rows) * p.ldc;
     sum[t % Rows][t / Rows] = p.store == Store::add ? hn::LoadU(tag, from) : hn::Zero(tag);
   }
-  const double* a = p.a + i;
-  const double* b = p.b.data + j * p.b.column_stride;
+  const T* a = p.a + i;
+  const T* b = p.b.data + j * p.b.column_stride;
   for (Size step = 0; step < p.k; ++step, a += p.lda, b += p.b.row_stride) {
 #pragma GCC unroll 16
     for (int t = 0; t < Rows * Columns; ++t) {
@@ -57,8 +59,8 @@ HWY_INLINE void tile(Tag tag, const Product& p, Size i, Size j) {
   }
 }
 
-template <int Rows, class Tag>
-HWY_NOINLINE Size strip(Tag tag, const Product p, Size i) {
+template <int Rows, class Tag, class T>
+HWY_NOINLINE Size strip(Tag tag, const Product<T> p, Size i) {
   Size j = 0;
   for (; j + 4 <= p.n; j += 4) tile<Rows, 4>(tag, p, i, j);
   if (p.n - j == 3) tile<Rows, 3>(tag, p, i, j);
@@ -67,16 +69,60 @@ HWY_NOINLINE Size strip(Tag tag, const Product p, Size i) {
   return i + Rows * lanes(tag);
 }
 
-void gemm(Size m, Size n, Size k, const double* a, Size lda, Strided b, double* c, Size ldc, Store store) {
-  const Product p{n, k, a, lda, b, c, ldc, store};
-  const Size width = lanes(Wide());
+template <class T>
+void gemm(Size m, Size n, Size k, const T* a, Size lda, Strided<T> b, T* c, Size ldc, Store store) {
+  const Product<T> p{n, k, a, lda, b, c, ldc, store};
+  const hn::ScalableTag<T> wide;
+  const hn::CappedTag<T, kernel_width> narrow;
+  const Size width = lanes(wide);
   Size i = 0;
   // Four vectors go faster as two and two than as three and one.
-  while (m - i >= 3 * width && (m - i) / width != 4) i = strip<3>(Wide(), p, i);
-  while (m - i >= 2 * width) i = strip<2>(Wide(), p, i);
-  while (m - i >= width) i = strip<1>(Wide(), p, i);
-  while (m - i >= lanes(Narrow())) i = strip<1>(Narrow(), p, i);
-  while (i < m) i = strip<1>(Single(), p, i);
+  while (m - i >= 3 * width && (m - i) / width != 4) i = strip<3>(wide, p, i);
+  while (m - i >= 2 * width) i = strip<2>(wide, p, i);
+  while (m - i >= width) i = strip<1>(wide, p, i);
+  while (m - i >= lanes(narrow)) i = strip<1>(narrow, p, i);
+  while (i < m) i = strip<1>(hn::CappedTag<T, 1>(), p, i);
+}
+
+/// Rows x Columns entries of A^T B. The vectors run along the sums.
+template <int Rows, int Columns, class T>
+HWY_INLINE void dot_tile(Size k, const T* a, const T* b, T* c, Size ldc) {
+  const hn::ScalableTag<T> tag;
+  hn::Vec<decltype(tag)> sum[Rows * Columns];
+  for (auto& entry : sum) entry = hn::Zero(tag);
+  Size step = 0;
+  for (; step + lanes(tag) <= k; step += lanes(tag)) {
+    hn::Vec<decltype(tag)> right[Columns];
+    for (int j = 0; j < Columns; ++j) right[j] = hn::LoadU(tag, b + j * k + step);
+    for (int i = 0; i < Rows; ++i) {
+      const auto left = hn::LoadU(tag, a + i * k + step);
+      for (int j = 0; j < Columns; ++j) sum[i + Rows * j] = hn::MulAdd(left, right[j], sum[i + Rows * j]);
+    }
+  }
+#pragma GCC unroll 16
+  for (int t = 0; t < Rows * Columns; ++t)
+    c[t % Rows + t / Rows * ldc] = hn::GetLane(hn::SumOfLanes(tag, sum[t]));
+  for (; step < k; ++step) {
+    for (int t = 0; t < Rows * Columns; ++t)
+      c[t % Rows + t / Rows * ldc] += a[t % Rows * k + step] * b[t / Rows * k + step];
+  }
+}
+
+template <int Rows, class T>
+HWY_NOINLINE void dot_strip(Size n, Size k, const T* a, const T* b, T* c, Size ldc) {
+  Size j = 0;
+  for (; j + 3 <= n; j += 3) dot_tile<Rows, 3>(k, a, b + j * k, c + j * ldc, ldc);
+  if (n - j == 2) dot_tile<Rows, 2>(k, a, b + j * k, c + j * ldc, ldc);
+  if (n - j == 1) dot_tile<Rows, 1>(k, a, b + j * k, c + j * ldc, ldc);
+}
+
+template <class T>
+void dots(Size m, Size n, Size k, const T* a, const T* b, T* c) {
+  Size i = 0;
+  for (; i + 4 <= m; i += 4) dot_strip<4>(n, k, a + i * k, b, c + i, m);
+  if (m - i == 3) dot_strip<3>(n, k, a + i * k, b, c + i, m);
+  if (m - i == 2) dot_strip<2>(n, k, a + i * k, b, c + i, m);
+  if (m - i == 1) dot_strip<1>(n, k, a + i * k, b, c + i, m);
 }
 
 // Runs the statement for each vector of [0, count), then for each entry left over.
@@ -87,13 +133,17 @@ void gemm(Size m, Size n, Size k, const double* a, Size lda, Strided b, double* 
     for (const Single tag; i < (count); ++i) __VA_ARGS__                         \
   }
 
-void exponential(double factor, const double* x, Size count, double* out) {
-  ORTHOFIT_FOR_LANES(count, {
-    const auto argument = hn::Mul(hn::Set(tag, factor), hn::LoadU(tag, x + i));
-    const auto floor = hn::Set(tag, -120.0);
+template <class T>
+void exponential(double factor, const T* x, Size count, T* out) {
+  const auto at = [&](auto tag, Size i) HWY_ATTR {
+    const auto argument = hn::Mul(hn::Set(tag, static_cast<T>(factor)), hn::LoadU(tag, x + i));
+    const auto floor = hn::Set(tag, T{std::is_same_v<T, float> ? -30 : -120});
     hn::StoreU(hn::IfThenZeroElse(hn::Lt(argument, floor), hn::Exp(tag, hn::Max(argument, floor))), tag,
                out + i);
-  })
+  };
+  Size i = 0;
+  for (const hn::ScalableTag<T> tag; i + lanes(tag) <= count; i += lanes(tag)) at(tag, i);
+  for (; i < count; ++i) at(hn::CappedTag<T, 1>(), i);
 }
 
 /// Several vectors at once hide the latency of a step.
@@ -204,14 +254,19 @@ double cell_wall(Size count, const double* own, const double* other, double scal
 
 #undef ORTHOFIT_FOR_LANES
 
+ORTHOFIT_IN_BOTH_PRECISIONS(gemm);
+ORTHOFIT_IN_BOTH_PRECISIONS(dots);
+ORTHOFIT_IN_BOTH_PRECISIONS(exponential);
+
 }  // namespace orthofit::inline support::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace orthofit::inline support {
 
-HWY_EXPORT(gemm);
-HWY_EXPORT(exponential);
+ORTHOFIT_EXPORT_BOTH(gemm);
+ORTHOFIT_EXPORT_BOTH(dots);
+ORTHOFIT_EXPORT_BOTH(exponential);
 HWY_EXPORT(recurrence);
 HWY_EXPORT(fold);
 HWY_EXPORT(column_dots);
@@ -219,14 +274,31 @@ HWY_EXPORT(scale);
 HWY_EXPORT(distances);
 HWY_EXPORT(cell_wall);
 
-void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
-                Strided b, double* c, std::ptrdiff_t ldc, Store store) {
-  HWY_DYNAMIC_DISPATCH(gemm)(m, n, k, a, lda, b, c, ldc, store);
+template <class T>
+void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const T* a, std::ptrdiff_t lda,
+                Strided<T> b, T* c, std::ptrdiff_t ldc, Store store) {
+  ORTHOFIT_DISPATCH(gemm, m, n, k, a, lda, b, c, ldc, store);
 }
 
-void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out) {
-  HWY_DYNAMIC_DISPATCH(exponential)(factor, x, count, out);
+template <class T>
+void small_dots(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const T* a, const T* b, T* c) {
+  ORTHOFIT_DISPATCH(dots, m, n, k, a, b, c);
 }
+
+template <class T>
+void scaled_exp(double factor, const T* x, std::ptrdiff_t count, T* out) {
+  ORTHOFIT_DISPATCH(exponential, factor, x, count, out);
+}
+
+template void small_gemm(std::ptrdiff_t, std::ptrdiff_t, std::ptrdiff_t, const float*, std::ptrdiff_t,
+                         Strided<float>, float*, std::ptrdiff_t, Store);
+template void small_dots(std::ptrdiff_t, std::ptrdiff_t, std::ptrdiff_t, const float*, const float*, float*);
+template void scaled_exp(double, const float*, std::ptrdiff_t, float*);
+template void small_gemm(std::ptrdiff_t, std::ptrdiff_t, std::ptrdiff_t, const double*, std::ptrdiff_t,
+                         Strided<double>, double*, std::ptrdiff_t, Store);
+template void small_dots(std::ptrdiff_t, std::ptrdiff_t, std::ptrdiff_t, const double*, const double*,
+                         double*);
+template void scaled_exp(double, const double*, std::ptrdiff_t, double*);
 
 void run_recurrence(std::ptrdiff_t points, const double* x, const double* first,
                     std::span<const RecurrenceStep> steps, double* out) {

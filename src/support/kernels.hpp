@@ -7,8 +7,9 @@
 namespace orthofit::inline support {
 
 /// A matrix whose entry (i, j) is data[i * row_stride + j * column_stride].
+template <class T>
 struct Strided {
-  const double* data;
+  const T* data;
   std::ptrdiff_t row_stride;
   std::ptrdiff_t column_stride;
 };
@@ -20,11 +21,18 @@ enum class Store { replace, add };
 
 /// C (m x n) = or += A (m x k) B (k x n), with A and C column-major. For operands that fit the cache: a BLAS
 /// call spends as long packing those as multiplying them.
-void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const double* a, std::ptrdiff_t lda,
-                Strided b, double* c, std::ptrdiff_t ldc, Store store = Store::replace);
+template <class T>
+void small_gemm(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const T* a, std::ptrdiff_t lda,
+                Strided<T> b, T* c, std::ptrdiff_t ldc, Store store = Store::replace);
 
-/// out[i] = exp(factor * x[i]), and zero below exp(-120), which keeps products clear of subnormal numbers.
-void scaled_exp(double factor, const double* x, std::ptrdiff_t count, double* out);
+/// C (m x n) = A^T B, for column-major matrices of k rows with no gaps between their columns.
+template <class T>
+void small_dots(std::ptrdiff_t m, std::ptrdiff_t n, std::ptrdiff_t k, const T* a, const T* b, T* c);
+
+/// out[i] = exp(factor * x[i]). It is zero below exp(-120), or exp(-30) in single precision, which keeps
+/// products clear of subnormal numbers.
+template <class T>
+void scaled_exp(double factor, const T* x, std::ptrdiff_t count, T* out);
 
 /// One step of a three-term recurrence: next = (slope * x + offset) * current - lag * previous.
 struct RecurrenceStep {

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <bit>
+#include <cstdint>
 #include <numbers>
 #include <optional>
 #include <vector>
@@ -18,6 +20,8 @@ using Matrices = std::vector<Matrix>;
 using MatrixView = Eigen::Map<Matrix>;
 using ConstMatrixView = Eigen::Map<const Matrix>;
 using MatrixRef = Eigen::Ref<const Matrix>;
+template <class T>
+using MatrixOf = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
 
 inline constexpr double pi = std::numbers::pi;
 
@@ -34,17 +38,30 @@ inline double max_abs(const MatrixRef& a) { return a.size() == 0 ? 0.0 : a.cwise
 /// Sum of a_ij b_ij.
 inline double dot(const MatrixRef& a, const MatrixRef& b) { return a.cwiseProduct(b).sum(); }
 
+/// In the precision of T, without the numbers whose products would be subnormal and therefore slow.
+template <class T, class Values>
+auto rounded(const Values& values) {
+  // Adding and subtracting this leaves multiples of 2^-40.
+  constexpr double shift = std::is_same_v<T, float> ? 0x1.8p12 : 0;
+  return (values.array() + shift - shift).template cast<T>().matrix();
+}
+
 /// Reusable storage for the temporaries of a hot loop: it grows, and never shrinks or clears.
-class Scratch {
+template <class T>
+class ScratchOf {
  public:
-  MatrixView matrix(Index rows, Index columns) {
-    if (data_.size() < rows * columns) data_.resize(rows * columns);
-    return {data_.data(), rows, columns};
+  Eigen::Map<MatrixOf<T>> matrix(Index rows, Index columns) {
+    // Vectors that straddle two lines of the cache load at half the rate.
+    constexpr Index line = 64 / sizeof(T);
+    if (data_.size() < rows * columns + line) data_.resize(rows * columns + line);
+    const auto offset = static_cast<Index>(std::bit_cast<std::uintptr_t>(data_.data()) / sizeof(T) % line);
+    return {data_.data() + line - offset, rows, columns};
   }
 
  private:
-  Vector data_;
+  Eigen::Matrix<T, Eigen::Dynamic, 1> data_;
 };
+using Scratch = ScratchOf<double>;
 
 struct EigenSystem {
   Vector values;  ///< Rising.
@@ -88,8 +105,8 @@ void add_half_of_symmetric_product(const MatrixRef& a, const MatrixRef& b, Eigen
 template <class A, class B, class C>
 void multiply(const A& a, const B& b, C&& c, Store store = Store::replace) {
   if (c.size() == 0) return;
-  small_gemm(c.rows(), c.cols(), a.cols(), a.data(), a.outerStride(),
-             {b.data(), b.rowStride(), b.colStride()}, c.data(), c.outerStride(), store);
+  small_gemm<typename A::Scalar>(c.rows(), c.cols(), a.cols(), a.data(), a.outerStride(),
+                                 {b.data(), b.rowStride(), b.colStride()}, c.data(), c.outerStride(), store);
 }
 
 }  // namespace orthofit::inline support

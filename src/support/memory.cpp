@@ -12,13 +12,14 @@ class Budget::Ledger : public std::enable_shared_from_this<Ledger> {
 
   Ledger(double limit, bool hint) : cap(limit), is_hint(hint) {}
 
-  /// Calls of other threads do not count, or one call could be refused for the sake of another.
+  /// Calls of other threads do not count, or one call could be refused for the sake of another. The works
+  /// that have reserved room take turns in it.
   double total(Kind kind) const {
     const std::lock_guard lock(mutex_);
     double sum = 0;
     for (const Entry& entry : entries_) {
       if (entry.kind == kind && (kind != borrowed || entry.thread == std::this_thread::get_id()))
-        sum += entry.bytes;
+        sum = kind == reserved ? std::max(sum, entry.bytes) : sum + entry.bytes;
     }
     return sum;
   }

@@ -49,6 +49,8 @@ class Track {
   [[nodiscard]] virtual Drift drift() const { return {}; }
   /// Whether the SCF is so near its end that an anchor would last.
   [[nodiscard]] virtual bool near() const { return accurate(); }
+  /// Whether it would take that cue from J. On one or two atoms J gives it from the start.
+  [[nodiscard]] virtual bool ready() const { return true; }
   /// Makes it accurate for the densities of the last step.
   virtual void anchor(const Densities& /*densities*/) {}
 

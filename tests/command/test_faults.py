@@ -27,7 +27,7 @@ N2, WATER, NEON = (ROOT / f"examples/{name}.xyz" for name in ("n2", "water", "ne
         ([N2, "--basis", "sto-3g", "--method", "hse06", "--fit", "ri"], "range-separated"),
         ([N2, "--basis", "slater-large", "--method", "hse06"], "Gaussian"),
         ([N2, "--basis", "sto-3g", "--fit", "exact", "--exchange", "fitted"], "needs --fit auto"),
-        ([N2, "--basis", "sto-3g", "--method", "b97m-v"], "non-local correlation"),
+        ([N2, "--basis", "sto-3g", "--method", "mgga_x_scan,mgga_c_scan_rvv10"], "rVV10"),
         ([N2, "--basis", "sto-3g", "--method", "mp2"], 'unknown method "mp2"'),
         ([N2, "--basis", "sto-3g", "--memory", "lots"], "--memory"),
         ([WATER, "--basis", "sto-3g", "--memory", "5MB"], "MB of memory, but the cap is 5 MB"),

@@ -15,6 +15,7 @@ program calls
   call convention()
   call refinement()
   call iterations()
+  call mean_field()
   call broken_ranks()
   print "(2a)", "version ", orthofit_version()
 
@@ -158,6 +159,50 @@ contains
     call expect(abs(sum(j(:, :, 1)*density)/2 - self - apart) <= estimate .and. estimate < 2e-9_dp, "its error")
     call orthofit_iterative_free(builder)
   end subroutine
+
+  subroutine mean_field()
+    type(c_ptr) :: input, fit, functional, field
+    integer(c_int) :: settled, changed
+    real(dp), parameter :: first(2, 2) = reshape([1, 0, 0, 0], [2, 2])
+    real(dp), target :: factor = 0.5_dp
+    real(dp) :: potential(2, 2), energy, estimate, grid_estimate, gradient(3, 2)
+
+    input = gaussians([1, 1])
+    call check(orthofit_fit_new(input, 1e-8_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_functional_new(1.0_dp, 0.0_dp, 0.0_dp, functional))
+    call check(orthofit_functional_set_semilocal(functional, orthofit_lda, squares, c_loc(factor), 0_c_int64_t))
+    call check(orthofit_mean_field_new(fit, functional, field))
+    call check(orthofit_mean_field_settle(field))
+    call check(orthofit_mean_field_build(field, 2, 1, first, potential, energy))
+    call check(orthofit_mean_field_describe(field, settled))
+    call check(orthofit_mean_field_error(field, estimate, grid_estimate))
+    call expect(settled == 1 .and. abs(energy - self/4 - factor*(self/2)**3) <= estimate + grid_estimate, "mean field")
+    call check(orthofit_mean_field_refine(field, changed))
+    call expect(changed == 0, "its grid suffices")
+    call check(orthofit_mean_field_gradient(field, 2, 1, first, 2, gradient))
+    call expect(all(abs(gradient) < 1e-5_dp), "a lone function feels no force")
+    call orthofit_mean_field_free(field)
+    call check(orthofit_functional_set_vv10(functional, -1.0_dp, 0.01_dp, 0_c_int64_t))
+    call refused(orthofit_mean_field_new(fit, functional, field), orthofit_bad_input, "VV10")
+    call orthofit_functional_free(functional)
+    call orthofit_fit_free(fit)
+  end subroutine
+
+  integer(c_int) function squares(count, spins, rho, sigma, tau, exc, vrho, vsigma, vtau, context) bind(c)
+    integer(c_int), value :: count, spins
+    real(dp), intent(in) :: rho(spins, count)
+    real(dp), intent(in), optional :: sigma(2*spins - 1, count), tau(spins, count)
+    real(dp), intent(inout) :: exc(count), vrho(spins, count)
+    real(dp), intent(inout), optional :: vsigma(2*spins - 1, count), vtau(spins, count)
+    type(c_ptr), value :: context
+    real(dp), pointer :: factor
+
+    call c_f_pointer(context, factor)
+    exc = factor*rho(1, :)
+    vrho = 2*factor*rho
+    squares = merge(1, 0, present(sigma) .or. present(tau) .or. present(vsigma) .or. present(vtau))
+  end function
 
   subroutine broken_ranks()
     type(c_ptr) :: input, fit

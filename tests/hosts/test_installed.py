@@ -102,6 +102,15 @@ def test_examples_build_with_cmake_and_match_pyscf(built, examples):
         assert energy_in(run(built[examples] / name)) == pytest.approx(exact(*system), abs=2e-8), name
 
 
+def test_the_c_host_runs_pbe_with_its_own_libxc(built):
+    mf = gto.M(atom="H 0 0 0; H 0 0 1.5; H 0 0 3", basis=H2[1], charge=1, unit="bohr", verbose=0).RKS(
+        xc="pbe"
+    )
+    mf.grids.level = 7
+    output = run(built["hosts"] / "kohn_sham")
+    assert abs(energy_in(output) - mf.kernel()) <= float(output.split()[-1]) < 1.2e-5
+
+
 def test_c_example_builds_with_pkg_config(prefix):
     library = next(prefix.glob("lib*/**/liborthofit.so")).parent
     flags = run(

@@ -345,4 +345,59 @@ TEST(CInterface, RanksShareAFitAndItsErrors) {
   EXPECT_THAT(energies, testing::Each(testing::DoubleNear(self + std::erf(bond) / bond, 2e-9)));
 }
 
+/// The integral of the squared density. It fails with the code in its context.
+int squares(int count, int /*spins*/, const double* rho, const double* /*sigma*/, const double* /*tau*/,
+            double* exc, double* vrho, double* /*vsigma*/, double* /*vtau*/, void* code) {
+  for (int i = 0; i < count; ++i) vrho[i] = 2 * (exc[i] = rho[i]);
+  return *static_cast<int*>(code);
+}
+
+TEST(CInterface, AMeanFieldIntegratesTheHostsFunctionalOnItsPoints) {
+  constexpr int hydrogen = 1;
+  constexpr int zero = 0;
+  constexpr double one = 1;
+  constexpr std::array origin{0.0, 0.0, 0.0};
+  orthofit_input* made = nullptr;
+  check(orthofit_input_new(1, &hydrogen, origin.data(), &made));
+  const Input input(made, orthofit_input_free);
+  check(orthofit_input_add_shells(made, 1, &zero, &zero, &hydrogen, nullptr, &one, &one, 0));
+
+  int code = 7;
+  orthofit_functional* functional = nullptr;
+  orthofit_mean_field* field = nullptr;
+  check(orthofit_functional_new(0, 0, 0, &functional));
+  const auto set = [&](int kind, const double* points) {
+    return message_of(orthofit_functional_set_semilocal(functional, kind, squares, &code, 1, points, &one));
+  };
+  EXPECT_THAT(set(ORTHOFIT_CONCURRENT, origin.data()), StartsWith("kind"));
+  EXPECT_THAT(set(ORTHOFIT_LDA, nullptr), StartsWith("points"));
+  EXPECT_EQ(set(ORTHOFIT_LDA, origin.data()), "");
+  EXPECT_THAT(message_of(orthofit_functional_set_vv10(functional, 6, 0.01, -1, nullptr, nullptr)),
+              StartsWith("weights"));
+  check(orthofit_mean_field_new(fit_of(input, 1e-9).get(), functional, &field));
+  orthofit_functional_free(functional);
+
+  double potential = 0;
+  double energy = 0;
+  const auto build = [&] {
+    return message_of(orthofit_mean_field_build(field, 1, 1, &one, &potential, &energy));
+  };
+  EXPECT_THAT(build(), testing::HasSubstr("code 7"));
+  code = 0;
+  check(orthofit_mean_field_settle(field));
+  EXPECT_EQ(build(), "");
+  EXPECT_NEAR(energy, 1 / std::sqrt(pi) + std::pow(2 / pi, 3), 1e-8);
+  EXPECT_NEAR(potential, 2 * energy, 1e-8);
+  std::array flags{-1, -1, -1};
+  check(orthofit_mean_field_describe(field, flags.data(), &flags[1], nullptr));
+  check(orthofit_mean_field_refine(field, &flags[2]));
+  EXPECT_THAT(flags, testing::ElementsAre(1, 0, 0));
+  check(orthofit_mean_field_error(field, &energy, nullptr));
+  EXPECT_LT(energy, 1e-9);
+  std::array<double, 3> gradient{};
+  EXPECT_THAT(message_of(orthofit_mean_field_gradient(field, 1, 1, &one, 2, gradient.data())),
+              StartsWith("atoms"));
+  orthofit_mean_field_free(field);
+}
+
 }  // namespace

@@ -20,43 +20,81 @@ TEST(Lebedev, EveryRuleIsExactToItsDegree) {
   }
 }
 
-TEST(PointValues, MatchThePlainFormulaAndItsDifferences) {
-  for (const bool spherical : {true, false}) {
-    for (int l = 0; l <= max_orbital_l; ++l) {
-      const Basis basis({{6, {0, 0, 0}}}, {{0, l, spherical, {2.0, 0.4}, {0.3, 0.8}}});
-      const auto plain = [&](const Matrix& x) -> Matrix {
-        const Array r = x.rowwise().norm();
-        const Vector radial = r.pow(l) * radial_values({basis.shells().data()}, r.square()).array();
-        return radial.asDiagonal() * angular_values(l, spherical, x.rowwise().normalized());
-      };
-      const Matrix points = 1.5 * random_matrix(13, 3, l);
-      const PointValues orbitals(basis, 1e-14);
-      const auto selection = orbitals.select(points, Point::Zero(), 3);
-      Matrix radial(13, 2);
-      orbitals.radial_parts(selection, points, true, radial.data());
-      Scratch scratch;
-      const Matrix values = orbitals.values(selection, points, {radial.data(), true},
-                                            {std::array{0}, basis.size(), true}, scratch);
-      EXPECT_LT(max_abs(values.leftCols(basis.size()) - plain(points)), 1e-12);
-      for (int axis = 0; axis < 3; ++axis) {
-        const Eigen::RowVector3d step = 1e-5 * Eigen::RowVector3d::Unit(axis);
-        const Matrix slope = (plain(points.rowwise() + step) - plain(points.rowwise() - step)) / 2e-5;
-        EXPECT_LT(max_abs(values.middleCols((axis + 1) * basis.size(), basis.size()) - slope), 1e-8);
-      }
-    }
+template <class T>
+void expect_plain_values(int l, bool spherical, double rounding) {
+  const Basis basis({{6, {0, 0, 0}}}, {{0, l, spherical, {2.0, 0.4}, {0.3, 0.8}}});
+  const auto plain = [&](const Matrix& x) -> Matrix {
+    const Array r = x.rowwise().norm();
+    const Vector radial = r.pow(l) * radial_values({basis.shells().data()}, r.square()).array();
+    return radial.asDiagonal() * angular_values(l, spherical, x.rowwise().normalized());
+  };
+  const Matrix points = 1.5 * random_matrix(37, 3, l);
+  const PointValues orbitals(basis, 1e-14);
+  const auto selection = orbitals.select(points, Point::Zero(), 3);
+  PointValues::Workspace<T> work;
+  EXPECT_LT(max_abs(orbitals.values(selection, points, false, work).template cast<double>() - plain(points)),
+            rounding);
+  const Matrix values = orbitals.values(selection, points, true, work).template cast<double>();
+  EXPECT_LT(max_abs(values.leftCols(basis.size()) - plain(points)), rounding);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Eigen::RowVector3d step = 1e-5 * Eigen::RowVector3d::Unit(axis);
+    const Matrix slope = (plain(points.rowwise() + step) - plain(points.rowwise() - step)) / 2e-5;
+    EXPECT_LT(max_abs(values.middleCols((axis + 1) * basis.size(), basis.size()) - slope),
+              1e-8 + 10 * rounding);
   }
 }
 
-TEST(Integrator, ReproducesOverlapAndKineticEnergyWithAndWithoutItsCache) {
+TEST(PointValues, MatchThePlainFormulaAndItsDifferences) {
+  on_each_instruction_set([] {
+    for (int kind = 0; kind < 2 * (max_orbital_l + 1); ++kind) {
+      expect_plain_values<double>(kind / 2, kind % 2 == 0, 1e-12);
+      expect_plain_values<float>(kind / 2, kind % 2 == 0, 2e-6);
+    }
+  });
+}
+
+TEST(Integrator, ReproducesOverlapAndKineticEnergyInBothPrecisions) {
   const Basis basis = load_basis("cc-pVTZ", water());
-  const Integrator integrator(basis, {GridSizes(3, {70, 41, 5, 0}), 1e-10});
-  const Array& w = integrator.grid().weights();
-  Matrix kinetic = Matrix::Zero(w.size(), with_tau);
-  kinetic.col(4) = w;
-  for (const double bytes : {0.0, 1e7}) {
-    const Integrator::Cache cache = integrator.make_cache(bytes);
-    EXPECT_LT(max_abs(integrator.matrices({w}, &cache)[0] - overlap_matrix(basis)), 2e-6);
-    EXPECT_LT(max_abs(integrator.matrices({kinetic}, &cache)[0] - kinetic_matrix(basis)), 5e-5);
+  for (const bool single : {false, true}) {
+    const Integrator integrator(basis, {GridSizes(3, {70, 41, 5, 0}), 1e-10, 0, single});
+    const Array& w = integrator.grid().weights();
+    Matrix kinetic = Matrix::Zero(w.size(), with_tau);
+    kinetic.col(4) = w;
+    EXPECT_LT(max_abs(integrator.matrices({w})[0] - overlap_matrix(basis)), 2e-6);
+    EXPECT_LT(max_abs(integrator.matrices({kinetic})[0] - kinetic_matrix(basis)), 5e-5);
+  }
+}
+
+TEST(Integrator, SlopesAreThoseOfItsFields) {
+  const auto given = std::make_shared<GivenPoints>(GivenPoints{2 * random_matrix(45, 3, 1), Array::Ones(45)});
+  const Basis basis = load_basis("cc-pVTZ", water());
+  const Matrix thin = random_matrix(basis.size(), 3, 2);
+  const Matrix atoms = 1e-6 * random_matrix(3, 3, 3);
+  const Matrix points = 1e-6 * random_matrix(45, 3, 4);
+  const Integrator integrator(basis, {.orbital_threshold = 1e-14, .given = given});
+  for (int kind = 0; kind < 6; ++kind) {
+    const Ingredients ingredients = std::array{density_only, with_gradient, with_tau}.at(kind / 2);
+    const Matrix density =
+        kind % 2 == 0 ? Matrix(thin * thin.transpose()) : random_matrix(basis.size(), basis.size(), 5);
+    const Matrix potential = random_matrix(45, ingredients, 6);
+    const auto in_order = [](const Matrix& rows, const Integrator& on) {
+      return Matrix(rows(on.grid().origins(), Eigen::indexing::all));
+    };
+    const auto energy = [&](double step) {
+      Molecule molecule = water();
+      for (int k = 0; k < 9; ++k) molecule[k / 3].position.at(k % 3) += step * atoms(k / 3, k % 3);
+      const Integrator moved(Basis(molecule, basis.shells()),
+                             {.orbital_threshold = 1e-14,
+                              .given = std::make_shared<GivenPoints>(
+                                  GivenPoints{given->points + step * points, given->weights})});
+      return dot(moved.fields({density}, ingredients)[0], in_order(potential, moved));
+    };
+    const double expected = (energy(1) - energy(-1)) / 2;
+    on_each_instruction_set([&] {
+      const auto [by_atom, by_point] = integrator.slopes({density}, {in_order(potential, integrator)});
+      EXPECT_NEAR(dot(by_atom, atoms) + dot(by_point, in_order(points, integrator)), expected,
+                  1e-6 * std::abs(expected));
+    });
   }
 }
 
@@ -95,7 +133,9 @@ TEST(Integrator, GivesATermTheSameInOnePassOrTwoAndForSeveralDensitiesOrOne) {
     const double sum = squares(integrator.grid().weights(), fields);
     return Integrator::Result{sum, integrator.matrices(fields)};
   };
-  const auto [energy, matrices] = integrator.run({a, b}, with_tau, squares);
+  const auto [energy, matrices] = integrator.run({a, b}, with_tau, [&](const auto& batch, Fields& fields) {
+    return squares(integrator.grid().weights().segment(batch.first, batch.size), fields);
+  });
   const auto first = in_two_passes(a);
   const auto second = in_two_passes(b);
   EXPECT_NEAR(energy, first.energy + second.energy, 1e-12 * energy);

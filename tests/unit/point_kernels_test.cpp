@@ -31,77 +31,45 @@ TEST(PointKernels, MonomialsArePowers) {
   });
 }
 
-void expect_product_rule(Index points) {
-  const std::array<AngularFactor, 2> factors{
-      AngularFactor{Polynomial{{4, 0.5}, {7, -2}, {9, 1.5}}, {{1, 3}}, {}, {{2, 1}, {3, -1}}},
-      AngularFactor{Polynomial{{5, 1}}, {}, {{0, 2}}, {{1, -0.25}}}};
-  const Matrix monomials = random_matrix(points, 10, 1);
-  const Matrix radial = random_matrix(points, 6, 2);  // Three shells: value and slope
-  const auto plain = [&](const Polynomial& polynomial) {
-    Array sum = Array::Zero(points);
-    for (const auto& [index, coefficient] : polynomial) sum += coefficient * monomials.col(index).array();
-    return sum;
-  };
-  Matrix expected(points, 24);
-  for (int column = 0; column < 24; ++column) {
-    const int derivative = column / 6;
-    const auto own = radial.middleCols(2 * Index{column % 6 / 2}, 2).array();
-    const AngularFactor& factor = factors.at(column % 2);
-    expected.col(column) = own.col(0) * plain(factor.at(derivative));
-    if (derivative > 0)
-      expected.col(column).array() += own.col(1) * plain(factor[0]) * monomials.col(derivative).array();
-  }
-  for (const bool gradients : {false, true}) {
-    Matrix values(points, gradients ? 24 : 6);
-    combine_shells({factors, std::array{0, 2, 4}, radial.data(), 2 * points}, points, monomials.data(),
-                   values.data(), gradients ? 6 * points : 0);
-    EXPECT_LT(max_abs(values - expected.leftCols(values.cols())), 1e-14);
-  }
-}
-
-TEST(PointKernels, ShellsFollowTheProductRule) {
-  on_each_instruction_set([] {
-    for (const int points : point_counts) expect_product_rule(points);
-  });
-}
-
-TEST(PointKernels, WeightedSquaresAndTransposesMatchEigen) {
-  on_each_instruction_set([] {
+/// Runs body(T(), points, what rounding may do) for both precisions, on each instruction set.
+template <class Body>
+void in_every_way(const Body& body) {
+  on_each_instruction_set([&] {
     for (const int points : point_counts) {
-      const Vector w = random_matrix(points, 1, 1);
-      for (const int columns : {1, 4, 7}) {
-        const Matrix a = random_matrix(points, columns, 2);
-        EXPECT_NEAR(weighted_squares(points, w.data(), a.data()), w.dot(a.col(0).cwiseAbs2()), 1e-13);
-        Matrix expected = Matrix::Zero(round_up(columns, 4), points);
-        expected.topRows(columns) = a.transpose() * w.asDiagonal();
-        Matrix out = Matrix::Ones(expected.rows(), points);
-        weigh_and_transpose(points, columns, a.data(), w.data(), out.data());
-        EXPECT_EQ(out, expected);
-      }
+      body(float{}, points, 1e-5);
+      body(double{}, points, 1e-13);
     }
   });
 }
 
 TEST(PointKernels, RowOperationsMatchEigen) {
-  on_each_instruction_set([] {
-    for (const int points : point_counts) {
-      const Index columns = 1 + points % 5;
-      const Matrix a = random_matrix(points, 4 * columns, 1);
-      const Matrix b = random_matrix(points, columns, 2);
-      const Matrix w = random_matrix(points, 4, 3);
-      Vector sum = w.col(0);
-      add_scaled(points, -1.5, a.data(), sum.data());
-      EXPECT_LT(max_abs(sum - w.col(0) + 1.5 * a.col(0)), 1e-15);
-      sum = w.col(0);
-      add_row_dots(points, columns, 2, a.data(), b.data(), sum.data());
-      EXPECT_LT(max_abs(sum - w.col(0) - 2 * a.leftCols(columns).cwiseProduct(b).rowwise().sum()), 1e-14);
-      for (const int terms : {1, 4}) {
-        Matrix rest(points, columns);
-        weigh_rows(points, columns, terms, a.data(), w.data(), rest.data());
-        for (int k = 0; k < terms; ++k) rest -= w.col(k).asDiagonal() * a.middleCols(k * columns, columns);
-        EXPECT_LT(max_abs(rest), 1e-14);
-      }
+  in_every_way([]<class T>(T, Index points, double rounding) {
+    const Index columns = 1 + points % 7;
+    const MatrixOf<T> a = random_matrix(points, 4 * columns, 1).cast<T>();
+    const MatrixOf<T> b = random_matrix(points, columns, 2).cast<T>();
+    const MatrixOf<T> w = random_matrix(points, 4, 3).cast<T>();
+    MatrixOf<T> sum = w.col(0);
+    add_row_dots(points, columns, 2, a.data(), b.data(), sum.data());
+    EXPECT_LT((sum - w.col(0) - 2 * a.leftCols(columns).cwiseProduct(b).rowwise().sum()).norm(), rounding);
+    for (const int terms : {1, 4}) {
+      MatrixOf<T> rest(points, columns);
+      weigh_rows(points, columns, terms, a.data(), points * columns, w.data(), rest.data());
+      for (int k = 0; k < terms; ++k) rest -= w.col(k).asDiagonal() * a.middleCols(k * columns, columns);
+      EXPECT_LT(rest.norm(), rounding);
     }
+  });
+}
+
+TEST(PointKernels, ProductsMatchEigen) {
+  in_every_way([]<class T>(T, Index points, double rounding) {
+    const MatrixOf<T> a = random_matrix(points, 4 + points % 5, 1).cast<T>();
+    const MatrixOf<T> b = random_matrix(points, 3 + points % 3, 2).cast<T>();
+    MatrixOf<T> dots(a.cols(), b.cols());
+    small_dots(a.cols(), b.cols(), points, a.data(), b.data(), dots.data());
+    EXPECT_LT((dots - a.transpose().lazyProduct(b)).norm(), rounding * dots.norm());
+    MatrixOf<T> back(points, b.cols());
+    multiply(a, dots, back);
+    EXPECT_LT((back - a.lazyProduct(dots)).norm(), rounding * back.norm());
   });
 }
 

@@ -7,6 +7,8 @@
 #include "ladders/generators.hpp"
 #include "ladders/ladder_fit.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
+#include "orthofit/fit/mean_field.hpp"
+#include "toy_functional.hpp"
 
 namespace orthofit {
 namespace {
@@ -42,6 +44,17 @@ Results every_call(const CoulombFit& fit, const Matrix& d) {
   const Matrix rounded = d.cast<float>().cast<double>();  // the same on all ranks
   all["iterations"] =
       column_of({dot(rounded, j), dot(rounded, k), builder.error(), builder.settled() ? 1.0 : 0.0});
+  Functional functional = square_functional(1e-3);
+  functional.vv10_b = 6;
+  const Matrix points = 3 * random_matrix(3, 1000, 4);
+  const std::vector weights(1000, 0.2);
+  functional.vv10_grid = {{points.data(), 3000}, weights};
+  MeanField field(fit, functional);
+  field.settle();
+  static_cast<void>(field.potential(0.999 * d));
+  const auto [potential, energy] = field.potential(d);
+  all["mean field"] = column_of({dot(rounded, potential), energy, field.grid_error()});
+  all["its gradient"] = column_of(field.gradient(std::array{DensityView(d)}));
   return all;
 }
 

@@ -121,6 +121,7 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
 
  private:
   friend class IterativeFit;
+  friend class MeanField;
 
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
   void together(const std::function<void()>& call) const override;

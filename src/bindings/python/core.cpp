@@ -6,7 +6,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "bindings/python/arrays.hpp"
+#include "bindings/python/fits.hpp"
 #include "fit/host.hpp"
 #include "orbitals/conventions.hpp"
 #include "orthofit/orthofit.hpp"
@@ -17,13 +17,6 @@ namespace {
 using AtomTuple = std::tuple<int, std::array<double, 3>, bool>;
 using ShellTuple = std::tuple<int, int, bool, std::vector<double>, std::vector<double>, int>;
 using CoreTuple = std::tuple<int, std::vector<std::tuple<int, int, double, double>>>;
-
-struct BoundFit {
-  explicit BoundFit(std::shared_ptr<const Fit> fit) : core(std::move(fit)), front(front_of(core)) {}
-
-  std::shared_ptr<const Fit> core;
-  CoulombFit front;
-};
 
 Molecule to_molecule(const std::vector<AtomTuple>& atoms) {
   Molecule molecule;
@@ -46,14 +39,6 @@ Basis to_basis(const std::vector<AtomTuple>& atoms, const std::vector<ShellTuple
   return {to_molecule(atoms), list, potentials};
 }
 
-std::vector<BuildJob> jobs_of(int n, const Input& densities, const Output& results) {
-  const std::size_t size = static_cast<std::size_t>(n) * n;
-  std::vector<BuildJob> jobs;
-  for (std::size_t at = 0; at + size <= std::min(densities.size(), results.size()); at += size)
-    jobs.push_back({densities.data() + at, results.data() + at});
-  return jobs;
-}
-
 void build(const BoundFit& bound, const Input& densities, const Output& results, bool exchange) {
   const std::vector<BuildJob> jobs = jobs_of(bound.front.size(), densities, results);
   const nb::gil_scoped_release release;
@@ -69,12 +54,13 @@ void build_long_range(const BoundFit& bound, const Input& densities, const Outpu
   bound.front.build_long_range(omega, jobs_of(bound.front.size(), densities, results), kind_of(exact));
 }
 
-void build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
-                     const Input& for_exchange, const Output& exchange, const Output& long_range) {
+double build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
+                       const Input& for_exchange, const Output& exchange, const Output& long_range,
+                       const Output& functional) {
   const nb::gil_scoped_release release;
   const int n = builder.fit()->context().basis().size();
-  iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange),
-          jobs_of(n, for_exchange, long_range));
+  return iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange),
+                 jobs_of(n, for_exchange, long_range), jobs_of(n, for_exchange, functional));
 }
 
 DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
@@ -83,14 +69,6 @@ template <double (CoulombFit::*Member)(DensityView) const>
 double number(const BoundFit& bound, const Input& density) {
   const nb::gil_scoped_release release;
   return (bound.front.*Member)(view(density));
-}
-
-/// Of a stack of one total density, or of alpha and beta.
-std::vector<DensityView> views(const Input& densities) {
-  const auto n = static_cast<long>(densities.shape(1));
-  std::vector<DensityView> all;
-  for (std::size_t k = 0; k < densities.shape(0); ++k) all.emplace_back(densities.data() + k * n * n, n);
-  return all;
 }
 
 std::tuple<BoundFit, double, bool> refined(const BoundFit& bound, const Input& densities,
@@ -146,6 +124,7 @@ void define(nb::module_& module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
   define_sets(module);
+  define_functionals(module);
   module.def("make_basis", &to_basis);
   module.def("load_basis", [](const std::string& name, const std::vector<AtomTuple>& atoms, bool cartesian) {
     return load_basis(name, to_molecule(atoms), {.cartesian = cartesian});
@@ -214,9 +193,13 @@ void define(nb::module_& module) {
       });
   nb::class_<Anchored>(module, "IterativeFit")
       .def("__init__",
-           [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega) {
+           [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega,
+              const std::vector<BoundFunctional>& parts) {
              const nb::gil_scoped_release release;
-             new (self) Anchored(start_iterations(bound.core, {1, long_range, omega, kind_of(exact)}));
+             Method method{1, long_range, omega, kind_of(exact)};
+             if (!parts.empty()) method.functional = parts[0].term;
+             if (parts.size() > 1) method.nonlocal = parts[1].term;
+             new (self) Anchored(start_iterations(bound.core, method));
            })
       .def("build", &build_iteration)
       .def("review", &review)

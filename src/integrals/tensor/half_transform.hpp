@@ -5,17 +5,6 @@
 
 namespace orthofit::inline tensor {
 
-template <class T>
-using MatrixOf = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
-
-/// In the precision of T, without the numbers whose products would be subnormal and therefore slow.
-template <class T, class Values>
-auto rounded(const Values& values) {
-  // Adding and subtracting this leaves multiples of 2^-40.
-  constexpr double shift = std::is_same_v<T, float> ? 0x1.8p12 : 0;
-  return (values.array() + shift - shift).template cast<T>().matrix();
-}
-
 /// Its entries are not set. It asks for huge pages, which halves the time of filling a large one.
 template <class T>
 MatrixOf<T> large_matrix(Index rows, Index columns);

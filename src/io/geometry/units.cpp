@@ -59,7 +59,8 @@ CommentUnit unit_in_comment(std::string_view comment) {
     const bool remark = !quantity && (words.size() == 1 || bracketed || (i > 0 && words[i - 1] == "in"));
     const bool gold = comment.substr(words[i].data() - text.data(), words[i].size()) == "Au";
     if (gold && !keyed) continue;
-    const bool atomic = unit == bohr_unit && (words.size() == 1 || (subject.empty() && remark));
+    const bool atomic = unit == bohr_unit && (words.size() == (words[i] == "atomic" && !last ? 2 : 1) ||
+                                              (subject.empty() && remark));
     if (of_lengths || (keyed && (plain || !quantity)) || (plain && remark) || atomic) {
       if (result.certain && result.certain != unit)
         return {{}, unit == angstrom_unit ? result.certain : unit};

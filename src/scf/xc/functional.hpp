@@ -6,13 +6,13 @@
 
 #include "fit/method.hpp"
 #include "scf/xc/defects.hpp"
-#include "terms/functional/functional_term.hpp"
+#include "terms/functional/semilocal.hpp"
 
 struct xc_func_type;
 
 namespace orthofit::inline xc {
 
-class LibxcFunctional final : public Functional {
+class LibxcFunctional final : public Integrand {
  public:
   /// A common name such as "pbe0", or Libxc names joined by commas or plus signs. Refuses a part that the
   /// version gets wrong.
@@ -20,20 +20,24 @@ class LibxcFunctional final : public Functional {
 
   /// The Libxc names of its parts.
   [[nodiscard]] const std::vector<std::string>& parts() const { return names_; }
-  [[nodiscard]] Ingredients ingredients() const override { return ingredients_; }
   [[nodiscard]] const Method& exact_exchange() const { return exact_exchange_; }
+  /// b and C, if it has that part. evaluate() leaves it out.
+  [[nodiscard]] const std::optional<std::array<double, 2>>& vv10() const { return vv10_; }
 
-  double evaluate(const Array& weights, std::vector<Matrix>& fields) const override;
-  [[nodiscard]] std::shared_ptr<const Functional> polarized() const override;
+  [[nodiscard]] Reach reach() const override { return concurrent; }
+  [[nodiscard]] Ingredients ingredients() const override { return ingredients_; }
+  Array evaluate(const Sample& sample, Fields& fields) const override;
+  [[nodiscard]] std::shared_ptr<const Integrand> polarized() const override;
 
  private:
-  double evaluate_block(const Array& weights, std::vector<Matrix>& fields, Index first, Index count) const;
+  void add_parts(const FunctionalPoints& at) const;
 
   std::string name_;
   std::vector<std::string> names_;
   std::vector<std::shared_ptr<xc_func_type>> parts_;
   Ingredients ingredients_ = density_only;
   Method exact_exchange_;
+  std::optional<std::array<double, 2>> vv10_;
 };
 
 }  // namespace orthofit::inline xc

@@ -1,5 +1,6 @@
 #include "terms/coulomb/level.hpp"
 
+#include "grid/lebedev.hpp"
 #include "ladders/ladder_fit.hpp"
 #include "support/parallel.hpp"
 #include "terms/coulomb/promolecule.hpp"
@@ -19,9 +20,25 @@ PolyLevel::PolyLevel(const Context& context, const Promolecule& promolecule, con
 
 double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities) {
   double tables = 0;
-  for (const AtomCutoffs& atom : settings.cutoffs)
+  int degree = 0;
+  int count = 0;
+  int rule = 0;
+  for (int a = 0; a < count_of(settings.cutoffs); ++a) {
+    const AtomCutoffs& atom = settings.cutoffs[a];
     tables += 8.0 * densities * atom.count * harmonic_count(atom.degree);
-  return tables + Integrator::bytes_needed(basis, settings.grid.sizes, densities,
+    degree = std::max(degree, atom.degree);
+    count = std::max(count, atom.count);
+    rule = std::max(rule, settings.grid.sizes[a].degree);
+  }
+  // The mesh, the splines of the atoms at work, and the harmonics of the Lebedev rules.
+  const double nodes = 4 * count / settings.mesh_phase;
+  tables +=
+      8 * nodes *
+      (3 * (degree + 1) * (count - degree / 2.0) + 4.0 * densities * thread_count() * harmonic_count(degree));
+  for (int own = 5; own < rule;
+       tables += 8.0 / 3 * (own + 1) * (own + 1) * harmonic_count(std::min(degree, own / 2)))
+    own = lebedev_degree(own + 1);
+  return tables + Integrator::bytes_needed(basis, settings.grid, densities,
                                            4 + 3 * densities * (1 + thread_count()), ranks);
 }
 
@@ -77,7 +94,7 @@ Matrix PolyLevel::gradient(const Density& density) const {
   std::vector<Array> values{difference};
   fit_.differentiate(values);
   const Vector derivative = values[0];
-  Matrix sum = integrator_.orbital_gradient(density, derivative) -
+  Matrix sum = integrator_.slopes({density}, {derivative}).by_atom -
                share * promolecule_.grid_gradient(grid(), derivative) +
                coulomb_gradient(basis, density.matrix(), AuxiliaryRows(promolecule_.ladders),
                                 share * promolecule_.charges.coefficients,

@@ -29,9 +29,9 @@ PolyCoulomb::PolyCoulomb(const Context& context, double tolerance, double cache_
   const double reference = PolyLevel::bytes_needed(basis, finer_settings_, ranks);
   const double per_density = PolyLevel::bytes_needed(basis, settings, ranks, 2) - own;
   densities_per_pass_ = std::min(1 + static_cast<int>(reference / per_density), most_densities_per_pass);
-  context.budget().require(own + reference, "the fit");
   held_ = context.budget().hold(own);
   reserved_ = context.budget().reserve(reference);
+  context.budget().require(0, "the fit");
   promolecule_ = std::make_unique<Promolecule>(context, tolerance);
   level_ = std::make_unique<PolyLevel>(context, *promolecule_, settings);
 }

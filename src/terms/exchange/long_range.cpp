@@ -179,7 +179,7 @@ Potential LongRangeExchange::evaluate(const Densities& densities) const {
   return Potential::of_exchange(densities, std::move(results));
 }
 
-double LongRangeExchange::error(const Densities& densities) const {
+double LongRangeExchange::error(const Densities& densities) const try {
   const LadderFit finer(context(), choose(context(), tolerance(), omega(), level_ + 1),
                         negligible_long_range_pair * level_tolerance(tolerance(), level_ + 1));
   double difference = 0;
@@ -194,6 +194,11 @@ double LongRangeExchange::error(const Densities& densities) const {
         2;
   }
   return level_margin * densities.weight() * difference + level_floor * tolerance() * context().atom_count();
+} catch (const MemoryError&) {  // Exact integrals need less.
+  const double exact =
+      exact_exchange(context(), tolerance(), omega(), 0)->evaluate(densities).energy.exchange;
+  return std::abs(exact - evaluate(densities).energy.exchange) +
+         level_floor * tolerance() * context().atom_count();
 }
 
 std::unique_ptr<Track> LongRangeExchange::track() const {

@@ -1,54 +1,87 @@
-// The exchange-correlation functional, on a grid of its own.
+// The exchange-correlation functional, or its non-local part, on a grid of ours or of the host's.
 #pragma once
 
+#include <mutex>
+#include <optional>
+
 #include "grid/integrator.hpp"
+#include "grid/quality.hpp"
+#include "terms/functional/integrand.hpp"
 #include "terms/term.hpp"
 
 namespace orthofit::inline functional {
 
-class Functional {
- public:
-  virtual ~Functional() = default;
-
-  [[nodiscard]] virtual Ingredients ingredients() const = 0;
-  /// Returns the energy of the fields of the spin channels, and turns them into the potentials of one spin.
-  virtual double evaluate(const Array& weights, Fields& fields) const = 0;
-  /// The same functional for two spin channels; null if it has no such form.
-  [[nodiscard]] virtual std::shared_ptr<const Functional> polarized() const = 0;
+struct GridChoice {
+  int level = medium_grid;
+  bool automatic = false;  ///< Whether a finer level takes over where this one falls short.
+  std::shared_ptr<const GivenPoints> given = {};  ///< In place of both.
 };
 
 /// It takes the spin channels of one state at a time.
 class FunctionalTerm final : public Term {
  public:
-  /// Draws on the budget at once, and lays out the grid when it is first used. It keeps the orbitals on the
-  /// grid in `cache_share` of the unused memory.
-  FunctionalTerm(const Context& context, std::shared_ptr<const Functional> functional, GridSettings grid,
-                 int channels, double cache_share);
+  /// The tolerance, in Eh per atom, holds against the plain sum over the grid. With zero, its iterations take
+  /// no coarse steps. It draws on the budget at once, and lays out the grids when they are first used.
+  FunctionalTerm(const Context& context, std::shared_ptr<const Integrand> integrand, GridChoice grid,
+                 double tolerance, int channels);
 
   [[nodiscard]] Potential evaluate(const Densities& densities) const override {
-    return evaluate(densities, *functional_);
+    return evaluate(densities, *integrand_);
   }
   /// From differences of the potential, for changes of about unit size. The coarse one is one-sided, and good
   /// to about four digits.
   [[nodiscard]] Response response(const Densities& ground) const override;
-  /// That of the grid is not measured.
-  [[nodiscard]] double error(const Densities& /*densities*/) const override { return 0; }
+  /// The grid stays where it is.
+  [[nodiscard]] Matrix gradient(const Densities& densities) const override {
+    return gradient(densities, nullptr);
+  }
+  /// For a given grid that moves. The second result has the derivatives by the weight of each point (rows),
+  /// and by its x, y and z.
+  [[nodiscard]] std::pair<Matrix, Matrix> gradient_and_grid(const Densities& densities) const;
+  /// That of the screening. That of the grid itself is grid_error().
+  [[nodiscard]] double error(const Densities& densities) const override;
   [[nodiscard]] std::unique_ptr<Track> track() const override;
   /// The points of the grid.
-  [[nodiscard]] long size() const override { return integrator().grid().whole_size(); }
+  [[nodiscard]] long size() const override { return fine().grid().whole_size(); }
+
+  [[nodiscard]] const Integrand& integrand() const { return *integrand_; }
+  [[nodiscard]] const GridChoice& grid() const { return grid_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  /// Makes the same on another level of our grids. This term may end first, and so free its memory.
+  [[nodiscard]] std::function<std::shared_ptr<const FunctionalTerm>()> on_level(int level) const;
+  /// The parts of the energy in the cells of the atoms, on a level of our grids.
+  [[nodiscard]] Vector energies_by_atom(const Densities& densities, int level) const;
+
+  // For the track.
+  /// The densities that the integrand sees.
+  [[nodiscard]] std::vector<Density> channels(const Densities& densities) const;
+  /// Sums the matrices of those over the ranks, and gives each density its own.
+  [[nodiscard]] Matrices spread(const Densities& densities, Matrices matrices) const;
+  /// Turns the fields on all of a grid's points into potentials, and returns each point's energy.
+  Array weigh(const Integrator& integrator, Fields& fields) const {
+    return weigh(integrator, fields, *integrand_);
+  }
 
  private:
-  [[nodiscard]] Potential evaluate(const Densities& densities, const Functional& functional) const;
-  [[nodiscard]] const Integrator& integrator() const;
-  [[nodiscard]] std::shared_ptr<const Integrator::Cache> cache() const;
+  [[nodiscard]] Potential evaluate(const Densities& densities, const Integrand& integrand) const;
+  [[nodiscard]] Matrix gradient(const Densities& densities, Matrix* by_point) const;
+  Array weigh(const Integrator& integrator, Fields& fields, const Integrand& integrand) const;
+  [[nodiscard]] Sample sample_of(const Integrator& integrator) const;
+  [[nodiscard]] GridSettings settings_of(int level, std::shared_ptr<const GivenPoints> given = {}) const;
+  [[nodiscard]] int columns() const;
+  [[nodiscard]] double measuring_bytes(const GridSettings& settings) const;
+  [[nodiscard]] const Integrator& fine() const;
 
-  std::shared_ptr<const Functional> functional_;
-  GridSettings grid_;
-  double cache_share_;
+  std::shared_ptr<const Integrand> integrand_;
+  GridChoice grid_;
+  double tolerance_;
+  int channels_;
+  GridSettings fine_settings_;
+  std::optional<GridSettings> coarse_settings_;  ///< Unless the fine grid is about as small.
   Budget::Claim memory_;
+  Budget::Claim reserved_;  ///< For measuring the error of the grid.
   mutable std::once_flag made_;
-  mutable std::optional<Integrator> integrator_;
-  Cached<Integrator::Cache> cache_;
+  mutable std::optional<Integrator> fine_;
 };
 
 }  // namespace orthofit::inline functional

@@ -9,6 +9,7 @@ from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__
 from orthofit._fit import CoulombFit, Refinement
 from orthofit._iterative import IterativeFit
+from orthofit._mean_field import Functional, MeanField
 from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
@@ -16,8 +17,10 @@ __all__ = [
     "Basis",
     "CoulombFit",
     "Expansion",
+    "Functional",
     "InputError",
     "IterativeFit",
+    "MeanField",
     "Pseudopotential",
     "Refinement",
     "Set",

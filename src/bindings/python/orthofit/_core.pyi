@@ -7,6 +7,8 @@ class ToleranceError(RuntimeError): ...
 
 Basis: Any
 Fit: Any
+FunctionalTerm: Any
+MeanField: Any
 IterativeFit: Any
 Team: Any
 make_basis: Any

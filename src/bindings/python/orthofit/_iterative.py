@@ -1,6 +1,7 @@
 """J and K for the iterations of one SCF."""
 
 import threading
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ class IterativeFit:
     """
 
     _long_range = (0.0, 0.0)  # The share of a long-range K that comes with each build, and its omega.
+    _functionals: tuple[Any, ...] = ()  # The terms of a functional that does, and of its non-local part.
 
     def __init__(self, fit: CoulombFit, *, exchange: str = "fitted") -> None:
         if not isinstance(fit, CoulombFit):
@@ -25,7 +27,7 @@ class IterativeFit:
         self._fit = fit
         with checking(fit._team):
             exact = is_exact(exchange)
-        self._handle = _core.IterativeFit(fit._handle, exact, *self._long_range)
+        self._handle = _core.IterativeFit(fit._handle, exact, *self._long_range, self._functionals)
         self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
 
     def coulomb(self, density: ArrayLike) -> Real:
@@ -73,10 +75,11 @@ class IterativeFit:
         with self._lock:
             return int(self._handle.anchors)
 
-    def _build(self, for_coulomb: Real, for_exchange: Real, whole: bool) -> tuple[Real, Real, Real]:
-        """J, K and the long-range K. Those that are not asked for are empty."""
+    def _build(self, for_coulomb: Real, spins: Real, whole: bool) -> tuple[Real, Real, Real, Real, float]:
+        """J, K, the long-range K, and the functional's matrix and energy. What is not asked for is empty."""
         coulomb = np.empty(for_coulomb.shape)
-        exchange, far = (np.empty(for_exchange.shape if on else 0) for on in (whole, self._long_range[0]))
+        wanted = (whole, self._long_range[0], self._functionals)
+        exchange, far, functional = (np.empty(spins.shape if on else 0) for on in wanted)
         with self._lock:
-            self._handle.build(for_coulomb, coulomb, for_exchange, exchange, far)
-        return coulomb, exchange, far
+            energy = self._handle.build(for_coulomb, coulomb, spins, exchange, far, functional)
+        return coulomb, exchange, far, functional, energy

@@ -1,4 +1,4 @@
-"""The OpenMP build of OpenBLAS maps a buffer for each thread as it is loaded, and tries for ever without room."""
+"""As it is loaded, OpenBLAS maps a buffer for each thread, and tries for ever where it finds no room."""
 
 import mmap
 import os
@@ -18,8 +18,8 @@ def _check() -> None:
         mmap.mmap(-1, threads * _BUFFER + _LIBRARIES, flags=mmap.MAP_PRIVATE).close()
     except OSError:
         raise MemoryError(
-            f"OpenBLAS maps {_BUFFER // 10**6} MB for each of {threads} threads, and the limit on this process "
-            "(ulimit -v) leaves no room; raise it, or set OMP_NUM_THREADS lower"
+            f"OpenBLAS maps {_BUFFER // 10**6} MB for each of {threads} threads, and the limit on this "
+            "process (ulimit -v) leaves no room; raise it, or set OMP_NUM_THREADS lower"
         ) from None
 
 

@@ -13,10 +13,11 @@ from orthofit.pyscf._wrappers import defines, without_rivals
 __all__ = ["basis_of", "fit"]
 
 
-def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
+def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted", quadrature: str = "orthofit") -> Any:
     """Return a copy of `mf` with J and K fitted to `tolerance` Eh per atom.
 
-    With exchange="exact", K and its gradient come from exact integrals. The fit takes the place of
+    With exchange="exact", K and its gradient come from exact integrals. With quadrature="pyscf", PySCF
+    integrates the functional; else the library does, on the same grids. The fit takes the place of
     density_fit() and of SGX. The copy's undo_orthofit() takes it off again.
     """
     if not isinstance(mf, scf.hf.RHF | scf.uhf.UHF) or defines(mf.mol, "lattice_vectors"):
@@ -24,8 +25,8 @@ def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted") -> Any:
             f"mf: expected a molecular RHF, UHF, ROHF, RKS, ROKS or UKS object, found {type(mf).__name__}"
         )
     if is_second_order(mf):
-        return fit(mf.undo_soscf(), tolerance, exchange=exchange).newton()
-    cache = Cache(tolerance, exchange)
+        return fit(mf.undo_soscf(), tolerance, exchange=exchange, quadrature=quadrature).newton()
+    cache = Cache(tolerance, exchange, quadrature)
     fitted = without_rivals(mf)
     if isinstance(fitted, Fitted):
         fitted._orthofit, fitted._orthofit_error = cache, None

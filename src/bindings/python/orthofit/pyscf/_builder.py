@@ -16,9 +16,9 @@ def fits_long_range(fit: CoulombFit, omega: float) -> bool:
 
 
 class Builder(IterativeFit):
-    def __init__(self, mf: Any) -> None:
+    def __init__(self, mf: Any, functionals: tuple[Any, ...] = ()) -> None:
         fit, exact = mf._fit(), mf._orthofit.exact_exchange
-        self.mix = mix_of(mf)
+        self.mix, self._functionals = mix_of(mf), functionals
         self.share = 0.0 if exact else self.mix.whole  # of the whole K, as far as it is fitted
         if self.mix.long_range and not exact and fits_long_range(fit, self.mix.omega):
             self._long_range = (self.mix.long_range, self.mix.omega)
@@ -26,9 +26,9 @@ class Builder(IterativeFit):
         self._handle.set_share(self.share)
         self.fitted_exchange = self.fits_exchange  # in the result that was last reviewed
 
-    def serves(self, mf: Any) -> bool:
+    def serves(self, mf: Any, functionals: tuple[Any, ...]) -> bool:
         """A callback may have changed the functional."""
-        return self._fit is mf._fit() and self.mix == mix_of(mf)
+        return self._fit is mf._fit() and self.mix == mix_of(mf) and self._functionals == functionals
 
     def review(self, density: Any) -> tuple[Refinement, str]:
         """Measure the last result, or the linear fit on a density, and go over to a finer fit if need be.

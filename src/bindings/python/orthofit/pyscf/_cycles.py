@@ -10,7 +10,8 @@ import numpy as np
 from pyscf import scf
 
 from orthofit.pyscf._builder import Builder
-from orthofit.pyscf._wrappers import overrides
+from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._wrappers import overrides, replaced
 
 # Not on the mean-field object, which a callback may copy or pickle.
 _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
@@ -42,6 +43,8 @@ class Cycles:
         self._anchored = False
         self._idle = builder  # That of an earlier call may go on.
         self._known: dict[float, tuple[Any, Any]] = {}  # By omega, this cycle's density and K.
+        # The density, J and K that came with the functional.
+        self._waiting: tuple[Any, Any, Any] | None = None
         self._drift_share = _DRIFT_SHARE
         self._exchanges: dict[float, tuple[Any, Any]] = {}
 
@@ -53,7 +56,7 @@ class Cycles:
         hooks = {"check_convergence": partial(_converged, mf.check_convergence)}
         if callable(mf.callback):
             hooks["callback"] = partial(_outside, mf.callback)
-        with _replaced(mf, hooks), _serving(self):
+        with replaced(mf, hooks), _serving(self):
             solve()
 
     def once(self, work: Callable[[], Any]) -> Any:
@@ -78,16 +81,35 @@ class Cycles:
         try:
             return build()
         finally:
-            self.building, self._known = False, {}
+            self.building, self._known, self._waiting = False, {}, None
             self._count += 1
 
     def takes(self, dm: Any) -> bool:
         spins = np.ndim(dm) == 3 and len(dm) == 2 and isinstance(self.mf, scf.uhf.UHF | scf.rohf.ROHF)
         return self.builder is None and (spins or np.ndim(dm) == 2) and not np.iscomplexobj(dm)
 
-    def coulomb_exchange(self, dm: Any, with_k: bool) -> tuple[Any, Any]:
+    def functional(self, dm: Any, terms: tuple[Any, ...]) -> tuple[float, Any]:
+        """PySCF asks for this first, but J and K must come from the same build."""
+        mix = mix_of(self.mf)
+        # It asks for a short-range K apart from J.
+        coulomb, exchange, functional = self._build(dm, bool(mix.whole and mix.whole + mix.long_range), terms)
+        self._waiting = (np.array(dm), coulomb, exchange)
+        return functional
+
+    def coulomb_exchange(self, dm: Any, with_k: bool) -> tuple[Any, Any] | None:
+        """None unless this is the cycle's first call for its density."""
+        if self.takes(dm):
+            return self._build(dm, with_k, ())[:2]
+        if self._waiting is None or not np.array_equal(self._waiting[0], dm):
+            return None
+        (_, coulomb, exchange), self._waiting = self._waiting, None
+        return None if with_k and exchange is None else (coulomb, exchange if with_k else None)
+
+    def _build(self, dm: Any, with_k: bool, terms: tuple[Any, ...]) -> tuple[Any, Any, tuple[float, Any]]:
         mf = self.mf
-        builder = self._idle if self._idle is not None and self._idle.serves(mf) else Builder(mf)
+        builder = (
+            self._idle if self._idle is not None and self._idle.serves(mf, terms) else Builder(mf, terms)
+        )
         # PySCF asks for J before it asks for a short-range K, but all must come from one build.
         builds_k = with_k or bool(builder.share and builder.mix.long_range)
         spins = builder._fit._spins(dm)
@@ -99,7 +121,7 @@ class Cycles:
             builder.settle()
         builder._handle.set_convergence(self._drift_share * (mf.conv_tol_grad or np.sqrt(mf.conv_tol)))
         anchors = builder.anchors
-        coulomb, exchange, far = builder._build(total, spins, builds_k)
+        coulomb, exchange, far, functional, energy = builder._build(total, spins, builds_k)
         self.builder, self._anchored = builder, builder.anchors > anchors
         if builds_k and builder.share and not builder.fits_exchange:
             mf._note_exact("exchange to this tolerance in this basis")
@@ -109,7 +131,7 @@ class Cycles:
             self._known[builder.mix.omega] = (spins, far)
         if spins.ndim == 3:  # PySCF only adds the two up.
             coulomb = np.stack([coulomb / 2] * 2)
-        return coulomb, exchange if with_k else None
+        return coulomb, exchange if with_k else None, (energy, functional)
 
     def known_exchange(self, dm: Any, omega: float) -> Any:
         """The K that came with this cycle's J, or None. An omega of zero stands for the whole."""
@@ -167,21 +189,3 @@ def _serving(cycles: Cycles | None) -> Iterator[None]:
         yield
     finally:
         _running.reset(token)
-
-
-@contextmanager
-def _replaced(mf: Any, hooks: dict[str, Any]) -> Iterator[None]:
-    """Unlike lib.temporary_env, this leaves no bound method behind, and keeps what a callback has set."""
-    own = vars(mf)
-    # PySCF warns of attributes that are not among the keys.
-    hooks = {**hooks, "_keys": {*mf._keys, *hooks}}
-    before = {name: own[name] for name in hooks if name in own}
-    own.update(hooks)
-    try:
-        yield
-    finally:
-        for name, hook in hooks.items():
-            if own.get(name) is hook:
-                del own[name]
-                if name in before:
-                    own[name] = before[name]

@@ -1,5 +1,6 @@
-"""Nuclear gradients, with the Coulomb and exchange terms from the fit."""
+"""Nuclear gradients, with the terms of J, K and the functional from the library."""
 
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,8 @@ from pyscf import lib
 from orthofit import InputError
 from orthofit.pyscf._cycles import Cycles
 from orthofit.pyscf._mix import mix_of
+from orthofit.pyscf._numint import no_integrals
+from orthofit.pyscf._quadrature import gradient, gradient_with_response, integrates
 from orthofit.pyscf._wrappers import overrides
 
 # Eh per atom. The fitted gradient of exchange stays at 1e-7 to 1e-6 Eh/bohr, however fine the tolerance.
@@ -56,6 +59,19 @@ def _exchange_term(gradients: Any, density: Any) -> Any:
     return None
 
 
+def _functional_term(gradients: Any, density: Any) -> Any:
+    """The derivative of the functional's energy, or None if it is left to PySCF."""
+    mf = gradients.base
+    if not integrates(mf) or np.iscomplexobj(density) or overrides(gradients, {"get_veff", "extra_force"}):
+        return None
+    grids, nonlocal_grids = (
+        getattr(mf, name) if (own := getattr(gradients, name)) is None else own
+        for name in ("grids", "nlcgrids")
+    )
+    differentiate = gradient_with_response if gradients.grid_response else gradient
+    return differentiate(mf, gradients.mol, mf._fit(gradients.mol)._stack(density), (grids, nonlocal_grids))
+
+
 class _FittedGradients:
     """PySCF asks for derivative J and K matrices, where the fit gives the finished terms.
 
@@ -65,6 +81,7 @@ class _FittedGradients:
     __name_mixin__ = "Orthofit"
     _without_coulomb = False
     _without_exchange = False
+    _without_functional = False
 
     def _base(self: Any) -> Any:
         return super(_FittedGradients, self)  # noqa: UP008
@@ -82,6 +99,10 @@ class _FittedGradients:
             return self._base().get_jk(mol, dm, hermi, omega)
         return self.get_j(mol, dm), self.get_k(mol, dm, hermi)
 
+    def get_veff(self: Any, *args: Any, **options: Any) -> Any:
+        with no_integrals(self.base) if self._without_functional else nullcontext():
+            return self._base().get_veff(*args, **options)
+
     def make_rdm1e(self: Any, *args: Any, **options: Any) -> Any:
         """That of a restricted open shell builds a Fock matrix, for which the linear K would be exact."""
         work = partial(self._base().make_rdm1e, *args, **options)
@@ -97,9 +118,9 @@ class _FittedGradients:
             return self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
         density = self.base.make_rdm1(mo_coeff, mo_occ)
         fitted = self.base._fit(self.mol).coulomb_gradient(_total(density))
-        exchange = _exchange_term(self, density)
-        if exchange is not None:
-            fitted = fitted + exchange
-        with lib.temporary_env(self, _without_coulomb=True, _without_exchange=exchange is not None):
+        exchange, functional = _exchange_term(self, density), _functional_term(self, density)
+        fitted = sum((term for term in (exchange, functional) if term is not None), fitted)
+        done = {"_without_exchange": exchange is not None, "_without_functional": functional is not None}
+        with lib.temporary_env(self, _without_coulomb=True, **done):
             rest = self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
         return rest + (fitted if atmlst is None else fitted[list(atmlst)])

@@ -25,8 +25,8 @@ class Request:
                 return None, self._separated(separation) if with_k else None
             mf._note_exact("a range-separated J, nor the K that comes with it")
             return mf._exact_jk(self.mol, dm, self.hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
-        if self.cycles is not None and with_j and self.cycles.takes(dm):
-            return self.cycles.coulomb_exchange(dm, with_k)
+        if self.cycles is not None and with_j and (built := self.cycles.coulomb_exchange(dm, with_k)):
+            return built
         return mf._fit(self.mol).coulomb(dm) if with_j else None, self._whole(omega) if with_k else None
 
     def _whole(self, omega: float | None = None) -> Any:

@@ -13,6 +13,7 @@ from orthofit.pyscf._gradients import with_fit
 from orthofit.pyscf._matrices import Request
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._molecule import Cache, fingerprint
+from orthofit.pyscf._numint import our_integrals
 from orthofit.pyscf._report import Report
 from orthofit.pyscf._run import run, second_order_kernel
 from orthofit.pyscf._stored import follow_geometry, is_second_order
@@ -101,10 +102,13 @@ class Fitted:
         )
         return result
 
+    def _note(self: Any, text: str, opening: str = "orthofit: ") -> None:
+        if text not in self._orthofit.logged:
+            self._orthofit.logged.add(text)
+            lib.logger.note(self, "%s", opening + text)
+
     def _note_exact(self: Any, what: str) -> None:
-        if what not in self._orthofit.logged:
-            self._orthofit.logged.add(what)
-            lib.logger.note(self, f"orthofit does not fit {what}; exact integrals are used for it")
+        self._note(f"{what}; exact integrals are used for it", "orthofit does not fit ")
 
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
         def solve(start: Any, builder: Builder | None = None) -> Cycles:
@@ -147,17 +151,19 @@ class Fitted:
         follow_geometry(self)
         given = dict(zip(("dm_last", "vhf_last", "hermi"), args, strict=False)) | options
 
-        def whole() -> Any:
-            return self._base().get_veff(mol, dm, hermi=given.get("hermi", 1))
+        def whole(cycles: Cycles | None = None) -> Any:
+            with our_integrals(self, cycles):
+                return self._base().get_veff(mol, dm, hermi=given.get("hermi", 1))
 
         cycles = cycles_of(self)
         if cycles is not None and cycles.is_next(given.get("dm_last")):
-            return cycles.potential(whole)
+            return cycles.potential(lambda: whole(cycles))
         # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
         # Exact integrals, which cost more, gain from differences.
         if not self._orthofit.exact_exchange and (self._fit(mol).fits_exchange or not mix_of(self).whole):
             return whole()
-        return self._base().get_veff(mol, dm, *args, **options)
+        with our_integrals(self, None):
+            return self._base().get_veff(mol, dm, *args, **options)
 
     # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
     def Gradients(self: Any) -> Any:

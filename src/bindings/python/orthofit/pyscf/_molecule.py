@@ -59,17 +59,25 @@ class _HintedFit(CoulombFit):
 class Cache:
     """The fit of the last molecule seen. It checks each time, so mean-field objects may share it."""
 
-    exact_exchange = False  # for objects that were pickled without it
+    exact_exchange, quadrature = False, "orthofit"  # for objects that were pickled without them
     terms = (False, False)  # Whether that fit has memory for K, and for its long-range part.
 
-    def __init__(self, tolerance: float, exchange: str) -> None:
-        self.tolerance = tolerance
+    def __init__(self, tolerance: float, exchange: str, quadrature: str) -> None:
+        if quadrature not in ("orthofit", "pyscf"):
+            raise InputError(f'quadrature: expected "orthofit" or "pyscf", found {quadrature!r}')
+        self.tolerance, self.quadrature = tolerance, quadrature
+        self.functionals: dict[
+            int, tuple[Any, Any]
+        ] = {}  # The terms on that molecule's grids, with their keys.
         self.exact_exchange = is_exact(exchange)
         self.entry: tuple[tuple[Any, ...], CoulombFit] | None = None
         self.logged: set[str] = set()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "entry": None}
+        return {**self.__dict__, "entry": None, "functionals": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"functionals": {}, **state})
 
     def get(self, mol: Any, megabytes: float, mix: Mix) -> CoulombFit:
         key = fingerprint(mol)
@@ -79,7 +87,7 @@ class Cache:
             self.terms[1] or bool(mix.long_range and not self.exact_exchange),
         )
         if self.entry is None or self.entry[0] != key or terms != self.terms:
-            self.entry, self.terms = None, terms
+            self.entry, self.terms, self.functionals = None, terms, {}
             self.entry = (key, _HintedFit(mol, self.tolerance, megabytes, terms))
         return self.entry[1]
 

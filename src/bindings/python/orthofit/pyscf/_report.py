@@ -26,9 +26,10 @@ def log_run(mf: Any, builder: Builder | None, report: Report) -> None:
     if builder is not None and builder._long_range[0]:
         fitted.append("long-range exchange")
     terms = " and ".join(filter(None, (", ".join(fitted[:-1]), fitted[-1])))
+    grid = " and a fast quadrature of the functional on PySCF's grid" * bool(builder and builder._functionals)
     error = "was not measured" if report.error is None else f"is at most {report.error:.1e} Eh, as measured"
     lib.logger.note(
         mf,
-        f"orthofit {__version__}: fitted {terms} integrals, with a tolerance of "
+        f"orthofit {__version__}: fitted {terms} integrals{grid}, with a tolerance of "
         f"{report.tolerance:g} Eh per atom; their error in the total energy {error}",
     )

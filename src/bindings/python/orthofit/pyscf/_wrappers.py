@@ -1,5 +1,7 @@
 """The PySCF wrappers that cannot stand beside the fit."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pyscf import lib, scf
@@ -47,3 +49,21 @@ def refuse_rivals(mf: Any) -> None:
 def refuse_spinors(mf: Any) -> None:
     if isinstance(mf, scf.ghf.GHF):
         raise InputError("orthofit does not fit GHF or GKS: call undo_orthofit() to use PySCF's integrals")
+
+
+@contextmanager
+def replaced(mf: Any, hooks: dict[str, Any]) -> Iterator[None]:
+    """Unlike lib.temporary_env, this leaves no bound method behind, and keeps what a callback has set."""
+    own = vars(mf)
+    # PySCF warns of attributes that are not among the keys.
+    hooks = {**hooks, "_keys": {*mf._keys, *hooks}}
+    before = {name: own[name] for name in hooks if name in own}
+    own.update(hooks)
+    try:
+        yield
+    finally:
+        for name, hook in hooks.items():
+            if own.get(name) is hook:
+                del own[name]
+                if name in before:
+                    own[name] = before[name]

@@ -1,0 +1,178 @@
+// The functionals of the extension module: the public mean field, and the terms that the plugins combine.
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/python/fits.hpp"
+#include "orthofit/fit/mean_field.hpp"
+#include "terms/functional/vv10.hpp"
+
+namespace orthofit {
+namespace {
+
+using Borrowed = nb::ndarray<nb::numpy, double>;
+
+/// With an owner, NumPy gets the values themselves and not a copy. They last for the call.
+Borrowed lend(const double* values, std::initializer_list<std::size_t> shape) {
+  auto* data = const_cast<double*>(values);  // NOLINT(cppcoreguidelines-pro-type-const-cast)
+  return {data, shape, nb::capsule(data, [](void*) noexcept {})};
+}
+
+/// A functional of the fields themselves, as PySCF has them. The callback gets spins x ingredients x points,
+/// with the total density for a closed shell, and turns that into the derivatives. It fills its second
+/// argument with the energy per volume.
+class OfFields final : public Integrand {
+ public:
+  using Callback = std::function<void(Borrowed, Borrowed)>;
+
+  OfFields(Ingredients ingredients, Callback callback)
+      : ingredients_(ingredients), callback_(std::move(callback)) {}
+
+  [[nodiscard]] Reach reach() const override { return local; }
+  [[nodiscard]] Ingredients ingredients() const override { return ingredients_; }
+
+  Array evaluate(const Sample& sample, Fields& fields) const override {
+    constexpr Index most = 16384;
+    const Index spins = count_of(fields);
+    Array energies(sample.weights.size());
+    Scratch scratch;
+    for (Index first = 0; first < energies.size(); first += most) {
+      const Index count = std::min(most, energies.size() - first);
+      MatrixView block = scratch.matrix(count, spins * ingredients_);
+      for (Index s = 0; s < spins; ++s) {
+        auto own = block.middleCols(s * ingredients_, ingredients_);
+        own = (spins == 1 ? 2 : 1) * fields[s].middleRows(first, count);
+        own.col(0) = own.col(0).cwiseMax(0);
+        if (ingredients_ == with_tau) own.col(4) = own.col(4).cwiseMax(0);
+      }
+      {
+        const nb::gil_scoped_acquire acquire;
+        const auto points = static_cast<std::size_t>(count);
+        callback_(lend(block.data(), {fields.size(), static_cast<std::size_t>(ingredients_), points}),
+                  lend(&energies[first], {points}));
+      }
+      for (Index s = 0; s < spins; ++s) {
+        fields[s].middleRows(first, count) = sample.weights.segment(first, count).matrix().asDiagonal() *
+                                             block.middleCols(s * ingredients_, ingredients_);
+      }
+    }
+    return energies * sample.weights;
+  }
+
+ private:
+  Ingredients ingredients_;
+  Callback callback_;
+};
+
+BoundFunctional make_term(const BoundFit& bound, const std::shared_ptr<const Integrand>& integrand,
+                          const Input& points, const Input& weights, int spins) {
+  const nb::gil_scoped_release release;
+  const Context& context = bound.core->context();
+  return host_call(context, [&] {
+    const GridChoice grid{.given = read_grid(context, {entries(points), entries(weights)}, "grids")};
+    if (!grid.given) throw InputError("grids: there are no points");
+    return BoundFunctional{
+        std::make_shared<FunctionalTerm>(context, integrand, grid, bound.core->request().tolerance, spins)};
+  });
+}
+
+double evaluate_term(const BoundFunctional& bound, const Input& densities, const Output& results) {
+  const nb::gil_scoped_release release;
+  const Context& context = bound.term->context();
+  return host_call(context, [&] {
+    const Potential potential = bound.term->evaluate(read_spins(context, views(densities)));
+    write_results(context, potential.matrices, jobs_of(context.basis().size(), densities, results));
+    return potential.energy.functional;
+  });
+}
+
+/// Writes atoms x 3, and unless that is empty, 4 x points.
+void differentiate_term(const BoundFunctional& bound, const Input& densities, const Output& by_atom,
+                        const Output& by_point) {
+  const nb::gil_scoped_release release;
+  const Context& context = bound.term->context();
+  host_call(context, [&] {
+    const Densities spins = read_spins(context, views(densities));
+    const auto [atoms, points] = by_point.size() == 0 ? std::pair(bound.term->gradient(spins), Matrix())
+                                                      : bound.term->gradient_and_grid(spins);
+    MatrixView(by_atom.data(), 3, atoms.rows()) = atoms.transpose();
+    MatrixView(by_point.data(), points.rows(), points.cols()) = points;
+  });
+}
+
+/// The callback gets rho, sigma, tau, exc, vrho, vsigma and vtau, as far as the kind has them.
+void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<double>& numbers, int kind,
+                     const std::function<void(std::vector<Borrowed>)>& callback,
+                     const std::vector<Input>& grids) {
+  Functional functional{numbers.at(0), numbers.at(1), numbers.at(2), static_cast<FunctionalKind>(kind)};
+  functional.grid = {entries(grids.at(0)), entries(grids.at(1))};
+  functional.vv10_b = numbers.at(3);
+  functional.vv10_c = numbers.at(4);
+  functional.vv10_grid = {entries(grids.at(2)), entries(grids.at(3))};
+  if (functional.kind != FunctionalKind::none) {
+    functional.evaluate = [callback](const FunctionalPoints& at) {
+      const nb::gil_scoped_acquire acquire;
+      const int products = 2 * at.spins - 1;
+      std::vector<Borrowed> arrays;
+      for (const auto& [values, width] :
+           std::initializer_list<std::pair<const double*, int>>{{at.rho, at.spins},
+                                                                {at.sigma, products},
+                                                                {at.tau, at.spins},
+                                                                {at.exc, 1},
+                                                                {at.vrho, at.spins},
+                                                                {at.vsigma, products},
+                                                                {at.vtau, at.spins}}) {
+        if (values != nullptr)
+          arrays.push_back(
+              lend(values, {static_cast<std::size_t>(at.count), static_cast<std::size_t>(width)}));
+      }
+      callback(std::move(arrays));
+    };
+  }
+  const nb::gil_scoped_release release;
+  new (self) MeanField(bound.front, functional);
+}
+
+}  // namespace
+
+void define_functionals(nb::module_& module) {
+  nb::class_<BoundFunctional>(module, "FunctionalTerm")
+      .def_static(
+          "semilocal",
+          [](const BoundFit& bound, const Input& points, const Input& weights, int spins, int ingredients,
+             OfFields::Callback callback) {
+            return make_term(
+                bound, std::make_shared<OfFields>(static_cast<Ingredients>(ingredients), std::move(callback)),
+                points, weights, spins);
+          })
+      .def_static("vv10",
+                  [](const BoundFit& bound, const Input& points, const Input& weights, double b, double c,
+                     double share) {
+                    return make_term(bound, std::make_shared<Vv10>(b, c, share, bound.core->context().team()),
+                                     points, weights, 1);
+                  })
+      .def("evaluate", &evaluate_term)
+      .def("differentiate", &differentiate_term);
+
+  const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+  nb::class_<MeanField>(module, "MeanField")
+      .def("__init__", &make_mean_field)
+      .def("build",
+           [](MeanField& field, const Input& densities, const Output& results) {
+             const nb::gil_scoped_release release;
+             return field.build(jobs_of(field.size(), densities, results));
+           })
+      .def("gradient",
+           [](const MeanField& field, const Input& densities) {
+             return to_array([&] { return field.gradient(views(densities)); });
+           })
+      .def_prop_ro("settled", &MeanField::settled)
+      .def_prop_ro("anchors", &MeanField::anchors)
+      .def_prop_ro("fits_exchange", &MeanField::fits_exchange)
+      .def("settle", &MeanField::settle)
+      .def("error", &MeanField::error, unlocked)
+      .def("grid_error", &MeanField::grid_error, unlocked)
+      .def("refine", &MeanField::refine, unlocked);
+}
+
+}  // namespace orthofit

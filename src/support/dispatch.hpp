@@ -1,0 +1,20 @@
+// Highway dispatches plain functions only. These macros carry a template over float and double through it.
+#pragma once
+
+#include <type_traits>
+
+/// After the template, in the namespace of the instruction set.
+#define ORTHOFIT_IN_BOTH_PRECISIONS(kernel)        \
+  constexpr auto& kernel##_single = kernel<float>; \
+  constexpr auto& kernel##_double = kernel<double>
+
+#define ORTHOFIT_EXPORT_BOTH(kernel) \
+  HWY_EXPORT(kernel##_single);       \
+  HWY_EXPORT(kernel##_double)
+
+/// In a function template over T.
+#define ORTHOFIT_DISPATCH(kernel, ...)                         \
+  if constexpr (std::is_same_v<T, float>) {                    \
+    return HWY_DYNAMIC_DISPATCH(kernel##_single)(__VA_ARGS__); \
+  } else                                                       \
+    return HWY_DYNAMIC_DISPATCH(kernel##_double)(__VA_ARGS__)

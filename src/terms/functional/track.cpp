@@ -1,0 +1,177 @@
+// After an anchor at D0 on the fine grid, the coarse one adds only what is of second order in D - D0:
+//
+//   E(D) = E(D0) + tr V(D0) (D - D0) + sum (e - e0 - v0 (rho - rho0)),   V(D) = V(D0) + matrix of (v - v0).
+//
+// Only differences pass through its kernels, so their rounding and screening shrink with D - D0.
+#include "terms/functional/track.hpp"
+
+#include <cstdio>
+
+namespace orthofit::inline functional {
+namespace {
+
+// A change of the density is measured by its size: the sum over the points of |change of v times that of
+// rho|/2, in Eh. The figures come from traces of SCF runs over the list POLYATOMIC of benchmarks/cases.py.
+
+/// For each atom: an anchor after a smaller step will last, and one beyond the second size is of no more use.
+constexpr double lasting_step = 1e-4;
+constexpr double farthest_size = 3e-3;
+/// The share of the permitted error that the coarse grid may add.
+constexpr double coarse_share = 0.1;
+/// What it adds stays below this share of the size.
+constexpr double size_weight = 0.05;
+/// It errs in the orbital gradient by this times the root of the size.
+constexpr double grid_roughness = 3e-3;
+/// Where the anchor's density is lower, the coarse grid leaves it so: rounding would outweigh it.
+constexpr double least_moving = 1e-10;
+/// VV10 drops points whose density falls far below this, which must not happen between anchors.
+constexpr double least_moving_nonlocal = 1e-7;
+
+class FunctionalTrack final : public Track {
+ public:
+  FunctionalTrack(const FunctionalTerm& term, const GridSettings& coarse)
+      : term_(term), coarse_(term.context().basis(), coarse, term.context().team()) {}
+
+  void step(const Densities& densities, bool /*must_settle*/) override {
+    const std::vector<Density> channels = term_.channels(densities);
+    if (channels.size() != now_.fields.size()) {
+      anchor_.reset();
+      now_ = {};
+    }
+    State next = anchor_ ? moved(channels) : State();
+    if (anchor_) size_ = size_between(next, anchor_->state);
+    if (size_ > farthest_size * atoms()) anchor_.reset();
+    if (!anchor_) next = state_of(coarse_.fields(channels, term_.integrand().ingredients()));
+    step_ = now_.fields.empty() ? HUGE_VAL : size_between(next, now_);
+    now_ = std::move(next);
+  }
+
+  [[nodiscard]] bool accurate() const override {
+    return anchor_ && size_weight * size_ <= coarse_share * term_.tolerance() * atoms();
+  }
+  [[nodiscard]] bool ready() const override { return step_ < lasting_step * atoms(); }
+  [[nodiscard]] Drift drift() const override {
+    return anchor_ ? Drift{grid_roughness * std::sqrt(size_), grid_roughness * std::sqrt(step_)} : Drift{};
+  }
+
+  void anchor(const Densities& densities) override {
+    Potential fine = term_.evaluate(densities);
+    if (std::getenv("XC_TRACE")) {                            // TRACE
+      std::fprintf(stderr, "XC step %.1e", step_ / atoms());  // TRACE
+      const Potential guess = potential(densities);           // TRACE
+      const Matrix d = densities.each[0].matrix();
+      const Matrix& o = term_.context().overlap();  // TRACE
+      const Matrix x = canonical_orthogonalizer(o, 1e-7);
+      const Matrix g = x.transpose() * (guess.matrices[0] - fine.matrices[0]) * d * o * x;  // TRACE
+      const double ge = (g - g.transpose()).norm() * std::sqrt(2.0) * spins() / 2,
+                   ee = guess.energy.functional - fine.energy.functional;  // TRACE
+      if (anchor_)
+        std::fprintf(stderr, " size %.1e eweight %.1e rough %.1e\n", size_, std::abs(ee) / size_,
+                     ge / std::sqrt(size_));
+      else
+        std::fprintf(stderr, " first dE %.1e dG %.1e\n", ee, ge);  // TRACE
+    }                                                              // TRACE
+    if (anchor_) now_ = state_of(coarse_.fields(term_.channels(densities), term_.integrand().ingredients()));
+    const double least =
+        term_.integrand().reach() == Integrand::nonlocal ? least_moving_nonlocal : least_moving;
+    anchor_ = {term_.channels(densities), std::move(fine), now_, {}};
+    for (const Matrix& field : now_.fields)
+      anchor_->moving.emplace_back((field.col(0).array() > least).cast<double>());
+    size_ = 0;
+  }
+
+  [[nodiscard]] Potential potential(const Densities& densities) override {
+    const Team& team = term_.context().team();
+    if (!anchor_)
+      return {matrices_of(densities, now_.potentials), {.functional = team.total(now_.energies.sum())}};
+    Potential result = anchor_->fine;
+    if (size_ == 0) return result;
+    const std::vector<Density> channels = term_.channels(densities);
+    const State& origin = anchor_->state;
+    double second_order = (now_.energies - origin.energies).sum();
+    Fields changes;
+    for (int s = 0; s < count_of(channels); ++s) {
+      result.energy.functional +=
+          spins() * dot(result.matrices[s], channels[s].matrix() - anchor_->channels[s].matrix());
+      second_order -= spins() * dot(origin.potentials[s], now_.fields[s] - origin.fields[s]);
+      changes.emplace_back(anchor_->moving[s].asDiagonal() * (now_.potentials[s] - origin.potentials[s]));
+    }
+    result.add(1, {matrices_of(densities, changes), {.functional = team.total(second_order)}});
+    return result;
+  }
+
+  /// Infinite before the first anchor.
+  [[nodiscard]] double error(const Densities& densities) const override {
+    return anchor_ ? term_.error(densities) + size_weight * size_ : HUGE_VAL;
+  }
+  [[nodiscard]] bool fitted() const override { return true; }
+
+ private:
+  /// On this rank's points of the coarse grid.
+  struct State {
+    Fields fields;
+    Fields potentials;
+    Array energies;
+  };
+
+  struct Anchor {
+    std::vector<Density> channels;
+    Potential fine;
+    State state;
+    std::vector<Vector> moving;  ///< By channel: one or zero at each point.
+  };
+
+  [[nodiscard]] int atoms() const { return term_.context().atom_count(); }
+  [[nodiscard]] double spins() const { return 2.0 / count_of(now_.fields); }
+
+  /// The coarse grid must not break a symmetry that the fine one may keep.
+  [[nodiscard]] Matrices matrices_of(const Densities& densities, const Fields& potentials) const {
+    Matrices matrices = term_.spread(densities, coarse_.matrices(potentials));
+    term_.context().point_group().impose(densities, matrices);
+    return matrices;
+  }
+
+  [[nodiscard]] State state_of(Fields fields) const {
+    State state{fields, std::move(fields), {}};
+    state.energies = term_.weigh(coarse_, state.potentials);
+    return state;
+  }
+
+  [[nodiscard]] State moved(const std::vector<Density>& channels) const {
+    std::vector<Density> changes;
+    changes.reserve(channels.size());
+    for (int s = 0; s < count_of(channels); ++s)
+      changes.emplace_back(channels[s].matrix() - anchor_->channels[s].matrix());
+    Fields fields = coarse_.fields(changes, term_.integrand().ingredients());
+    for (int s = 0; s < count_of(fields); ++s)
+      fields[s] = anchor_->state.fields[s] + anchor_->moving[s].asDiagonal() * fields[s];
+    return state_of(std::move(fields));
+  }
+
+  [[nodiscard]] double size_between(const State& a, const State& b) const {
+    double sum = 0;
+    for (int s = 0; s < count_of(a.fields); ++s)
+      sum += (a.potentials[s] - b.potentials[s])
+                 .cwiseProduct(a.fields[s] - b.fields[s])
+                 .rowwise()
+                 .sum()
+                 .cwiseAbs()
+                 .sum();
+    return term_.context().team().total(sum / count_of(a.fields));
+  }
+
+  const FunctionalTerm& term_;
+  Integrator coarse_;
+  State now_;
+  std::optional<Anchor> anchor_;
+  double size_ = 0;         ///< Of D - D0.
+  double step_ = HUGE_VAL;  ///< The size of the last step.
+};
+
+}  // namespace
+
+std::unique_ptr<Track> make_functional_track(const FunctionalTerm& term, const GridSettings& coarse) {
+  return std::make_unique<FunctionalTrack>(term, coarse);
+}
+
+}  // namespace orthofit::inline functional
