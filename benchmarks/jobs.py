@@ -1,5 +1,6 @@
 """Whole jobs through the plugin, against PySCF's density_fit() with its usual sets, on its default grid."""
 
+import os
 import statistics
 import time
 from collections import defaultdict
@@ -105,7 +106,9 @@ def dynamics(system: System, wrap: Wrap) -> dict[str, float]:
     velocities = md.distributions.MaxwellBoltzmannVelocity(scanner.mol, T=300, rng=np.random.default_rng(0))
     run = md.NVE(scanner, dt=20, steps=DYNAMICS_STEPS + 1, veloc=velocities, verbose=0, data_output=None)
     ends = []
-    run.run(callback=lambda _: ends.append(time.perf_counter()))
+    run.callback = lambda _: ends.append(time.perf_counter())
+    with open(os.devnull, "w") as run.stdout:
+        run.kernel()
     return {"dynamics": (ends[-1] - ends[0]) / DYNAMICS_STEPS}
 
 

@@ -105,8 +105,9 @@ std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
 
 Matrix Fit::gradient(const Method& method, const Densities& densities) const {
   Matrix sum = coulomb().gradient(densities);
-  if (method.whole != 0) sum -= method.whole * exchange_gradient(densities, 0);
-  if (method.long_range != 0) sum -= method.long_range * exchange_gradient(densities, method.omega);
+  if (method.whole != 0) sum -= method.whole * exchange_gradient(densities, 0, method.whole);
+  if (method.long_range != 0)
+    sum -= method.long_range * exchange_gradient(densities, method.omega, method.long_range);
   context_.point_group().impose_on_gradient(densities, sum);
   for (const auto& term : {method.functional, method.nonlocal}) {
     if (term) sum += term->gradient(densities);
@@ -114,9 +115,9 @@ Matrix Fit::gradient(const Method& method, const Densities& densities) const {
   return sum;
 }
 
-Matrix Fit::exchange_gradient(const Densities& densities, double omega) const {
+Matrix Fit::exchange_gradient(const Densities& densities, double omega, double share) const {
   const LongRangeExchange long_range(context_, request_.tolerance, omega, long_range_level(), 0);
-  return (omega == 0 ? exchange() : long_range).gradient(densities);
+  return (omega == 0 ? *exchange_ : long_range).gradient(densities, share);
 }
 
 Terms Fit::terms(const Method& method) const {

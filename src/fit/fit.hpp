@@ -4,6 +4,7 @@
 #include "fit/method.hpp"
 #include "terms/axial/shared_plan.hpp"
 #include "terms/coulomb/coulomb_term.hpp"
+#include "terms/exchange/exchange_term.hpp"
 
 namespace orthofit::inline fit {
 
@@ -41,8 +42,8 @@ class Fit {
   /// Only the last one that was asked for is kept.
   [[nodiscard]] std::shared_ptr<const Term> long_range(double omega, Exchange kind) const;
 
-  /// Of any omega, fitted or not; zero stands for the whole K.
-  [[nodiscard]] Matrix exchange_gradient(const Densities& densities, double omega) const;
+  /// Of any omega, fitted or not; zero stands for the whole K. The share sets its accuracy alone.
+  [[nodiscard]] Matrix exchange_gradient(const Densities& densities, double omega, double share = 1) const;
   /// Of all terms of the method.
   [[nodiscard]] Matrix gradient(const Method& method, const Densities& densities) const;
   [[nodiscard]] Terms terms(const Method& method) const;
@@ -61,7 +62,7 @@ class Fit {
   Budget::Claim exact_memory_;
   std::shared_ptr<const Term> exact_;
   std::shared_ptr<const CoulombTerm> coulomb_;
-  std::shared_ptr<const Term> exchange_;
+  std::shared_ptr<const ExchangeTerm> exchange_;
 
   mutable std::mutex mutex_;
   mutable double omega_ = 0;

@@ -74,6 +74,18 @@ def test_the_response_of_the_grid(xc, options):
     assert fit(exact).Gradients().set(grid_response=True).kernel() == pytest.approx(expected, abs=3e-6)
 
 
+def test_the_grid_is_pyscfs_own_point_for_point():
+    ours, plain = fit(method("pbe")).run(max_cycle=1), method("pbe").grids.build()
+    np.testing.assert_array_equal(ours.grids.coords, plain.coords)
+    assert dft.gen_grid.arg_group_grids.__module__ == dft.gen_grid.__name__
+
+
+@pytest.mark.parametrize("xc", ["pbe", "b3lyp", "hse06"])
+def test_a_cycle_of_an_open_shell_takes_its_coulomb_matrix_from_the_one_build(xc, monkeypatch):
+    monkeypatch.setattr(orthofit.CoulombFit, "coulomb", lambda *_: pytest.fail("a second J"))
+    assert fit(method(xc, **CATION)).run().converged
+
+
 def test_a_grid_may_change_in_place():
     exact = method("pbe", level=0).run()
     mf, density = fit(exact), exact.make_rdm1()

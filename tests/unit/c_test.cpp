@@ -30,12 +30,12 @@ TEST(CInterface, NamesBadArgumentsAndKeepsItsHandlesAndTheThreadCount) {
   const double nan = NAN;
   orthofit_input* input = nullptr;
   orthofit_fit* fit = nullptr;
-  EXPECT_THAT(message_of(orthofit_input_new(1, &one, nullptr, &input)), StartsWith("positions"));
+  EXPECT_THAT(message_of(orthofit_input_new(1, &one, nullptr, &input)), testing::StartsWith("positions"));
   ASSERT_EQ(message_of(orthofit_input_new(1, &one, origin.data(), &input)), "");
   EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &six, &one, nullptr, &unit, &unit, 0)),
-              StartsWith("angular momentum"));
+              testing::StartsWith("angular momentum"));
   EXPECT_THAT(message_of(orthofit_input_add_shells(input, 1, &zero, &zero, &one, nullptr, nullptr, &unit, 0)),
-              StartsWith("exponents"));
+              testing::StartsWith("exponents"));
   ASSERT_EQ(message_of(orthofit_input_add_shells(input, 1, &zero, &zero, &one, &one, &unit, &unit, 0)), "");
   ASSERT_EQ(message_of(orthofit_input_set_resources(input, threads + 1, 0)), "");
   orthofit_error* error = orthofit_fit_new(input, 1e-20, &fit);
@@ -45,10 +45,10 @@ TEST(CInterface, NamesBadArgumentsAndKeepsItsHandlesAndTheThreadCount) {
   orthofit_input_free(input);
 
   double result = 0;
-  EXPECT_THAT(message_of(orthofit_coulomb(nullptr, 1, &unit, &result)), StartsWith("fit"));
-  EXPECT_THAT(message_of(orthofit_coulomb(fit, 2, &unit, &result)), StartsWith("n: expected 1"));
-  EXPECT_THAT(message_of(orthofit_coulomb(fit, 1, &nan, &result)), StartsWith("density"));
-  EXPECT_THAT(message_of(orthofit_tensor(fit, 1, -1, 1, &result)), StartsWith("first"));
+  EXPECT_THAT(message_of(orthofit_coulomb(nullptr, 1, &unit, &result)), testing::StartsWith("fit"));
+  EXPECT_THAT(message_of(orthofit_coulomb(fit, 2, &unit, &result)), testing::StartsWith("n: expected 1"));
+  EXPECT_THAT(message_of(orthofit_coulomb(fit, 1, &nan, &result)), testing::StartsWith("density"));
+  EXPECT_THAT(message_of(orthofit_tensor(fit, 1, -1, 1, &result)), testing::StartsWith("first"));
   EXPECT_EQ(message_of(orthofit_coulomb(fit, 1, &unit, &result)), "");
   EXPECT_NEAR(result, 2 * std::numbers::inv_sqrtpi, 2e-9);  // the self-energy integral of a Gaussian
   EXPECT_EQ(message_of(orthofit_potential(fit, 1, &unit, 1, origin.data(), &result)), "");
@@ -156,14 +156,14 @@ TEST(CInterface, GivesLongRangeExchangeAndTheGradientsOfExchange) {
   EXPECT_NEAR(matrix[0], smooth * (1 + overlap), 2e-7);
   EXPECT_EQ(build(omega, ORTHOFIT_EXCHANGE_EXACT), "");
   EXPECT_NEAR(matrix[0], smooth * (1 + overlap), 1e-13);
-  EXPECT_THAT(build(omega, 2), StartsWith("kind"));
-  EXPECT_THAT(build(-omega, ORTHOFIT_EXCHANGE_FITTED), StartsWith("omega"));
+  EXPECT_THAT(build(omega, 2), testing::StartsWith("kind"));
+  EXPECT_THAT(build(-omega, ORTHOFIT_EXCHANGE_FITTED), testing::StartsWith("omega"));
   for (const double separation : {omega, 10.0}) {
     int fitted = -1;
     check(orthofit_fits_long_range(fit.get(), separation, &fitted));
     EXPECT_EQ(fitted, separation == omega ? 1 : 0);
   }
-  EXPECT_THAT(message_of(orthofit_fits_long_range(fit.get(), omega, nullptr)), StartsWith("fitted"));
+  EXPECT_THAT(message_of(orthofit_fits_long_range(fit.get(), omega, nullptr)), testing::StartsWith("fitted"));
 
   std::array<double, 6> gradient{};
   for (const auto& [separation, integral] : {std::pair{0.0, self}, {omega, smooth}}) {
@@ -172,7 +172,7 @@ TEST(CInterface, GivesLongRangeExchangeAndTheGradientsOfExchange) {
     EXPECT_NEAR(gradient[5], -gradient[2], 1e-9);
   }
   EXPECT_THAT(message_of(orthofit_exchange_gradient(fit.get(), 2, density.data(), 0, 1, gradient.data())),
-              StartsWith("atoms"));
+              testing::StartsWith("atoms"));
 }
 
 TEST(CInterface, TakesSlaterShellsAndPseudopotentials) {
@@ -273,10 +273,10 @@ TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
   check(orthofit_input_add_shells(made, 3, each.data(), momenta.data(), threes.data(), nullptr,
                                   exponents.data(), exponents.data(), 0));
   orthofit_iterative* builder = nullptr;
-  EXPECT_THAT(message_of(orthofit_iterative_new(nullptr, 0, &builder)), StartsWith("fit"));
+  EXPECT_THAT(message_of(orthofit_iterative_new(nullptr, 0, &builder)), testing::StartsWith("fit"));
   {
     const auto fit = fit_of(input, 1e-6);
-    EXPECT_THAT(message_of(orthofit_iterative_new(fit.get(), 2, &builder)), StartsWith("exchange"));
+    EXPECT_THAT(message_of(orthofit_iterative_new(fit.get(), 2, &builder)), testing::StartsWith("exchange"));
     ASSERT_EQ(message_of(orthofit_iterative_new(fit.get(), ORTHOFIT_EXCHANGE_EXACT, &builder)), "");
   }
   double estimate = 0;
@@ -294,9 +294,9 @@ TEST(CInterface, IteratesOnThreeAtomsAndOutlivesItsFit) {
     check(orthofit_iterative_describe(builder, &found.first, &found.second));
     return found;
   };
-  EXPECT_THAT(build(2, 2, j.data(), nullptr), StartsWith("n: expected 3"));
-  EXPECT_THAT(build(3, 3, j.data(), nullptr), StartsWith("spins"));
-  EXPECT_THAT(build(3, 2, nullptr, k.data()), StartsWith("coulomb"));
+  EXPECT_THAT(build(2, 2, j.data(), nullptr), testing::StartsWith("n: expected 3"));
+  EXPECT_THAT(build(3, 3, j.data(), nullptr), testing::StartsWith("spins"));
+  EXPECT_THAT(build(3, 2, nullptr, k.data()), testing::StartsWith("coulomb"));
   EXPECT_EQ(build(3, 2, j.data(), nullptr), "");
   EXPECT_EQ(state(), std::pair(0, 0));
   check(orthofit_iterative_settle(builder));
@@ -369,11 +369,11 @@ TEST(CInterface, AMeanFieldIntegratesTheHostsFunctionalOnItsPoints) {
   const auto set = [&](int kind, const double* points) {
     return message_of(orthofit_functional_set_semilocal(functional, kind, squares, &code, 1, points, &one));
   };
-  EXPECT_THAT(set(ORTHOFIT_CONCURRENT, origin.data()), StartsWith("kind"));
-  EXPECT_THAT(set(ORTHOFIT_LDA, nullptr), StartsWith("points"));
+  EXPECT_THAT(set(ORTHOFIT_CONCURRENT, origin.data()), testing::StartsWith("kind"));
+  EXPECT_THAT(set(ORTHOFIT_LDA, nullptr), testing::StartsWith("points"));
   EXPECT_EQ(set(ORTHOFIT_LDA, origin.data()), "");
   EXPECT_THAT(message_of(orthofit_functional_set_vv10(functional, 6, 0.01, -1, nullptr, nullptr)),
-              StartsWith("weights"));
+              testing::StartsWith("weights"));
   check(orthofit_mean_field_new(fit_of(input, 1e-9).get(), functional, &field));
   orthofit_functional_free(functional);
 
@@ -386,7 +386,7 @@ TEST(CInterface, AMeanFieldIntegratesTheHostsFunctionalOnItsPoints) {
   code = 0;
   check(orthofit_mean_field_settle(field));
   EXPECT_EQ(build(), "");
-  EXPECT_NEAR(energy, 1 / std::sqrt(pi) + std::pow(2 / pi, 3), 1e-8);
+  EXPECT_NEAR(energy, 1 / std::sqrt(std::numbers::pi) + std::pow(2 / std::numbers::pi, 3), 1e-8);
   EXPECT_NEAR(potential, 2 * energy, 1e-8);
   std::array flags{-1, -1, -1};
   check(orthofit_mean_field_describe(field, flags.data(), &flags[1], nullptr));
@@ -396,7 +396,7 @@ TEST(CInterface, AMeanFieldIntegratesTheHostsFunctionalOnItsPoints) {
   EXPECT_LT(energy, 1e-9);
   std::array<double, 3> gradient{};
   EXPECT_THAT(message_of(orthofit_mean_field_gradient(field, 1, 1, &one, 2, gradient.data())),
-              StartsWith("atoms"));
+              testing::StartsWith("atoms"));
   orthofit_mean_field_free(field);
 }
 

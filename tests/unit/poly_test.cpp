@@ -5,6 +5,7 @@
 #include "instruction_sets.hpp"
 #include "integrals/contracted/engine.hpp"
 #include "integrals/libint.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
 #include "support/memory.hpp"

@@ -10,7 +10,7 @@ namespace {
 /// A converged diatomic, on exact integrals.
 struct Converged {
   Converged(const std::string& method, int charge)
-      : options{.method = method, .charge = charge, .kind = FitKind::exact, .grid = GridQuality::coarse},
+      : options{.method = method, .charge = charge, .kind = FitKind::exact, .grid = {coarse_grid}},
         basis(load_basis("6-31G", tilted(5, 1, 2.4))),
         system(Context(basis), requested_occupation(basis, options)),
         functional(is_hartree_fock(method)

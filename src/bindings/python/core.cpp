@@ -71,6 +71,19 @@ double number(const BoundFit& bound, const Input& density) {
   return (bound.front.*Member)(view(density));
 }
 
+/// Of J less these shares of K and of its long-range part.
+auto gradient_of_mix(const BoundFit& bound, const Input& densities, double whole, double long_range,
+                     double omega) {
+  const Context& context = bound.core->context();
+  return to_array([&] {
+    return host_call(context, [&] {
+      const Matrix rows =
+          bound.core->gradient({whole, long_range, omega}, read_spins(context, views(densities))).transpose();
+      return std::vector(rows.data(), rows.data() + rows.size());
+    });
+  });
+}
+
 std::tuple<BoundFit, double, bool> refined(const BoundFit& bound, const Input& densities,
                                            double exchange_share) {
   const nb::gil_scoped_release release;
@@ -180,6 +193,7 @@ void define(nb::module_& module) {
            [](const BoundFit& bound, const Input& d, double omega) {
              return to_array([&] { return bound.front.exchange_gradient(view(d), omega); });
            })
+      .def("gradient", &gradient_of_mix)
       .def("coefficients",
            [](const BoundFit& bound, const Input& d) {
              return to_array([&] { return bound.front.coefficients(view(d)); });

@@ -66,12 +66,15 @@ AuxiliaryRows::AuxiliaryRows(Basis basis, double omega) : widening_(omega > 0 ? 
   lay_out();
 }
 
-AuxiliaryRows::AuxiliaryRows(const Ladders& ladders) {
+AuxiliaryRows::AuxiliaryRows(const Ladders& ladders, int atoms) {
   for (int a = 0, function = 0; a < count_of(ladders); ++a) {
     for (int l = 0; l <= ladders[a].degree(); ++l) {
       for (int e = ladders[a].ranges[l].first; e < ladders[a].ranges[l].last; ++e, function += 2 * l + 1)
-        shells_.push_back(
-            {a, l, function, {1 / ladders[a].exponents[e], ladders[a].position}, l % 2 == 0 ? 1.0 : -1.0});
+        shells_.push_back({a % atoms,
+                           l,
+                           function,
+                           {1 / ladders[a].exponents[e], ladders[a].position},
+                           l % 2 == 0 ? 1.0 : -1.0});
     }
   }
   if (!shells_.empty()) lay_out();

@@ -33,8 +33,8 @@ class AuxiliaryRows {
 
   /// An omega of zero stands for 1/r. The functions are scaled to unit energy under 1/r.
   AuxiliaryRows(Basis basis, double omega);
-  /// The functions of one ladder for each atom, in their own scale. There is no basis() then.
-  explicit AuxiliaryRows(const Ladders& ladders);
+  /// The functions of ladders, in their own scale. They go round the atoms in turn. There is no basis() then.
+  explicit AuxiliaryRows(const Ladders& ladders, int atoms = std::numeric_limits<int>::max());
 
   [[nodiscard]] const Basis& basis() const {
     return basis_.value();

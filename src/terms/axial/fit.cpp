@@ -6,7 +6,7 @@
 #include "terms/axial/exchange.hpp"
 #include "terms/axial/observed.hpp"
 #include "terms/axial/tensor.hpp"
-#include "terms/coulomb/level.hpp"
+#include "terms/coulomb/polyatomic.hpp"
 
 namespace orthofit::inline axial {
 namespace {
@@ -173,10 +173,8 @@ Matrix AxialFit::gradient(const Densities& densities) const {
   const Basis& basis = functions_.basis();
   if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
   check_gaussian(basis, "the nuclear gradient");
-  const double tolerance = 0.1 * std::max(request_.tolerance, finest_polyatomic_tolerance);
-  const Promolecule promolecule(context(), tolerance);
-  return PolyLevel(context(), promolecule, choose_settings(basis, context().atoms(), tolerance))
-      .gradient(densities.total());
+  return PolyCoulomb(context(), std::max(request_.tolerance, finest_polyatomic_tolerance), 0)
+      .gradient(densities);
 }
 
 const std::vector<Channel>& AxialFit::reference_channels() const {

@@ -85,20 +85,32 @@ std::vector<Matrix> PolyLevel::coulomb(const std::vector<Density>& densities) co
   return results;
 }
 
-// The exact energy does not depend on s, on the grid or on the shares, so these stay as they are while the
-// orbitals and the promolecule move.
-Matrix PolyLevel::gradient(const Density& density) const {
+// The exact energy does not depend on the model's coefficients, on the grid or on the shares, so these stay
+// as they are while the orbitals and the model move.
+Matrix PolyLevel::gradient(const Density& density, const ModelDensity& model, const Ladders& ladders) const {
   constexpr double gradient_share = 0.1;  // A product that is too small to count may still be steep.
   const Basis& basis = integrator_.basis();
-  const auto [share, difference] = split(density);
-  std::vector<Array> values{difference};
+  const int atoms = count_of(basis.molecule());
+  auto [share, difference] = split(density);
+  if (!ladders.empty()) {
+    difference +=
+        (share - model.share) * promolecule_values_ - ladder_density(ladders, model.coefficients, grid());
+    share = model.share;
+  }
+  Ladders all = promolecule_.ladders;
+  all.insert(all.end(), ladders.begin(), ladders.end());
+  Vector coefficients(ladder_offsets(all).back());
+  coefficients.head(promolecule_.charges.coefficients.size()) = share * promolecule_.charges.coefficients;
+  coefficients.tail(model.coefficients.size()) = model.coefficients;
+
+  std::vector<Array> values{std::move(difference)};
   fit_.differentiate(values);
   const Vector derivative = values[0];
-  Matrix sum = integrator_.slopes({density}, {derivative}).by_atom -
-               share * promolecule_.grid_gradient(grid(), derivative) +
-               coulomb_gradient(basis, density.matrix(), AuxiliaryRows(promolecule_.ladders),
-                                share * promolecule_.charges.coefficients,
+  Matrix sum = integrator_.slopes({density}, {derivative}).by_atom +
+               coulomb_gradient(basis, density.matrix(), AuxiliaryRows(all, atoms), coefficients,
                                 gradient_share * promolecule_.threshold, team_);
+  const Matrix slopes = ladder_slopes(all, coefficients, grid(), derivative);
+  for (Index k = 0; k < slopes.rows(); ++k) sum.row(k % atoms) -= slopes.row(k);
   team_.sum(sum);
   return sum;
 }

@@ -36,8 +36,9 @@ class PolyLevel {
   /// s and rho - s p.
   [[nodiscard]] std::pair<double, Array> split(const Density& density) const;
 
-  /// Atoms x 3.
-  [[nodiscard]] Matrix gradient(const Density& density) const;
+  /// Of that energy: atoms x 3. Without ladders, the model is s p.
+  [[nodiscard]] Matrix gradient(const Density& density, const ModelDensity& model = {},
+                                const Ladders& ladders = {}) const;
 
  private:
   /// Over the points of all ranks.

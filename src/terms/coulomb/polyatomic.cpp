@@ -62,8 +62,14 @@ Potential PolyCoulomb::evaluate(const Densities& densities) const {
   return Potential::of_coulomb(densities, std::move(results));
 }
 
-// The derivative of a density is sharper than the density, so it takes the finer settings.
-Matrix PolyCoulomb::gradient(const Densities& densities) const { return finer().gradient(densities.total()); }
+// The derivative of a density is sharper than the density, so without a model it takes the finer settings.
+Matrix PolyCoulomb::gradient(const Densities& densities) const {
+  const Density total = densities.total();
+  if (coarse() == nullptr) return finer().gradient(total);
+  const ModelDensity model =
+      promolecule_->model(*coarse(), total.matrix(), coarse()->project(total.matrix()));
+  return level_->gradient(total, model, coarse()->ladders());
+}
 
 double PolyCoulomb::error(const Densities& densities) const {
   const Density total = densities.total();

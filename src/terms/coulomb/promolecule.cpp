@@ -98,39 +98,6 @@ ModelDensity Promolecule::model(const CoarseLevel& coarse, const MatrixRef& dens
   return {share, std::move(coefficients), sum};
 }
 
-Matrix Promolecule::grid_gradient(const MolecularGrid& grid, const Vector& weights) const {
-  const std::vector<int> first = ladder_offsets(ladders);
-  constexpr double faded = 32;
-  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(ladders), 3));
-  parallel_for(grid.batches().size(), [&](int b, int thread) {
-    const auto& batch = grid.batches()[b];
-    Matrix offsets(batch.size, 3);
-    Array r_squared(batch.size);
-    Array exponential(batch.size);
-    Vector slopes(batch.size);
-    for (int atom = 0; atom < count_of(ladders); ++atom) {
-      const std::vector<double>& exponents = ladders[atom].exponents;
-      const Point centre(ladders[atom].position.data());
-      const double gap = std::max((centre - batch.centre).norm() - batch.radius, 0.0);
-      if (exponents.empty() || exponents[0] * gap * gap > faded) continue;
-      offsets = grid.points().middleRows(batch.first, batch.size).rowwise() - centre.transpose();
-      r_squared = offsets.col(0).cwiseAbs2() + offsets.col(1).cwiseAbs2() + offsets.col(2).cwiseAbs2();
-      const double nearest = r_squared.minCoeff();
-      slopes.setZero();
-      for (int k = 0; k < count_of(exponents) && exponents[k] * nearest < faded; ++k) {
-        scaled_exp(-exponents[k], r_squared.data(), batch.size, exponential.data());
-        add_scaled(
-            batch.size,
-            2 * exponents[k] * charges.coefficients(first[atom] + k) * std::pow(exponents[k] / pi, 1.5),
-            exponential.data(), slopes.data());
-      }
-      sums[thread].row(atom) +=
-          weights.segment(batch.first, batch.size).cwiseProduct(slopes).transpose() * offsets;
-    }
-  });
-  return sum_of(std::move(sums));
-}
-
 Vector Promolecule::potential_at(const MatrixRef& points) const {
   Vector values = Vector::Zero(points.rows());
   parallel_for(points.rows(), [&](int i, int) {

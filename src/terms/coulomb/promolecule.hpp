@@ -24,8 +24,6 @@ struct Promolecule {
   /// `projections` are those of the density on the coarse level.
   [[nodiscard]] ModelDensity model(const CoarseLevel& coarse, const MatrixRef& density,
                                    Vector projections) const;
-  /// The derivative of sum(weights * p) by the positions of the atoms (rows), on this rank's fixed points.
-  [[nodiscard]] Matrix grid_gradient(const MolecularGrid& grid, const Vector& weights) const;
   /// At points (rows).
   [[nodiscard]] Vector potential_at(const MatrixRef& points) const;
 
@@ -38,5 +36,8 @@ struct Promolecule {
 
 /// The density sum_P coefficients[P] P on the points of a grid.
 Array ladder_density(const Ladders& ladders, const Vector& coefficients, const MolecularGrid& grid);
+/// The derivative of its sum with the weights by the position of each ladder (rows).
+Matrix ladder_slopes(const Ladders& ladders, const Vector& coefficients, const MolecularGrid& grid,
+                     const Vector& weights);
 
 }  // namespace orthofit::inline coulomb

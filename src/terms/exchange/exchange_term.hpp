@@ -30,10 +30,12 @@ class ExchangeTerm : public Term {
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] double omega() const { return omega_; }
 
-  [[nodiscard]] Matrix gradient(const Densities& densities) const final;
+  [[nodiscard]] Matrix gradient(const Densities& densities) const final { return gradient(densities, 1); }
+  /// For a method that multiplies it by this share, and its error with it.
+  [[nodiscard]] Matrix gradient(const Densities& densities, double share) const;
 
  protected:
-  [[nodiscard]] virtual FitSpace gradient_space(const Matrix& orbitals) const;
+  [[nodiscard]] virtual FitSpace gradient_space(const Matrix& orbitals, double share) const;
 
  private:
   double tolerance_;

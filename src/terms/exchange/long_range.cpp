@@ -159,8 +159,8 @@ bool long_range_is_fitted(double omega, double tolerance) {
   return omega <= largest_omega && tolerance >= finest_fitted_exchange;
 }
 
-FitSpace LongRangeExchange::gradient_space(const Matrix& orbitals) const {
-  if (!fitted()) return ExchangeTerm::gradient_space(orbitals);
+FitSpace LongRangeExchange::gradient_space(const Matrix& orbitals, double share) const {
+  if (!fitted()) return ExchangeTerm::gradient_space(orbitals, share);
   return choose(context(), tolerance(), omega(), std::max(level_, is_diffuse(context(), orbitals) ? 1 : 0));
 }
 

@@ -25,7 +25,7 @@ class LongRangeExchange final : public ExchangeTerm {
   [[nodiscard]] bool fitted() const override { return long_range_is_fitted(omega(), tolerance()); }
 
  private:
-  [[nodiscard]] FitSpace gradient_space(const Matrix& orbitals) const override;
+  [[nodiscard]] FitSpace gradient_space(const Matrix& orbitals, double share) const override;
   [[nodiscard]] const LadderFit& fit() const;
 
   int level_;

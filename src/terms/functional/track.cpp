@@ -5,8 +5,6 @@
 // Only differences pass through its kernels, so their rounding and screening shrink with D - D0.
 #include "terms/functional/track.hpp"
 
-#include <cstdio>
-
 namespace orthofit::inline functional {
 namespace {
 
@@ -56,21 +54,6 @@ class FunctionalTrack final : public Track {
 
   void anchor(const Densities& densities) override {
     Potential fine = term_.evaluate(densities);
-    if (std::getenv("XC_TRACE")) {                            // TRACE
-      std::fprintf(stderr, "XC step %.1e", step_ / atoms());  // TRACE
-      const Potential guess = potential(densities);           // TRACE
-      const Matrix d = densities.each[0].matrix();
-      const Matrix& o = term_.context().overlap();  // TRACE
-      const Matrix x = canonical_orthogonalizer(o, 1e-7);
-      const Matrix g = x.transpose() * (guess.matrices[0] - fine.matrices[0]) * d * o * x;  // TRACE
-      const double ge = (g - g.transpose()).norm() * std::sqrt(2.0) * spins() / 2,
-                   ee = guess.energy.functional - fine.energy.functional;  // TRACE
-      if (anchor_)
-        std::fprintf(stderr, " size %.1e eweight %.1e rough %.1e\n", size_, std::abs(ee) / size_,
-                     ge / std::sqrt(size_));
-      else
-        std::fprintf(stderr, " first dE %.1e dG %.1e\n", ee, ge);  // TRACE
-    }                                                              // TRACE
     if (anchor_) now_ = state_of(coarse_.fields(term_.channels(densities), term_.integrand().ingredients()));
     const double least =
         term_.integrand().reach() == Integrand::nonlocal ? least_moving_nonlocal : least_moving;

@@ -16,9 +16,11 @@ from orthofit.pyscf._wrappers import overrides, replaced
 # Not on the mean-field object, which a callback may copy or pickle.
 _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
 
-# Electrons per atom. A density that misses its count by less comes from within about 1e-3 bohr of this
+# A density that misses being a projector by less, for each atom, comes from within about 1e-3 bohr of this
 # geometry, near enough for an anchor on it to last. PySCF's default guess misses by far more.
-_NEARBY = 3e-4
+_NEARBY = 2e-3
+# One that misses its number of electrons by less comes from this very geometry, whatever its occupations.
+_HERE = 1e-8
 # The share of PySCF's threshold of convergence that the coarse levels may take. After a start that close,
 # as in a finite field, their error would be in step with what the user is after, so they get less.
 _DRIFT_SHARE, _NEARBY_DRIFT_SHARE = 1.0, 0.03
@@ -100,9 +102,14 @@ class Cycles:
         """None unless this is the cycle's first call for its density."""
         if self.takes(dm):
             return self._build(dm, with_k, ())[:2]
-        if self._waiting is None or not np.array_equal(self._waiting[0], dm):
+        if self._waiting is None:
             return None
-        (_, coulomb, exchange), self._waiting = self._waiting, None
+        density, coulomb, exchange = self._waiting
+        if density.ndim > np.ndim(dm):  # Without exchange, it asks for the J of both spins together.
+            density, coulomb, exchange = density[0] + density[1], coulomb[0] + coulomb[1], None
+        if not np.array_equal(density, dm):
+            return None
+        self._waiting = None
         return None if with_k and exchange is None else (coulomb, exchange if with_k else None)
 
     def _build(self, dm: Any, with_k: bool, terms: tuple[Any, ...]) -> tuple[Any, Any, tuple[float, Any]]:
@@ -114,7 +121,7 @@ class Cycles:
         builds_k = with_k or bool(builder.share and builder.mix.long_range)
         spins = builder._fit._spins(dm)
         total = spins if spins.ndim == 2 else spins[0] + spins[1]
-        nearby = self._count == 0 and self._may_be_final(total)
+        nearby = self._count == 0 and self._may_be_final(spins)
         if nearby:
             self._drift_share = _NEARBY_DRIFT_SHARE
         if self._closing or self._count >= mf.max_cycle or nearby:
@@ -151,13 +158,16 @@ class Cycles:
         self._upset = extra and not passed and self._anchored
         return passed and (self.builder is None or self.builder.settled)
 
-    def _may_be_final(self, total: Any) -> bool:
+    def _may_be_final(self, spins: Any) -> bool:
         """A step on the coarse level would lead away from a density that has all but converged."""
         if not self._restart:
             return False
         mol = self.mf.mol
-        electrons = np.vdot(total, mol.intor_symmetric("int1e_ovlp"))
-        return bool(abs(electrons - mol.nelectron) < _NEARBY * mol.natm)
+        shares = (spins if spins.ndim == 3 else np.stack([spins / 2] * 2)) @ mol.intor_symmetric("int1e_ovlp")
+        if abs(np.einsum("sii->", shares) - mol.nelectron) < _HERE:
+            return True
+        misses = shares @ shares - shares
+        return bool(np.einsum("sij,sji->", misses, misses) < _NEARBY**2 * mol.natm)
 
 
 def _converged(own_test: Any, envs: dict[str, Any]) -> bool:

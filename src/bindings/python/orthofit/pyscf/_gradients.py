@@ -34,11 +34,10 @@ def _zeros(dm: Any) -> Any:
     return np.zeros((*np.shape(dm)[:-2], 3, *np.shape(dm)[-2:]))
 
 
-def _exchange_term(gradients: Any, density: Any) -> Any:
-    """The derivative of the method's exchange energy, or None if it is left to PySCF's exact integrals."""
+def _two_electron_terms(gradients: Any, density: Any) -> tuple[Any, bool]:
+    """The derivative of the energy of J and the method's K, and whether K is not left to exact integrals."""
     mf = gradients.base
-    mix = mix_of(mf)
-    terms = [(share, omega) for share, omega in ((mix.whole, 0.0), (mix.long_range, mix.omega)) if share]
+    mix, fit = mix_of(mf), mf._fit(gradients.mol)
     if mf._orthofit.exact_exchange:
         cause = 'exchange="exact"'
     elif mf._orthofit.tolerance < _FINEST_TOLERANCE:
@@ -46,17 +45,14 @@ def _exchange_term(gradients: Any, density: Any) -> Any:
     elif overrides(gradients, {"get_veff", "get_jk", "get_k"}):
         cause = "a method of the user's own may take any share of it"
     else:
-        fit = mf._fit(gradients.mol)
-        spins, weight = ([density], -0.5) if np.ndim(density) == 2 else (density, -1.0)
         try:
-            return sum(
-                weight * share * fit.exchange_gradient(d, omega) for share, omega in terms for d in spins
-            )
+            terms = fit._handle.gradient(fit._stack(density), mix.whole, mix.long_range, mix.omega)
+            return np.reshape(terms, (-1, 3)), True
         except InputError as refusal:
             cause = str(refusal)
-    if terms:
+    if mix.whole or mix.long_range:
         mf._note_exact(f"the gradient of exchange here ({cause})")
-    return None
+    return fit.coulomb_gradient(_total(density)), False
 
 
 def _functional_term(gradients: Any, density: Any) -> Any:
@@ -117,10 +113,10 @@ class _FittedGradients:
             self.base._note_exact("the gradient under mol.omega")
             return self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
         density = self.base.make_rdm1(mo_coeff, mo_occ)
-        fitted = self.base._fit(self.mol).coulomb_gradient(_total(density))
-        exchange, functional = _exchange_term(self, density), _functional_term(self, density)
-        fitted = sum((term for term in (exchange, functional) if term is not None), fitted)
-        done = {"_without_exchange": exchange is not None, "_without_functional": functional is not None}
+        fitted, with_exchange = _two_electron_terms(self, density)
+        functional = _functional_term(self, density)
+        fitted = fitted if functional is None else fitted + functional
+        done = {"_without_exchange": with_exchange, "_without_functional": functional is not None}
         with lib.temporary_env(self, _without_coulomb=True, **done):
             rest = self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
         return rest + (fitted if atmlst is None else fitted[list(atmlst)])
