@@ -86,7 +86,13 @@ def scf(system: System, method: str, wrap: Wrap) -> dict[str, float]:
 def extrapolated(system: System, method: str, cycles: float) -> dict[str, float]:
     mf, ends = prepared(system, method, WRAPS[1]), [time.perf_counter()]
     build = mf.get_veff
-    mf.get_veff = lambda *given, **options: (build(*given, **options), ends.append(time.perf_counter()))[0]
+
+    def timed_build(*given: Any, **options: Any) -> Any:
+        potential = build(*given, **options)
+        ends.append(time.perf_counter())
+        return potential
+
+    mf.get_veff = timed_build
     mf.run(max_cycle=TIMED_CYCLES)
     return {
         method: ends[-1] - ends[0] + (cycles + 1 - TIMED_CYCLES) * (ends[-1] - ends[-2]),

@@ -4,9 +4,17 @@
 
 namespace orthofit::inline fit {
 
-Density read_density(const Context& context, DensityView density) {
+namespace {
+
+void check_view(const Context& context, DensityView density) {
   check_shape(context.basis().size(), density.rows, density.columns);
   check_density(context.basis().size(), density.data);
+}
+
+}  // namespace
+
+Density read_density(const Context& context, DensityView density) {
+  check_view(context, density);
   return context.from_host(density.data);
 }
 
@@ -30,9 +38,11 @@ void write_results(const Context& context, const Matrices& results, std::span<co
 Densities read_spins(const Context& context, std::span<const DensityView> densities) {
   if (densities.empty() || densities.size() > 2)
     throw InputError("density: expected the total one, or those of the two spins");
+  // A refusal ahead of the first exchange leaves the ranks in step.
+  for (const DensityView& view : densities) check_view(context, view);
   context.team().require_same(Fingerprint(densities.size()), "the number of their densities");
   std::vector<Density> spins;
-  for (const DensityView& view : densities) spins.push_back(read_density(context, view));
+  for (const DensityView& view : densities) spins.push_back(context.from_host(view.data));
   if (spins.size() == 1) spins[0] = Density(spins[0].matrix() / 2);
   return Densities::of_spins(std::move(spins));
 }

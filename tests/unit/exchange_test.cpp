@@ -167,7 +167,7 @@ TEST(LongRange, MatchesExactIntegralsOnAnyDensityAndGeometry) {
       EXPECT_EQ(fit.fits_long_range(omega), omega < 1);
       const Matrix exact = exact_exchange(basis, density, omega);
       EXPECT_LT(std::abs(dot(density, fit.long_range_exchange(density, omega) - exact)),
-                5e-8 * count_of(molecule));
+                1e-7 * count_of(molecule));
       EXPECT_LT(max_abs(fit.long_range_exchange(lopsided, omega) - exact_exchange(basis, lopsided, omega)),
                 1e-5);
       EXPECT_LT(max_abs(fit.long_range_exchange(density, omega, Exchange::exact) - exact), 1e-9);

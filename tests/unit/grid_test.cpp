@@ -100,12 +100,15 @@ TEST(Integrator, SlopesAreThoseOfItsFields) {
 
 TEST(Integrator, PassesAreAdjointForThinAndFullDensities) {
   const Basis basis = load_basis("cc-pVQZ", water());
-  const Integrator integrator(basis, {GridSizes(3, {20, 11, 5, 0}), 1e-7, 1e-5});
   const Matrix thin = random_matrix(basis.size(), 4, 1);
   for (const Ingredients ingredients : {density_only, with_gradient, with_tau}) {
-    const Matrix potential = integrator.grid().weights().matrix().asDiagonal() *
-                             random_matrix(integrator.grid().size(), ingredients, 2);
-    for (const Matrix& d : {Matrix(thin * thin.transpose()), random_matrix(basis.size(), basis.size(), 3)}) {
+    for (const bool full : {false, true}) {
+      // With gradients, a thin density goes through its orbitals, which leave out no product.
+      const double least_pair = full || ingredients == density_only ? 1e-5 : 0;
+      const Integrator integrator(basis, {GridSizes(3, {20, 11, 5, 0}), 1e-7, least_pair});
+      const Matrix potential = integrator.grid().weights().matrix().asDiagonal() *
+                               random_matrix(integrator.grid().size(), ingredients, 2);
+      const Matrix d = full ? random_matrix(basis.size(), basis.size(), 3) : Matrix(thin * thin.transpose());
       EXPECT_NEAR(dot(integrator.fields({d}, ingredients)[0], potential),
                   dot(d, integrator.matrices({potential})[0]), 1e-10);
     }
