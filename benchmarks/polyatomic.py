@@ -39,18 +39,18 @@ class Case:
 
 def case(system: System, coulomb: list[float], exchange: list[float]) -> Case:
     """The gains are in the order of the names here. Those that the page lacks are left off the end."""
-    gains = dict(zip(("J, PySCF", "J, occ", "pbe"), coulomb, strict=False))
-    return Case(system, gains | dict(zip(("hf", "gradient", "pbe0", "camb3lyp"), exchange, strict=False)))
+    gains = dict(zip(("J, PySCF", "J, occ"), coulomb, strict=False))
+    return Case(system, gains | dict(zip(("hf", "gradient"), exchange, strict=False)))
 
 
 TITANIUM_CHLORIDE = on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17)
 CASES = [
-    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17, 1.2], [1.05, 1.2, 0.87, 1.0]),
-    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9, 1.1], [1.1, 1.2, 0.86, 1.1]),
-    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4, 1.2], [1.4, 1.8, 1.1, 1.2]),
-    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7, 1.3], [1.3, 1.4, 0.81, 1.0]),
-    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12, 1.3], [2.0, 2.2, 1.15, 1.2]),
-    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4, 1.2], [2.1]),
+    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17], [1.05, 1.2]),
+    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9], [1.1, 1.2]),
+    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4], [1.4, 1.8]),
+    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7], [1.3, 1.4]),
+    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12], [2.0, 2.2]),
+    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4], [2.1]),
     case(System("caffeine", CAFFEINE, "def2-TZVP"), [4.9], [2.6]),
     case(System("twenty waters", water_cluster(20), "def2-SVP"), [7.7], [3.4]),
 ]
@@ -111,27 +111,23 @@ def time_gradient(mf: Any) -> tuple[float, Any]:
     return time.perf_counter() - start, gradient
 
 
-def whole_run(own: Case, method: str, repeats: int, claims: Claims) -> tuple[Any, Any]:
+def whole_run(own: Case, repeats: int, claims: Claims) -> tuple[Any, Any]:
     """Time the plugin beside density_fit(), and return both."""
-    system = replace(own.system, method=method)
+    system = own.system
     runs: dict[bool, Any] = {}
 
     def measure(plugin: bool) -> float:
         runs[plugin] = None  # Its memory must not count against the next.
-        runs[plugin] = (
-            through_plugin(system)
-            if plugin
-            else peer_timing.fitted(system, "def2-J" if method == "pbe" else None)
-        )
+        runs[plugin] = through_plugin(system) if plugin else peer_timing.fitted(system, None)
         return peer_timing.time_scf(runs[plugin])
 
-    small = method == "hf" and peer.molecule(system).nao <= SMALL
+    small = peer.molecule(system).nao <= SMALL
     ours, other = medians(
         repeats if small else min(repeats, 3), lambda: measure(True), lambda: measure(False)
     )
     cycles = f"{runs[True].cycles} cycles against {runs[False].cycles}"
     print(f"{system.name}/{system.basis}: {runs[True].mol.nao} functions, {cycles}")
-    own.check(claims, method, ours, other)
+    own.check(claims, "hf", ours, other)
     return runs[True], runs[False]
 
 
@@ -150,14 +146,12 @@ def check_errors(own: Case, ours: Any, other: Any, claims: Claims) -> float:
     return float(errors[1] / errors[0])
 
 
-def plugin(methods: list[str], only: str, repeats: int, claims: Claims) -> None:
+def exchange(only: str, repeats: int, claims: Claims) -> None:
     extra, gains = [], []
     for own in chosen(CASES, only):
-        for method in methods:
-            ours, other = whole_run(own, method, repeats, claims)
-            extra.append(ours.cycles - other.cycles)
-            if method != "hf" or ours.mol.nao > SMALL:
-                continue
+        ours, other = whole_run(own, repeats, claims)
+        extra.append(ours.cycles - other.cycles)
+        if ours.mol.nao <= SMALL:
             gains.append(check_errors(own, ours, other, claims))
     print(f"median of the extra cycles: {statistics.median(extra)}")
     if gains:
@@ -207,8 +201,7 @@ def run(group: str, only: str, repeats: int, claims: Claims) -> None:
     elif group == "scaling":
         scaling(claims)
     else:
-        plugin(PLUGIN_GROUPS[group], only, repeats, claims)
+        exchange(only, repeats, claims)
 
 
-PLUGIN_GROUPS = {"pbe": ["pbe"], "exchange": ["hf"], "hybrids": ["pbe0", "camb3lyp"]}
-GROUPS = ["polyatomic", "scaling", "large-exchange", *PLUGIN_GROUPS]
+GROUPS = ["polyatomic", "scaling", "exchange", "large-exchange"]

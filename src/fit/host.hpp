@@ -3,7 +3,7 @@
 #pragma once
 
 #include "fit/anchored.hpp"
-#include "orthofit/fit/functional.hpp"
+#include "orthofit/terms/functional.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline fit {

@@ -21,6 +21,9 @@ std::vector<Matrix> add_transposes(std::vector<Matrix> halves) {
   return halves;
 }
 
+/// How many functions may reach one batch.
+double near_functions(const Basis& basis) { return std::min(basis.size(), 600); }
+
 }  // namespace
 
 Integrator::Integrator(const Basis& basis, const GridSettings& settings, const Part& part)
@@ -40,17 +43,18 @@ Integrator::Integrator(const Basis& basis, const GridSettings& settings, const P
   });
 }
 
+double Integrator::bytes_kept(const Basis& basis, const GridSettings& settings, int columns, int ranks) {
+  return (56 + 8.0 * columns + 8 * near_functions(basis) / max_batch_points) / ranks *
+         static_cast<double>(settings.count_points(basis.molecule()));
+}
+
 double Integrator::bytes_needed(const Basis& basis, const GridSettings& settings, int densities, int columns,
                                 int ranks) {
-  constexpr int most_near_functions = 600;
-  const double near = std::min(basis.size(), most_near_functions);
   // While the grid is built, each rank holds all points, and its own a second time.
-  const double per_point =
-      std::max(64 + 48.0 / ranks, (56 + 8.0 * columns + 8 * near / max_batch_points) / ranks);
-  const double n = basis.size();
-  const double per_thread = 8 * (densities * n * n + 8 * max_batch_points * near);
-  return per_point * static_cast<double>(settings.count_points(basis.molecule())) +
-         thread_count() * per_thread + 8 * densities * n * n;
+  const double building = (64 + 48.0 / ranks) * static_cast<double>(settings.count_points(basis.molecule()));
+  const double matrices = 8.0 * densities * basis.size() * basis.size();
+  const double per_thread = matrices + 64 * max_batch_points * near_functions(basis);
+  return matrices + std::max(building, bytes_kept(basis, settings, columns, ranks) + thread_count() * per_thread);
 }
 
 template <class T, class Body>

@@ -13,7 +13,9 @@ class Integrator {
  public:
   Integrator(const Basis& basis, const GridSettings& settings, const Part& part = {});
 
-  /// What such an integrator needs on each rank for that many densities and columns of fields.
+  /// What such an integrator takes on each rank between calls, with that many columns of fields.
+  static double bytes_kept(const Basis& basis, const GridSettings& settings, int columns, int ranks);
+  /// The most that it takes, while it is built or works on that many densities.
   static double bytes_needed(const Basis& basis, const GridSettings& settings, int densities, int columns,
                              int ranks);
 

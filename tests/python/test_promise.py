@@ -81,7 +81,9 @@ MEASURED = {
 
 @pytest.mark.parametrize("name", MEASURED)
 def test_the_estimate_covers_the_error(name):
-    mf, exact = both(MEASURED[name](), conv_tol=1e-11, max_cycle=200)
+    exact = MEASURED[name]().set(conv_tol=1e-11, max_cycle=200)
+    mf = fit(exact).run()
+    exact.kernel(mf.make_rdm1())  # An open shell may point anywhere, and the grid tells the directions apart.
     assert mf.converged and exact.converged
     assert abs(mf.e_tot - exact.e_tot) <= mf.orthofit.error <= 1e-6 * mf.mol.natm
 
@@ -97,8 +99,16 @@ def test_a_damped_step_is_unsettled_or_measured():
     assert abs(np.vdot(step, j / 2 - k / 4)) <= builder.error
 
 
-def test_the_gradient_of_a_high_spin_state():
-    mf, exact = both(molecule("He 0 0 0; H 0 0 1.4", "aug-cc-pVTZ", spin=3).UHF(), conv_tol=1e-11)
+@pytest.mark.parametrize(
+    ("atoms", "basis", "spin"),
+    [
+        ("He 0 0 0; H 0 0 1.4", "aug-cc-pVTZ", 3),
+        ("H 0 0 0; H 0 0 .9; H 0 1 .3; H .9 .4 .5", "6-31G", 4),
+        ("He 0 0 0; He 0 0 .9; He 0 1 .3; He .9 .4 .5", "6-31G", 0),
+    ],
+)
+def test_the_gradient_of_light_atoms_that_repel_each_other(atoms, basis, spin):
+    mf, exact = both(molecule(atoms, basis, spin=spin).UHF(), conv_tol=1e-11)
     assert mf.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=1e-5)
 
 

@@ -60,7 +60,7 @@ def test_each_cycle_is_one_build_on_the_total_density(name, calls):
     assert [call[2] for call in calls] == [2] * (mf.cycles + 2)
     assert calls[0][:2] == (False, 0)
     assert calls[-1] == calls[-2]  # The extra cycle needs no anchor.
-    assert calls[-1][0] and calls[-1][1] <= 2
+    assert calls[-1][0] and calls[-1][1] <= 3
 
 
 ENDINGS = {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "orthofit/fit/functional.hpp"
+#include "orthofit/terms/functional.hpp"
 
 namespace orthofit {
 

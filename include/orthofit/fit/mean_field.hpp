@@ -10,7 +10,7 @@
 #pragma once
 
 #include "orthofit/fit/coulomb_fit.hpp"
-#include "orthofit/fit/functional.hpp"
+#include "orthofit/terms/functional.hpp"
 
 namespace orthofit {
 

@@ -59,13 +59,14 @@ CommentUnit unit_in_comment(std::string_view comment) {
     const bool remark = !quantity && (words.size() == 1 || bracketed || (i > 0 && words[i - 1] == "in"));
     const bool gold = comment.substr(words[i].data() - text.data(), words[i].size()) == "Au";
     if (gold && !keyed) continue;
+    const bool measures = i > 0 && parse_number(words[i - 1]);  // As in "N2 at 2.068 bohr".
     const bool atomic = unit == bohr_unit && (words.size() == (words[i] == "atomic" && !last ? 2 : 1) ||
                                               (subject.empty() && remark));
     if (of_lengths || (keyed && (plain || !quantity)) || (plain && remark) || atomic) {
       if (result.certain && result.certain != unit)
         return {{}, unit == angstrom_unit ? result.certain : unit};
       result.certain = unit;
-    } else if (unit != angstrom_unit && (plain || keyed || (remark && unit == bohr_unit))) {
+    } else if (unit != angstrom_unit && !measures && (plain || keyed || (remark && unit == bohr_unit))) {
       result.mentioned = unit;
     }
   }

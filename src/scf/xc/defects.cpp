@@ -27,7 +27,7 @@ const std::vector<Release>& releases() {
       {{5, 1, 5}, {"lda_xc_bn05"}},
       {{5, 2, 0}, {"lda_c_pmgb06"}},
       {{6, 0, 0}, {"lda_c_karasiev", "lda_c_karasiev_mod"}},
-      {{6, 1, 0}, {"mgga_c_revscan"}, {"gga_x_herman"}},
+      {{6, 1, 0}, {"mgga_c_revscan", "mgga_c_revscan_vv10"}, {"gga_x_herman"}},
       {{7, 0, 0},
        {"lda_c_rpa", "lda_c_gk72", "gga_x_ssb_sw", "gga_x_lag", "gga_x_hcth_a", "gga_x_fd_lb94",
         "gga_x_fd_revlb94"}},

@@ -6,19 +6,9 @@
 #include "terms/coulomb/promolecule.hpp"
 
 namespace orthofit::inline coulomb {
+namespace {
 
-PolyLevel::PolyLevel(const Context& context, const Promolecule& promolecule, const PolySettings& settings)
-    : team_(context.team()),
-      promolecule_(promolecule),
-      integrator_(context.basis(), settings.grid, team_),
-      fit_(context.basis().molecule(), integrator_.grid(), settings, team_),
-      promolecule_values_(ladder_density(promolecule.ladders, promolecule.charges.coefficients, grid())),
-      gauge_(integrator_.grid().weights() * promolecule_values_) {
-  const double norm = inner(gauge_, promolecule_values_);
-  if (norm > 0) gauge_ /= norm;
-}
-
-double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities) {
+double table_bytes(const PolySettings& settings, int densities) {
   double tables = 0;
   int degree = 0;
   int count = 0;
@@ -38,8 +28,33 @@ double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings,
   for (int own = 5; own < rule;
        tables += 8.0 / 3 * (own + 1) * (own + 1) * harmonic_count(std::min(degree, own / 2)))
     own = lebedev_degree(own + 1);
-  return tables + Integrator::bytes_needed(basis, settings.grid, densities,
-                                           4 + 3 * densities * (1 + thread_count()), ranks);
+  return tables;
+}
+
+}  // namespace
+
+PolyLevel::PolyLevel(const Context& context, const Promolecule& promolecule, const PolySettings& settings)
+    : team_(context.team()),
+      promolecule_(promolecule),
+      integrator_(context.basis(), settings.grid, team_),
+      fit_(context.basis().molecule(), integrator_.grid(), settings, team_),
+      promolecule_values_(ladder_density(promolecule.ladders, promolecule.charges.coefficients, grid())),
+      gauge_(integrator_.grid().weights() * promolecule_values_) {
+  const double norm = inner(gauge_, promolecule_values_);
+  if (norm > 0) gauge_ /= norm;
+}
+
+double PolyLevel::bytes_kept(const Basis& basis, const PolySettings& settings, int ranks) {
+  return table_bytes(settings, 0) + Integrator::bytes_kept(basis, settings.grid, 3, ranks);
+}
+
+double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities) {
+  return table_bytes(settings, densities) +
+         Integrator::bytes_needed(basis, settings.grid, densities, 4 + 3 * densities * (1 + thread_count()), ranks);
+}
+
+double PolyLevel::bytes_for_energy(const Basis& basis, const PolySettings& settings, int ranks) {
+  return table_bytes(settings, 1) + Integrator::bytes_needed(basis, settings.grid, 1, 4 + 2 * thread_count(), ranks);
 }
 
 std::pair<double, Array> PolyLevel::split(const Density& density) const {

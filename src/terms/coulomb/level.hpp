@@ -17,7 +17,11 @@ class PolyLevel {
   /// Keeps a reference to the promolecule.
   PolyLevel(const Context& context, const Promolecule& promolecule, const PolySettings& settings);
 
-  /// What a level needs on each rank while it builds J for that many densities at once.
+  /// What a level takes on each rank between calls.
+  static double bytes_kept(const Basis& basis, const PolySettings& settings, int ranks);
+  /// The most that it takes if only energies are asked of it.
+  static double bytes_for_energy(const Basis& basis, const PolySettings& settings, int ranks);
+  /// The same while it builds J for that many densities at once, or a gradient.
   static double bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities = 1);
 
   [[nodiscard]] const MolecularGrid& grid() const { return integrator_.grid(); }

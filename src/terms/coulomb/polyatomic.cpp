@@ -26,11 +26,12 @@ PolyCoulomb::PolyCoulomb(const Context& context, double tolerance, double cache_
   const PolySettings settings = choose_settings(basis, context.atoms(), tolerance);
   const int ranks = context.team().size();
   const double own = PolyLevel::bytes_needed(basis, settings, ranks);
-  const double reference = PolyLevel::bytes_needed(basis, finer_settings_, ranks);
+  const double kept = PolyLevel::bytes_kept(basis, settings, ranks);
+  const double most = std::max(own, kept + PolyLevel::bytes_for_energy(basis, finer_settings_, ranks));
   const double per_density = PolyLevel::bytes_needed(basis, settings, ranks, 2) - own;
-  densities_per_pass_ = std::min(1 + static_cast<int>(reference / per_density), most_densities_per_pass);
-  held_ = context.budget().hold(own);
-  reserved_ = context.budget().reserve(reference);
+  densities_per_pass_ = std::min(1 + static_cast<int>((most - own) / per_density), most_densities_per_pass);
+  held_ = context.budget().hold(kept);
+  reserved_ = context.budget().reserve(most - kept);
   context.budget().require(0, "the fit");
   promolecule_ = std::make_unique<Promolecule>(context, tolerance);
   level_ = std::make_unique<PolyLevel>(context, *promolecule_, settings);
@@ -65,7 +66,11 @@ Potential PolyCoulomb::evaluate(const Densities& densities) const {
 // The derivative of a density is sharper than the density, so without a model it takes the finer settings.
 Matrix PolyCoulomb::gradient(const Densities& densities) const {
   const Density total = densities.total();
-  if (coarse() == nullptr) return finer().gradient(total);
+  if (coarse() == nullptr) {
+    const Budget::Claim memory = context().budget().borrow(
+        PolyLevel::bytes_needed(context().basis(), finer_settings_, context().team().size()), "the gradient of J");
+    return finer().gradient(total);
+  }
   const ModelDensity model =
       promolecule_->model(*coarse(), total.matrix(), coarse()->project(total.matrix()));
   return level_->gradient(total, model, coarse()->ladders());

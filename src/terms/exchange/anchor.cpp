@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "ladders/generators.hpp"
+#include "ladders/scales.hpp"
 
 namespace orthofit::inline exchange {
 namespace {
@@ -12,14 +13,22 @@ namespace {
 constexpr double window_weight = 0.04;
 constexpr double tail_weight = 0.7;
 
+/// The sets misjudge the residual of a remote electron by more than that, so its ladders must leave less.
+int first_grade(const Context& context, double tolerance) {
+  bool remote = false;
+  for (int a = 0; a < context.atom_count(); ++a)
+    remote = remote || scales_of(context.basis(), a, context.atoms()[a]).remote();
+  return std::min(grade_for(tolerance) + (remote ? 1 : 0), top_grade);
+}
+
 }  // namespace
 
 AnchorFit::AnchorFit(Context context, double tolerance)
     : context_(std::move(context)),
       tolerance_(tolerance),
-      grades_(context_.atom_count(), grade_for(tolerance)) {}
+      grades_(context_.atom_count(), first_grade(context_, tolerance)) {}
 
-void AnchorFit::forget() { std::ranges::fill(grades_, grade_for(tolerance_)); }
+void AnchorFit::forget() { std::ranges::fill(grades_, first_grade(context_, tolerance_)); }
 
 std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, double limit, Action action) try {
   const Index n = orbitals.rows();

@@ -1,5 +1,7 @@
 #include "terms/exchange/exchange_term.hpp"
 
+#include "orbitals/contacts.hpp"
+#include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit::inline exchange {
@@ -13,13 +15,28 @@ constexpr double negligible_pair = 0.03;
 /// A method with no more of K than this takes ladders that are a grade shorter for its gradient.
 constexpr double small_share = 0.3;
 
+/// The ladders of H and He are short. They rely on those of a heavier atom within this many bond lengths.
+constexpr double helping_distance = 1.3;
+
+bool lacks_help(const Molecule& molecule, const Atom& atom) {
+  return atom.element <= 2 && std::ranges::none_of(molecule, [&](const Atom& other) {
+    return other.element > 2 &&
+           distance(atom, other) < helping_distance * (covalent_radius(atom.element) + covalent_radius(other.element));
+  });
+}
+
 /// No set corrects a gradient, so its ladders are those of an energy with a tenth of the tolerance. An atom
 /// of a diatomic gets no help from many neighbours, and such ladders cost little there.
-int gradient_grade(const Basis& basis, double tolerance, double share) {
-  const int whole = tolerance < 3e-7 || basis.molecule().size() <= 3 ? top_grade
-                    : tolerance < 3e-5                               ? top_grade - 1
-                                                                     : top_grade - 2;
-  return whole - (std::abs(share) <= small_share ? 1 : 0);
+std::vector<int> gradient_grades(const Molecule& molecule, double tolerance, double share) {
+  const int whole = tolerance < 3e-7 || molecule.size() <= 3 ? top_grade
+                    : tolerance < 3e-5                       ? top_grade - 1
+                                                             : top_grade - 2;
+  std::vector<int> grades;
+  for (const Atom& atom : molecule) {
+    grades.push_back(lacks_help(molecule, atom) ? std::min(whole + 1, top_grade)
+                                                : whole - (std::abs(share) <= small_share ? 1 : 0));
+  }
+  return grades;
 }
 
 /// L with D = L L^T.
@@ -47,7 +64,7 @@ double pair_threshold(double tolerance, const Matrix& orbitals) {
 
 FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals, double share) const {
   return long_ladders(
-      context(), std::vector(context().atom_count(), gradient_grade(context().basis(), tolerance_, share)),
+      context(), gradient_grades(context().basis().molecule(), tolerance_, share),
       {.diffuse = is_diffuse(context(), orbitals)}, omega_);
 }
 

@@ -67,23 +67,28 @@ FunctionalTerm::FunctionalTerm(const Context& context, std::shared_ptr<const Int
       fine_settings_(settings_of(grid_.level, grid_.given)) {
   const Basis& basis = context.basis();
   const int ranks = context.team().size();
-  double bytes = Integrator::bytes_needed(basis, fine_settings_, channels_, columns(), ranks);
+  double bytes = Integrator::bytes_kept(basis, fine_settings_, 0, ranks);
+  const bool measured = !grid_.given && integrand_->reach() != Integrand::nonlocal;
+  const double working = measured ? std::max(measuring_bytes(fine_settings_), least_measuring_bytes(grid_.level + 1) + bytes)
+  : Integrator::bytes_needed(basis, fine_settings_, channels_, columns(), ranks);
+  reserved_ = context.budget().reserve(working - bytes);
   GridSettings coarse = settings_of(integrand_->reach() == Integrand::nonlocal ? sparse_grid : steering_grid);
   const auto points = [&](const GridSettings& settings) {
     return static_cast<double>(settings.count_points(basis.molecule()));
   };
   if (tolerance > 0 && points(fine_settings_) > least_saving * points(coarse)) {
-    bytes += Integrator::bytes_needed(basis, coarse, 0, track_copies * channels_ * integrand_->ingredients(),
+    bytes += Integrator::bytes_kept(basis, coarse, track_copies * channels_ * integrand_->ingredients(),
                                       ranks);
     coarse_settings_ = std::move(coarse);
   }
   memory_ = context.budget().hold(bytes);
-  if (grid_.given || integrand_->reach() == Integrand::nonlocal) return;
-  const GridSettings next = settings_of(grid_.level + 1);
+}
+
+double FunctionalTerm::least_measuring_bytes(int level) const {
+  const GridSettings whole = settings_of(level);
   double most = 0;
-  for (int a = 0; a < context.atom_count(); ++a)
-    most = std::max(most, measuring_bytes(of_atoms(next, a, a + 1)));
-  reserved_ = context.budget().reserve(most);
+  for (int a = 0; a < context().atom_count(); ++a) most = std::max(most, measuring_bytes(of_atoms(whole, a, a + 1)));
+  return most;
 }
 
 double FunctionalTerm::measuring_bytes(const GridSettings& settings) const {
@@ -234,12 +239,13 @@ Vector FunctionalTerm::energies_by_atom(const Densities& densities, int level) c
     }
   };
   if (level == grid_.level) add(fine());
+  const double least = least_measuring_bytes(level);  // A refusal names what will do for every atom.
   for (int first = 0, last = 0; level != grid_.level && first < energies.size(); first = last) {
     for (last = count_of(whole.sizes);
          integrand_->reach() != Integrand::nonlocal && last > first + 1 &&
          measuring_bytes(of_atoms(whole, first, last)) > context().budget().room();)
       last = (first + last) / 2;
-    const Budget::Claim memory = context().budget().borrow(measuring_bytes(of_atoms(whole, first, last)),
+    const Budget::Claim memory = context().budget().borrow(std::max(least, measuring_bytes(of_atoms(whole, first, last))),
                                                            "measuring the error of the grid");
     add(Integrator(basis, of_atoms(whole, first, last), context().team()));
   }

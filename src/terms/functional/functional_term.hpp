@@ -70,6 +70,8 @@ class FunctionalTerm final : public Term {
   [[nodiscard]] GridSettings settings_of(int level, std::shared_ptr<const GivenPoints> given = {}) const;
   [[nodiscard]] int columns() const;
   [[nodiscard]] double measuring_bytes(const GridSettings& settings) const;
+  /// If one atom is taken at a time.
+  [[nodiscard]] double least_measuring_bytes(int level) const;
   [[nodiscard]] const Integrator& fine() const;
 
   std::shared_ptr<const Integrand> integrand_;
@@ -79,7 +81,7 @@ class FunctionalTerm final : public Term {
   GridSettings fine_settings_;
   std::optional<GridSettings> coarse_settings_;  ///< Unless the fine grid is about as small.
   Budget::Claim memory_;
-  Budget::Claim reserved_;  ///< For measuring the error of the grid.
+  Budget::Claim reserved_;  ///< For the work of a call, and for measuring the error of the grid.
   mutable std::once_flag made_;
   mutable std::optional<Integrator> fine_;
 };

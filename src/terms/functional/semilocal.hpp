@@ -1,7 +1,7 @@
 // A semilocal functional in the variables of Libxc, for the command and for hosts.
 #pragma once
 
-#include "orthofit/fit/functional.hpp"
+#include "orthofit/terms/functional.hpp"
 #include "terms/functional/integrand.hpp"
 
 namespace orthofit::inline functional {

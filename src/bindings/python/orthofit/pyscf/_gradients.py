@@ -117,6 +117,8 @@ class _FittedGradients:
         functional = _functional_term(self, density)
         fitted = fitted if functional is None else fitted + functional
         done = {"_without_exchange": with_exchange, "_without_functional": functional is not None}
+        if functional is not None:
+            done["grid_response"] = False  # Our term has it.
         with lib.temporary_env(self, _without_coulomb=True, **done):
             rest = self._base().grad_elec(mo_energy, mo_coeff, mo_occ, atmlst)
         return rest + (fitted if atmlst is None else fitted[list(atmlst)])
