@@ -54,7 +54,8 @@ double Integrator::bytes_needed(const Basis& basis, const GridSettings& settings
   const double building = (64 + 48.0 / ranks) * static_cast<double>(settings.count_points(basis.molecule()));
   const double matrices = 8.0 * densities * basis.size() * basis.size();
   const double per_thread = matrices + 64 * max_batch_points * near_functions(basis);
-  return matrices + std::max(building, bytes_kept(basis, settings, columns, ranks) + thread_count() * per_thread);
+  return matrices +
+         std::max(building, bytes_kept(basis, settings, columns, ranks) + thread_count() * per_thread);
 }
 
 template <class T, class Body>

@@ -50,7 +50,7 @@ def test_the_state_in_the_file_and_a_dummy_centre_give_pyscfs_energy(calculate):
         ("1 2", [], (0, 2), "do not suit these atoms"),
         ("1 3 0.5", [], (0, 2), "write charge=1 multiplicity=3"),
         ("12 500", [], (0, 2), ""),
-        ("r = 1.9 bohr", [], (0, 2), "the comment names bohr"),
+        ("a scan, with steps of bohr size", [], (0, 2), "the comment names bohr"),
     ],
 )
 def test_charge_and_multiplicity(calculate, comment, flags, state, said):

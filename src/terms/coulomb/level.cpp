@@ -49,12 +49,14 @@ double PolyLevel::bytes_kept(const Basis& basis, const PolySettings& settings, i
 }
 
 double PolyLevel::bytes_needed(const Basis& basis, const PolySettings& settings, int ranks, int densities) {
-  return table_bytes(settings, densities) +
-         Integrator::bytes_needed(basis, settings.grid, densities, 4 + 3 * densities * (1 + thread_count()), ranks);
+  return table_bytes(settings, densities) + Integrator::bytes_needed(basis, settings.grid, densities,
+                                                                     4 + 3 * densities * (1 + thread_count()),
+                                                                     ranks);
 }
 
 double PolyLevel::bytes_for_energy(const Basis& basis, const PolySettings& settings, int ranks) {
-  return table_bytes(settings, 1) + Integrator::bytes_needed(basis, settings.grid, 1, 4 + 2 * thread_count(), ranks);
+  return table_bytes(settings, 1) +
+         Integrator::bytes_needed(basis, settings.grid, 1, 4 + 2 * thread_count(), ranks);
 }
 
 std::pair<double, Array> PolyLevel::split(const Density& density) const {

@@ -68,7 +68,8 @@ Matrix PolyCoulomb::gradient(const Densities& densities) const {
   const Density total = densities.total();
   if (coarse() == nullptr) {
     const Budget::Claim memory = context().budget().borrow(
-        PolyLevel::bytes_needed(context().basis(), finer_settings_, context().team().size()), "the gradient of J");
+        PolyLevel::bytes_needed(context().basis(), finer_settings_, context().team().size()),
+        "the gradient of J");
     return finer().gradient(total);
   }
   const ModelDensity model =

@@ -20,9 +20,10 @@ constexpr double helping_distance = 1.3;
 
 bool lacks_help(const Molecule& molecule, const Atom& atom) {
   return atom.element <= 2 && std::ranges::none_of(molecule, [&](const Atom& other) {
-    return other.element > 2 &&
-           distance(atom, other) < helping_distance * (covalent_radius(atom.element) + covalent_radius(other.element));
-  });
+           return other.element > 2 &&
+                  distance(atom, other) <
+                      helping_distance * (covalent_radius(atom.element) + covalent_radius(other.element));
+         });
 }
 
 /// No set corrects a gradient, so its ladders are those of an energy with a tenth of the tolerance. An atom
@@ -63,9 +64,8 @@ double pair_threshold(double tolerance, const Matrix& orbitals) {
 }
 
 FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals, double share) const {
-  return long_ladders(
-      context(), gradient_grades(context().basis().molecule(), tolerance_, share),
-      {.diffuse = is_diffuse(context(), orbitals)}, omega_);
+  return long_ladders(context(), gradient_grades(context().basis().molecule(), tolerance_, share),
+                      {.diffuse = is_diffuse(context(), orbitals)}, omega_);
 }
 
 Matrix ExchangeTerm::gradient(const Densities& densities, double share) const {

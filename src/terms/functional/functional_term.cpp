@@ -69,16 +69,17 @@ FunctionalTerm::FunctionalTerm(const Context& context, std::shared_ptr<const Int
   const int ranks = context.team().size();
   double bytes = Integrator::bytes_kept(basis, fine_settings_, 0, ranks);
   const bool measured = !grid_.given && integrand_->reach() != Integrand::nonlocal;
-  const double working = measured ? std::max(measuring_bytes(fine_settings_), least_measuring_bytes(grid_.level + 1) + bytes)
-  : Integrator::bytes_needed(basis, fine_settings_, channels_, columns(), ranks);
+  const double working =
+      measured ? std::max(measuring_bytes(fine_settings_), least_measuring_bytes(grid_.level + 1) + bytes)
+               : Integrator::bytes_needed(basis, fine_settings_, channels_, columns(), ranks);
   reserved_ = context.budget().reserve(working - bytes);
   GridSettings coarse = settings_of(integrand_->reach() == Integrand::nonlocal ? sparse_grid : steering_grid);
   const auto points = [&](const GridSettings& settings) {
     return static_cast<double>(settings.count_points(basis.molecule()));
   };
   if (tolerance > 0 && points(fine_settings_) > least_saving * points(coarse)) {
-    bytes += Integrator::bytes_kept(basis, coarse, track_copies * channels_ * integrand_->ingredients(),
-                                      ranks);
+    bytes +=
+        Integrator::bytes_kept(basis, coarse, track_copies * channels_ * integrand_->ingredients(), ranks);
     coarse_settings_ = std::move(coarse);
   }
   memory_ = context.budget().hold(bytes);
@@ -87,7 +88,8 @@ FunctionalTerm::FunctionalTerm(const Context& context, std::shared_ptr<const Int
 double FunctionalTerm::least_measuring_bytes(int level) const {
   const GridSettings whole = settings_of(level);
   double most = 0;
-  for (int a = 0; a < context().atom_count(); ++a) most = std::max(most, measuring_bytes(of_atoms(whole, a, a + 1)));
+  for (int a = 0; a < context().atom_count(); ++a)
+    most = std::max(most, measuring_bytes(of_atoms(whole, a, a + 1)));
   return most;
 }
 
@@ -245,8 +247,8 @@ Vector FunctionalTerm::energies_by_atom(const Densities& densities, int level) c
          integrand_->reach() != Integrand::nonlocal && last > first + 1 &&
          measuring_bytes(of_atoms(whole, first, last)) > context().budget().room();)
       last = (first + last) / 2;
-    const Budget::Claim memory = context().budget().borrow(std::max(least, measuring_bytes(of_atoms(whole, first, last))),
-                                                           "measuring the error of the grid");
+    const Budget::Claim memory = context().budget().borrow(
+        std::max(least, measuring_bytes(of_atoms(whole, first, last))), "measuring the error of the grid");
     add(Integrator(basis, of_atoms(whole, first, last), context().team()));
   }
   context().team().sum(energies);
