@@ -1,7 +1,7 @@
 # One ctest for each file in unit/ and for each folder of pytest. New files and folders join by themselves.
 
 # `./dev test quick` runs every other file of unit/.
-set(slow construction families iterative multiprecision psi4_data)
+set(slow construction families iterative local multiprecision psi4_data)
 file(GENERATE OUTPUT unit_suites.cmake CONTENT "
 set(program [[$<TARGET_FILE:orthofit_tests>]])
 set(slow ${slow})

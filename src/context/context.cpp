@@ -11,6 +11,18 @@ namespace {
 /// Of the largest entry, or of one. A host's own eigensolver may round differently on each rank.
 constexpr double density_rounding = 1e-7;
 
+// From this many atoms beyond helium, domains cost less than the whole fit.
+constexpr int least_for_local_anchors = 16;
+constexpr int least_for_local_steps = 25;
+
+Locality locality_of(const Molecule& molecule) {
+  const auto heavy =
+      std::ranges::count_if(molecule, [](const Atom& atom) { return atom.element > 2 && !atom.ghost; });
+  return heavy >= least_for_local_steps     ? Locality::steps
+         : heavy >= least_for_local_anchors ? Locality::anchors
+                                            : Locality::none;
+}
+
 void require_same_basis(const Team& team, const Basis& orbitals) {
   if (team.alone()) return;
   Fingerprint molecule;
@@ -52,6 +64,7 @@ struct Context::Shared {
   std::mutex mutex;
   std::vector<ModelAtom> atoms;
   Matrix overlap;
+  Matrix overlap_root;
   std::optional<double> least_overlap;
   std::optional<PointGroup> point_group;
 };
@@ -63,6 +76,7 @@ Context::Context(Basis basis, Resources resources, Team team, Convention convent
   team_.require_same(Fingerprint(convention), "the convention");
   resources = team_.least(resources);
   threads_ = resources.threads;
+  locality_ = locality_of(shared_->basis.molecule());
   budget_ = Budget(static_cast<double>(resources.memory), memory_is_hint);
   if (convention != Convention::libint2) shared_->map.emplace(shared_->basis, convention);
 }
@@ -81,6 +95,16 @@ const Matrix& Context::overlap() const {
   return shared_->overlap;
 }
 
+const Matrix& Context::overlap_root() const {
+  const Matrix& matrix = overlap();
+  const std::lock_guard lock(shared_->mutex);
+  if (shared_->overlap_root.size() == 0) {
+    const auto [values, vectors] = diagonalize(matrix);
+    shared_->overlap_root = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal() * vectors.transpose();
+  }
+  return shared_->overlap_root;
+}
+
 double Context::least_overlap() const {
   const Matrix& matrix = overlap();
   const std::lock_guard lock(shared_->mutex);
@@ -97,6 +121,12 @@ const PointGroup& Context::point_group() const {
 Context Context::with_fresh_budget() const {
   Context other = *this;
   other.budget_ = Budget(budget_.cap(), budget_.is_hint());
+  return other;
+}
+
+Context Context::with_locality(Locality locality) const {
+  Context other = *this;
+  other.locality_ = locality;
   return other;
 }
 

@@ -10,6 +10,10 @@
 
 namespace orthofit::inline context {
 
+/// Which fits of exchange keep to the domains of localised orbitals. That pays in a large molecule, and first
+/// where the ladders are long.
+enum class Locality { none, anchors, steps };
+
 /// A handle: its copies share their data.
 class Context {
  public:
@@ -20,11 +24,13 @@ class Context {
 
   [[nodiscard]] const Basis& basis() const;
   [[nodiscard]] int atom_count() const { return count_of(basis().molecule()); }
-  // These four are made when they are first asked for.
+  [[nodiscard]] Locality locality() const { return locality_; }
+  // These five are made when they are first asked for.
   [[nodiscard]] const std::vector<ModelAtom>& atoms() const;
   [[nodiscard]] const Matrix& overlap() const;
-
-  /// About the least eigenvalue of that. Its inverse magnifies the errors of a matrix.
+  /// The symmetric one.
+  [[nodiscard]] const Matrix& overlap_root() const;
+  /// About the least eigenvalue of the overlap. Its inverse magnifies the errors of a matrix.
   [[nodiscard]] double least_overlap() const;
   [[nodiscard]] const PointGroup& point_group() const;
   [[nodiscard]] const Team& team() const { return team_; }
@@ -33,6 +39,8 @@ class Context {
   [[nodiscard]] const Budget& budget() const { return budget_; }
   /// The same, with nothing drawn on its budget.
   [[nodiscard]] Context with_fresh_budget() const;
+  /// The same, whatever its size, so that one can be held against another.
+  [[nodiscard]] Context with_locality(Locality locality) const;
 
   /// A host's density in our order and scale of functions. It is that of the first rank; the others may
   /// differ from it by rounding, and by no more.
@@ -45,6 +53,7 @@ class Context {
   std::shared_ptr<Shared> shared_;
   Team team_;
   int threads_ = 0;
+  Locality locality_ = Locality::none;
   Budget budget_{0};
 };
 

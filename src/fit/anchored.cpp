@@ -30,7 +30,10 @@ void Anchored::set_share(double whole) {
 }
 
 Track& Anchored::track(int role) {
-  if (!tracks_.at(role)) tracks_.at(role) = terms_.each.at(role)->track();
+  if (!tracks_.at(role)) {
+    tracks_.at(role) = terms_.each.at(role)->track();
+    tracks_.at(role)->expect_weight(terms_.weight(role));
+  }
   return *tracks_.at(role);
 }
 

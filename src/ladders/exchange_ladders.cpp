@@ -9,6 +9,7 @@
 #include "ladders/scales.hpp"
 #include "orbitals/importance.hpp"
 #include "orbitals/placement.hpp"
+#include "orbitals/shell.hpp"
 
 namespace orthofit::inline ladders {
 namespace {
@@ -201,7 +202,7 @@ Basis exchange_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms,
     add_ladder(shells, a, atoms[a], scales, grade_of(basis, a, grades[a]), cover.diffuse || scales.remote(),
                empty_ranges(basis, a, atoms[a], scales, least));
   }
-  return {basis.molecule(), std::move(shells)};
+  return generated_basis(basis.molecule(), std::move(shells));
 }
 
 // The operator blurs each function by a Gaussian, so the rungs are even-tempered in the blurred exponent, and
@@ -224,7 +225,7 @@ Basis complete_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms, 
         shells.push_back({a, l, true, {std::max(2 * scales.core, 100 / std::min(blur, widest))}, {1}});
     }
   }
-  return {basis.molecule(), std::move(shells)};
+  return generated_basis(basis.molecule(), std::move(shells));
 }
 
 }  // namespace orthofit::inline ladders

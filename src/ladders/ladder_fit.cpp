@@ -102,11 +102,12 @@ Matrix LadderFit::potential(const Vector& coefficients) const {
 
 FittedDensities LadderFit::densities(MatrixOf<float> coefficients) const {
   const Basis& auxiliary = space_.rows.basis();
-  FittedDensities fit{auxiliary, std::move(coefficients), {}, {}};
+  FittedDensities fit{auxiliary, Vector(auxiliary.size()), std::vector<FittedDensities::Patch>(1), false};
+  fit.patches[0].coefficients = std::move(coefficients);
   for (int s = 0; s < count_of(auxiliary.shells()); ++s) {
     for (int f = auxiliary.offset(s); f < auxiliary.offset(s + 1); ++f) {
-      fit.rows.push_back(space_.rows.row(f));
-      fit.scales.push_back(space_.rows.scale(s));
+      fit.patches[0].rows.push_back(space_.rows.row(f));
+      fit.scales[f] = space_.rows.scale(s);
     }
   }
   return fit;

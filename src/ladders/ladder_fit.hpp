@@ -23,10 +23,18 @@ inline Index product_index(Index i, Index j, Index count) {
 
 /// Densities as sums of auxiliary functions.
 struct FittedDensities {
+  /// Those that are fitted on the same functions.
+  struct Patch {
+    std::vector<int> rows;         ///< Of each function; -1 for one that it lacks.
+    MatrixOf<float> coefficients;  ///< Rows x densities.
+    /// In a local fit, the two orbitals of each density. A product that no patch lists has a fit of zero.
+    std::vector<std::array<int, 2>> products = {};
+  };
+
   Basis auxiliary;
-  MatrixOf<float> coefficients;  ///< Rows x densities.
-  std::vector<int> rows;         ///< Of each function.
-  std::vector<double> scales;    ///< Each function is multiplied by this.
+  Vector scales;  ///< Each function is multiplied by this.
+  std::vector<Patch> patches;
+  bool local = true;  ///< If not, there is one patch, and products of orbitals stand in it by product_index.
 };
 
 /// What a fit of the products gives of K: nothing, K L, or all of it.
@@ -36,9 +44,11 @@ enum class Action { none, occupied, whole };
 /// Horn, Mardirossian and Head-Gordon, "Fast, accurate evaluation of exact exchange: the occ-RI-K
 /// algorithm").
 struct PairFit {
-  double trace;              ///< tr(DK).
-  Matrix action;             ///< As it was asked for.
-  FittedDensities products;  ///< By product_index.
+  double trace;   ///< tr(DK).
+  Matrix action;  ///< As it was asked for.
+  FittedDensities products;
+  /// Unless it is empty, what the trace has beyond the diagonal of L^T K L from that action.
+  Vector lack = {};
   Budget::Claim memory = {};
 };
 
@@ -77,10 +87,11 @@ class LadderFit {
   void prepare_exchange(double share, std::string_view work);
   [[nodiscard]] Matrix exchange(const Density& density) const;
 
+  class Metric;
+
  private:
   template <class T>
   class Tensor;
-  class Metric;
 
   Context context_;
   FitSpace space_;

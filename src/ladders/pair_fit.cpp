@@ -99,7 +99,7 @@ PairFit LadderFit::products(const Matrix& orbitals, std::string_view work, Actio
   const std::vector<AuxiliaryRows::Slab> slabs = rows.slabs(team);
   const Index height = rows_of(slabs);
   PairFit fit{0, {}, densities(large_matrix<float>(rows.size(), index(count, count)))};
-  MatrixOf<float>& coefficients = fit.products.coefficients;
+  MatrixOf<float>& coefficients = fit.products.patches[0].coefficients;
   Matrix integrals;
   Matrix half = large_matrix<double>(height, longest * n);
   auto actions = per_thread<Matrix>(Matrix::Zero(n, action == Action::whole ? n : count));

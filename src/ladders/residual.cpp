@@ -1,6 +1,7 @@
 #include "ladders/residual.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "grid/batching.hpp"
 #include "grid/frame.hpp"
@@ -24,6 +25,13 @@ constexpr double least_value = 1e-3;
 constexpr double value_shrink = 0.3;
 constexpr double least_product = 3e-5;
 constexpr double product_shrink = 0.15;
+
+/// A local fit leaves small products unfitted, so those count down to this share of that.
+constexpr double local_product_share = 0.01;
+/// A thread then takes these bytes for each grade and each orbital, of which up to the second figure reach a
+/// window.
+constexpr double local_bytes = 5e5;
+constexpr Index most_partners = 150;
 
 /// The tail of a set is its last l, and this share of the radial functions of the others.
 constexpr double tail_share = 0.15;
@@ -72,7 +80,14 @@ Matrix orbital_values(const PointValues& source, const Matrix& points, const Mat
   return values;
 }
 
-/// Takes the fit from densities x points. `localise` gives densities x functions, for a list of functions.
+/// The fit of some of the densities, on some of the functions that reach a probe.
+struct WindowFit {
+  std::vector<int> functions;
+  Floats coefficients;              ///< Densities x those functions.
+  std::vector<int> densities = {};  ///< Empty for all.
+};
+
+/// Takes the fit from densities x points. `localise` gives its parts, for a list of functions.
 template <class Localise>
 void subtract_fit(const PointValues& source, const Matrix& points, Floats& values, const Localise& localise) {
   Batches batches(source, points);
@@ -80,35 +95,65 @@ void subtract_fit(const PointValues& source, const Matrix& points, Floats& value
   std::vector<int> near;
   for (int b = 0; b < batches.size(); ++b) {
     for (const int f : batches.functions(b)) {
-      if (columns[f] >= 0) continue;
-      columns[f] = count_of(near);
-      near.push_back(f);
+      if (std::exchange(columns[f], 0) < 0) near.push_back(f);
     }
   }
-  const Floats coefficients = localise(near);
-  Floats gathered(coefficients.rows(), coefficients.cols());
-  Floats functions(max_batch_points, coefficients.cols());
+  std::ranges::fill(columns, -1);
+  const std::vector<WindowFit> parts = localise(near);
+  std::array<ScratchOf<float>, 4> scratch;
   for (int b = 0; b < batches.size(); ++b) {
-    const MatrixView own = batches.values(b);
-    for (int k = 0; const int f : batches.functions(b)) gathered.col(k++) = coefficients.col(columns[f]);
-    auto block = functions.topLeftCorner(own.rows(), own.cols());
-    block = rounded<float>(own);
-    values.middleCols(b * max_batch_points, own.rows()).noalias() -=
-        gathered.leftCols(own.cols()) * block.transpose();
+    const MatrixView exact = batches.values(b);
+    auto all = scratch[0].matrix(exact.rows(), exact.cols());
+    all = rounded<float>(exact);
+    auto target = values.middleCols(b * max_batch_points, all.rows());
+    for (int k = 0; const int f : batches.functions(b)) columns[f] = k++;
+    for (const auto& [functions, coefficients, densities] : parts) {
+      auto gathered = scratch[1].matrix(coefficients.rows(), all.cols());
+      auto own = scratch[2].matrix(all.rows(), all.cols());
+      Index count = 0;
+      for (int k = 0; k < count_of(functions); ++k) {
+        if (columns[functions[k]] < 0) continue;
+        gathered.col(count) = coefficients.col(k);
+        own.col(count++) = all.col(columns[functions[k]]);
+      }
+      if (densities.empty()) {
+        target.noalias() -= gathered.leftCols(count) * own.leftCols(count).transpose();
+      } else if (count > 0) {
+        auto fitted = scratch[3].matrix(gathered.rows(), all.rows());
+        fitted.noalias() = gathered.leftCols(count) * own.leftCols(count).transpose();
+        target(densities, Eigen::indexing::all) -= fitted;
+      }
+    }
+    for (const int f : batches.functions(b)) columns[f] = -1;
   }
 }
 
-/// The few combinations of the orbitals that matter in one window, and those of their products that do.
-struct LocalOrbitals {
-  LocalOrbitals(const Matrix& values, const Vector& weights, double least) {
-    const Matrix weighted = values * weights.cwiseSqrt().asDiagonal();
-    Matrix overlap = Matrix::Zero(values.rows(), values.rows());
-    overlap.selfadjointView<Eigen::Lower>().rankUpdate(weighted);
-    const EigenSystem system = diagonalize(overlap);
-    const Vector norms = system.values.reverse();
+/// The few combinations of the orbitals that matter in one window, and those of their products that do. The
+/// orbitals of a local fit are not combined: two tails may cancel where their fits, in two domains, do not.
+struct WindowOrbitals {
+  WindowOrbitals(const Matrix& values, const Vector& weights, double least, bool local) {
+    Vector norms;
+    if (local) {
+      norms = values.cwiseAbs2() * weights;
+      std::vector<int> order(norms.size());
+      std::iota(order.begin(), order.end(), 0);
+      std::ranges::stable_sort(order, {}, [&](int i) { return -norms[i]; });
+      places.resize(order.size());
+      for (int l = 0; l < count_of(order); ++l) places[order[l]] = l;
+      norms = Vector(norms(order));
+      rotation = Matrix::NullaryExpr(norms.size(), norms.size(),
+                                     [&](Index i, Index l) { return order[l] == i ? 1.0 : 0.0; });
+    } else {
+      const Matrix weighted = values * weights.cwiseSqrt().asDiagonal();
+      Matrix overlap = Matrix::Zero(values.rows(), values.rows());
+      overlap.selfadjointView<Eigen::Lower>().rankUpdate(weighted);
+      const EigenSystem system = diagonalize(overlap);
+      norms = system.values.reverse();
+      rotation = system.vectors.rowwise().reverse();
+    }
     for (Index l = 0; l < norms.size() && norms[0] * norms[l] > least; ++l)
       starts.push_back(starts.back() + (norms.head(l + 1).array() * norms[l] > least).count());
-    rotation = system.vectors.rowwise().reverse().leftCols(size());
+    rotation.conservativeResize(Eigen::NoChange, size());
   }
 
   [[nodiscard]] Index size() const { return count_of(starts) - 1; }
@@ -125,14 +170,18 @@ struct LocalOrbitals {
     return result;
   }
 
-  /// Products x those functions.
-  [[nodiscard]] Floats coefficients(const FittedDensities& fit, const std::vector<int>& functions) const;
+  // The fits of those products on these functions, from a whole fit and from a local one.
+  [[nodiscard]] WindowFit combined(const FittedDensities& fit, const std::vector<int>& functions) const;
+  [[nodiscard]] std::vector<WindowFit> picked(const FittedDensities& fit,
+                                              const std::vector<int>& functions) const;
 
   std::vector<Index> starts{0};
-  Matrix rotation;  ///< Orbitals x combinations.
+  Matrix rotation;          ///< Orbitals x combinations.
+  std::vector<int> places;  ///< For a local fit, the combination that each orbital is.
 };
 
-Floats LocalOrbitals::coefficients(const FittedDensities& fit, const std::vector<int>& functions) const {
+WindowFit WindowOrbitals::combined(const FittedDensities& fit, const std::vector<int>& functions) const {
+  const FittedDensities::Patch& patch = fit.patches[0];
   constexpr Index chunk = 32;
   const Index count = rotation.rows();
   const Floats turn = rounded<float>(rotation);
@@ -143,14 +192,14 @@ Floats LocalOrbitals::coefficients(const FittedDensities& fit, const std::vector
   // In the order of the rows, so that a chunk reads few lines of the cache.
   std::vector<int> order(functions.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](int k) { return fit.rows[functions[k]]; });
+  std::ranges::sort(order, {}, [&](int k) { return patch.rows[functions[k]]; });
   for (Index first = 0; first < result.cols(); first += chunk) {
     const auto place = [&](Index k) { return order[std::min(first + k, result.cols() - 1)]; };
     std::array<int, chunk> rows{};
-    for (Index k = 0; k < chunk; ++k) rows.at(k) = fit.rows[functions[place(k)]];
+    for (Index k = 0; k < chunk; ++k) rows.at(k) = patch.rows[functions[place(k)]];
     for (Index i = 0; i < count; ++i) {
       for (Index j = i; j < count; ++j) {
-        square.col(i).segment<chunk>(j * chunk) = fit.coefficients(rows, product_index(i, j, count));
+        square.col(i).segment<chunk>(j * chunk) = patch.coefficients(rows, product_index(i, j, count));
         square.col(j).segment<chunk>(i * chunk) = square.col(i).segment<chunk>(j * chunk);
       }
     }
@@ -161,11 +210,37 @@ Floats LocalOrbitals::coefficients(const FittedDensities& fit, const std::vector
     for (Index k = 0; k < chunk; ++k)
       result.col(place(k)) = static_cast<float>(fit.scales[functions[place(k)]]) * whole.row(k);
   }
-  return result;
+  return {functions, std::move(result)};
+}
+
+std::vector<WindowFit> WindowOrbitals::picked(const FittedDensities& fit,
+                                              const std::vector<int>& functions) const {
+  std::vector<WindowFit> parts;
+  for (const FittedDensities::Patch& patch : fit.patches) {
+    WindowFit part;
+    std::vector<int> rows;
+    std::vector<int> columns;
+    for (const int f : functions) {
+      if (patch.rows[f] < 0) continue;
+      part.functions.push_back(f);
+      rows.push_back(patch.rows[f]);
+    }
+    for (int k = 0; k < count_of(patch.products); ++k) {
+      const auto [low, high] = std::minmax(places[patch.products[k][0]], places[patch.products[k][1]]);
+      if (high >= size() || low >= partners(high)) continue;
+      part.densities.push_back(static_cast<int>(starts[high]) + low);
+      columns.push_back(k);
+    }
+    if (rows.empty() || columns.empty()) continue;
+    part.coefficients = patch.coefficients(rows, columns).transpose() *
+                        Eigen::VectorXf(fit.scales(part.functions).cast<float>()).asDiagonal();
+    parts.push_back(std::move(part));
+  }
+  return parts;
 }
 
 /// Adds sum_j sum_a c(ij, a) c(kj, a) to entry (i, k).
-void add_squares(const LocalOrbitals& local, const Floats& coefficients, Matrix& sum) {
+void add_squares(const WindowOrbitals& local, const Floats& coefficients, Matrix& sum) {
   const Floats transposed = coefficients.transpose();
   Floats partners(transposed.rows(), local.size());
   for (Index j = 0; j < local.size(); ++j) {
@@ -185,7 +260,8 @@ ResidualMeter::ResidualMeter(const Context& context, std::vector<int> grades)
       atoms_(context.atoms()),
       grades_(std::move(grades)),
       reaches_(density_radii(basis_, atoms_, lost_electrons)),
-      team_(context.team()) {}
+      team_(context.team()),
+      budget_(context.budget()) {}
 
 // The body returns the energy of each l.
 template <class Body>
@@ -212,6 +288,13 @@ Matrix ResidualMeter::for_each_probe(const Body& body) const {
 }
 
 Residual ResidualMeter::products(const Matrix& orbitals, const FittedDensities& fit) const {
+  // A whole fit has just returned more memory than its few products take here.
+  const double each = !fit.local ? 0
+                                 : local_bytes * (1 + std::ranges::max(grades_)) *
+                                       static_cast<double>(std::min(orbitals.cols(), most_partners));
+  const ThreadScope scope(
+      fit.local ? static_cast<int>(std::clamp<double>(budget_.room() / each, 1, thread_count())) : 0);
+  const Budget::Claim memory = budget_.borrow(each * thread_count(), "measuring the error of exchange");
   const double threshold = least_value * std::pow(value_shrink, std::ranges::max(grades_));
   const PointValues functions(basis_, 0.3 * threshold);
   const PointValues auxiliary(fit.auxiliary, threshold);
@@ -221,12 +304,14 @@ Residual ResidualMeter::products(const Matrix& orbitals, const FittedDensities& 
   Matrix channels = for_each_probe([&](const Probe& probe, int atom, int thread) {
     Vector energies = Vector::Zero(probe.degree() + 1);
     const Matrix values = orbital_values(functions, probe.points(), transposed);
-    const LocalOrbitals local(values, probe.weights(),
-                              least_product * std::pow(product_shrink, grades_[atom]));
+    const double least = least_product * std::pow(product_shrink, grades_[atom]);
+    const WindowOrbitals local(values, probe.weights(), fit.local ? local_product_share * least : least,
+                               fit.local);
     if (local.size() == 0) return energies;
     Floats residuals = local.products(values);
-    subtract_fit(auxiliary, probe.points(), residuals,
-                 [&](const auto& near) { return local.coefficients(fit, near); });
+    subtract_fit(auxiliary, probe.points(), residuals, [&](const auto& near) {
+      return fit.local ? local.picked(fit, near) : std::vector{local.combined(fit, near)};
+    });
     Eigen::VectorXf counts = Eigen::VectorXf::Constant(residuals.rows(), 2);
     for (Index l = 0; l < local.size() && local.partners(l) > l; ++l) counts[local.starts[l] + l] = 1;
     Matrix correction = Matrix::Zero(local.size(), local.size());
@@ -257,9 +342,10 @@ Matrix ResidualMeter::density(const LowRank& density, const FittedDensities& fit
     const Matrix values = orbital_values(functions, probe.points(), transposed);
     Floats residual = rounded<float>(Matrix(density.signs.transpose() * values.cwiseAbs2()));
     subtract_fit(auxiliary, probe.points(), residual, [&](const std::vector<int>& near) {
-      return Floats(Floats::NullaryExpr(1, count_of(near), [&](Index k) {
-        return static_cast<float>(fit.scales[near[k]]) * fit.coefficients(fit.rows[near[k]], 0);
-      }));
+      const auto coefficient = [&, &patch = fit.patches[0]](Index k) {
+        return static_cast<float>(fit.scales[near[k]]) * patch.coefficients(patch.rows[near[k]], 0);
+      };
+      return std::vector{WindowFit{near, Floats::NullaryExpr(1, count_of(near), coefficient)}};
     });
     Vector energies(probe.degree() + 1);
     for (int l = 0; const Floats& coefficients : probe.project(residual))

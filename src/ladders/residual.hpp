@@ -19,7 +19,7 @@ class ResidualMeter {
   /// Keeps a reference to the context. The ranks share out the atoms.
   ResidualMeter(const Context& context, std::vector<int> grades);
 
-  /// `fit` holds the products of the orbitals, by product_index.
+  /// `fit` holds the products of the orbitals.
   [[nodiscard]] Residual products(const Matrix& orbitals, const FittedDensities& fit) const;
 
   /// (d|d) by atom and l, for the one density sum_i signs_i orbital_i^2.
@@ -34,6 +34,7 @@ class ResidualMeter {
   std::vector<int> grades_;
   std::vector<double> reaches_;
   const Team& team_;
+  const Budget& budget_;
 };
 
 }  // namespace orthofit::inline ladders

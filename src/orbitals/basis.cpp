@@ -83,6 +83,14 @@ void check_slater(const Basis& basis) {
 namespace orthofit {
 
 Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials)
+    : Basis(std::move(molecule), std::move(shells), std::move(pseudopotentials), limits::functions) {}
+
+Basis generated_basis(Molecule molecule, std::vector<Shell> shells) {
+  return {std::move(molecule), std::move(shells), {}, std::numeric_limits<int>::max()};
+}
+
+Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials,
+             int most_functions)
     : molecule_(std::move(molecule)),
       shells_(std::move(shells)),
       pseudopotentials_(std::move(pseudopotentials)),
@@ -93,8 +101,8 @@ Basis::Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopot
     check_shell(shells_[s], s, count_of(molecule_));
     normalize(shells_[s]);
     offsets_.push_back(offsets_.back() + shells_[s].size());
-    if (size() > limits::functions)
-      throw InputError(fmt::format("the basis has more functions than the limit of {}", limits::functions));
+    if (size() > most_functions)
+      throw InputError(fmt::format("the basis has more functions than the limit of {}", most_functions));
   }
   if (pseudopotentials_.empty()) pseudopotentials_.resize(molecule_.size());
   if (pseudopotentials_.size() != molecule_.size())

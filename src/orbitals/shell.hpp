@@ -49,3 +49,10 @@ Matrix angular_expansion(int l, bool spherical, const Eigen::Matrix3d& frame);
 Matrix from_cartesian(int l, bool spherical);
 
 }  // namespace orthofit::inline orbitals
+
+namespace orthofit {
+
+/// A basis with no limit on its size.
+Basis generated_basis(Molecule molecule, std::vector<Shell> shells);
+
+}  // namespace orthofit

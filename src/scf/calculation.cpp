@@ -233,7 +233,7 @@ CalculationResult run_calculation(const Basis& basis, const CalculationOptions& 
   const Context context(basis, options.fit.resources, options.team);
   const ThreadScope scope(context.threads());
   check_orbital_l(basis);
-  return Run(context, options, observer).run();
+  return Run(context.with_locality(options.locality.value_or(context.locality())), options, observer).run();
 }
 
 }  // namespace orthofit::inline scf

@@ -41,7 +41,8 @@ struct CalculationOptions {
   Stability stability = Stability::off;
   Point field = Point::Zero();
   bool polarizability = false;
-  Team team = {};  ///< Several ranks need three atoms or more, and no standard RI.
+  std::optional<Locality> locality = {};  ///< For checks, in place of what the size calls for.
+  Team team = {};                         ///< Several ranks need three atoms or more, and no standard RI.
 };
 
 /// The electrons and the reference that the options ask for. Refuses options that contradict each other.

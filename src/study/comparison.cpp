@@ -61,8 +61,9 @@ struct StandardFits {
 
   /// By function.
   [[nodiscard]] Vector expansion() const {
-    return Vector::NullaryExpr(density.auxiliary.size(),
-                               [&](Index f) { return density.scales[f] * coefficients[density.rows[f]]; });
+    return Vector::NullaryExpr(density.auxiliary.size(), [&](Index f) {
+      return density.scales[f] * coefficients[density.patches[0].rows[f]];
+    });
   }
 };
 
@@ -173,7 +174,9 @@ class ComparisonRun {
     std::vector<int> rows(auxiliary.size());
     std::iota(rows.begin(), rows.end(), 0);
     const auto fitted = [&](MatrixOf<float> coefficients) {
-      return FittedDensities{auxiliary, std::move(coefficients), rows, std::vector(rows.size(), 1.0)};
+      FittedDensities fit{auxiliary, Vector::Ones(auxiliary.size()), {}, false};
+      fit.patches.push_back({rows, std::move(coefficients)});
+      return fit;
     };
     const Vector coefficients = builder->coefficients(total_);
     StandardFits fits{coefficients, fitted(rounded<float>(coefficients))};

@@ -42,6 +42,9 @@ class Track {
  public:
   virtual ~Track() = default;
 
+  /// The weight that its term will have, and its error with it. One unless this is called before the first
+  /// step.
+  virtual void expect_weight(double /*weight*/) {}
   /// Follows on the coarse level. It may leave off if it is then near() and not accurate().
   virtual void step(const Densities& /*densities*/, bool /*must_settle*/) {}
   /// In its energy.

@@ -39,7 +39,6 @@ UNFORESEEN = {
     "newton": lambda: crowded().newton(),
     "restricted newton": lambda: crowded().to_rhf().newton(),
     "little memory": lambda: crowded().set(max_memory=1),
-    "relativistic core": lambda: scf.RHF(gto.M(atom="Kr", basis="dyall-v2z", verbose=0)).x2c(),
 }
 
 
@@ -51,6 +50,15 @@ def test_the_plugin_refines_and_continues(case):
     assert (mf.converged, exact.converged) == (True, True)
     assert mf.stdout.getvalue().count("the fit is refined") == 1
     assert "not met" not in mf.stdout.getvalue()
+
+
+def test_a_relativistic_core_is_planned_for():
+    """The tight shells that it occupies are among the probes, for the sake of the empty orbitals."""
+    plain = scf.RHF(gto.M(atom="Kr", basis="dyall-v2z", verbose=0)).x2c().set(conv_tol=1e-10)
+    mf = orthofit.pyscf.fit(plain).run()
+    exact = plain.run(mf.make_rdm1())
+    assert (mf.converged, exact.converged) == (True, True)
+    assert abs(mf.e_tot - exact.e_tot) <= mf.orthofit.error <= 1e-6
 
 
 def overfilled(verbose):

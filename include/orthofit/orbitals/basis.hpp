@@ -63,6 +63,11 @@ class ORTHOFIT_API Basis {
   [[nodiscard]] int nuclear_charge(int atom) const;
 
  private:
+  /// The library's own auxiliary bases may be larger than one that it is given.
+  friend Basis generated_basis(Molecule molecule, std::vector<Shell> shells);
+  Basis(Molecule molecule, std::vector<Shell> shells, std::vector<Pseudopotential> pseudopotentials,
+        int most_functions);
+
   Molecule molecule_;
   std::vector<Shell> shells_;
   std::vector<Pseudopotential> pseudopotentials_;

@@ -121,16 +121,16 @@ auto PairStripe<T>::products(int pair, double threshold) -> std::vector<Product>
   for (const Primitive& a : one.primitives) {
     for (const Primitive& b : other.primitives) {
       if (&one == &other && &b > &a) break;
-      const auto charge = screen.charge({a.l, a.exponent, a.norm * a.importance},
-                                        {b.l, b.exponent, b.norm * b.importance}, apart);
-      if (!charge) continue;
+      const auto measure = screen.measure({a.l, a.exponent, a.norm * a.importance},
+                                          {b.l, b.exponent, b.norm * b.importance}, apart);
+      if (!measure) continue;
       const double p = a.exponent + b.exponent;
       const double share = b.exponent / p;
       const Point place = one.position + share * (other.position - one.position);
       const bool swapped = a.l < b.l;
       list.push_back({{place[0], place[1], place[2], exponent_length * std::log(p)},
                       p,
-                      a.norm * b.norm * *charge,
+                      a.norm * b.norm * measure->charge,
                       swapped ? &other.position : &one.position,
                       swapped ? &one.position : &other.position,
                       std::max(a.l, b.l),

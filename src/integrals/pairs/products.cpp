@@ -85,17 +85,21 @@ BlockPair::BlockPair(const ShellBlock& first, const ShellBlock& second, double t
     : one(first), other(second), charges{one.l + other.l} {
   const double apart = (one.centre - other.centre).norm();
   const PairScreen screen(threshold);
+  std::vector<std::tuple<double, int, int>> found;
   for (int i = 0; i < count_of(one.exponents); ++i) {
     for (int j = 0; j < count_of(other.exponents); ++j) {
-      if (!screen.charge({one.l, one.exponents[i], one.sizes[i]},
-                         {other.l, other.exponents[j], other.sizes[j]}, apart))
-        continue;
-      const double p = one.exponents[i] + other.exponents[j];
-      const double share = other.exponents[j] / p;
-      const Point place = one.centre + share * (other.centre - one.centre);
-      primitives.emplace_back(i, j);
-      charges.gaussians.push_back({1 / p, {place[0], place[1], place[2]}});
+      if (const auto measure = screen.measure({one.l, one.exponents[i], one.sizes[i]},
+                                              {other.l, other.exponents[j], other.sizes[j]}, apart))
+        found.emplace_back(measure->size, i, j);
     }
+  }
+  std::ranges::sort(found, std::greater());
+  for (const auto& [size, i, j] : found) {
+    const double p = one.exponents[i] + other.exponents[j];
+    const Point place = one.centre + other.exponents[j] / p * (other.centre - one.centre);
+    primitives.emplace_back(i, j);
+    sizes.push_back(size);
+    charges.gaussians.push_back({1 / p, {place[0], place[1], place[2]}});
   }
   if (!primitives.empty()) charges.coefficients = expand(-1);
 }

@@ -49,6 +49,7 @@ struct BlockPair {
   const ShellBlock& one;
   const ShellBlock& other;
   std::vector<std::pair<int, int>> primitives;  ///< Of each Gaussian.
+  std::vector<double> sizes;                    ///< Of each Gaussian, as the screen measures them. They fall.
   Charges charges;
 };
 

@@ -31,8 +31,13 @@ class PairScreen {
     return a * b * apart * apart <= last_decay_ * (a + b);
   }
 
-  /// The product_charge of a product that matters.
-  [[nodiscard]] std::optional<double> charge(const Factor& a, const Factor& b, double apart) const {
+  struct Measure {
+    double charge;  ///< The product_charge.
+    double size;    ///< What is held against the threshold.
+  };
+
+  /// Of a product that matters.
+  [[nodiscard]] std::optional<Measure> measure(const Factor& a, const Factor& b, double apart) const {
     if (!reaches(a.exponent, b.exponent, apart)) return {};
     const double share = b.exponent / (a.exponent + b.exponent);
     const double width = 1 / std::sqrt(a.exponent + b.exponent);
@@ -40,7 +45,7 @@ class PairScreen {
     double size = a.coefficient * b.coefficient * charge * std::max(1.0, 1 / std::sqrt(width));
     for (int k = 0; k < a.l; ++k) size *= share * apart + width;
     for (int k = 0; k < b.l; ++k) size *= (1 - share) * apart + width;
-    return size < threshold_ ? std::nullopt : std::optional(charge);
+    return size < threshold_ ? std::nullopt : std::optional(Measure{charge, size});
   }
 
  private:

@@ -122,12 +122,13 @@ Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> AuxiliaryRows::hermite(
 }
 
 void AuxiliaryRows::integrals(const Slab& slab, const Charges& charges, Eigen::Ref<Matrix> out,
-                              Workspace& workspace) {
+                              Workspace& workspace, int most) {
   // A few Gaussians at a time stay in the cache.
   const int terms = monomial_count(charges.degree);
   const int step = std::max(40 / terms, 1);
-  for (int first = 0; first < count_of(charges.gaussians); first += step) {
-    const int count = std::min(step, count_of(charges.gaussians) - first);
+  const int last = std::min(most, count_of(charges.gaussians));
+  for (int first = 0; first < last; first += step) {
+    const int count = std::min(step, last - first);
     multiply(hermite(slab, std::span(charges.gaussians).subspan(first, count), charges.degree, workspace),
              charges.coefficients.middleRows(first * terms, count * terms), out,
              first == 0 ? Store::replace : Store::add);

@@ -36,9 +36,7 @@ class AuxiliaryRows {
   /// The functions of ladders, in their own scale. They go round the atoms in turn. There is no basis() then.
   explicit AuxiliaryRows(const Ladders& ladders, int atoms = std::numeric_limits<int>::max());
 
-  [[nodiscard]] const Basis& basis() const {
-    return basis_.value();
-  }  // NOLINT(bugprone-unchecked-optional-access)
+  [[nodiscard]] const Basis& basis() const { return basis_.value(); }
   [[nodiscard]] const std::vector<Source>& shells() const { return shells_; }
   /// With the padding.
   [[nodiscard]] Index size() const { return count_of(functions_); }
@@ -58,9 +56,9 @@ class AuxiliaryRows {
   static Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> hermite(const Slab& slab,
                                                                    std::span<const UnitGaussian> gaussians,
                                                                    int degree, Workspace& workspace);
-  /// Rows x the functions of the charges.
+  /// Rows x the functions of the charges, from no more than the first `most` of their Gaussians.
   static void integrals(const Slab& slab, const Charges& charges, Eigen::Ref<Matrix> out,
-                        Workspace& workspace);
+                        Workspace& workspace, int most = std::numeric_limits<int>::max());
 
   /// Values by function as values by row, and back.
   [[nodiscard]] Vector to_rows(const Vector& values) const;

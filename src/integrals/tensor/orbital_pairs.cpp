@@ -1,5 +1,7 @@
 #include "integrals/tensor/orbital_pairs.hpp"
 
+#include <map>
+
 #include "support/parallel.hpp"
 
 namespace orthofit::inline tensor {
@@ -14,6 +16,7 @@ OrbitalPairs::OrbitalPairs(const Basis& basis, double threshold)
       if (!pair.primitives.empty()) rows[first].push_back(std::move(pair));
     }
   });
+  std::map<std::pair<int, int>, std::vector<int>> groups;
   for (std::vector<Pair>& row : rows) {
     for (Pair& pair : row) {
       const ShellBlock& one = pair.one;
@@ -26,11 +29,13 @@ OrbitalPairs::OrbitalPairs(const Basis& basis, double threshold)
         }
       }
       bytes_ += static_cast<double>(2 * sizeof(Pair) + 8 * pair.charges.coefficients.size() +
-                                    80 * pair.primitives.size() +
+                                    96 * pair.primitives.size() +
                                     4 * sizeof(Link) * pair.charges.coefficients.cols());
+      groups[{one.atom, other.atom}].push_back(count_of(pairs_));
       pairs_.push_back(std::move(pair));
     }
   }
+  for (auto& [atoms, members] : groups) by_atoms_.push_back(std::move(members));
 }
 
 }  // namespace orthofit::inline tensor

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "ladders/generators.hpp"
+#include "ladders/localization.hpp"
 #include "ladders/scales.hpp"
 
 namespace orthofit::inline exchange {
@@ -13,12 +14,19 @@ namespace {
 constexpr double window_weight = 0.04;
 constexpr double tail_weight = 0.7;
 
+/// An atom has its whole ladder in the domain of an orbital with this population there. On sucrose, the
+/// domains then lose about half as much as the ladders do.
+constexpr double anchor_population = 0.015;
+
+/// With it, a hybrid of up to a quarter of K starts a grade lower than Hartree-Fock at the same tolerance.
+constexpr double grade_leeway = 1.3;
+
 /// The sets misjudge the residual of a remote electron by more than that, so its ladders must leave less.
 int first_grade(const Context& context, double tolerance) {
   bool remote = false;
   for (int a = 0; a < context.atom_count(); ++a)
     remote = remote || scales_of(context.basis(), a, context.atoms()[a]).remote();
-  return std::min(grade_for(tolerance) + (remote ? 1 : 0), top_grade);
+  return std::min(grade_for(grade_leeway * tolerance) + (remote ? 1 : 0), top_grade);
 }
 
 }  // namespace
@@ -34,16 +42,27 @@ std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, doub
   const Index n = orbitals.rows();
   if (orbitals.cols() == 0) return ExchangeAnchor{0, Matrix::Zero(n, action == Action::whole ? n : 0), {}, 0};
   const Cover cover{.diffuse = is_diffuse(context_, orbitals), .empty = action != Action::none};
+  const bool local = context_.locality() != Locality::none;
+  const Matrix rotation = local ? localizing_rotation(context_, orbitals) : Matrix();
+  const Matrix own = local ? Matrix(orbitals * rotation) : orbitals;
   for (bool longer = true; longer;) {
-    const PairFit fit =
-        LadderFit(context_, long_ladders(context_, grades_, cover), pair_threshold(tolerance_, orbitals))
-            .products(orbitals, "fitted exchange", action);
-    const Residual residual = ResidualMeter(context_, grades_).products(orbitals, fit.products);
+    constexpr std::string_view work = "fitted exchange";
+    PairFit fit =
+        local ? long_local_fit(context_, grades_, cover, anchor_population, tolerance_, own)
+                    .products(own, work, action)
+              : LadderFit(context_, long_ladders(context_, grades_, cover), pair_threshold(tolerance_, own))
+                    .products(own, work, action);
+    Residual residual = ResidualMeter(context_, grades_).products(own, fit.products);
     const Vector errors =
         (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
     if (errors.sum() <= limit) {
-      return ExchangeAnchor{(fit.trace + residual.correction.trace()) / 2, fit.action, residual.correction,
-                            errors.sum()};
+      const double energy = (fit.trace + residual.correction.trace()) / 2;
+      if (local) {
+        residual.correction.diagonal() += fit.lack;
+        residual.correction = rotation * residual.correction * rotation.transpose();
+        if (action == Action::occupied) fit.action *= rotation.transpose();
+      }
+      return ExchangeAnchor{energy, std::move(fit.action), std::move(residual.correction), errors.sum()};
     }
     longer = false;
     for (int a = 0; a < errors.size(); ++a) {

@@ -1,16 +1,36 @@
-// The coarse level of K: short ladders, in single precision where the orbital basis allows it.
+// The coarse level of K: short ladders, in single precision where the orbital basis allows it,
+// or in small domains in a large molecule.
 #pragma once
 
-#include "ladders/ladder_fit.hpp"
+#include "ladders/local_fit.hpp"
 
 namespace orthofit::inline exchange {
 
 class CoarseExchange {
  public:
-  /// Throws a MemoryError if there is no room even to recompute the tensor.
-  explicit CoarseExchange(const Context& context);
+  /// Throws a MemoryError if there is no room even to recompute the tensor. An omega needs domains.
+  explicit CoarseExchange(const Context& context, double omega = 0);
 
-  [[nodiscard]] Matrix exchange(const Density& density) const { return fit_->exchange(density); }
+  /// Follows one density through an SCF. It keeps a reference to the level.
+  class Follower {
+   public:
+    struct Step {
+      Matrix density;
+      Matrix exchange;
+      double dropped;  ///< The squared norm of what the step leaves to the next.
+    };
+
+    virtual ~Follower() = default;
+    /// K of the whole density.
+    [[nodiscard]] virtual Matrix start(const Density& density) = 0;
+    /// The next step will set out from this density.
+    virtual void rest_at(const Density& /*density*/) {}
+    /// The changes from the density that the last ones have reached.
+    [[nodiscard]] virtual Step step(const Matrix& reached, const Density& density) = 0;
+  };
+  [[nodiscard]] std::unique_ptr<Follower> follower() const;
+  /// How much more it errs on a step than the whole fit of 1/r.
+  [[nodiscard]] double doubt() const { return fit_ ? 1 : 2; }
 
   /// A symmetric density as its natural orbitals, each times the root of its occupation.
   struct Parts {
@@ -26,6 +46,9 @@ class CoarseExchange {
   [[nodiscard]] double squared_norm(const Matrix& density) const { return orthogonal(density).squaredNorm(); }
 
  private:
+  class WholeFollower;
+  class LocalFollower;
+
   [[nodiscard]] Matrix orthogonal(const Matrix& density) const {
     return root_.transpose() * (density * root_);
   }
@@ -33,10 +56,12 @@ class CoarseExchange {
   /// In the orthonormal basis.
   [[nodiscard]] EigenSystem occupations(const Density& density) const;
 
-  Team team_;
-  Matrix root_;  ///< R R^T = S.
+  Context context_;
+  const Matrix& root_;  ///< Of the overlap.
+  double omega_;
   Budget::Claim memory_;
-  std::optional<LadderFit> fit_;
+  std::optional<LadderFit> fit_;               ///< Without domains.
+  std::shared_ptr<const OrbitalPairs> pairs_;  ///< With them.
 };
 
 }  // namespace orthofit::inline exchange

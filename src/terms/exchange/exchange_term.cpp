@@ -1,5 +1,6 @@
 #include "terms/exchange/exchange_term.hpp"
 
+#include "ladders/localization.hpp"
 #include "orbitals/contacts.hpp"
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
@@ -14,6 +15,12 @@ constexpr double pair_damping = 1e-10;
 constexpr double negligible_pair = 0.03;
 /// A method with no more of K than this takes ladders that are a grade shorter for its gradient.
 constexpr double small_share = 0.3;
+
+// These two were chosen on sucrose.
+/// For a gradient, an atom has its whole ladder in the domain of an orbital with this population there.
+constexpr double gradient_population = 0.05;
+/// The elements of K may lose terms that are this much larger than those that its energy may.
+constexpr double matrix_slack = 30;
 
 /// The ladders of H and He are short. They rely on those of a heavier atom within this many bond lengths.
 constexpr double helping_distance = 1.3;
@@ -57,6 +64,15 @@ FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Co
   return {{exchange_ladders(context.basis(), context.atoms(), grades, cover), omega}, pair_damping};
 }
 
+LocalFit long_local_fit(const Context& context, const std::vector<int>& grades, Cover cover, double full,
+                        double tolerance, const Matrix& orbitals) {
+  const double threshold = pair_threshold(tolerance, orbitals);
+  return {context,
+          std::make_shared<const OrbitalPairs>(context.basis(), threshold),
+          {grades, full, pair_damping, matrix_slack * threshold, threshold, cover},
+          orbitals};
+}
+
 // Nearly dependent functions have large coefficients, which magnify what is left out.
 double pair_threshold(double tolerance, const Matrix& orbitals) {
   return negligible_pair * std::min(tolerance, 1e-5) /
@@ -68,6 +84,18 @@ FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals, double share) cons
                       {.diffuse = is_diffuse(context(), orbitals)}, omega_);
 }
 
+Matrix ExchangeTerm::gradient_of(const Matrix& orbitals, double share) const {
+  const double tolerance = tolerance_ / std::clamp(std::abs(share), small_share, 1.0);
+  // A long-range fit has too few functions to gain from domains.
+  if (context().locality() == Locality::none || omega_ != 0)
+    return LadderFit(context(), gradient_space(orbitals, share), pair_threshold(tolerance, orbitals))
+        .gradient(orbitals);
+  const Matrix local = orbitals * localizing_rotation(context(), orbitals);
+  return long_local_fit(context(), gradient_grades(context().basis().molecule(), tolerance_, share),
+                        {.diffuse = is_diffuse(context(), orbitals)}, gradient_population, tolerance, local)
+      .gradient(local);
+}
+
 Matrix ExchangeTerm::gradient(const Densities& densities, double share) const {
   check_gaussian(context().basis(), "the gradient of exchange");
   context().team().require_same(Fingerprint(omega_), "omega");
@@ -75,9 +103,7 @@ Matrix ExchangeTerm::gradient(const Densities& densities, double share) const {
   for (const Density& density : densities.each) {
     Matrix orbitals = density.orbitals() != nullptr ? *density.orbitals() : root_of(density.matrix());
     context().team().agree(orbitals);
-    sum += LadderFit(context(), gradient_space(orbitals, share),
-                     pair_threshold(tolerance_ / std::clamp(std::abs(share), small_share, 1.0), orbitals))
-               .gradient(orbitals);
+    if (orbitals.cols() > 0) sum += gradient_of(orbitals, share);
   }
   return densities.weight() * sum;
 }

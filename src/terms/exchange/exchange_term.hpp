@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ladders/generators.hpp"
-#include "ladders/ladder_fit.hpp"
+#include "ladders/local_fit.hpp"
 #include "terms/term.hpp"
 
 namespace orthofit::inline exchange {
@@ -16,6 +16,10 @@ inline constexpr double finest_fitted_exchange = 3e-8;
 /// The ladders of these grades, for a fit in double precision.
 FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover = {},
                       double omega = 0);
+
+/// The same in domains, for these localised orbitals. `full` is that of grades_of().
+LocalFit long_local_fit(const Context& context, const std::vector<int>& grades, Cover cover, double full,
+                        double tolerance, const Matrix& orbitals);
 
 /// The threshold of the products of primitives for an energy of these orbitals.
 double pair_threshold(double tolerance, const Matrix& orbitals);
@@ -35,6 +39,7 @@ class ExchangeTerm : public Term {
   [[nodiscard]] Matrix gradient(const Densities& densities, double share) const;
 
  protected:
+  [[nodiscard]] Matrix gradient_of(const Matrix& orbitals, double share) const;
   [[nodiscard]] virtual FitSpace gradient_space(const Matrix& orbitals, double share) const;
 
  private:

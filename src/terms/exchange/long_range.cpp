@@ -6,6 +6,7 @@
 #include "integrals/tensor/kernels.hpp"
 #include "ladders/generators.hpp"
 #include "ladders/scales.hpp"
+#include "terms/exchange/track.hpp"
 
 namespace orthofit::inline exchange {
 namespace {
@@ -203,7 +204,8 @@ double LongRangeExchange::error(const Densities& densities) const try {
 
 std::unique_ptr<Track> LongRangeExchange::track() const {
   static_cast<void>(fit());
-  return Term::track();
+  if (context().locality() < Locality::steps) return Term::track();
+  return make_exchange_track(*this, std::make_shared<CoarseExchange>(context(), omega()));
 }
 
 }  // namespace orthofit::inline exchange

@@ -1,5 +1,5 @@
 // K under the operator erf(omega r)/r. That operator is so smooth that a short ladder fits it, in its own
-// metric, well within the tolerance. So it needs neither anchors nor a correction.
+// metric, well within the tolerance. So it needs no correction, and anchors only in a large molecule.
 //
 // Level 0 has the short ladders that suit the ground state of a molecule. The higher levels have complete
 // ones, and each measures the one below.

@@ -1,0 +1,275 @@
+#include "ladders/local_fit.hpp"
+
+#include <mutex>
+
+#include "integrals/tensor/kernels.hpp"
+#include "ladders/localization.hpp"
+#include "orbitals/shell.hpp"
+#include "support/parallel.hpp"
+
+namespace orthofit::inline ladders {
+namespace {
+
+/// The bytes that the (P|mu i) of one domain may take. More would save few integrals.
+constexpr double ample_half = 2e8;
+/// The highest l of a fringe ladder: for hydrogen and helium, the second period, and the rest.
+constexpr std::array fringe_degrees{1, 2, 3};
+/// A product with less than this share of the threshold in its energy is left unfitted.
+constexpr double unfitted_share = 1e-3;
+/// Combinations of functions with a smaller norm drop out of a confined orbital.
+constexpr double overlap_damping = 1e-9;
+/// The metric is applied to this many columns at a time.
+constexpr Index chunk_width = 384;
+
+std::vector<Shell> shells_of_grade(const Context& context, int grade, Cover cover) {
+  std::vector<Shell> shells = exchange_ladders(context.basis(), context.atoms(),
+                                               std::vector(context.atom_count(), std::max(grade, 0)),
+                                               {cover.diffuse, cover.empty && grade > 0})
+                                  .shells();
+  std::erase_if(shells, [&](const Shell& shell) {
+    const int element = context.basis().molecule()[shell.atom].element;
+    return grade == fringe_grade && shell.l > fringe_degrees.at(element <= 2 ? 0 : element <= 10 ? 1 : 2);
+  });
+  return shells;
+}
+
+/// The best fits of the orbitals by the functions that are marked with a positive number.
+Matrix confined(const Matrix& overlap, const Matrix& orbitals, const Vector& marks) {
+  std::vector<int> kept;
+  for (int f = 0; f < marks.size(); ++f) {
+    if (marks[f] > 0) kept.push_back(f);
+  }
+  Matrix factor = overlap(kept, kept);
+  factor.diagonal().array() += overlap_damping;
+  if (!kept.empty() && !invert_cholesky_factor(factor)) throw Error("the overlap matrix is not positive");
+  const Matrix projections = Matrix(overlap * orbitals)(kept, Eigen::indexing::all);
+  Matrix result = Matrix::Zero(orbitals.rows(), orbitals.cols());
+  result(kept, Eigen::indexing::all) = Matrix(factor.transpose() * (factor * projections));
+  return result;
+}
+
+template <class Body>
+void for_each_chunk(Eigen::Ref<Matrix> columns, const Body& body) {
+  parallel_for((columns.cols() + chunk_width - 1) / chunk_width, [&](Index chunk, int) {
+    const Index first = chunk * chunk_width;
+    body(first, columns.middleCols(first, std::min(chunk_width, columns.cols() - first)));
+  });
+}
+
+}  // namespace
+
+/// The integrals (P|mu i) of one domain.
+struct LocalFit::Half {
+  /// Rows and orbitals x functions.
+  [[nodiscard]] MatrixView stacked() { return {values.data(), values.rows() * count, values.cols() / count}; }
+
+  /// Adds the K of its orbitals to the lower triangle. The integrals are lost.
+  void add_exchange(Matrix& sum, std::mutex& mutex) {
+    for_each_chunk(values, [&](Index, auto columns) { metric.whiten(columns); });
+    Matrix own = Matrix::Zero(count_of(functions), count_of(functions));
+    if (own.size() > 0) own.selfadjointView<Eigen::Lower>().rankUpdate(stacked().transpose());
+    const std::lock_guard lock(mutex);
+    sum(functions, functions) += own;
+  }
+
+  const AuxiliaryRows& rows;
+  const LadderFit::Metric& metric;
+  const std::vector<int>& functions;
+  Index count;
+  MatrixView values;
+};
+
+LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, LocalSpace space,
+                   const Matrix& orbitals)
+    : context_(std::move(context)),
+      pairs_(std::move(pairs)),
+      space_(std::move(space)),
+      amplitudes_(orbitals.cwiseAbs()) {
+  Matrix charges = populations(context_, orbitals);
+  context_.team().agree(charges);
+  meetings_ = (charges.transpose() * charges).cwiseSqrt();
+  if (space_.confining > 0) {
+    const Basis& basis = context_.basis();
+    for (int s = 0; s < count_of(basis.shells()); ++s) {
+      amplitudes_.middleRows(basis.offset(s), basis.shells()[s].size()).rowwise() =
+          (charges.row(basis.shells()[s].atom).array() > space_.confining).cast<double>().matrix();
+    }
+  }
+  const int top = std::ranges::max(space_.grades);
+  const auto functions = static_cast<double>(orbitals.rows());
+  DomainCosts costs{Eigen::MatrixXi::Zero(context_.atom_count(), top - no_grade + 1), functions,
+                    std::min(ample_half, context_.budget().cap() / 10) / (8 * functions)};
+  std::vector<Shell> shells;
+  for (int grade = fringe_grade; grade <= top; ++grade) {
+    for (Shell& shell : shells_of_grade(context_, grade, space_.cover)) {
+      if (grade > space_.grades[shell.atom]) continue;
+      costs.sizes(shell.atom, grade - no_grade) += shell.size();
+      shells.push_back(std::move(shell));
+      grades_.push_back(grade);
+    }
+  }
+  ladders_ = generated_basis(context_.basis().molecule(), std::move(shells));
+  domains_ = join_domains(grades_of(charges, space_.grades, space_.full), costs);
+  std::vector<Index> work;
+  Fingerprint division;
+  for (const FitDomain& domain : domains_) {
+    Index size = 0;
+    for (int a = 0; a < context_.atom_count(); ++a) size += costs.sizes(a, domain.grades[a] - no_grade);
+    size += size / 16 + linked_width;  // the padding
+    largest_ = std::max(largest_, size);
+    most_entries_ = std::max(most_entries_, size * count_of(domain.orbitals));
+    work.push_back(size * count_of(domain.orbitals));
+    division.add(domain.orbitals, domain.grades);
+  }
+  context_.team().note(division);
+  own_ = context_.team().deal(work);
+}
+
+std::vector<int> LocalFit::shells_of(const FitDomain& domain) const {
+  std::vector<int> shells;
+  for (int s = 0; s < count_of(grades_); ++s) {
+    if (grades_[s] == domain.grades[ladders_->shells()[s].atom]) shells.push_back(s);
+  }
+  return shells;
+}
+
+FitSpace LocalFit::space_of(const FitDomain& domain) const {
+  std::vector<Shell> shells;
+  for (const int s : shells_of(domain)) shells.push_back(ladders_->shells()[s]);
+  return {{generated_basis(ladders_->molecule(), std::move(shells)), space_.omega}, space_.damping};
+}
+
+Vector LocalFit::reach_of(const FitDomain& domain) const {
+  return amplitudes_(Eigen::indexing::all, domain.orbitals).rowwise().maxCoeff();
+}
+
+NearPairs LocalFit::pairs_of(const FitDomain& domain, Action action) const {
+  const Vector partners =
+      (amplitudes_ * Matrix(meetings_(Eigen::indexing::all, domain.orbitals))).rowwise().maxCoeff();
+  const double least = action == Action::none ? 0 : space_.energy_threshold / space_.matrix_threshold;
+  return {*pairs_, reach_of(domain), partners.cwiseMin(1).cwiseMax(least), space_.energy_threshold};
+}
+
+// Threads take whole domains if there is room for that, and else they share each one.
+template <class Body>
+void LocalFit::for_each_half(const Matrix& orbitals, std::string_view work, Action action,
+                             const Body& body) const {
+  const Index n = orbitals.rows();
+  const double each = PackedCholesky::bytes_needed(largest_) +
+                      8 * static_cast<double>(most_entries_ * (n + 2 * orbitals.cols()) + n * n);
+  const bool apart =
+      count_of(own_) >= 2 * thread_count() && each * thread_count() <= context_.budget().room();
+  const Budget::Claim memory = context_.budget().borrow(each * (apart ? thread_count() : 1), work);
+  auto storage = per_thread<Matrix>();
+  const auto one = [&](int k, int thread) {
+    const FitDomain& domain = domains_[own_[k]];
+    const FitSpace space = space_of(domain);
+    const LadderFit::Metric metric(space, {});
+    const NearPairs near = pairs_of(domain, action);
+    const Index count = count_of(domain.orbitals);
+    if (storage[thread].size() < space.rows.size() * count * n)
+      storage[thread] = large_matrix<double>(std::max(space.rows.size() * count, most_entries_), n);
+    Half half{space.rows,
+              metric,
+              near.functions(),
+              count,
+              {storage[thread].data(), space.rows.size(), count * count_of(near.functions())}};
+    Matrix own = orbitals(Eigen::indexing::all, domain.orbitals);
+    if (space_.confining > 0) own = confined(context_.overlap(), own, reach_of(domain));
+    near.half_transform(space.rows, own.transpose(), half.values);
+    body(own_[k], half);
+  };
+  if (apart) return parallel_for(own_.size(), one);
+  for (int k = 0; k < count_of(own_); ++k) one(k, 0);
+}
+
+Matrix LocalFit::exchange(const Matrix& orbitals) const {
+  Matrix sum = Matrix::Zero(orbitals.rows(), orbitals.rows());
+  std::mutex mutex;
+  for_each_half(orbitals, "fitted exchange", Action::whole,
+                [&](int, Half& half) { half.add_exchange(sum, mutex); });
+  context_.team().sum(sum);
+  return sum.selfadjointView<Eigen::Lower>();
+}
+
+PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action action) const {
+  const Index n = orbitals.rows();
+  const Index count = orbitals.cols();
+  const double least = unfitted_share * space_.energy_threshold;
+  const auto partners = static_cast<double>((meetings_.array().square() > least).count());
+  Budget::Claim memory = context_.budget().borrow(4 * static_cast<double>(largest_) * partners, work);
+  Matrix energies = Matrix::Zero(count, count);  // of product (i, j) in the domain of i
+  Matrix sum = Matrix::Zero(n, action == Action::whole ? n : action == Action::occupied ? count : 0);
+  std::vector<FittedDensities::Patch> patches(domains_.size());
+  std::mutex mutex;
+  for_each_half(orbitals, work, action, [&](int d, Half& half) {
+    const std::vector<int>& members = domains_[d].orbitals;
+    Matrix stacked = half.stacked() * Matrix(orbitals(half.functions, Eigen::indexing::all));
+    MatrixView coefficients(stacked.data(), half.rows.size(), half.count * count);
+    Matrix found(half.count, count);
+    for_each_chunk(coefficients, [&](Index first, auto columns) {
+      found.reshaped().segment(first, columns.cols()) = half.metric.solve(columns);
+    });
+    std::vector<int> kept;
+    for (int k = 0; k < found.size(); ++k) {
+      if (found(k) < least) continue;
+      kept.push_back(k);
+      patches[d].products.push_back({members[k % half.count], static_cast<int>(k / half.count)});
+      energies(members[k % half.count], k / half.count) = found(k);
+    }
+    patches[d].coefficients = rounded<float>(coefficients(Eigen::indexing::all, kept));
+    if (action == Action::whole) half.add_exchange(sum, mutex);
+    if (action != Action::occupied) return;
+    const Matrix own = half.stacked().transpose() * stacked;
+    const std::lock_guard lock(mutex);
+    sum(half.functions, Eigen::indexing::all) += own;
+  });
+  context_.team().sum(energies);
+  context_.team().sum(sum);
+  if (action == Action::whole) sum.triangularView<Eigen::StrictlyUpper>() = sum.transpose();
+  const Matrix best = energies.cwiseMax(energies.transpose());
+  PairFit fit{best.sum(), std::move(sum), choose(std::move(patches), energies)};
+  fit.lack = (best - energies).colwise().sum();
+  memory.reset();
+  double bytes = 0;
+  for (const auto& patch : fit.products.patches) bytes += 4 * static_cast<double>(patch.coefficients.size());
+  fit.memory = context_.budget().borrow(bytes, work);
+  return fit;
+}
+
+// Every rank gets every patch, with the products that it fits best.
+FittedDensities LocalFit::choose(std::vector<FittedDensities::Patch> patches, const Matrix& energies) const {
+  const auto is_best = [&](int i, int j) {
+    return energies(i, j) > energies(j, i) ||
+           (energies(i, j) == energies(j, i) && energies(i, j) > 0 && i <= j);
+  };
+  FittedDensities fit{*ladders_, Vector::Zero(ladders_->size()), {}};
+  for (int d = 0; d < count_of(domains_); ++d) {
+    const FitSpace space = space_of(domains_[d]);
+    FittedDensities::Patch patch{std::vector(ladders_->size(), -1), {}};
+    for (int own = 0, function = 0; const int s : shells_of(domains_[d])) {
+      for (int f = ladders_->offset(s); f < ladders_->offset(s + 1); ++f) {
+        patch.rows[f] = space.rows.row(function++);
+        fit.scales[f] = space.rows.scale(own);
+      }
+      ++own;
+    }
+    for (int j = 0; j < energies.cols(); ++j) {
+      for (const int i : domains_[d].orbitals) {
+        if (is_best(i, j)) patch.products.push_back({i, j});
+      }
+    }
+    Matrix columns = Matrix::Zero(space.rows.size(), count_of(patch.products));
+    for (Index k = 0, kept = 0; const auto& [i, j] : patches[d].products) {
+      if (is_best(i, j)) columns.col(kept++) = patches[d].coefficients.col(k).cast<double>();
+      ++k;
+    }
+    patches[d] = {};
+    context_.team().sum(columns);
+    patch.coefficients = columns.cast<float>();
+    fit.patches.push_back(std::move(patch));
+  }
+  return fit;
+}
+
+}  // namespace orthofit::inline ladders

@@ -1,0 +1,169 @@
+// Exchange in the domains of localised orbitals, against the whole fit and exact integrals.
+#include "../../benchmarks/thread_ranks.hpp"
+#include "helpers.hpp"
+#include "integrals/baselines/exact.hpp"
+#include "ladders/localization.hpp"
+#include "property.hpp"
+#include "scf/calculation.hpp"
+#include "terms/exchange/anchor.hpp"
+#include "terms/exchange/polyatomic.hpp"
+
+namespace orthofit {
+namespace {
+
+/// A bent row of hydrogen-bonded waters, long enough for its ends to lie outside each other's domains.
+Molecule water_row(int count) {
+  Molecule row;
+  for (int k = 0; k < count; ++k) {
+    const double x = 5.2 * k;
+    const double y = 0.4 * k * k;
+    row.insert(
+        row.end(),
+        {{8, {x, y, 0}}, {1, {x + 1.8, y + 0.2, 0}}, {1, {x - 0.5, y + 0.3, k % 2 == 0 ? 1.7 : -1.7}}});
+  }
+  return row;
+}
+
+struct Row {
+  Context context{load_basis("6-31G", water_row(4))};
+  Matrix orbitals = run_calculation(context.basis(), {.kind = FitKind::exact}).orbitals[0].leftCols(20);
+  Matrix density = orbitals * orbitals.transpose();
+  Matrix exact = ExactBuilder(context.basis(), {}, 1e-14).exchange(density);
+};
+
+const Row& row_of_four() {
+  static const Row row;
+  return row;
+}
+
+Matrix localized(const Context& context, const Matrix& orbitals) {
+  return orbitals * localizing_rotation(context, orbitals);
+}
+
+TEST(Localization, KeepsTheDensityAndForgetsHowItsOrbitalsWereMixed) {
+  const auto& [context, orbitals, density, exact] = row_of_four();
+  const Matrix local = localized(context, orbitals);
+  EXPECT_LT(max_abs(local * local.transpose() - density), 1e-12);
+  // Each orbital lies on one water.
+  const Matrix charges = populations(context, local);
+  EXPECT_GT(charges.reshaped(3, 80).colwise().sum().eval().reshaped(4, 20).colwise().maxCoeff().minCoeff(),
+            0.95);
+  const auto property = [&row = row_of_four(), &local] {
+    const Matrix square = random_matrix(20, 20, *rc::gen::inRange(0U, 1000U));
+    const Matrix mixed = row.orbitals * diagonalize(square + square.transpose()).vectors;
+    RC_ASSERT(max_abs(localized(row.context, mixed) - local) < 1e-6);
+    RC_ASSERT(max_abs(nearest_factor(row.context, mixed, local) - local) < 1e-10);
+  };
+  expect_property(property, 4);
+}
+
+TEST(LocalFit, IsTheWholeFitWhereEveryDomainHasEverything) {
+  std::vector<Shell> shells;
+  for (int l = 0; l <= 3; ++l) shells.push_back({l % 3, l, l != 2, {1.4, 0.5}, {0.6, 0.5}});
+  shells.push_back({0, 0, true, {30, 1.4, 0.2}, {0.1, 0.4, 0.3}});
+  shells.push_back({1, 1, true, {1.4, 0.5, 0.06}, {-0.2, 0.5, 0.7}});
+  // So little memory keeps the orbitals in several groups.
+  const Context context(Basis(water(), shells), {.memory = 1'000'000}, {}, Convention::libint2, true);
+  const Matrix orbitals = 0.3 * random_matrix(context.basis().size(), 7, 1);
+  const std::vector grades{0, 1, 0};
+  const LadderFit whole(context, long_ladders(context, grades), 1e-14);
+  const LocalFit local(context, std::make_shared<OrbitalPairs>(context.basis(), 1e-14),
+                       {grades, 1e-12, 1e-10, 1e-14, 1e-14}, orbitals);
+  const PairFit expected = whole.products(orbitals, "", Action::whole);
+  const PairFit fit = local.products(orbitals, "", Action::whole);
+  EXPECT_GT(fit.products.patches.size(), 1);
+  EXPECT_NEAR(fit.trace, expected.trace, 1e-9);
+  EXPECT_LT(max_abs(fit.action - expected.action), 1e-9);
+  EXPECT_LT(max_abs(local.exchange(orbitals) - expected.action), 1e-9);
+  EXPECT_LT(max_abs(local.products(orbitals, "", Action::occupied).action - expected.action * orbitals),
+            1e-8);
+  EXPECT_LT(max_abs(local.gradient(orbitals) - whole.gradient(orbitals)), 1e-5);
+}
+
+TEST(LocalFit, LosesWhatTheSetsWinBack) {
+  const auto& [context, orbitals, density, exact] = row_of_four();
+  const Matrix local = localized(context, orbitals);
+  const std::vector grades(12, 1);
+  const auto pairs = std::make_shared<OrbitalPairs>(context.basis(), 1e-10);
+  const auto fit_from = [&, &row = row_of_four()](double full) {
+    return LocalFit(row.context, pairs, {grades, full, 1e-10, 1e-9, 1e-10}, local)
+        .products(local, "", Action::none);
+  };
+  const PairFit fit = fit_from(0.5);
+  const double loss = dot(density, exact) - fit.trace;
+  EXPECT_GT(loss, 2 * (dot(density, exact) - fit_from(1e-9).trace));
+  EXPECT_NEAR(ResidualMeter(context, grades).products(local, fit.products).correction.trace() / loss, 1,
+              0.08);
+}
+
+TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
+  const auto& [context, orbitals, density, exact] = row_of_four();
+  const Context local = context.with_locality(Locality::anchors);
+  const auto anchor = AnchorFit(local, 1e-6)(orbitals, 2e-6, Action::whole);
+  ASSERT_TRUE(anchor);
+  EXPECT_LT(std::abs(anchor->energy - dot(density, exact) / 2), anchor->error);
+  EXPECT_LT(max_abs(anchor->action - exact), 1e-4);
+  EXPECT_NEAR(dot(density, anchor->action) + anchor->correction.trace(), 2 * anchor->energy, 1e-7);
+  const Densities spins = Densities::of_spins({Density::of_orbitals(orbitals)});
+  const Matrix gradient = PolyExchange(local, 1e-6, nullptr).gradient(spins);
+  EXPECT_LT(max_abs(gradient - PolyExchange(context, 1e-6, nullptr).gradient(spins)), 2e-6);
+  EXPECT_LT(max_abs(gradient.colwise().sum()), 1e-9);
+}
+
+// The softest combination of an augmented basis has large coefficients on all atoms.
+TEST(LocalSteps, FollowAMoveAlongNearlyDependentFunctions) {
+  const Context context = Context(load_basis("6-31++G", water_row(4))).with_locality(Locality::steps);
+  const Matrix all = run_calculation(context.basis(), {.kind = FitKind::exact}).orbitals[0];
+  Matrix orbitals = all.leftCols(20);
+  const Matrix before = orbitals * orbitals.transpose();
+  const CoarseExchange level(context);
+  const auto follower = level.follower();
+  static_cast<void>(follower->start(before));
+  Index softest = 0;
+  all.colwise().norm().maxCoeff(&softest);
+  constexpr double angle = 1e-3;
+  orbitals.col(19) = std::cos(angle) * all.col(19) + std::sin(angle) * all.col(softest);
+  const auto [step, change, dropped] = follower->step(before, Density::of_orbitals(orbitals));
+  EXPECT_LT(max_abs(before + step - orbitals * orbitals.transpose()) + dropped, 1e-10);
+  const Matrix lack = change - ExactBuilder(context.basis(), {}, 1e-14).exchange(step);
+  EXPECT_LT((all.transpose() * lack * orbitals).norm(), 0.04 * angle);
+}
+
+TEST(LocalExchange, MeetsTheToleranceForOpenShellsAndRangeSeparation) {
+  const Basis basis = load_basis("6-31G", water_row(3));
+  for (const auto& [method, charge] : {std::pair{"hf", 1}, {"wb97x", 0}}) {
+    CalculationOptions options{
+        .method = method, .charge = charge, .grid = {coarse_grid}, .locality = Locality::steps};
+    const CalculationResult fitted = run_calculation(basis, options);
+    options.kind = FitKind::exact;
+    const CalculationResult exact = run_calculation(basis, options);
+    EXPECT_TRUE(fitted.converged && fitted.tolerance_met) << method;
+    EXPECT_EQ(fitted.fit.exchange, "fitted");
+    EXPECT_LT(std::abs(fitted.energy.total() - exact.energy.total()), fitted.fit.error_estimate.value_or(0));
+    EXPECT_LT(max_abs(fitted.orbital_energies[0] - exact.orbital_energies[0]), 2e-4) << method;
+    EXPECT_LE(fitted.iterations, exact.iterations + 4) << method;
+  }
+}
+
+TEST(LocalExchange, IsTheSameOnSeveralRanks) {
+  const Row& row = row_of_four();
+  const auto results = [&](const Team& team) {
+    const Context context = Context(row.context.basis(), {.threads = 1}, team).with_locality(Locality::steps);
+    const Densities spins = Densities::of_spins({Density::of_orbitals(row.orbitals)});
+    const PolyExchange term(context, 1e-5, nullptr);
+    const auto track = term.track();
+    track->step(spins, true);
+    const Matrix coarse = track->potential(spins).matrices[0];
+    track->anchor(spins);
+    return Matrices{coarse, track->potential(spins).matrices[0], term.gradient(spins)};
+  };
+  const Matrices alone = results({});
+  const auto shared = ThreadRanks(3).run([&](const Ranks& ranks) {
+    const Team team(ranks);
+    return team.together([&] { return results(team); });
+  });
+  for (int k = 0; k < 3; ++k) EXPECT_LT(max_abs(shared[2][k] - alone[k]), 1e-8) << k;
+}
+
+}  // namespace
+}  // namespace orthofit
