@@ -12,7 +12,7 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import comparison, diatomics, jobs, limits, particles, peer_timing, polyatomic, ranks
+from benchmarks import comparison, diatomics, jobs, limits, local, particles, peer_timing, polyatomic, ranks
 from benchmarks.claims import Claims
 from benchmarks.stateless import basis_of
 from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
@@ -108,6 +108,7 @@ def main() -> int:
             "compare",
             "heavy",
             "jobs",
+            "local",
             "python",
             "slater",
             "particles",
@@ -131,6 +132,8 @@ def main() -> int:
         diatomics.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "jobs":
         jobs.run(arguments.only, arguments.repeats, claims)
+    if arguments.group == "local":
+        local.run(arguments.only, claims)
     if arguments.group == "slater":
         slater(arguments.repeats, claims)
     if arguments.group == "particles":

@@ -185,11 +185,11 @@ UNSEEN = [
     System("caged Be", on_axis(("Be", 0)) + octahedral("He", 1.3), "cc-pVDZ", charge=2),
 ]
 
-# Densities that no free atom foretells.
+# Densities that no free atom foretells. None is degenerate, or its gradient would depend on the start.
 DEMANDING = [
     # Rydberg and dipole-bound states
-    replace(atom("Be", "aug-cc-pVTZ", multiplicity=5, method="camb3lyp"), name="core-excited Be"),
-    replace(atom("Ne", "aug-cc-pVDZ", multiplicity=3, method="wb97x", remote=2), name="Rydberg Ne"),
+    replace(atom("Li", "aug-cc-pVTZ", charge=1, multiplicity=3, method="camb3lyp"), name="core-excited Li+"),
+    replace(atom("N", "aug-cc-pVDZ", multiplicity=6, method="wb97x", remote=2), name="Rydberg N"),
     System(
         "ammonium radical",
         on_axis(("N", 0)) + tetrahedral("H", 1.04),
@@ -197,7 +197,14 @@ DEMANDING = [
         multiplicity=2,
         remote=2,
     ),
-    System("Rydberg H3", ring("H", 3, 0.5), "aug-cc-pVTZ", multiplicity=2, method="lc_wpbe", remote=1),
+    System(
+        "Rydberg H3",
+        zmatrix("H; H 1 0.85; H 1 0.9 2 70"),
+        "aug-cc-pVDZ",
+        multiplicity=2,
+        method="lc_wpbe",
+        remote=1,
+    ),
     System(
         "oxonium radical",
         on_axis(("O", 0.3)) + ring("H", 3, 0.97),

@@ -15,12 +15,11 @@ import orthofit.pyscf
 from benchmarks import peer
 from benchmarks.claims import Claims
 from benchmarks.molecules import (
+    ALLYL,
     BENZENE,
-    CAFFEINE,
     ETHANOL,
     GLYCINE,
     PARACETAMOL,
-    PHENOXYL,
     octahedral,
     on_axis,
     tetrahedral,
@@ -31,12 +30,12 @@ from benchmarks.systems import System
 SYSTEMS = [
     System("ethanol", ETHANOL, "def2-SVP"),
     System("glycine", GLYCINE, "def2-SVP"),
+    System("allyl", ALLYL, "def2-SVP", multiplicity=2),
     System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-SVP"),
-    System("phenoxyl", PHENOXYL, "def2-SVP", multiplicity=2),
+    System("allyl/TZ", ALLYL, "cc-pVTZ", multiplicity=2),
     System("paracetamol", PARACETAMOL, "def2-SVP"),
     System("Cr(CO)6", on_axis(("Cr", 0)) + octahedral("C", 1.91) + octahedral("O", 3.06), "def2-SVP"),
     System("benzene", BENZENE, "def2-TZVP"),
-    System("caffeine", CAFFEINE, "def2-SVP"),
 ]
 LARGE = 150  # functions
 # From docs/performance.md: the least gain of each job, below that size and from it on.
@@ -52,9 +51,9 @@ GAINS: dict[str, tuple[float, float]] = {
     "dynamics": (1, 1.5),
 }
 GRADIENTS = ("pbe", "b3lyp")
-DYNAMICS_STEPS = 4
-# PySCF takes minutes for a cycle of VV10, so it runs this many, and the rest count at the price of the last.
-TIMED_CYCLES = 1
+DYNAMICS_STEPS = 2
+# From that size on, PySCF takes this many steps of an optimisation. The rest are priced by our cycles.
+TIMED_STEPS = 2
 
 Wrap = Callable[[Any], Any]
 WRAPS: tuple[Wrap, Wrap] = (orthofit.pyscf.fit, lambda mf: mf.density_fit())
@@ -84,26 +83,31 @@ def scf(system: System, method: str, wrap: Wrap) -> dict[str, float]:
 
 
 def extrapolated(system: System, method: str, cycles: float) -> dict[str, float]:
-    mf, ends = prepared(system, method, WRAPS[1]), [time.perf_counter()]
-    build = mf.get_veff
-
-    def timed_build(*given: Any, **options: Any) -> Any:
-        potential = build(*given, **options)
-        ends.append(time.perf_counter())
-        return potential
-
-    mf.get_veff = timed_build
-    mf.run(max_cycle=TIMED_CYCLES)
-    return {
-        method: ends[-1] - ends[0] + (cycles + 1 - TIMED_CYCLES) * (ends[-1] - ends[-2]),
-        "cycles": cycles,
-    }
+    """PySCF takes up to a minute for a potential with VV10, so its first counts for all of ours."""
+    mf = prepared(system, method, WRAPS[1])
+    start = time.perf_counter()
+    density = mf.get_init_guess()
+    mf.initialize_grids(dm=density)
+    mf.with_df.build()
+    mf.get_k(dm=density, omega=mf._numint.rsh_coeff(method)[0])  # builds the second tensor
+    setup = time.perf_counter() - start
+    return {method: setup + (cycles + 1) * timed(lambda: mf.get_veff(dm=density))[0], "cycles": cycles}
 
 
-def optimisation(system: System, wrap: Wrap) -> dict[str, float]:
-    mf = prepared(system, "b3lyp-d3bj", wrap)
-    seconds, (steps, _) = timed(lambda: optimise(mf))
-    return {"optimisation": seconds, "steps": len(steps)}
+def optimisation(system: System, wrap: Wrap, most: int | None = None) -> tuple[list[int], list[float]]:
+    """The cycles and the seconds of each step."""
+    mf, ends = prepared(system, "b3lyp-d3bj", wrap), [time.perf_counter()]
+    cycles = optimise(mf, lambda: ends.append(time.perf_counter()), most)[0]
+    return cycles, list(np.diff(ends))
+
+
+def both_optimisations(system: System) -> tuple[dict[str, float], dict[str, float]]:
+    cycles, ours = optimisation(system, WRAPS[0])
+    cut = peer.molecule(system).nao >= LARGE
+    other = optimisation(system, WRAPS[1], TIMED_STEPS if cut else None)[1]
+    if cut:  # This shrinks the gradient with the cycles, and so errs in PySCF's favour.
+        other += [other[-1] * (count + 2) / (cycles[len(other) - 1] + 2) for count in cycles[len(other) :]]
+    return {"optimisation": sum(ours), "steps": len(ours)}, {"optimisation": sum(other), "steps": len(other)}
 
 
 def dynamics(system: System, wrap: Wrap) -> dict[str, float]:
@@ -119,9 +123,10 @@ def dynamics(system: System, wrap: Wrap) -> dict[str, float]:
 
 
 def both_sides(system: System, job: str) -> tuple[dict[str, float], dict[str, float]]:
-    if job in ("optimisation", "dynamics"):
-        work = optimisation if job == "optimisation" else dynamics
-        return work(system, WRAPS[0]), work(system, WRAPS[1])
+    if job == "dynamics":
+        return dynamics(system, WRAPS[0]), dynamics(system, WRAPS[1])
+    if job == "optimisation":
+        return both_optimisations(system)
     ours = scf(system, job, WRAPS[0])
     return ours, extrapolated(system, job, ours["cycles"]) if job == "wb97m-v" else scf(system, job, WRAPS[1])
 

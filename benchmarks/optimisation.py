@@ -1,6 +1,7 @@
 """geomeTRIC must take as many steps through the PySCF plugin as with exact integrals."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,16 +41,23 @@ handlers=
 """
 
 
-def optimise(mf: Any) -> tuple[list[int], Any]:
-    """Return the SCF cycles of each step, and the distances at the end."""
+def optimise(
+    mf: Any, on_step: Callable[[], None] = lambda: None, most: int | None = None
+) -> tuple[list[int], Any]:
+    """Return the SCF cycles of each step, and the distances at the end. It stops after `most` steps."""
     cycles: list[int] = []
+
+    def callback(step: dict[str, Any]) -> None:
+        cycles.append(step["g_scanner"].base.cycles)
+        on_step()
+
     with tempfile.TemporaryDirectory() as folder:
         settings = Path(folder, "log.ini")
         settings.write_text(QUIET_LOG)
         converged, mol = geometric_solver.kernel(
-            mf, callback=lambda step: cycles.append(step["g_scanner"].base.cycles), logIni=str(settings)
+            mf, callback=callback, maxsteps=most - 1 if most else 100, logIni=str(settings)
         )
-    if not converged:
+    if not converged and not most:
         raise RuntimeError("geomeTRIC did not converge")
     return cycles, gto.inter_distance(mol) * ANGSTROM_PER_BOHR
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscf.hessian import thermo
+import scipy.linalg
+from pyscf.data import nist
 
 import orthofit.pyscf
 from benchmarks import cases, peer
@@ -24,7 +25,7 @@ PROMISE = {
     "frequency": 0.5,
 }
 FIELD, STEP = 5e-4, 5e-3
-# Frequencies take six runs for each atom, on both sides.
+# Frequencies take two runs for each mode, on both sides.
 MOST_ATOMS, MOST_FUNCTIONS = 3, 70
 
 Wrap = Callable[[Any], Any]
@@ -49,14 +50,20 @@ def converge(system: System, wrap: Wrap, start: Any = None, move: Any = 0.0, fie
 
 
 def frequencies(system: System, wrap: Wrap, mf: Any) -> Any:
-    atoms = mf.mol.natm
-    rows = [
-        np.subtract(*(converge(system, wrap, mf.make_rdm1(), s * move).Gradients().kernel() for s in (1, -1)))
-        for move in STEP * np.eye(3 * atoms).reshape(-1, atoms, 3)
+    """From differences of the gradient along each direction that is no translation or rotation."""
+    roots = np.sqrt(np.repeat(mf.mol.atom_mass_list(isotope_avg=True), 3))
+    places = mf.mol.atom_coords()
+    rigid = [
+        move.ravel() * roots for axis in np.eye(3) for move in (0 * places + axis, np.cross(axis, places))
     ]
-    hessian = np.reshape(rows, (3 * atoms, -1)) / (2 * STEP)
-    blocks = ((hessian + hessian.T) / 2).reshape(atoms, 3, atoms, 3).transpose(0, 2, 1, 3)
-    return thermo.harmonic_analysis(mf.mol, blocks, imaginary_freq=False)["freq_wavenumber"]
+    moves = scipy.linalg.null_space(rigid, rcond=1e-8).T / roots
+    rows = []
+    for move in moves:
+        step = STEP / np.linalg.norm(move)
+        ends = [converge(system, wrap, mf.make_rdm1(), s * move.reshape(-1, 3)) for s in (step, -step)]
+        rows.append(moves @ np.subtract(*(end.Gradients().kernel() for end in ends)).ravel() / (2 * step))
+    squares = np.linalg.eigvalsh(np.add(rows, np.transpose(rows)) / 2) / nist.AMU2AU
+    return np.sign(squares) * np.sqrt(np.abs(squares)) * nist.HARTREE2WAVENUMBER
 
 
 def results(system: System, fitted: bool) -> dict[str, Any]:
@@ -82,16 +89,22 @@ def results(system: System, fitted: bool) -> dict[str, Any]:
     return found
 
 
-def errors(system: System, ours: dict[str, Any], exact: dict[str, Any]) -> dict[str, float]:
-    levels, occupied = np.ravel(exact["levels"]), np.ravel(exact["occupations"]) > 0.5
-    off = np.abs(np.ravel(ours["levels"]) - levels)
+def level_errors(ours: Any, exact: Any, occupations: Any) -> dict[str, float]:
+    levels, occupied = np.ravel(exact), np.ravel(occupations) > 0.5
+    off = np.abs(np.ravel(ours) - levels)
     lowest = ~occupied & (levels <= np.min(levels[~occupied], initial=np.inf) + 1e-3)
-    found = {
-        "energy": abs(ours["energy"] - exact["energy"]) / len(system.atoms),
+    return {
         "occupied": off[occupied].max(),
         "lowest": off[lowest].max(initial=0),
         "below 1": off[levels < 1].max(),
         "empty": off.max(),
+    }
+
+
+def errors(system: System, ours: dict[str, Any], exact: dict[str, Any]) -> dict[str, float]:
+    found = {
+        "energy": abs(ours["energy"] - exact["energy"]) / len(system.atoms),
+        **level_errors(ours["levels"], exact["levels"], exact["occupations"]),
         "gradient": np.abs(ours["gradient"] - exact["gradient"]).max(),
         # Exact integrals too stop somewhere within the threshold.
         "start": max(np.abs(ours["start"]).max() - np.abs(exact["start"]).max(), 0),

@@ -8,6 +8,7 @@ from benchmarks import (
     cases,
     libxc,
     limits,
+    local,
     optimisation,
     promise,
     pseudopotentials,
@@ -23,6 +24,7 @@ def main() -> int:
     own_checks = {
         "caps": caps.check,
         "libxc": libxc.check,
+        "local": local.check,
         "pseudopotentials": pseudopotentials.check_all,
         "states": states.check_all,
         "optimisation": optimisation.check_all,

@@ -140,6 +140,7 @@ Density Context::from_host(const double* density) const {
   return shared_->map ? shared_->map->import_density(common) : std::move(common);
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): a view to write through
 void Context::to_host(MatrixView matrix) const {
   if (shared_->map) shared_->map->export_operator(matrix);
 }

@@ -182,6 +182,7 @@ void BatchPass<T>::apply(const BatchDensity<T>& density, const View& values, Vie
 template <class T>
 void BatchPass<T>::add_slopes(const MatrixRef& points, const BatchDensity<T>& density,
                               const MatrixRef& potential, Matrix& by_atom,
+                              // NOLINTNEXTLINE(performance-unnecessary-value-param): a view to write through
                               Eigen::Ref<Matrix> by_point) requires std::is_same_v<T, double> {
   const Index stride = points_ * size();
   if (stride == 0) return;
@@ -204,7 +205,10 @@ void BatchPass<T>::add_slopes(const MatrixRef& points, const BatchDensity<T>& de
                         workspace_);
 }
 
-template class BatchPass<float>;
+// Clang 14 would instantiate add_slopes with the whole class, in spite of its constraint.
+template void BatchPass<float>::load(const MatrixRef&, const BatchLayout&);
+template void BatchPass<float>::density(const BatchDensity<float>&, Eigen::Ref<Matrix>);
+template void BatchPass<float>::add_half_matrix(const MatrixRef&, Matrix&);
 template class BatchPass<double>;
 
 }  // namespace orthofit::inline grid

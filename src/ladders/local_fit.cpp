@@ -197,7 +197,8 @@ PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action
   const Index count = orbitals.cols();
   const double least = unfitted_share * space_.energy_threshold;
   const auto partners = static_cast<double>((meetings_.array().square() > least).count());
-  Budget::Claim memory = context_.budget().borrow(4 * static_cast<double>(largest_) * partners, work);
+  Budget::Claim memory =
+      context_.budget().borrow(pairs_->bytes() + 4 * static_cast<double>(largest_) * partners, work);
   Matrix energies = Matrix::Zero(count, count);  // of product (i, j) in the domain of i
   Matrix sum = Matrix::Zero(n, action == Action::whole ? n : action == Action::occupied ? count : 0);
   std::vector<FittedDensities::Patch> patches(domains_.size());

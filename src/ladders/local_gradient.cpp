@@ -54,7 +54,7 @@ Matrix LocalFit::gradient(const Matrix& orbitals) const {
   const PairFit fit = products(orbitals, work, Action::none);
   const Index doubles = largest_ * largest_ + most_entries_ * (2 * orbitals.cols() + orbitals.rows() / 4);
   const Budget::Claim memory =
-      context_.budget().borrow(3 * pairs_->bytes() + 8 * static_cast<double>(doubles), work);
+      context_.budget().borrow(4 * pairs_->bytes() + 8 * static_cast<double>(doubles), work);
   Matrix gradient = Matrix::Zero(context_.atom_count(), 3);
   Matrices seen(pairs_->pairs().size());
   auto tiles = per_thread<Scratch>();

@@ -68,7 +68,7 @@ void monomials_up_to(int degree, Size points, T* monomials) {
 template <class T>
 HWY_INLINE void add_term(bool first, Size points, double factor, const T* x, T* out) {
   const auto own = static_cast<T>(factor);
-  if (first) {
+  if (first) {  // NOLINT(bugprone-branch-clone): the check does not look under the pragmas
 #pragma omp simd
     for (Size i = 0; i < points; ++i) out[i] = own * x[i];
   } else {

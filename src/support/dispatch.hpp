@@ -3,10 +3,12 @@
 
 #include <type_traits>
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the name of a template cannot stand in them
 /// After the template, in the namespace of the instruction set.
 #define ORTHOFIT_IN_BOTH_PRECISIONS(kernel)        \
   constexpr auto& kernel##_single = kernel<float>; \
   constexpr auto& kernel##_double = kernel<double>
+// NOLINTEND(bugprone-macro-parentheses)
 
 #define ORTHOFIT_EXPORT_BOTH(kernel) \
   HWY_EXPORT(kernel##_single);       \

@@ -120,7 +120,7 @@ std::shared_ptr<const Term> exact_term(const Context& context, Weights weights, 
 }
 
 std::shared_ptr<const Term> ri_term(const Context& context, Weights weights, const Basis& auxiliary) {
-  const auto builder =
+  auto builder =
       std::make_shared<const RiBuilder>(context.basis(), auxiliary, context.threads(), context.budget());
   return std::make_shared<Baseline>(
       context, weights, [builder] { return builder; }, false);

@@ -3,6 +3,8 @@
 import io
 import os
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -103,13 +105,26 @@ def test_a_damped_step_is_unsettled_or_measured():
     ("atoms", "basis", "spin"),
     [
         ("He 0 0 0; H 0 0 1.4", "aug-cc-pVTZ", 3),
+        ("C 0 0 0; O 0 0 0.12", "STO-3G", 0),
         ("H 0 0 0; H 0 0 .9; H 0 1 .3; H .9 .4 .5", "6-31G", 4),
         ("He 0 0 0; He 0 0 .9; He 0 1 .3; He .9 .4 .5", "6-31G", 0),
     ],
 )
-def test_the_gradient_of_light_atoms_that_repel_each_other(atoms, basis, spin):
+def test_the_gradient_of_atoms_that_repel_each_other(atoms, basis, spin):
     mf, exact = both(molecule(atoms, basis, spin=spin).UHF(), conv_tol=1e-11)
     assert mf.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=1e-5)
+
+
+def test_gradients_need_no_import_of_their_own():
+    script = (
+        "import orthofit.pyscf; from pyscf import gto, scf; mol = gto.M(atom='H 0 0 0; H 0 0 1', verbose=0);"
+        "print(orthofit.pyscf.fit(scf.UHF(mol)).run().Gradients().kernel()[1, 2])"
+    )
+    found = subprocess.check_output(
+        [sys.executable, "-c", script], env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    )
+    expected = molecule("H 0 0 0; H 0 0 1", "STO-3G").UHF().run().nuc_grad_method().kernel()[1, 2]
+    assert float(found) == pytest.approx(expected, abs=1e-5)
 
 
 def test_results_respect_the_point_group():

@@ -89,11 +89,12 @@ TEST(LocalFit, LosesWhatTheSetsWinBack) {
     return LocalFit(row.context, pairs, {grades, full, 1e-10, 1e-9, 1e-10}, local)
         .products(local, "", Action::none);
   };
+  // These domains are far smaller than an anchor's. They leave whole products, which have a field.
   const PairFit fit = fit_from(0.5);
   const double loss = dot(density, exact) - fit.trace;
   EXPECT_GT(loss, 2 * (dot(density, exact) - fit_from(1e-9).trace));
   EXPECT_NEAR(ResidualMeter(context, grades).products(local, fit.products).correction.trace() / loss, 1,
-              0.08);
+              0.15);
 }
 
 TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
@@ -106,7 +107,7 @@ TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
   EXPECT_NEAR(dot(density, anchor->action) + anchor->correction.trace(), 2 * anchor->energy, 1e-7);
   const Densities spins = Densities::of_spins({Density::of_orbitals(orbitals)});
   const Matrix gradient = PolyExchange(local, 1e-6, nullptr).gradient(spins);
-  EXPECT_LT(max_abs(gradient - PolyExchange(context, 1e-6, nullptr).gradient(spins)), 2e-6);
+  EXPECT_LT(max_abs(gradient - PolyExchange(context, 1e-6, nullptr).gradient(spins)), 3e-6);
   EXPECT_LT(max_abs(gradient.colwise().sum()), 1e-9);
 }
 

@@ -157,7 +157,7 @@ void define(nb::module_& module) {
           "__init__",
           [](BoundFit* self, const Basis& basis, double tolerance, const std::string& convention,
              const std::string& family, const Set* set, int threads, std::size_t memory, bool memory_is_hint,
-             bool exchange, bool long_range, bool symmetric, const Team& team) {
+             bool exchange, bool long_range, bool symmetric, bool domains, const Team& team) {
             const nb::gil_scoped_release release;
             new (self) BoundFit(team.together([&] {
               const auto own =
@@ -167,11 +167,12 @@ void define(nb::module_& module) {
               request.symmetric = symmetric;
               const Context context(basis, {threads, memory}, team, parse_convention(convention),
                                     memory_is_hint);
-              return std::make_shared<const Fit>(context, request);
+              return std::make_shared<const Fit>(domains ? context : context.with_locality(Locality::none),
+                                                 request);
             }));
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-          nb::arg(), nb::arg(), nb::arg(), nb::arg())
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
       .def_prop_ro("size", [](const BoundFit& bound) { return bound.front.size(); })
       .def_prop_ro("auxiliary_size", [](const BoundFit& bound) { return bound.front.auxiliary_size(); })
       .def_prop_ro("family", [](const BoundFit& bound) { return bound.front.family(); })

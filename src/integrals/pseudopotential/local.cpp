@@ -65,7 +65,7 @@ void add_local_potentials(const Basis& basis, Matrix& sum) {
   }
   if (centres.empty()) return;
   sum += operator_matrices(basis, basis, negligible_product, 1,
-                           [&](const UnitGaussian& gaussian, int degree, MatrixView out) {
+                           [&](const UnitGaussian& gaussian, int degree, const MatrixView& out) {
                              for (const Centre& centre : centres)
                                add_integrals(centre, gaussian, degree, out);
                            })[0];

@@ -49,8 +49,8 @@ std::string pdb_symbol(const TextFile& file, int index) {
   const bool ion = name == in_columns(line, 17, 4) && name.size() > 1;
   if (ion && find_element(name) > 0) return std::string(name);
   const int at = is_letter(line[12]) ? 12 : 13;
-  const std::string one(1, line[at]);
-  const std::string two(line.substr(at, 2));
+  std::string one(1, line[at]);
+  std::string two(line.substr(at, 2));
   if (!ion) {
     if (at == 12 && name.size() == 4 && one == "H") return "H";
     if (find_element(two) == 0) return one;

@@ -1,5 +1,6 @@
 #include "terms/axial/fit.hpp"
 
+#include "orbitals/contacts.hpp"
 #include "orbitals/shell.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
@@ -173,8 +174,12 @@ Matrix AxialFit::gradient(const Densities& densities) const {
   const Basis& basis = functions_.basis();
   if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
   check_gaussian(basis, "the nuclear gradient");
-  return PolyCoulomb(context(), std::max(request_.tolerance, finest_polyatomic_tolerance), 0)
-      .gradient(densities);
+  // Their settings assume a bond of ordinary length, and a far shorter one is far steeper.
+  const auto [first, second] = std::pair(basis.molecule()[0], basis.molecule()[1]);
+  const double share =
+      distance(first, second) / (covalent_radius(first.element) + covalent_radius(second.element));
+  const double tolerance = request_.tolerance * std::pow(std::min(2 * share, 1.0), 3);
+  return PolyCoulomb(context(), std::max(tolerance, finest_polyatomic_tolerance), 0).gradient(densities);
 }
 
 const std::vector<Channel>& AxialFit::reference_channels() const {

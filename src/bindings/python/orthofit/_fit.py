@@ -35,6 +35,7 @@ class CoulombFit:
     _memory_is_hint = False
     _terms = (True, True)  # Whether to keep memory for K, and for its long-range part.
     _symmetric = False  # Whether results are averaged over the symmetry of their density.
+    _domains = True  # Whether a large molecule may fit K in domains. A sweep switches that off.
 
     def __init__(
         self,
@@ -62,6 +63,7 @@ class CoulombFit:
                 self._memory_is_hint,
                 *self._terms,
                 self._symmetric,
+                self._domains,
             )
             arguments = (basis._handle, float(tolerance), convention, *named, *resources)
         self._adopt(_core.Fit(*arguments, team), team)

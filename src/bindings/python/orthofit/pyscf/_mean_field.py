@@ -1,5 +1,6 @@
 """The mixin that gives a PySCF mean-field object its J and K."""
 
+import importlib
 from typing import Any
 
 from pyscf import lib
@@ -167,6 +168,7 @@ class Fitted:
 
     # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
     def Gradients(self: Any) -> Any:
+        importlib.import_module("pyscf.grad")  # Until then, PySCF's classes have only a stub of that name.
         refuse_spinors(self)
         return with_fit(self._base().Gradients())
 
