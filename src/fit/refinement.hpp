@@ -1,6 +1,7 @@
 // The rule by which a fit that misses its tolerance on a density is made finer, for hosts and our SCF alike.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 

@@ -1,5 +1,7 @@
 #include "study/comparison.hpp"
 
+#include <numeric>
+
 #include <fmt/core.h>
 #include <malloc.h>
 

@@ -1,5 +1,6 @@
 // The kept integrals of a diatomic against the projections that they stand for.
 #include "terms/axial/pair_integrals.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
 
 #include "helpers.hpp"
 #include "terms/axial/plan.hpp"

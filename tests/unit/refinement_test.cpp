@@ -1,5 +1,6 @@
 // Refinement on a density: the rule by itself, and its fits against exact integrals.
 #include "fit/refinement.hpp"
+#include "orthofit/fit/coulomb_fit.hpp"
 
 #include "helpers.hpp"
 #include "orbitals/model_atom.hpp"

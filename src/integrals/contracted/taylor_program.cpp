@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <tuple>
 
 #include "integrals/contracted/ladder.hpp"
 #include "orbitals/point_kernels.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"

@@ -1,6 +1,7 @@
 #include "terms/axial/slater_moments.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "orthofit/support/error.hpp"
 #include "special/harmonics.hpp"

@@ -1,5 +1,7 @@
 #include "terms/coulomb/polyatomic.hpp"
 
+#include <utility>
+
 #include "ladders/generators.hpp"
 #include "terms/coulomb/track.hpp"
 

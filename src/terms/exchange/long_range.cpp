@@ -6,6 +6,7 @@
 #include "integrals/tensor/kernels.hpp"
 #include "ladders/generators.hpp"
 #include "ladders/scales.hpp"
+#include "terms/baseline.hpp"
 #include "terms/exchange/track.hpp"
 
 namespace orthofit::inline exchange {

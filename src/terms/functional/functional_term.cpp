@@ -1,7 +1,9 @@
 #include "terms/functional/functional_term.hpp"
 
+#include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
+#include "support/parallel.hpp"
 #include "terms/functional/track.hpp"
 
 namespace orthofit::inline functional {
