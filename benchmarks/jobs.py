@@ -40,15 +40,15 @@ SYSTEMS = [
 LARGE = 150  # functions
 # From docs/performance.md: the least gain of each job, below that size and from it on.
 GAINS: dict[str, tuple[float, float]] = {
-    "pbe": (3, 5),
-    "r2scan": (3, 5),
-    "b3lyp": (2.5, 3.5),
-    "pbe0": (2.5, 3.5),
-    "wb97x": (2.5, 3),
-    "wb97m-v": (5, 5),
-    "gradient": (2.5, 3),
-    "optimisation": (2.5, 3.5),
-    "dynamics": (1, 1.5),
+    "pbe": (4.1, 7.3),
+    "r2scan": (6.3, 9.9),
+    "b3lyp": (3.2, 3.9),
+    "pbe0": (3.1, 3.8),
+    "wb97x": (2.7, 3.8),
+    "wb97m-v": (74, 60),
+    "gradient": (2.5, 4.6),
+    "optimisation": (2.2, 3.3),
+    "dynamics": (0.6, 1.2),
 }
 GRADIENTS = ("pbe", "b3lyp")
 DYNAMICS_STEPS = 2

@@ -105,14 +105,20 @@ def test_a_damped_step_is_unsettled_or_measured():
     ("atoms", "basis", "spin"),
     [
         ("He 0 0 0; H 0 0 1.4", "aug-cc-pVTZ", 3),
-        ("C 0 0 0; O 0 0 0.12", "STO-3G", 0),
         ("H 0 0 0; H 0 0 .9; H 0 1 .3; H .9 .4 .5", "6-31G", 4),
         ("He 0 0 0; He 0 0 .9; He 0 1 .3; He .9 .4 .5", "6-31G", 0),
     ],
 )
-def test_the_gradient_of_atoms_that_repel_each_other(atoms, basis, spin):
+def test_the_gradient_of_light_atoms_that_repel_each_other(atoms, basis, spin):
     mf, exact = both(molecule(atoms, basis, spin=spin).UHF(), conv_tol=1e-11)
     assert mf.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=1e-5)
+
+
+def test_the_gradient_of_j_on_a_bond_of_a_tenth_of_its_length():
+    exact = molecule("N 0 0 0; N 0 0 0.11", "STO-3G").RHF().set(conv_tol=1e-11)
+    mf = fit(exact, exchange="exact").run()
+    exact.kernel(mf.make_rdm1())  # The force is so steep that the threshold of convergence would show.
+    assert mf.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=5e-6)
 
 
 def test_gradients_need_no_import_of_their_own():
