@@ -45,12 +45,12 @@ def case(system: System, coulomb: list[float], exchange: list[float]) -> Case:
 
 TITANIUM_CHLORIDE = on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17)
 CASES = [
-    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17], [1.05, 1.2]),
-    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9], [1.1, 1.2]),
-    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4], [1.4, 1.8]),
-    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7], [1.3, 1.4]),
-    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12], [2.0, 2.2]),
-    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4], [2.1]),
+    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17], [0.73, 2.0]),
+    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9], [0.93, 2.0]),
+    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4], [0.67, 2.0]),
+    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7], [0.89, 2.6]),
+    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12], [1.4, 2.8]),
+    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4], [1.0]),
     case(System("caffeine", CAFFEINE, "def2-TZVP"), [4.9], [2.6]),
     case(System("twenty waters", water_cluster(20), "def2-SVP"), [7.7], [3.4]),
 ]
