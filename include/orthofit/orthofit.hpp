@@ -5,6 +5,7 @@
 #include "orthofit/fit/iterative_fit.hpp"
 #include "orthofit/fit/mean_field.hpp"
 #include "orthofit/fit/one_electron.hpp"
+#include "orthofit/fit/response.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/io/expansion_file.hpp"

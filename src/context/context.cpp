@@ -140,6 +140,19 @@ Density Context::from_host(const double* density) const {
   return shared_->map ? shared_->map->import_density(common) : std::move(common);
 }
 
+Matrix Context::orbitals_from_host(const MatrixRef& orbitals) const {
+  Matrix ours = orbitals;
+  if (shared_->map)
+    ours(shared_->map->index, Eigen::indexing::all) = shared_->map->scale.asDiagonal() * orbitals;
+  team_.agree(ours);
+  return ours;
+}
+
+void Context::action_to_host(Matrix& action) const {
+  if (shared_->map)
+    action = shared_->map->scale.asDiagonal() * Matrix(action(shared_->map->index, Eigen::indexing::all));
+}
+
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a view to write through
 void Context::to_host(MatrixView matrix) const {
   if (shared_->map) shared_->map->export_operator(matrix);

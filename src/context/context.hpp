@@ -45,8 +45,12 @@ class Context {
   /// A host's density in our order and scale of functions. It is that of the first rank; the others may
   /// differ from it by rounding, and by no more.
   [[nodiscard]] Density from_host(const double* density) const;
+  /// The same for the coefficients of orbitals (columns).
+  [[nodiscard]] Matrix orbitals_from_host(const MatrixRef& orbitals) const;
   /// Turns an operator into the host's order and scale, in place.
   void to_host(MatrixView matrix) const;
+  /// The same for an operator times some orbitals.
+  void action_to_host(Matrix& action) const;
 
  private:
   struct Shared;

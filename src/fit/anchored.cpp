@@ -199,12 +199,18 @@ Review Anchored::review(const std::string& obstacle) {
     request.long_range_level = std::min(request.long_range_level + 1, top_long_range_level);
   Context context = fit_->context();
   const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
-  for (int role = 0; role < Terms::functional; ++role) tracks_.at(role) = nullptr;
+  // In domains, K holds little memory and its anchor is the dearest of all, so it goes on as it is.
+  const auto exchange = context.locality() == Locality::steps ? terms_.each[Terms::exchange] : nullptr;
+  for (int role = 0; role < Terms::functional; ++role) {
+    if (role != Terms::exchange || !exchange) tracks_.at(role) = nullptr;
+  }
   terms_.each = {};
   adopt({});
   if (!old.expired()) context = context.with_fresh_budget();  // A host keeps it, and the cap holds for each.
   const auto cause = refiner_->tighten(
       result.error + reserve, [&](double finer) { refine(context, request, finer, total.matrix()); });
+  if (cause) tracks_[Terms::exchange] = nullptr;
+  if (!cause && exchange) terms_.each[Terms::exchange] = exchange;
   result.shortfall = cause.value_or("");
   result.again = !cause;
   settled_ = false;

@@ -1,5 +1,6 @@
 #include "fit/fit.hpp"
 
+#include "fit/pair_space.hpp"
 #include "integrals/baselines/exact.hpp"
 #include "orbitals/shell.hpp"
 #include "support/parallel.hpp"
@@ -73,12 +74,18 @@ void Fit::make_polyatomic() {
   }
   const Method& expected = request_.expected;
   const double share = expected.has_exchange() ? coulomb_share_beside_exchange : 1;
-  coulomb_ = std::make_shared<PolyCoulomb>(context_, planned_, share);
-  exchange_ = std::make_shared<PolyExchange>(context_, planned_, exact_);
+  // K meets its allowance by itself, so a refinement is for J alone.
+  const double tolerance = request_.tolerance;
+  if (tolerance >= finest_fitted_exchange)
+    linear_ = std::make_shared<const LinearLevels>(context_, tolerance);
+  coulomb_ = std::make_shared<PolyCoulomb>(context_, planned_, share, linear_);
+  exchange_ = std::make_shared<PolyExchange>(context_, tolerance, exact_, linear_);
 }
 
 double Fit::exchange_reserve() const {
-  return fits_any_exchange() || !exchange_->fitted() ? 0 : exchange_allowance * coulomb_->expected_error();
+  return fits_any_exchange() || !exchange_->fitted()
+             ? 0
+             : exchange_allowance * request_.tolerance * context_.atom_count();
 }
 
 std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
@@ -118,6 +125,10 @@ Matrix Fit::gradient(const Method& method, const Densities& densities) const {
 Matrix Fit::exchange_gradient(const Densities& densities, double omega, double share) const {
   const LongRangeExchange long_range(context_, request_.tolerance, omega, long_range_level(), 0);
   return (omega == 0 ? *exchange_ : long_range).gradient(densities, share);
+}
+
+Matrix Fit::pair_tensor(const Matrix& left, const Matrix& right) const {
+  return PairSpace(*this, left, right, PairSpace::if_cheaper).tensor(left, right);
 }
 
 Terms Fit::terms(const Method& method) const {

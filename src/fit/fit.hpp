@@ -5,6 +5,7 @@
 #include "terms/axial/shared_plan.hpp"
 #include "terms/coulomb/coulomb_term.hpp"
 #include "terms/exchange/exchange_term.hpp"
+#include "terms/linear_levels.hpp"
 
 namespace orthofit::inline fit {
 
@@ -46,6 +47,13 @@ class Fit {
   [[nodiscard]] Matrix exchange_gradient(const Densities& densities, double omega, double share = 1) const;
   /// Of all terms of the method.
   [[nodiscard]] Matrix gradient(const Method& method, const Densities& densities) const;
+  /// Null on one or two atoms, and for a tolerance that no ladders reach.
+  [[nodiscard]] const LinearLevels* linear() const { return linear_.get(); }
+  /// Of all terms of the method, or all but J, at the orbitals of each spin channel.
+  [[nodiscard]] Curvature curvature(const Method& method, const Matrices& orbitals,
+                                    bool with_coulomb = true) const;
+  /// B of a PairSpace for these orbitals, whole.
+  [[nodiscard]] Matrix pair_tensor(const Matrix& left, const Matrix& right) const;
   [[nodiscard]] Terms terms(const Method& method) const;
 
  private:
@@ -61,6 +69,7 @@ class Fit {
   double planned_;
   Budget::Claim exact_memory_;
   std::shared_ptr<const Term> exact_;
+  std::shared_ptr<const LinearLevels> linear_;
   std::shared_ptr<const CoulombTerm> coulomb_;
   std::shared_ptr<const ExchangeTerm> exchange_;
 

@@ -30,6 +30,9 @@ Densities read_spins(const Context& context, std::span<const DensityView> densit
 /// Null for no points. Throws an InputError that names the grid.
 std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name);
 
+/// Inside a host's call.
+Method method_of(const Fit& fit, const Functional& functional);
+
 CoulombFit front_of(std::shared_ptr<const Fit> fit);
 
 // These are whole calls of CoulombFit and IterativeFit.

@@ -6,9 +6,8 @@
 #include "terms/functional/vv10.hpp"
 
 namespace orthofit {
-namespace {
 
-Method method_of(const Fit& fit, const Functional& functional) {
+Method fit::method_of(const Fit& fit, const Functional& functional) {
   const Context& context = fit.context();
   Method method{functional.exchange_share, functional.long_range_share, functional.omega};
   if (!std::isfinite(method.whole + method.long_range))
@@ -39,8 +38,6 @@ Method method_of(const Fit& fit, const Functional& functional) {
   context.budget().require(0, "the functional");
   return method;
 }
-
-}  // namespace
 
 struct MeanField::State {
   /// A call on the iterations.

@@ -120,6 +120,44 @@ void BatchPass<T>::density(const BatchDensity<T>& density, Eigen::Ref<Matrix> fi
 }
 
 template <class T>
+void BatchPass<T>::load_base(const MatrixOf<T>& base) {
+  View block = block_.matrix(size(), base.cols());
+  block = base(layout_->selection.functions, Eigen::indexing::all);
+  View values = base_.matrix(points_, 4 * base.cols());
+  if (size() == 0) return;
+  for (int k = 0; k < std::min<int>(ingredients_, 4); ++k)
+    multiply(part(k), block, values.middleCols(k * base.cols(), base.cols()));
+}
+
+template <class T>
+void BatchPass<T>::transition(const MatrixOf<T>& factor, Eigen::Ref<Matrix> field) {
+  const Index count = factor.cols();
+  if (size() == 0 || count == 0) return static_cast<void>(field.setZero());
+  View block = block_.matrix(size(), count);
+  block = factor(layout_->selection.functions, Eigen::indexing::all);
+  View base = base_.matrix(points_, 4 * count);
+  View own = field_.matrix(points_, ingredients_);
+  View moved = thin_.matrix(points_, count);
+  own.setZero();
+  multiply(part(0), block, moved);
+  for (int k = 0; k < std::min<int>(ingredients_, 4); ++k)
+    add_row_dots(points_, count, 2, moved.data(), &base(0, k * count), &own(0, k));
+  for (int k = 1; ingredients_ == with_tau && k < 4; ++k) {
+    multiply(part(k), block, moved);
+    add_row_dots(points_, count, 2, moved.data(), base.data(), &own(0, k));
+    add_row_dots(points_, count, 1, moved.data(), &base(0, k * count), &own(0, 4));
+  }
+  for (int p = 0; ingredients_ == with_gradient && p < count_of(layout_->panels); ++p) {
+    const Panel& panel = layout_->panels[p];
+    View half = half_.matrix(points_, panel.width);
+    multiply(base.leftCols(count), block.middleRows(panel.first, panel.width).transpose(), half);
+    for (int k = 1; k < 4; ++k)
+      add_row_dots(points_, panel.width, 2, half.data(), columns(k, panel), &own(0, k));
+  }
+  field = own.template cast<double>();
+}
+
+template <class T>
 void BatchPass<T>::scatter(const View& block, const Panel& panel, Index halved_from, double factor,
                            Matrix& sum) const {
   const int* functions = layout_->selection.functions.data();
@@ -209,6 +247,8 @@ void BatchPass<T>::add_slopes(const MatrixRef& points, const BatchDensity<T>& de
 template void BatchPass<float>::load(const MatrixRef&, const BatchLayout&);
 template void BatchPass<float>::density(const BatchDensity<float>&, Eigen::Ref<Matrix>);
 template void BatchPass<float>::add_half_matrix(const MatrixRef&, Matrix&);
+template void BatchPass<float>::load_base(const MatrixOf<float>&);
+template void BatchPass<float>::transition(const MatrixOf<float>&, Eigen::Ref<Matrix>);
 template class BatchPass<double>;
 
 }  // namespace orthofit::inline grid

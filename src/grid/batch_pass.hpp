@@ -55,6 +55,11 @@ class BatchPass {
   /// Writes points x ingredients.
   void density(const BatchDensity<T>& density, Eigen::Ref<Matrix> field);
 
+  /// Evaluates a few orbitals, for the next call.
+  void load_base(const MatrixOf<T>& base);
+  /// The field of X base^T + base X^T. Unlike that of a matrix, it dies out with the orbitals of the base.
+  void transition(const MatrixOf<T>& factor, Eigen::Ref<Matrix> field);
+
   /// Adds a matrix H such that H + H^T is that of the potential.
   void add_half_matrix(const MatrixRef& potential, Matrix& sum);
 
@@ -97,6 +102,7 @@ class BatchPass {
   ScratchOf<T> thin_;
   ScratchOf<T> field_;
   ScratchOf<T> pulls_;
+  ScratchOf<T> base_;
 };
 
 }  // namespace orthofit::inline grid

@@ -138,6 +138,66 @@ std::vector<Matrix> Integrator::matrices(const Fields& potentials) const {
   }));
 }
 
+template <class Body>
+Matrices Integrator::for_each_transition(const std::vector<Density>& densities, Ingredients ingredients,
+                                         int count, const Body& body) const {
+  return in_precision([&]<class T>(T) {
+    struct Group {
+      const Matrix* base;
+      MatrixOf<T> rounded;
+      std::vector<int> members = {};
+    };
+    const auto unit = [](const Matrix& a) {
+      return std::max(max_abs(a), std::numeric_limits<double>::min());
+    };
+    std::vector<Group> groups;
+    std::vector<MatrixOf<T>> factors;
+    std::vector<double> scales;
+    for (const Density& density : densities) {
+      const Matrix& base = *density.transition().base;
+      const Matrix factor = density.transition().symmetric_factor();
+      auto group = std::ranges::find(groups, &base, &Group::base);
+      if (group == groups.end()) group = groups.insert(group, {&base, rounded<T>(base / unit(base))});
+      group->members.push_back(count_of(factors));
+      factors.emplace_back(rounded<T>(factor / unit(factor)));
+      scales.push_back(unit(base) * unit(factor));
+    }
+    const auto one = [&](BatchPass<T>& pass, const MolecularGrid::Batch& batch, Matrices& sums) {
+      Fields own(factors.size(), Matrix(batch.size, static_cast<Index>(ingredients)));
+      for (const Group& group : groups) {
+        pass.load_base(group.rounded);
+        for (const int d : group.members) {
+          pass.transition(factors[d], own[d]);
+          own[d] *= scales[d];
+        }
+      }
+      body(pass, batch, own, sums);
+    };
+    return for_each_batch<T>(ingredients, count, basis().size(), basis().size(), one);
+  });
+}
+
+Fields Integrator::transition_fields(const std::vector<Density>& densities, Ingredients ingredients) const {
+  Fields all(densities.size());
+  for (Matrix& field : all) field.resize(grid_.size(), static_cast<Index>(ingredients));
+  for_each_transition(densities, ingredients, 0,
+                      [&](auto&, const auto& batch, const Fields& own, const Matrices&) {
+                        for (int d = 0; d < count_of(own); ++d)
+                          all[d].middleRows(batch.first, batch.size) = own[d];
+                      });
+  return all;
+}
+
+Matrices Integrator::run_transitions(const std::vector<Density>& densities, Ingredients ingredients,
+                                     const Weigh& weigh) const {
+  return add_transposes(for_each_transition(densities, ingredients, count_of(densities),
+                                            [&](auto& pass, const auto& batch, Fields& own, Matrices& sums) {
+                                              weigh(batch, own);
+                                              for (int d = 0; d < count_of(own); ++d)
+                                                pass.add_half_matrix(own[d], sums[d]);
+                                            }));
+}
+
 auto Integrator::slopes(const std::vector<Density>& densities, Ingredients ingredients, const Weigh& weigh,
                         bool needs_fields) const -> Slopes {
   const auto inputs = prepare<double>(densities, ingredients);

@@ -41,6 +41,12 @@ class Integrator {
   /// The second half.
   [[nodiscard]] std::vector<Matrix> matrices(const Fields& potentials) const;
 
+  // These two take each density as a transition, which costs in step with its rank.
+  [[nodiscard]] Fields transition_fields(const std::vector<Density>& densities,
+                                         Ingredients ingredients) const;
+  [[nodiscard]] Matrices run_transitions(const std::vector<Density>& densities, Ingredients ingredients,
+                                         const Weigh& weigh) const;
+
   /// Derivatives of an energy by positions, with rows of x, y, z.
   struct Slopes {
     Matrix by_atom;  ///< As their orbitals move over the fixed grid.
@@ -56,6 +62,11 @@ class Integrator {
   template <class T, class Body>
   std::vector<Matrix> for_each_batch(Ingredients ingredients, int count, Index rows, Index columns,
                                      const Body& body) const;
+
+  /// Calls body(pass, batch, fields, sums) with the fields of the transitions.
+  template <class Body>
+  Matrices for_each_transition(const std::vector<Density>& densities, Ingredients ingredients, int count,
+                               const Body& body) const;
 
   /// Calls work(T()), in the precision of the settings.
   template <class Work>

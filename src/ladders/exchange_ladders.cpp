@@ -68,7 +68,8 @@ constexpr double least_empty_energy = 5e-3;
 constexpr double polarised_weight = 0.1;
 /// A rung serves exponents this many steps beyond it.
 constexpr double rung_reach = 0.3;
-/// The empty orbitals of a quadruple-zeta basis have more nodes, and get steps that are this much shorter.
+/// The empty orbitals of a quadruple-zeta basis have more nodes, and get steps that are this much shorter. So
+/// do those of a dense cover.
 constexpr double rich_step = 0.8;
 /// An orbital is diffuse with less than this share of the least kinetic energy in any free atom.
 constexpr double diffuse_kinetic_share = 0.7;
@@ -133,7 +134,7 @@ std::vector<Range> empty_ranges(const Basis& basis, int atom, ModelAtom orbitals
 
 /// The ladder of each l must also reach over its range in `empties`.
 void add_ladder(std::vector<Shell>& shells, int atom, ModelAtom orbitals, const Scales& scales,
-                const Grade& grade, bool diffuse, const std::vector<Range>& empties) {
+                const Grade& grade, Cover cover, const std::vector<Range>& empties) {
   // Bonds fill p orbitals even where the free atom has only a core and an s shell.
   if (orbitals.size() > 1) orbitals.push_back(empty_orbital(1, scales.outer));
   int filled = 0;
@@ -141,7 +142,7 @@ void add_ladder(std::vector<Shell>& shells, int atom, ModelAtom orbitals, const 
   const std::vector<double> products = product_exponents(orbitals, orbitals);
   const std::vector<double> mixed = product_exponents(orbitals, {empty_orbital(filled + 1, scales.inner)});
   const int degree = std::min(grade.degree + std::max(filled - 1, 0), max_tensor_l);
-  const bool rich = scales.basis_l >= filled + 3 && empties[0].high > 0;
+  const bool rich = cover.dense || (scales.basis_l >= filled + 3 && empties[0].high > 0);
   const double usual = grade.widest * scales.outer;
   for (int l = 0; l <= max_tensor_l; ++l) {
     const double step = (rich ? rich_step : 1) * std::log(grade.ratio) + l * std::log(grade.ratio_growth);
@@ -168,7 +169,7 @@ void add_ladder(std::vector<Shell>& shells, int atom, ModelAtom orbitals, const 
       high += rungs(place(empties[l].high) - high);
       low -= rungs(low - place(empties[l].low));
     }
-    if (diffuse && l <= 2 * scales.basis_l + 1) low -= rungs(low - place(scales.widest_product(l)));
+    if (cover.diffuse && l <= 2 * scales.basis_l + 1) low -= rungs(low - place(scales.widest_product(l)));
     for (int k = 0; low + k <= high; ++k)
       shells.push_back({atom, l, true, {std::exp(middle + (low + k) * step)}, {1}});
   }
@@ -199,7 +200,8 @@ Basis exchange_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms,
     const Scales scales = scales_of(basis, a, atoms[a]);
     if (scales.tightest == 0) continue;
     const double least = cover.empty ? least_empty_energy * std::pow(0.2, grades[a]) : HUGE_VAL;
-    add_ladder(shells, a, atoms[a], scales, grade_of(basis, a, grades[a]), cover.diffuse || scales.remote(),
+    add_ladder(shells, a, atoms[a], scales, grade_of(basis, a, grades[a]),
+               {cover.diffuse || scales.remote(), cover.empty, cover.dense},
                empty_ranges(basis, a, atoms[a], scales, least));
   }
   return generated_basis(basis.molecule(), std::move(shells));

@@ -4,23 +4,6 @@
 #include "support/parallel.hpp"
 
 namespace orthofit::inline ladders {
-namespace {
-
-/// For each derivative of a Gaussian, the index of its derivatives by x, y and z.
-const std::vector<std::array<int, 3>>& raised() {
-  static const auto table = [] {
-    std::vector<std::array<int, 3>> list;
-    for (int degree = 0; degree < max_hermite; ++degree) {
-      for (const auto& [x, y, z] : cartesian_powers(degree))
-        list.push_back(
-            {monomial_index(x + 1, y, z), monomial_index(x, y + 1, z), monomial_index(x, y, z + 1)});
-    }
-    return list;
-  }();
-  return table;
-}
-
-}  // namespace
 
 Matrix Forces::nothing_seen(const BlockPair& pair) {
   if (pair.one.atom == pair.other.atom) return {};
@@ -45,7 +28,7 @@ Point Forces::add(const AuxiliaryRows::Slab& slab, const Charges& charges, const
     multiply(weights, charges.coefficients.middleRows(g * terms, terms).transpose(), mixed);
     for (Index t = 0; t < terms; ++t) {
       for (int axis = 0; axis < 3; ++axis)
-        shift.col(axis) += mixed.col(t).cwiseProduct(values.col(raised()[t].at(axis)));
+        shift.col(axis) += mixed.col(t).cwiseProduct(values.col(raised_terms()[t].at(axis)));
     }
     if (seen.size() != 0)
       multiply(transposed, values, seen.middleCols(g * values.cols(), values.cols()), Store::add);
@@ -56,7 +39,7 @@ Point Forces::add(const AuxiliaryRows::Slab& slab, const Charges& charges, const
 
 void Forces::part(const BlockPair& pair, const Matrix& seen) {
   const Point derivative =
-      Point::NullaryExpr([&](Index axis) { return dot(pair.expand(static_cast<int>(axis)), seen); });
+      Point::NullaryExpr([&](Index axis) { return dot(pair.expand({static_cast<int>(axis)}), seen); });
   add(pair.one.atom, derivative);
   add(pair.other.atom, -derivative);
 }

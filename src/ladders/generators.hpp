@@ -17,6 +17,7 @@ int grade_for(double tolerance);
 struct Cover {
   bool diffuse = false;  ///< Of occupied orbitals that are far wider than those of the free atoms.
   bool empty = false;    ///< Of an occupied orbital with any function of the basis.
+  bool dense = false;    ///< The same, so well that no set need correct their energy.
 };
 
 /// Whether D = L L^T needs Cover::diffuse. Such an orbital shows by its low kinetic energy.

@@ -53,6 +53,13 @@ Index LadderFit::Metric::whiten(Eigen::Ref<Matrix> columns) const {
   return columns.rows();
 }
 
+Matrix LadderFit::Metric::unwhitened(Matrix columns) const {
+  const Index rows = std::min(space_.whitening.rows(), columns.rows());
+  if (factor_.size() == 0) return space_.whitening.topRows(rows).transpose() * columns.topRows(rows);
+  factor_.backward(columns);
+  return columns;
+}
+
 Matrix LadderFit::Metric::whitening(const Team& team) const {
   Matrix whitening = Matrix::Zero(factor_.size(), factor_.size());
   const auto [first, count] = team.part(factor_.size());
@@ -100,14 +107,14 @@ Matrix LadderFit::potential(const Vector& coefficients) const {
   return coulomb;
 }
 
-FittedDensities LadderFit::densities(MatrixOf<float> coefficients) const {
-  const Basis& auxiliary = space_.rows.basis();
+FittedDensities fitted_densities(const AuxiliaryRows& rows, MatrixOf<float> coefficients) {
+  const Basis& auxiliary = rows.basis();
   FittedDensities fit{auxiliary, Vector(auxiliary.size()), std::vector<FittedDensities::Patch>(1), false};
   fit.patches[0].coefficients = std::move(coefficients);
   for (int s = 0; s < count_of(auxiliary.shells()); ++s) {
     for (int f = auxiliary.offset(s); f < auxiliary.offset(s + 1); ++f) {
-      fit.patches[0].rows.push_back(space_.rows.row(f));
-      fit.scales[f] = space_.rows.scale(s);
+      fit.patches[0].rows.push_back(rows.row(f));
+      fit.scales[f] = rows.scale(s);
     }
   }
   return fit;

@@ -37,6 +37,9 @@ struct FittedDensities {
   bool local = true;  ///< If not, there is one patch, and products of orbitals stand in it by product_index.
 };
 
+/// From the coefficients of the rows, for each density (columns).
+FittedDensities fitted_densities(const AuxiliaryRows& rows, MatrixOf<float> coefficients);
+
 /// What a fit of the products gives of K: nothing, K L, or all of it.
 enum class Action { none, occupied, whole };
 
@@ -72,7 +75,9 @@ class LadderFit {
   [[nodiscard]] Vector coefficients(const Density& density) const;
   /// The matrix of the potential of those.
   [[nodiscard]] Matrix potential(const Vector& coefficients) const;
-  [[nodiscard]] FittedDensities densities(MatrixOf<float> coefficients) const;
+  [[nodiscard]] FittedDensities densities(MatrixOf<float> coefficients) const {
+    return fitted_densities(space_.rows, std::move(coefficients));
+  }
 
   /// Goes through the orbitals in as few batches as the memory allows; each batch makes all integrals anew.
   /// The ranks must give the very same orbitals. `work` names the caller in a MemoryError.
@@ -80,6 +85,14 @@ class LadderFit {
                                  Action action = Action::occupied) const;
   /// The derivative of tr(DK)/2 at fixed D = L L^T, from three-centre integrals alone: atoms x 3.
   [[nodiscard]] Matrix gradient(const Matrix& orbitals) const;
+
+  /// B, with (pq|rs) = B.col(pq) . B.col(rs), for the orbitals p of `left` and q of `right`, p running
+  /// fastest. It is cheapest if `right` has fewer. With `triangle`, q meets only the p up to q plus that
+  /// number. Every rank makes all of it.
+  [[nodiscard]] Matrix pair_tensor(const Matrix& left, const Matrix& right,
+                                   std::optional<Index> triangle = {}) const;
+  /// The fit that keeps to these orthonormal combinations (columns) of the rows of B.
+  [[nodiscard]] FitSpace narrowed(Matrix combinations) const;
 
   /// Sets up for exchange(), in the precision of T. The tensor is stored if that share of the spare memory
   /// holds it, and else each build makes the integrals anew. After this, exchange() is the only call.
@@ -93,11 +106,17 @@ class LadderFit {
   template <class T>
   class Tensor;
 
+  /// Made once, by each rank alone.
+  [[nodiscard]] const Metric& kept_metric() const;
+
   Context context_;
   FitSpace space_;
   Index size_;
   OrbitalPairs pairs_;
   std::function<Matrix(const LowRank&)> exchange_;
+  mutable std::once_flag metric_made_;
+  mutable std::shared_ptr<const Metric> metric_;
+  mutable Budget::Claim metric_memory_;
 };
 
 class LadderFit::Metric {
@@ -109,6 +128,8 @@ class LadderFit::Metric {
   [[nodiscard]] Vector solve(Eigen::Ref<Matrix> columns) const;
   /// Multiplies integrals (columns) by W. Returns the rows that hold the result.
   Index whiten(Eigen::Ref<Matrix> columns) const;
+  /// Multiplies columns by the transpose of W.
+  [[nodiscard]] Matrix unwhitened(Matrix columns) const;
   /// W, such that W^T W is the inverse.
   [[nodiscard]] Matrix whitening(const Team& team) const;
 

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "grid/partition.hpp"
 #include "integrals/tensor/kernels.hpp"
 #include "ladders/localization.hpp"
 #include "orbitals/shell.hpp"
@@ -27,8 +28,8 @@ std::vector<Shell> shells_of_grade(const Context& context, int grade, Cover cove
                                                {cover.diffuse, cover.empty && grade > 0})
                                   .shells();
   std::erase_if(shells, [&](const Shell& shell) {
-    const int element = context.basis().molecule()[shell.atom].element;
-    return grade == fringe_grade && shell.l > fringe_degrees.at(element <= 2 ? 0 : element <= 10 ? 1 : 2);
+    const int period = period_of(context.basis().molecule()[shell.atom].element);
+    return grade == fringe_grade && shell.l > fringe_degrees.at(std::min(period, 3) - 1);
   });
   return shells;
 }

@@ -354,4 +354,39 @@ Matrix ResidualMeter::density(const LowRank& density, const FittedDensities& fit
   });
 }
 
+Matrix ResidualMeter::overlaps(const std::vector<Density>& densities, const FittedDensities& fit) const {
+  const PointValues functions(basis_, 1e-3 * least_value);
+  const PointValues auxiliary(fit.auxiliary, 1e-3 * least_value);
+  std::vector<std::array<Matrix, 2>> factors;
+  factors.reserve(densities.size());
+  for (const Density& density : densities)
+    factors.push_back({*density.transition().base, 2 * density.transition().symmetric_factor()});
+  auto sums = per_thread<Matrix>(Matrix::Zero(count_of(densities), count_of(densities)));
+  for_each_probe([&](const Probe& probe, int, int thread) {
+    Floats residuals(count_of(densities), probe.points().rows());
+    Batches batches(functions, probe.points());
+    for (int b = 0; b < batches.size(); ++b) {
+      const MatrixView values = batches.values(b);
+      const auto on_points = [&](const Matrix& own) {
+        return Matrix(values * Matrix(own(batches.functions(b), Eigen::indexing::all)));
+      };
+      for (int d = 0; const auto& [base, factor] : factors)
+        residuals.row(d++).segment(b * max_batch_points, values.rows()) =
+            rounded<float>(Vector(on_points(base).cwiseProduct(on_points(factor)).rowwise().sum()));
+    }
+    subtract_fit(auxiliary, probe.points(), residuals, [&](const std::vector<int>& near) {
+      const auto coefficient = [&, &patch = fit.patches[0]](Index d, Index k) {
+        return static_cast<float>(fit.scales[near[k]]) * patch.coefficients(patch.rows[near[k]], d);
+      };
+      return std::vector{WindowFit{near, Floats::NullaryExpr(residuals.rows(), count_of(near), coefficient)}};
+    });
+    for (const Floats& coefficients : probe.project(residuals))
+      sums[thread] += Floats(coefficients * coefficients.transpose()).cast<double>();
+    return Vector();
+  });
+  Matrix sum = sum_of(std::move(sums));
+  team_.sum(sum);
+  return sum;
+}
+
 }  // namespace orthofit::inline ladders

@@ -24,6 +24,8 @@ class ResidualMeter {
 
   /// (d|d) by atom and l, for the one density sum_i signs_i orbital_i^2.
   [[nodiscard]] Matrix density(const LowRank& density, const FittedDensities& fit) const;
+  /// (d|d') of each two densities, which it takes as transitions.
+  [[nodiscard]] Matrix overlaps(const std::vector<Density>& densities, const FittedDensities& fit) const;
 
  private:
   template <class Body>

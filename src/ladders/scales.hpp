@@ -27,6 +27,9 @@ inline double kinetic_exponent(const ModelOrbital& orbital) { return orbital.kin
 
 Scales scales_of(const Basis& basis, int atom, const ModelAtom& orbitals);
 
+/// The least eigenvalue of the overlap for which a coarse K may be in single precision.
+inline constexpr double least_overlap_for_single_fit = 3e-6;
+
 /// For products of primitives on a coarse level. An SCF divides the errors of a matrix by the least
 /// eigenvalue of the overlap, so that decides how rough they may be.
 inline double coarse_pair_threshold(double least_eigenvalue) {

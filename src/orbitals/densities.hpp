@@ -7,20 +7,32 @@
 
 namespace orthofit::inline orbitals {
 
-/// Given in one form, it makes the other when that is first asked for. Copies share both, so the first call
+/// D = left base^T + base right^T, as a change of the orbitals in `base` gives it. What a batch does with one
+/// base is done once.
+struct Transition {
+  std::shared_ptr<const Matrix> base;
+  Matrix left;
+  Matrix right = {};  ///< Empty for none, or with a parity.
+  int parity = 0;     ///< If it is 1 or -1, `right` is that multiple of `left`.
+
+  /// X, such that the symmetric part of D is X base^T + base X^T.
+  [[nodiscard]] Matrix symmetric_factor() const;
+};
+
+/// Given in one form, it makes another when that is first asked for. Copies share them all, so the first call
 /// for a form must not stand inside a parallel_for.
 class Density {
  public:
   Density(Matrix matrix);
   /// The columns of a symmetric one come by sign, the positive ones first.
   explicit Density(LowRank factors);
+  explicit Density(Transition transition);
   /// L L^T.
   static Density of_orbitals(const Matrix& orbitals);
-  /// A B^T + B A^T.
-  static Density of_rotation(const Matrix& a, const Matrix& b);
 
   [[nodiscard]] const Matrix& matrix() const;
   [[nodiscard]] const LowRank& factors() const;
+  [[nodiscard]] const Transition& transition() const;
   /// L with D = L L^T, or null. Unless it is known, one is sought with up to that many columns.
   [[nodiscard]] const Matrix* orbitals(Index most = 0) const;
   [[nodiscard]] Density symmetric_part() const;
@@ -28,7 +40,8 @@ class Density {
  private:
   struct Forms {
     std::optional<Matrix> matrix;
-    std::optional<LowRank> factors;
+    std::optional<LowRank> factors = {};
+    std::optional<Transition> transition = {};
   };
   std::shared_ptr<Forms> forms_;
 };

@@ -183,11 +183,13 @@ void PointGroup::average(const std::vector<int>& characters, Matrix& matrix) con
   }
 }
 
-void PointGroup::impose(const Densities& densities, Matrices& operators) const {
+void PointGroup::impose(const Densities& densities, Matrices& operators, const Densities& ground) const {
   if (order() <= 1) return;
+  const std::vector<int> kept = ground.size() > 0 ? characters(ground.each) : std::vector(order(), 1);
   const int together = densities.spin == Spin::open ? 2 : 1;
   for (int first = 0; first < densities.size(); first += together) {
-    const std::vector<int> signs = characters(std::span(densities.each).subspan(first, together));
+    std::vector<int> signs = characters(std::span(densities.each).subspan(first, together));
+    for (int g = 0; g < order(); ++g) signs[g] *= kept[g];
     for (int d = first; d < first + together; ++d) average(signs, operators[d]);
   }
 }

@@ -17,8 +17,9 @@ class PointGroup {
 
   [[nodiscard]] int order() const { return count_of(operations_); }
 
-  /// Averages the operator of each density over the operations that keep that density, or turn its sign.
-  void impose(const Densities& densities, Matrices& operators) const;
+  /// Averages the operator of each density over the operations that keep that density, or turn its sign. For
+  /// a response, they must also keep the ground state.
+  void impose(const Densities& densities, Matrices& operators, const Densities& ground = {}) const;
   /// The same for the gradient of their energy: atoms x 3.
   void impose_on_gradient(const Densities& densities, Matrix& gradient) const;
 

@@ -34,6 +34,37 @@ std::vector<AngularFactor> angular_factors(int l, bool spherical) {
   return factors;
 }
 
+/// A derivative of a function: for each n, the polynomial that multiplies (d/(r dr))^n of its radial part.
+using RadialSeries = std::array<std::map<std::array<int, 3>, double>, 4>;
+
+/// For each function of a shell, its derivatives up to the third order by monomial_index.
+std::vector<std::vector<RadialSeries>> derivative_series(int l, bool spherical) {
+  const Matrix coefficients = std::sqrt((2 * l + 1) / (4 * pi)) * from_cartesian(l, spherical);
+  std::vector all(coefficients.cols(), std::vector<RadialSeries>(monomial_count(3)));
+  for (int f = 0; std::vector<RadialSeries> & series : all) {
+    for (int c = 0; const auto& powers : cartesian_powers(l)) {
+      if (const double value = coefficients(c++, f); std::abs(value) > 1e-11) series[0][0][powers] = value;
+    }
+    ++f;
+    for (int order = 1; order <= 3; ++order) {
+      for (auto lower : cartesian_powers(order)) {
+        RadialSeries& own = series[std::apply(monomial_index, lower)];
+        const auto axis = std::ranges::max_element(lower) - lower.begin();
+        --lower.at(axis);
+        for (int n = 0; n < order; ++n) {
+          for (const auto& [powers, value] : series[std::apply(monomial_index, lower)].at(n)) {
+            auto moved = powers;
+            ++moved.at(axis);
+            own.at(n + 1)[moved] += value;
+            if ((moved.at(axis) -= 2) >= 0) own.at(n)[moved] += powers.at(axis) * value;
+          }
+        }
+      }
+    }
+  }
+  return all;
+}
+
 /// The square of the radius beyond which |weight| r^l exp(-exponent r^2) stays below the threshold.
 double reach_squared(int l, double exponent, double weight, double threshold) {
   double x = 30 / exponent;
@@ -147,12 +178,16 @@ void PointValues::write_radial(int shell, int order, T nearest, Eigen::Map<Matri
       scaled_exp(-exponent, r_squared.data(), size, &exponentials(0, index));
     work.terms.push_back({&exponentials(0, index), weight, exponent});
   }
-  contract_gaussians<T>(work.terms, size, order, out);
+  contract_gaussians<T>(work.terms, size, std::min(order, 2), out);
+  if (order < 3) return;
+  for (RadialTerm<T>& term : work.terms) term.weight *= std::pow(-2 * term.exponent, 3);
+  contract_gaussians<T>(work.terms, size, 0, out + 3 * size);
 }
 
 template <class T, class Body>
 void PointValues::for_each_group(const Selection& selection, const MatrixRef& points, int order,
-                                 int most_degree, Workspace<T>& work, const Body& body) const {
+                                 int most_degree, Workspace<T>& work, const Body& body,
+                                 int extra_degree) const {
   const Index size = points.rows();
   const int count = count_of(selection.shells);
   const auto shell = [&](int k) -> const Shell& { return basis_.shells()[selection.shells[k]]; };
@@ -168,7 +203,7 @@ void PointValues::for_each_group(const Selection& selection, const MatrixRef& po
     T* r_squared = exponentials.col(count_of(work.ready)).data();
     const T nearest = offsets_from(basis_.molecule()[atom].position.data(), size, points.data(),
                                    points.outerStride(), monomials.col(1).data(), r_squared);
-    fill_monomials(std::min(degree, most_degree), size, monomials.data());
+    fill_monomials(std::min(degree + extra_degree, most_degree), size, monomials.data());
     for (int last = first; first < end; first = last) {
       const Shell& head = shell(first);
       while (last < end && shell(last).l == head.l && shell(last).spherical == head.spherical) ++last;
@@ -218,6 +253,43 @@ Eigen::Map<MatrixOf<T>> PointValues::values(const Selection& selection, const Ma
 template Eigen::Map<MatrixOf<float>> PointValues::values(const Selection&, const MatrixRef&, bool,
                                                          Workspace<float>&) const;
 template MatrixView PointValues::values(const Selection&, const MatrixRef&, bool, Workspace<double>&) const;
+
+MatrixView PointValues::derivatives(const Selection& selection, const MatrixRef& points, int order,
+                                    Workspace<double>& work) const {
+  static const auto table = [] {
+    std::map<std::pair<int, bool>, std::vector<std::vector<RadialSeries>>> all;
+    for (int k = 0; k < 2 * (max_auxiliary_l - 2); ++k)
+      all[{k / 2, k % 2 == 1}] = derivative_series(k / 2, k % 2 == 1);
+    return all;
+  }();
+  const Index size = points.rows();
+  const Index functions = count_of(selection.functions);
+  MatrixView result = work.values.matrix(size, monomial_count(order) * functions);
+  result.setZero();
+  Matrix polynomials(size, order + 1);
+  const auto write = [&](const ShellGroup<double>& group, int first) {
+    const Shell& head = basis_.shells()[selection.shells[first]];
+    for (Index f = 0; const std::vector<RadialSeries>& series : table.at({head.l, head.spherical})) {
+      for (int t = 0; t < monomial_count(order); ++t) {
+        polynomials.setZero();
+        int count = 0;
+        for (int n = 0; n <= order; ++n) {
+          for (const auto& [powers, value] : series[t].at(n)) {
+            add_scaled(size, value, group.monomials + std::apply(monomial_index, powers) * size,
+                       &polynomials(0, n));
+            count = n + 1;
+          }
+        }
+        for (Index k = 0; k < count_of(group.columns); ++k)
+          add_row_dots(size, count, 1, polynomials.data(), group.radial + k * (order + 1) * size,
+                       &result(0, t * functions + group.columns[k] + f));
+      }
+      ++f;
+    }
+  };
+  for_each_group(selection, points, order, max_auxiliary_l, work, write, order);
+  return result;
+}
 
 void PointValues::add_slopes(const Selection& selection, const MatrixRef& points, const Pulls& pulls,
                              Matrix& by_atom, Eigen::Ref<Matrix> by_point, Workspace<double>& work) const {

@@ -48,16 +48,21 @@ class PointValues {
   Eigen::Map<MatrixOf<T>> values(const Selection& selection, const MatrixRef& points, bool gradients,
                                  Workspace<T>& work) const;
 
+  /// Points x functions for each derivative up to the third order, by monomial_index. For Gaussians up to g.
+  MatrixView derivatives(const Selection& selection, const MatrixRef& points, int order,
+                         Workspace<double>& work) const;
+
   /// Adds the derivatives of an energy by the positions of the atoms, which carry their functions, and of
   /// the points.
   void add_slopes(const Selection& selection, const MatrixRef& points, const Pulls& pulls, Matrix& by_atom,
                   Eigen::Ref<Matrix> by_point, Workspace<double>& work) const;
 
  private:
-  /// Calls body(group, index of its first shell in the selection). The monomials go up to `most_degree`.
+  /// Calls body(group, index of its first shell in the selection). The monomials go up to the l of the shells
+  /// plus `extra_degree`, or to `most_degree`.
   template <class T, class Body>
   void for_each_group(const Selection& selection, const MatrixRef& points, int order, int most_degree,
-                      Workspace<T>& work, const Body& body) const;
+                      Workspace<T>& work, const Body& body, int extra_degree = 0) const;
   template <class T>
   void write_radial(int shell, int order, T nearest, Eigen::Map<MatrixOf<T>> exponentials, Workspace<T>& work,
                     T* out) const;

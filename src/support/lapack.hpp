@@ -17,6 +17,8 @@ void dgeqrf_(const int* m, const int* n, double* a, const int* lda, double* fact
 void dorgqr_(const int* m, const int* n, const int* k, double* a, const int* lda, const double* factors,
              double* work, const int* work_size, int* info);
 void dpotrf_(const char* triangle, const int* n, double* a, const int* lda, int* info, std::size_t);
+void dpstrf_(const char* triangle, const int* n, double* a, const int* lda, int* pivots, int* rank,
+             const double* tolerance, double* work, int* info, std::size_t);
 void dtrtri_(const char* triangle, const char* diagonal, const int* n, double* a, const int* lda, int* info,
              std::size_t, std::size_t);
 }

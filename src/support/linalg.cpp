@@ -84,6 +84,25 @@ Matrix column_space(Matrix a, double threshold) {
   return q.leftCols(rank);
 }
 
+Matrix dominant_space(Matrix square, double threshold) {
+  const auto n = static_cast<int>(square.rows());
+  if (n == 0 || square.diagonal().maxCoeff() <= threshold) return Matrix::Zero(n, 0);
+  std::vector<int> pivots(n);
+  const int work_size = 64 * n;
+  Vector work(work_size);
+  int rank = 0;
+  int info = 0;
+  dpstrf_("L", &n, square.data(), &n, pivots.data(), &rank, &threshold, work.data(), &info, 1);
+  square.triangularView<Eigen::StrictlyUpper>().setZero();
+  Vector factors(rank);
+  dgeqrf_(&n, &rank, square.data(), &n, factors.data(), work.data(), &work_size, &info);
+  dorgqr_(&n, &rank, &rank, square.data(), &n, factors.data(), work.data(), &work_size, &info);
+  Matrix q(n, rank);
+  for (int& pivot : pivots) --pivot;
+  q(pivots, Eigen::indexing::all) = square.leftCols(rank);
+  return q;
+}
+
 LowRank factorize(const Matrix& a, double threshold) {
   const Matrix q = column_space(a, threshold);
   if (max_abs(a - a.transpose()) > threshold) return {q, a.transpose() * q, {}};

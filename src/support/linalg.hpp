@@ -82,6 +82,10 @@ bool invert_cholesky_factor(Matrix& a);
 /// Orthonormal columns Q such that no column of (1 - Q Q^T) A is longer than the threshold.
 Matrix column_space(Matrix a, double threshold);
 
+/// The same for any A with this A A^T, of which it takes the lower triangle: no row of (1 - Q Q^T) A has a
+/// squared length much above the threshold.
+Matrix dominant_space(Matrix square, double threshold);
+
 /// A = left * right^T. For a symmetric A, right = left * diag(signs); otherwise `signs` is empty.
 struct LowRank {
   Matrix left;

@@ -9,7 +9,7 @@ TEST(Density, GivesEitherFormFromTheOther) {
   const Matrix a = random_matrix(12, 3, 1);
   const Matrix b = random_matrix(12, 3, 2);
   const Matrix rotation = a * b.transpose() + b * a.transpose();
-  EXPECT_LT(max_abs(Density::of_rotation(a, b).matrix() - rotation), 1e-13);
+  EXPECT_LT(max_abs(Density(Transition{std::make_shared<Matrix>(b), a, {}, 1}).matrix() - rotation), 1e-13);
   EXPECT_EQ(*Density::of_orbitals(a).orbitals(), a);
   for (const Matrix& matrix : {Matrix(a * a.transpose()), rotation, Matrix(a * b.transpose())}) {
     const Density density(matrix);

@@ -55,7 +55,7 @@ TEST(Hessian, IsTheCurvatureOfTheEnergy) {
     const double curvature =
         (state.energy_after(step) + state.energy_after(-step) - 2 * state.point.energy()) / 4e-6;
     for (const Level level : {Level::fine, Level::coarse}) {
-      EXPECT_NEAR(2 * state.system.occupation.weight() * x.dot(hessian.apply(x, level)), curvature, 2e-3)
+      EXPECT_NEAR(2 * state.system.occupation.weight() * dot(x, hessian.apply(x, level)), curvature, 2e-3)
           << method;
     }
   }
@@ -73,12 +73,12 @@ TEST(Hessian, ValenceBlocksAreItsEntries) {
     const Vector part = random_matrix(count_of(block.members), 1, 4);
     Vector x = Vector::Zero(hessian.size());
     x(block.members) = part;
-    EXPECT_LT(max_abs(hessian.apply(x, Level::fine)(block.members) - block.same_spins * part), 1e-9)
+    EXPECT_LT(max_abs(hessian.apply(x, Level::fine)(block.members, 0) - block.same_spins * part), 1e-9)
         << method;
     if (charge != 0) continue;
-    EXPECT_LT(
-        max_abs(hessian.apply(x, Level::fine, Spin::opposite)(block.members) - block.opposite_spins * part),
-        1e-9);
+    EXPECT_LT(max_abs(hessian.apply(x, Level::fine, Spin::opposite)(block.members, 0) -
+                      block.opposite_spins * part),
+              1e-9);
   }
 }
 

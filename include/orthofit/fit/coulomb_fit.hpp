@@ -122,6 +122,8 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
  private:
   friend class IterativeFit;
   friend class MeanField;
+  friend class LinearResponse;
+  friend class PairTensor;
 
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
   void together(const std::function<void()>& call) const override;

@@ -34,5 +34,6 @@ struct BoundFunctional {
 };
 
 void define_functionals(nb::module_& module);
+void define_response(nb::module_& module);
 
 }  // namespace orthofit

@@ -20,7 +20,7 @@ Borrowed lend(const double* values, std::initializer_list<std::size_t> shape) {
 
 /// A functional of the fields themselves, as PySCF has them. The callback gets spins x ingredients x points,
 /// with the total density for a closed shell, and turns that into the derivatives. It fills its second
-/// argument with the energy per volume.
+/// argument with the energy per volume, or if that is square, with the second derivatives.
 class OfFields final : public Integrand {
  public:
   using Callback = std::function<void(Borrowed, Borrowed)>;
@@ -30,28 +30,19 @@ class OfFields final : public Integrand {
 
   [[nodiscard]] Reach reach() const override { return local; }
   [[nodiscard]] Ingredients ingredients() const override { return ingredients_; }
+  [[nodiscard]] bool has_kernel() const override { return true; }
+  [[nodiscard]] std::shared_ptr<const Integrand> polarized() const override {
+    return std::make_shared<OfFields>(*this);
+  }
 
   Array evaluate(const Sample& sample, Fields& fields) const override {
     constexpr Index most = 16384;
-    const Index spins = count_of(fields);
     Array energies(sample.weights.size());
     Scratch scratch;
     for (Index first = 0; first < energies.size(); first += most) {
       const Index count = std::min(most, energies.size() - first);
-      MatrixView block = scratch.matrix(count, spins * ingredients_);
-      for (Index s = 0; s < spins; ++s) {
-        auto own = block.middleCols(s * ingredients_, ingredients_);
-        own = (spins == 1 ? 2 : 1) * fields[s].middleRows(first, count);
-        own.col(0) = own.col(0).cwiseMax(0);
-        if (ingredients_ == with_tau) own.col(4) = own.col(4).cwiseMax(0);
-      }
-      {
-        const nb::gil_scoped_acquire acquire;
-        const auto points = static_cast<std::size_t>(count);
-        callback_(lend(block.data(), {fields.size(), static_cast<std::size_t>(ingredients_), points}),
-                  lend(&energies[first], {points}));
-      }
-      for (Index s = 0; s < spins; ++s) {
+      const MatrixView block = call(fields, first, count, scratch, &energies[first], 1);
+      for (Index s = 0; s < count_of(fields); ++s) {
         fields[s].middleRows(first, count) = sample.weights.segment(first, count).matrix().asDiagonal() *
                                              block.middleCols(s * ingredients_, ingredients_);
       }
@@ -59,7 +50,34 @@ class OfFields final : public Integrand {
     return energies * sample.weights;
   }
 
+  [[nodiscard]] Matrix kernel(const Sample& sample, const Fields& fields) const override {
+    const Index m = count_of(fields) * ingredients_;
+    Matrix values(sample.weights.size(), m * m);
+    Scratch scratch;
+    call(fields, 0, values.rows(), scratch, values.data(), 2);
+    values.array().colwise() *= 2.0 / count_of(fields) * sample.weights;
+    return values;
+  }
+
  private:
+  /// Returns what the callback has made of the fields.
+  MatrixView call(const Fields& fields, Index first, Index count, Scratch& scratch, double* out,
+                  int order) const {
+    MatrixView block = scratch.matrix(count, count_of(fields) * ingredients_);
+    for (Index s = 0; s < count_of(fields); ++s) {
+      auto own = block.middleCols(s * ingredients_, ingredients_);
+      own = (fields.size() == 1 ? 2 : 1) * fields[s].middleRows(first, count);
+      own.col(0) = own.col(0).cwiseMax(0);
+      if (ingredients_ == with_tau) own.col(4) = own.col(4).cwiseMax(0);
+    }
+    const nb::gil_scoped_acquire acquire;
+    const auto points = static_cast<std::size_t>(count);
+    const auto m = static_cast<std::size_t>(block.cols());
+    callback_(lend(block.data(), {fields.size(), static_cast<std::size_t>(ingredients_), points}),
+              order == 1 ? lend(out, {points}) : lend(out, {m, m, points}));
+    return block;
+  }
+
   Ingredients ingredients_;
   Callback callback_;
 };
@@ -136,6 +154,7 @@ void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<d
 }  // namespace
 
 void define_functionals(nb::module_& module) {
+  define_response(module);
   nb::class_<BoundFunctional>(module, "FunctionalTerm")
       .def_static(
           "semilocal",

@@ -16,10 +16,10 @@ bool belongs_to(const ShellBlock& block, const Shell& shell) {
          std::ranges::find_first_of(shell.exponents, block.exponents) != shell.exponents.end();
 }
 
-/// The derivatives (rows) in each product of two monomials, the first's running fastest. With an axis, the
+/// The derivatives (rows) in each product of two monomials, the first's running fastest. With axes, the
 /// first monomial and its Gaussian are differentiated by their centre.
-void expand_monomials(const ShellBlock& one, const ShellBlock& other, double a, double b, int axis,
-                      MatrixView out) {
+void expand_monomials(const ShellBlock& one, const ShellBlock& other, double a, double b,
+                      std::initializer_list<int> axes, MatrixView out) {
   static const auto powers = [] {
     std::array<std::vector<std::array<int, 3>>, max_orbital_l + 1> all;
     for (int l = 0; l <= max_orbital_l; ++l) all.at(l) = cartesian_powers(l);
@@ -28,11 +28,11 @@ void expand_monomials(const ShellBlock& one, const ShellBlock& other, double a, 
   thread_local std::array<HermiteExpansion, 3> e;
   const Point offset = (other.centre - one.centre) / (a + b);
   for (int k = 0; k < 3; ++k)
-    e[k].compute(one.l + (k == axis ? 1 : 0), other.l, a + b, b * offset[k], -a * offset[k]);
+    e[k].compute(one.l + static_cast<int>(std::ranges::count(axes, k)), other.l, a + b, b * offset[k],
+                 -a * offset[k]);
   out.setZero();
   Index column = 0;
-  const auto add = [&](std::array<int, 3> i, const std::array<int, 3>& j, int shift, double factor) {
-    if (shift != 0) i[axis] += shift;
+  const auto add = [&](const std::array<int, 3>& i, const std::array<int, 3>& j, double factor) {
     for (int t = 0; t <= i[0] + j[0]; ++t) {
       for (int u = 0; u <= i[1] + j[1]; ++u) {
         const double plane = factor * e[0](i[0], j[0], t) * e[1](i[1], j[1], u);
@@ -43,14 +43,46 @@ void expand_monomials(const ShellBlock& one, const ShellBlock& other, double a, 
   };
   for (const auto& j : powers[other.l]) {
     for (const auto& i : powers[one.l]) {
-      add(i, j, axis < 0 ? 0 : 1, axis < 0 ? 1 : 2 * a);
-      if (axis >= 0 && i[axis] > 0) add(i, j, -1, -i[axis]);
+      // Each derivative raises a power or lowers it, as a bit of `way` says.
+      for (unsigned way = 0; way < 1U << axes.size(); ++way) {
+        std::array<int, 3> own = i;
+        double factor = 1;
+        for (unsigned bit = 0; const int axis : axes) {
+          const bool down = (way >> bit++ & 1U) != 0;
+          factor *= down ? -own.at(axis) : 2 * a;
+          own.at(axis) += down ? -1 : 1;
+        }
+        if (factor != 0) add(own, j, factor);
+      }
       ++column;
     }
   }
 }
 
 }  // namespace
+
+const std::vector<std::array<int, 3>>& raised_terms() {
+  static const auto table = [] {
+    std::vector<std::array<int, 3>> list;
+    for (int degree = 0; degree < max_hermite; ++degree) {
+      for (const auto& [x, y, z] : cartesian_powers(degree))
+        list.push_back(
+            {monomial_index(x + 1, y, z), monomial_index(x, y + 1, z), monomial_index(x, y, z + 1)});
+    }
+    return list;
+  }();
+  return table;
+}
+
+Charges Charges::shifted(int axis) const {
+  const Index terms = monomial_count(degree);
+  const Index more = monomial_count(degree + 1);
+  Charges result{degree + 1, gaussians, Matrix::Zero(more * count_of(gaussians), coefficients.cols())};
+  for (Index row = 0; row < coefficients.rows(); ++row)
+    result.coefficients.row(row / terms * more + raised_terms()[row % terms].at(axis)) =
+        coefficients.row(row);
+  return result;
+}
 
 std::vector<ShellBlock> make_blocks(const Basis& basis) {
   std::vector<ShellBlock> blocks;
@@ -101,11 +133,11 @@ BlockPair::BlockPair(const ShellBlock& first, const ShellBlock& second, double t
     sizes.push_back(size);
     charges.gaussians.push_back({1 / p, {place[0], place[1], place[2]}});
   }
-  if (!primitives.empty()) charges.coefficients = expand(-1);
+  if (!primitives.empty()) charges.coefficients = expand();
 }
 
-Matrix BlockPair::expand(int axis) const {
-  const Index terms = monomial_count(charges.degree + (axis < 0 ? 0 : 1));
+Matrix BlockPair::expand(std::initializer_list<int> axes) const {
+  const Index terms = monomial_count(charges.degree + count_of(axes));
   const auto [left, right] = std::pair{one.functions.cols(), other.functions.cols()};
   thread_local std::array<Scratch, 3> scratch;
   MatrixView monomials = scratch[0].matrix(terms, one.functions.rows() * other.functions.rows());
@@ -113,7 +145,7 @@ Matrix BlockPair::expand(int axis) const {
   MatrixView functions = scratch[2].matrix(terms, left * right);
   Matrix result(terms * count_of(primitives), one.size() * other.size());
   for (Index row = 0; const auto& [i, j] : primitives) {
-    expand_monomials(one, other, one.exponents[i], other.exponents[j], axis, monomials);
+    expand_monomials(one, other, one.exponents[i], other.exponents[j], axes, monomials);
     multiply(MatrixView(monomials.data(), terms * one.functions.rows(), other.functions.rows()),
              other.functions, MatrixView(half.data(), terms * one.functions.rows(), right));
     for (Index g = 0; g < right; ++g)

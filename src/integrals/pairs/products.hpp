@@ -19,7 +19,13 @@ struct Charges {
   int degree = 0;
   std::vector<UnitGaussian> gaussians = {};
   Matrix coefficients = {};  ///< The derivatives of each Gaussian in turn, by monomial_index, x functions.
+
+  /// The derivative by a shift of all Gaussians along an axis.
+  [[nodiscard]] Charges shifted(int axis) const;
 };
+
+/// For each derivative of a Gaussian, the index of its derivatives by x, y and z.
+const std::vector<std::array<int, 3>>& raised_terms();
 
 /// Consecutive shells that share primitives, so that a general contraction is worked once.
 struct ShellBlock {
@@ -42,9 +48,9 @@ struct BlockPair {
   /// Keeps references to both. The threshold is that of a PairScreen.
   BlockPair(const ShellBlock& first, const ShellBlock& second, double threshold);
 
-  /// The coefficients, of one degree more, of the derivative by the centre of the first block. A negative
-  /// axis gives those of the products themselves.
-  [[nodiscard]] Matrix expand(int axis) const;
+  /// The coefficients of the derivative by the centre of the first block along up to two axes, each of which
+  /// adds a degree.
+  [[nodiscard]] Matrix expand(std::initializer_list<int> axes = {}) const;
 
   const ShellBlock& one;
   const ShellBlock& other;

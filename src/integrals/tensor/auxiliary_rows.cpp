@@ -80,6 +80,15 @@ AuxiliaryRows::AuxiliaryRows(const Ladders& ladders, int atoms) {
   if (!shells_.empty()) lay_out();
 }
 
+AuxiliaryRows AuxiliaryRows::on_atom(int atom) const {
+  AuxiliaryRows own;
+  own.widening_ = widening_;
+  std::ranges::copy_if(shells_, std::back_inserter(own.shells_),
+                       [&](const Source& shell) { return shell.atom == atom; });
+  if (!own.shells_.empty()) own.lay_out();
+  return own;
+}
+
 void AuxiliaryRows::lay_out() {
   rows_.resize(shells_.back().first + 2 * shells_.back().l + 1);
   for (int l = 0; l <= max_tensor_l; ++l) {

@@ -36,6 +36,9 @@ class AuxiliaryRows {
   /// The functions of ladders, in their own scale. They go round the atoms in turn. There is no basis() then.
   explicit AuxiliaryRows(const Ladders& ladders, int atoms = std::numeric_limits<int>::max());
 
+  /// Those on one atom, under their old numbers as functions. They have no basis().
+  [[nodiscard]] AuxiliaryRows on_atom(int atom) const;
+
   [[nodiscard]] const Basis& basis() const { return basis_.value(); }
   [[nodiscard]] const std::vector<Source>& shells() const { return shells_; }
   /// With the padding.
@@ -74,6 +77,8 @@ class AuxiliaryRows {
   [[nodiscard]] PackedCholesky metric(const Part& part) const;
 
  private:
+  AuxiliaryRows() = default;
+
   void lay_out();
   void add_group(std::span<const int> shells);
   void close_slab();

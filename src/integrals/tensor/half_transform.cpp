@@ -14,6 +14,8 @@ using Slab = AuxiliaryRows::Slab;
 constexpr int pairs_per_task = 16;
 constexpr Index functions_per_task = 4;
 
+}  // namespace
+
 template <class T>
 void slab_integrals(const OrbitalPairs& pairs, const Slab& slab, T* out) {
   auto workspaces = per_thread<AuxiliaryRows::Workspace>();
@@ -34,8 +36,6 @@ void slab_integrals(const OrbitalPairs& pairs, const Slab& slab, T* out) {
     }
   });
 }
-
-}  // namespace
 
 template <class T>
 MatrixOf<T> large_matrix(Index rows, Index columns) {
@@ -88,6 +88,8 @@ void half_transform(const OrbitalPairs& pairs, std::span<const Slab> slabs, cons
 
 template MatrixOf<float> large_matrix(Index, Index);
 template Matrix large_matrix(Index, Index);
+template void slab_integrals(const OrbitalPairs&, const Slab&, float*);
+template void slab_integrals(const OrbitalPairs&, const Slab&, double*);
 template void half_transform(const OrbitalPairs&, const float*, Index, const MatrixOf<float>&, float*, Index);
 template void half_transform(const OrbitalPairs&, const double*, Index, const Matrix&, double*, Index);
 template void half_transform(const OrbitalPairs&, std::span<const Slab>, const MatrixOf<float>&, float*,

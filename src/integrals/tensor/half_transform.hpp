@@ -9,6 +9,10 @@ namespace orthofit::inline tensor {
 template <class T>
 MatrixOf<T> large_matrix(Index rows, Index columns);
 
+/// Writes the rows of one slab x the columns of the pairs.
+template <class T>
+void slab_integrals(const OrbitalPairs& pairs, const AuxiliaryRows::Slab& slab, T* out);
+
 /// X(P, i, mu) = sum_nu tensor(P, mu nu) orbitals(i, nu), at out[P + stride (i + orbitals.rows() mu)].
 /// The tensor has `rows` rows, and the columns of the pairs.
 template <class T>

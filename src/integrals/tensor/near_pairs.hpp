@@ -30,10 +30,8 @@ class NearPairs {
   [[nodiscard]] const std::vector<Tile>& tiles() const { return tiles_; }
   /// The mu that any term has, rising.
   [[nodiscard]] const std::vector<int>& functions() const { return functions_; }
-  /// The place of one of them in that list.
-  [[nodiscard]] int place(int function) const { return places_[function]; }
 
-  /// X(P, i, mu) = sum_nu (P|mu nu) orbitals(i, nu), at (P, i + orbitals.rows() place(mu)).
+  /// X(P, i, mu) = sum_nu (P|mu nu) orbitals(i, nu), at (P, i + orbitals.rows() k) for the k-th of those.
   void half_transform(const AuxiliaryRows& rows, const Matrix& orbitals, MatrixView out) const;
 
   /// Its transpose on one slab and tile: the weights of the tile's integrals in sum(half * X), with the

@@ -17,6 +17,10 @@ Hessian::Hessian(const System& system, const Terms& terms, const Iterate& point)
       }
     }
   }
+  for (int channel = 0; channel < occupation.channels(); ++channel) {
+    occupied_.push_back(std::make_shared<const Matrix>(
+        orbitals_[occupation.manifold_of(channel)].leftCols(occupation.electrons.at(channel))));
+  }
   diagonal_.resize(size());
   for (Index k = 0; k < size(); ++k) diagonal_[k] = frozen_entry(rotations_[k], rotations_[k]);
 }
@@ -67,12 +71,12 @@ Densities Hessian::density_changes(const Matrix& kappa) const {
     const Index electrons = system_.occupation.electrons.at(channel);
     const Matrix moved = orbitals_[manifold].rightCols(n - electrons) *
                          kappa.block(electrons, manifold * n, n - electrons, electrons);
-    changes.push_back(Density::of_rotation(moved, orbitals_[manifold].leftCols(electrons)));
+    changes.push_back(Density(Transition{occupied_[channel], moved, {}, 1}));
   }
   return Densities::of_spins(std::move(changes));
 }
 
-Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
+Vector Hessian::assemble(const Matrix& kappa, std::span<const Matrix> responses) const {
   const Index n = kappa.rows();
   Matrix sum = Matrix::Zero(n, kappa.cols());  // Below the diagonal of each manifold
   for (int channel = 0; channel < count_of(focks_); ++channel) {
@@ -97,11 +101,19 @@ Vector Hessian::assemble(const Matrix& kappa, const Matrices& responses) const {
   return result;
 }
 
-Vector Hessian::apply(const Vector& x, Level level, std::optional<Spin> spin) const {
-  const Matrix kappa = generators(x.normalized());
-  Densities changes = density_changes(kappa);
-  changes.spin = spin.value_or(changes.spin);
-  return x.norm() * assemble(kappa, response_(changes, level));
+Matrix Hessian::apply(const Matrix& x, Level level, std::optional<Spin> spin) const {
+  Densities changes;
+  for (const auto column : x.colwise()) {
+    const Densities own = density_changes(generators(column));
+    changes.each.insert(changes.each.end(), own.each.begin(), own.each.end());
+    changes.spin = spin.value_or(own.spin);
+  }
+  const Matrices responses = response_(changes, level);
+  Matrix images(size(), x.cols());
+  for (Index k = 0; k < x.cols(); ++k)
+    images.col(k) =
+        assemble(generators(x.col(k)), std::span(responses).subspan(k * focks_.size(), focks_.size()));
+  return images;
 }
 
 Vector Hessian::gradient_of(const Matrix& potential) const {

@@ -40,8 +40,8 @@ class Hessian {
   /// An entry of H without the response G.
   [[nodiscard]] double frozen_entry(const Rotation& a, const Rotation& b) const;
 
-  /// H x. `Spin::opposite` turns the two spins of a closed shell in opposite directions.
-  [[nodiscard]] Vector apply(const Vector& x, Level level, std::optional<Spin> spin = {}) const;
+  /// H x, for each column. `Spin::opposite` turns the two spins of a closed shell in opposite directions.
+  [[nodiscard]] Matrix apply(const Matrix& x, Level level, std::optional<Spin> spin = {}) const;
 
   /// What a one-electron operator in the basis functions adds to the gradient, in the scale of H.
   [[nodiscard]] Vector gradient_of(const Matrix& potential) const;
@@ -55,14 +55,15 @@ class Hessian {
   /// By channel, in the basis functions.
   [[nodiscard]] Densities density_changes(const Matrix& kappa) const;
   /// H x, from the responses of the channels in the basis functions.
-  [[nodiscard]] Vector assemble(const Matrix& kappa, const Matrices& responses) const;
+  [[nodiscard]] Vector assemble(const Matrix& kappa, std::span<const Matrix> responses) const;
 
   const System& system_;
   const Terms& terms_;
   Response response_;
   std::vector<Rotation> rotations_;
   Matrices orbitals_;
-  Matrices focks_;  ///< By channel, between the orbitals.
+  std::vector<std::shared_ptr<const Matrix>> occupied_;  ///< By channel.
+  Matrices focks_;                                       ///< By channel, between the orbitals.
   Vector diagonal_;
 };
 

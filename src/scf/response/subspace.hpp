@@ -17,13 +17,22 @@ class Subspace {
     return vector.normalized();
   }
 
-  /// The vector must come from outside().
-  void add(const Vector& vector, const Vector& image) {
-    const Index count = vectors_.cols();
-    vectors_.conservativeResize(Eigen::NoChange, count + 1);
-    images_.conservativeResize(Eigen::NoChange, count + 1);
-    vectors_.col(count) = vector;
-    images_.col(count) = image;
+  /// The same for several (columns), which are then orthogonal to each other too.
+  [[nodiscard]] Matrix outside_all(const Matrix& vectors) const {
+    Subspace grown = *this;
+    for (const auto column : vectors.colwise()) {
+      if (const std::optional<Vector> fresh = grown.outside(column)) grown.add(*fresh, *fresh);
+    }
+    return grown.vectors_.rightCols(grown.vectors_.cols() - vectors_.cols());
+  }
+
+  /// The vectors must come from one of those two.
+  void add(const Matrix& vectors, const Matrix& images) {
+    const Index count = vectors_.cols() + vectors.cols();
+    vectors_.conservativeResize(Eigen::NoChange, count);
+    images_.conservativeResize(Eigen::NoChange, count);
+    vectors_.rightCols(vectors.cols()) = vectors;
+    images_.rightCols(vectors.cols()) = images;
   }
 
   [[nodiscard]] const Matrix& vectors() const { return vectors_; }
@@ -33,6 +42,15 @@ class Subspace {
   [[nodiscard]] EigenSystem modes() const {
     const Matrix projected = vectors_.transpose() * images_;
     return diagonalize((projected + projected.transpose()) / 2);
+  }
+
+  /// The weights of the vectors in the best solutions for these forces (columns), without the softest modes.
+  [[nodiscard]] Matrix solution(const Matrix& forces, double softest) const {
+    if (vectors_.cols() == 0) return Matrix::Zero(0, forces.cols());
+    const auto [values, vectors] = modes();
+    const Vector softness = (values.array().abs() > softest).select(values.cwiseInverse(), 0.0);
+    return vectors * Matrix(softness.asDiagonal() *
+                            Matrix(vectors.transpose() * Matrix(vectors_.transpose() * forces)));
   }
 
  private:

@@ -87,9 +87,43 @@ std::shared_ptr<const Integrand> LibxcFunctional::polarized() const {
   }
 }
 
+Semilocal LibxcFunctional::semilocal() const {
+  Semilocal::Kernel kernel = [this](const FunctionalPoints& at, const KernelPoints& sums) {
+    add_kernels(at, sums);
+  };
+  // Libxc may have been built without second derivatives.
+  if (std::ranges::any_of(parts_,
+                          [](const auto& part) { return (part->info->flags & XC_FLAGS_HAVE_FXC) == 0; }))
+    kernel = nullptr;
+  return {ingredients_, concurrent, [this](const FunctionalPoints& at) { add_parts(at); }, std::move(kernel)};
+}
+
 Array LibxcFunctional::evaluate(const Sample& sample, Fields& fields) const {
-  return Semilocal(ingredients_, concurrent, [this](const FunctionalPoints& at) { add_parts(at); })
-      .evaluate(sample, fields);
+  return semilocal().evaluate(sample, fields);
+}
+
+void LibxcFunctional::add_kernels(const FunctionalPoints& at, const KernelPoints& sums) const {
+  const std::array targets{sums.v2rho2,   sums.v2rhosigma, sums.v2sigma2,
+                           sums.v2rhotau, sums.v2sigmatau, sums.v2tau2};
+  constexpr std::array widths{3, 6, 6, 4, 6, 3};
+  for (const auto& part : parts_) {
+    const Ingredients own = ingredients_of(*part);
+    // The last five columns are the Laplacian, and the derivatives by it.
+    Matrix values = Matrix::Zero(6 * at.count, 11);
+    const auto column = [&](int k) { return &values(0, k); };
+    if (own == density_only) {
+      xc_lda_fxc(part.get(), at.count, at.rho, column(0));
+    } else if (own == with_gradient) {
+      xc_gga_fxc(part.get(), at.count, at.rho, at.sigma, column(0), column(1), column(2));
+    } else {
+      xc_mgga_fxc(part.get(), at.count, at.rho, at.sigma, column(6), at.tau, column(0), column(1), column(7),
+                  column(3), column(2), column(8), column(4), column(9), column(10), column(5));
+    }
+    for (int k = 0; k < (own == density_only ? 1 : own == with_gradient ? 3 : 6); ++k) {
+      const Index size = at.count * (at.spins == 1 ? 1 : widths.at(k));
+      Vector::Map(targets.at(k), size) += values.col(k).head(size);
+    }
+  }
 }
 
 void LibxcFunctional::add_parts(const FunctionalPoints& at) const {

@@ -27,10 +27,16 @@ class LibxcFunctional final : public Integrand {
   [[nodiscard]] Reach reach() const override { return concurrent; }
   [[nodiscard]] Ingredients ingredients() const override { return ingredients_; }
   Array evaluate(const Sample& sample, Fields& fields) const override;
+  [[nodiscard]] bool has_kernel() const override { return true; }
+  [[nodiscard]] Matrix kernel(const Sample& sample, const Fields& fields) const override {
+    return semilocal().kernel(sample, fields);
+  }
   [[nodiscard]] std::shared_ptr<const Integrand> polarized() const override;
 
  private:
+  [[nodiscard]] Semilocal semilocal() const;
   void add_parts(const FunctionalPoints& at) const;
+  void add_kernels(const FunctionalPoints& at, const KernelPoints& sums) const;
 
   std::string name_;
   std::vector<std::string> names_;

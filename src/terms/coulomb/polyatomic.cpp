@@ -19,10 +19,12 @@ constexpr int least_coarse_degree = 2;
 
 }  // namespace
 
-PolyCoulomb::PolyCoulomb(const Context& context, double tolerance, double cache_share)
+PolyCoulomb::PolyCoulomb(const Context& context, double tolerance, double cache_share,
+                         std::shared_ptr<const LinearLevels> linear)
     : CoulombTerm(context),
       tolerance_(tolerance),
       cache_share_(cache_share),
+      linear_(std::move(linear)),
       finer_settings_(choose_settings(context.basis(), context.atoms(), reference_ratio * tolerance)) {
   const Basis& basis = context.basis();
   const PolySettings settings = choose_settings(basis, context.atoms(), tolerance);

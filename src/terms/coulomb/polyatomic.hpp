@@ -3,16 +3,21 @@
 
 #include "terms/coulomb/coulomb_term.hpp"
 #include "terms/coulomb/level.hpp"
+#include "terms/linear_levels.hpp"
 
 namespace orthofit::inline coulomb {
 
 class PolyCoulomb final : public CoulombTerm {
  public:
   /// The tolerance is in Eh per atom. The coarse level may keep products of orbitals in `cache_share` of the
-  /// unused memory.
-  PolyCoulomb(const Context& context, double tolerance, double cache_share = 1);
+  /// unused memory. Without linear levels, its response comes from the sets.
+  PolyCoulomb(const Context& context, double tolerance, double cache_share = 1,
+              std::shared_ptr<const LinearLevels> linear = {});
 
   [[nodiscard]] Potential evaluate(const Densities& densities) const override;
+  [[nodiscard]] Response response(const Densities& ground) const override {
+    return linear_ ? linear_->coulomb() : Term::response(ground);
+  }
   [[nodiscard]] Matrix gradient(const Densities& densities) const override;
   [[nodiscard]] double error(const Densities& densities) const override;
   [[nodiscard]] std::unique_ptr<Track> track() const override;
@@ -37,6 +42,7 @@ class PolyCoulomb final : public CoulombTerm {
 
   double tolerance_;
   double cache_share_;
+  std::shared_ptr<const LinearLevels> linear_;
   PolySettings finer_settings_;
   Budget::Claim held_;
   Budget::Claim reserved_;  ///< For the finer level. Between its uses, builds take several densities in it.

@@ -12,9 +12,6 @@ namespace {
 /// Added to the metric's diagonal of ones, so that it cannot magnify the rounding of single precision.
 constexpr double damping = 1e-6;
 
-/// The least eigenvalue of the overlap for which single precision will do.
-constexpr double least_for_single = 3e-6;
-
 /// A stored tensor may take this share of the memory. The anchor needs the rest.
 constexpr double stored_share = 0.6;
 
@@ -145,7 +142,7 @@ CoarseExchange::CoarseExchange(const Context& context, double omega)
   const Basis ladders =
       exchange_ladders(context.basis(), context.atoms(), std::vector<int>(context.atom_count()));
   fit_.emplace(context, FitSpace{{ladders, 0}, damping}, coarse_pair_threshold(least));
-  if (least > least_for_single) {
+  if (least > least_overlap_for_single_fit) {
     fit_->prepare_exchange<float>(stored_share, "fitted exchange");
   } else {
     fit_->prepare_exchange<double>(stored_share, "fitted exchange");

@@ -35,8 +35,12 @@ constexpr double rounding_energy = 2e-12;
 constexpr double level_margin = 2;
 constexpr double level_floor = 0.01;
 
+/// That of the coarse level of a response. No other is looser than the default.
+constexpr double steering_tolerance = 1e-2;
+
 double level_tolerance(double tolerance, int level) {
-  return std::min(tolerance, 1e-6) * std::pow(level_shrink, level);
+  return (tolerance == steering_tolerance ? tolerance : std::min(tolerance, 1e-6)) *
+         std::pow(level_shrink, level);
 }
 
 std::vector<int> choose_grades(const Context& context, double tolerance, double omega) {
@@ -159,6 +163,19 @@ bool long_range_is_fitted(double omega, double tolerance) {
   if (!(omega >= 1e-4 && omega <= 1e4))
     throw InputError(fmt::format("omega: must be from 1e-4 to 1e4 per bohr, not {:g}", omega));
   return omega <= largest_omega && tolerance >= finest_fitted_exchange;
+}
+
+LongRangeExchange::LongRangeExchange(const Context& context, double tolerance, double omega, int level,
+                                     double share)
+    : ExchangeTerm(context, tolerance, omega),
+      level_(level),
+      share_(share),
+      linear_(context, tolerance, [=, this](Level own) {
+        return own == Level::coarse ? choose(context, steering_tolerance, omega, 0) : complete_space();
+      }) {}
+
+FitSpace LongRangeExchange::complete_space() const {
+  return choose(context(), tolerance(), omega(), std::max(level_, 1));
 }
 
 FitSpace LongRangeExchange::gradient_space(const Matrix& orbitals, double share) const {

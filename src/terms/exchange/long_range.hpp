@@ -6,6 +6,7 @@
 #pragma once
 
 #include "terms/exchange/exchange_term.hpp"
+#include "terms/linear_levels.hpp"
 
 namespace orthofit::inline exchange {
 
@@ -16,13 +17,15 @@ bool long_range_is_fitted(double omega, double tolerance);
 class LongRangeExchange final : public ExchangeTerm {
  public:
   /// It sets up when it is first used, and may store its tensor in that share of the spare memory.
-  LongRangeExchange(const Context& context, double tolerance, double omega, int level, double share)
-      : ExchangeTerm(context, tolerance, omega), level_(level), share_(share) {}
+  LongRangeExchange(const Context& context, double tolerance, double omega, int level, double share);
 
   [[nodiscard]] Potential evaluate(const Densities& densities) const override;
+  [[nodiscard]] Response response(const Densities& /*ground*/) const override { return linear_.exchange(); }
   [[nodiscard]] double error(const Densities& densities) const override;
   [[nodiscard]] std::unique_ptr<Track> track() const override;
   [[nodiscard]] bool fitted() const override { return long_range_is_fitted(omega(), tolerance()); }
+  /// For the products with empty orbitals too.
+  [[nodiscard]] FitSpace complete_space() const;
 
  private:
   [[nodiscard]] FitSpace gradient_space(const Matrix& orbitals, double share) const override;
@@ -30,6 +33,7 @@ class LongRangeExchange final : public ExchangeTerm {
 
   int level_;
   double share_;
+  LinearLevels linear_;
   mutable std::once_flag made_;
   mutable std::optional<LadderFit> fit_;
 };

@@ -4,12 +4,14 @@
 #include "orthofit/support/error.hpp"
 #include "support/limits.hpp"
 #include "support/parallel.hpp"
+#include "terms/functional/grid_curvature.hpp"
+#include "terms/functional/grid_kernel.hpp"
 #include "terms/functional/track.hpp"
 
 namespace orthofit::inline functional {
 namespace {
 
-/// The multiple of a change over which the potential is differenced.
+/// The size of the change over which a potential is differenced.
 constexpr double probe = 1e-4;
 
 // What counts as zero on a fine grid, in tolerances, which count from the third figure to the fourth.
@@ -31,12 +33,6 @@ constexpr double least_overlap_for_single = 1e-5;
 constexpr double least_saving = 1.8;
 /// From this tolerance on, sums over pairs of points on a fine grid may be in single precision.
 constexpr double least_single_tolerance = 1e-7;
-
-Densities displaced(Densities ground, const Densities& changes, double step) {
-  for (int d = 0; d < ground.size(); ++d)
-    ground.each[d] = Density(ground.each[d].matrix() + step * changes.each[d].matrix());
-  return ground;
-}
 
 /// The part of a grid that belongs to the atoms from `first` to before `last`.
 GridSettings of_atoms(GridSettings settings, int first, int last) {
@@ -123,9 +119,16 @@ const Integrator& FunctionalTerm::fine() const {
   return *fine_;
 }
 
+const Integrator& FunctionalTerm::coarse() const {
+  if (!coarse_settings_) return fine();
+  std::call_once(coarse_made_,
+                 [&] { coarse_.emplace(context().basis(), *coarse_settings_, context().team()); });
+  return *coarse_;
+}
+
 std::unique_ptr<Track> FunctionalTerm::track() const {
   static_cast<void>(fine());
-  return coarse_settings_ ? make_functional_track(*this, *coarse_settings_) : Term::track();
+  return coarse_settings_ ? make_functional_track(*this, coarse()) : Term::track();
 }
 
 std::function<std::shared_ptr<const FunctionalTerm>()> FunctionalTerm::on_level(int level) const {
@@ -156,11 +159,12 @@ Sample FunctionalTerm::sample_of(const Integrator& integrator) const {
           is_fine && coarse_settings_ && tolerance_ >= least_single_tolerance};
 }
 
-Array FunctionalTerm::weigh(const Integrator& integrator, Fields& fields, const Integrand& integrand) const {
-  return evaluate_checked(integrand, sample_of(integrator), fields);
+Array FunctionalTerm::weigh(const Integrator& integrator, Fields& fields) const {
+  return evaluate_checked(*integrand_, sample_of(integrator), fields);
 }
 
-Potential FunctionalTerm::evaluate(const Densities& densities, const Integrand& integrand) const {
+Potential FunctionalTerm::evaluate(const Densities& densities) const {
+  const Integrand& integrand = *integrand_;
   Integrator::Result result;
   if (integrand.reach() == Integrand::concurrent) {
     result = fine().run(densities.each, integrand.ingredients(), [&](const auto& batch, Fields& fields) {
@@ -168,7 +172,7 @@ Potential FunctionalTerm::evaluate(const Densities& densities, const Integrand& 
     });
   } else {
     Fields fields = fine().fields(channels(densities), integrand.ingredients());
-    result.energy = weigh(fine(), fields, integrand).sum();
+    result.energy = weigh(fine(), fields).sum();
     result.matrices = fine().matrices(fields);
   }
   return {spread(densities, std::move(result.matrices)),
@@ -176,24 +180,48 @@ Potential FunctionalTerm::evaluate(const Densities& densities, const Integrand& 
 }
 
 Response FunctionalTerm::response(const Densities& ground) const {
-  return [this, ground, at_rest = Matrices(), polarized = std::shared_ptr<const Integrand>()](
-             const Densities& changes, Level level) mutable {
-    if (changes.spin == Spin::opposite && integrand_->reach() == Integrand::nonlocal)
-      return Matrices{0 * changes.each[0].matrix()};
-    const Densities ahead = displaced(ground, changes, probe);
-    if (changes.spin == Spin::opposite) {
-      if (!polarized) polarized = integrand_->polarized();
-      const Matrices spins =
-          evaluate({{ahead.each[0], displaced(ground, changes, -probe).each[0]}, Spin::open}, *polarized)
-              .matrices;
-      return Matrices{(spins[0] - spins[1]) / (2 * probe)};
+  if (!integrand_->has_kernel()) return differenced_response(ground);
+  // By level, and then for opposite spins.
+  using Kernels = std::array<std::shared_ptr<const GridKernel>, 4>;
+  return [this, ground, kernels = Kernels()](const Densities& changes, Level level) mutable {
+    const bool opposite = changes.spin == Spin::opposite;
+    const Integrator& integrator = level == Level::fine ? fine() : coarse();
+    auto& kernel = kernels.at((&integrator == &fine() ? 1 : 0) + (opposite ? 2 : 0));
+    if (!kernel) {
+      const auto integrand = opposite ? integrand_->polarized() : integrand_;
+      if (!integrand) throw InputError("this functional has no form for open shells, which a triplet needs");
+      kernel = std::make_shared<const GridKernel>(context(), integrator, *integrand, ground, opposite);
     }
+    return kernel->respond(changes);
+  };
+}
+
+// The coarse one is one-sided, and good to about four digits.
+Response FunctionalTerm::differenced_response(const Densities& ground) const {
+  return [this, ground, at_rest = Matrices()](const Densities& changes, Level level) mutable {
+    const Index n = context().basis().size();
+    Matrices results(changes.size(), Matrix::Zero(n, n));
     const bool central = level == Level::fine;
-    if (!central && at_rest.empty()) at_rest = evaluate(ground).matrices;
-    const Matrices behind = central ? evaluate(displaced(ground, changes, -probe)).matrices : at_rest;
-    Matrices results = evaluate(ahead).matrices;
-    for (int d = 0; d < count_of(results); ++d)
-      results[d] = (results[d] - behind[d]) / (central ? 2 * probe : probe);
+    for (int first = 0; changes.spin != Spin::opposite && first < changes.size(); first += ground.size()) {
+      double size = 0;
+      for (int s = 0; s < ground.size(); ++s) {
+        const Matrix half = context().overlap() * changes.each[first + s].matrix();
+        size = std::hypot(
+            size, std::sqrt(std::abs(dot(half, changes.each[first + s].matrix() * context().overlap()))));
+      }
+      if ((size = context().team().most(size)) == 0) continue;
+      const auto displaced = [&](double step) {
+        Densities moved = ground;
+        for (int s = 0; s < ground.size(); ++s)
+          moved.each[s] = Density(ground.each[s].matrix() + step / size * changes.each[first + s].matrix());
+        return evaluate(moved).matrices;
+      };
+      if (!central && at_rest.empty()) at_rest = evaluate(ground).matrices;
+      const Matrices ahead = displaced(probe);
+      const Matrices behind = central ? displaced(-probe) : at_rest;
+      for (int s = 0; s < ground.size(); ++s)
+        results[first + s] = size / (central ? 2 * probe : probe) * (ahead[s] - behind[s]);
+    }
     return results;
   };
 }
@@ -226,6 +254,21 @@ std::pair<Matrix, Matrix> FunctionalTerm::gradient_and_grid(const Densities& den
   by_point(fine().grid().origins(), Eigen::indexing::all) = own;
   context().team().sum(by_point);
   return {std::move(by_atom), std::move(by_point)};
+}
+
+Curvature FunctionalTerm::curvature(const Matrices& orbitals) const {
+  if (!integrand_->has_kernel()) throw InputError("the non-local correlation VV10 has no Hessian");
+  std::vector<Density> spins;
+  for (const Matrix& own : orbitals) spins.push_back(Density::of_orbitals(own));
+  const Densities ground = Densities::of_spins(std::move(spins));
+  const GridKernel kernel(context(), fine(), *integrand_, ground);
+  const Budget::Claim memory = context().budget().borrow(
+      8 * static_cast<double>(fine().grid().size() * (1 + ground.size() * integrand_->ingredients())),
+      "the Hessian");
+  Fields potentials = fine().transition_fields(ground.each, integrand_->ingredients());
+  weigh(fine(), potentials);
+  return grid_curvature(context(), fine().grid(), potentials, kernel, orbitals,
+                        fine_settings_.orbital_threshold);
 }
 
 // It goes through the atoms in as many groups as the memory calls for.

@@ -6,6 +6,7 @@
 
 #include "grid/integrator.hpp"
 #include "grid/quality.hpp"
+#include "orbitals/curvature.hpp"
 #include "terms/functional/integrand.hpp"
 #include "terms/term.hpp"
 
@@ -25,11 +26,8 @@ class FunctionalTerm final : public Term {
   FunctionalTerm(const Context& context, std::shared_ptr<const Integrand> integrand, GridChoice grid,
                  double tolerance, int channels);
 
-  [[nodiscard]] Potential evaluate(const Densities& densities) const override {
-    return evaluate(densities, *integrand_);
-  }
-  /// From differences of the potential, for changes of about unit size. The coarse one is one-sided, and good
-  /// to about four digits.
+  [[nodiscard]] Potential evaluate(const Densities& densities) const override;
+  /// From the kernel. A non-local part has none, and takes differences of its potential.
   [[nodiscard]] Response response(const Densities& ground) const override;
   /// The grid stays where it is.
   [[nodiscard]] Matrix gradient(const Densities& densities) const override {
@@ -38,6 +36,8 @@ class FunctionalTerm final : public Term {
   /// For a given grid that moves. The second result has the derivatives by the weight of each point (rows),
   /// and by its x, y and z.
   [[nodiscard]] std::pair<Matrix, Matrix> gradient_and_grid(const Densities& densities) const;
+  /// Of a semilocal functional, at the orbitals of each spin channel. The grid stays where it is.
+  [[nodiscard]] Curvature curvature(const Matrices& orbitals) const;
   /// That of the screening. That of the grid itself is grid_error().
   [[nodiscard]] double error(const Densities& densities) const override;
   [[nodiscard]] std::unique_ptr<Track> track() const override;
@@ -58,14 +58,10 @@ class FunctionalTerm final : public Term {
   /// Sums the matrices of those over the ranks, and gives each density its own.
   [[nodiscard]] Matrices spread(const Densities& densities, Matrices matrices) const;
   /// Turns the fields on all of a grid's points into potentials, and returns each point's energy.
-  Array weigh(const Integrator& integrator, Fields& fields) const {
-    return weigh(integrator, fields, *integrand_);
-  }
+  Array weigh(const Integrator& integrator, Fields& fields) const;
 
  private:
-  [[nodiscard]] Potential evaluate(const Densities& densities, const Integrand& integrand) const;
   [[nodiscard]] Matrix gradient(const Densities& densities, Matrix* by_point) const;
-  Array weigh(const Integrator& integrator, Fields& fields, const Integrand& integrand) const;
   [[nodiscard]] Sample sample_of(const Integrator& integrator) const;
   [[nodiscard]] GridSettings settings_of(int level, std::shared_ptr<const GivenPoints> given = {}) const;
   [[nodiscard]] int columns() const;
@@ -73,6 +69,9 @@ class FunctionalTerm final : public Term {
   /// If one atom is taken at a time.
   [[nodiscard]] double least_measuring_bytes(int level) const;
   [[nodiscard]] const Integrator& fine() const;
+  /// The fine one, if that is about as small.
+  [[nodiscard]] const Integrator& coarse() const;
+  [[nodiscard]] Response differenced_response(const Densities& ground) const;
 
   std::shared_ptr<const Integrand> integrand_;
   GridChoice grid_;
@@ -84,6 +83,8 @@ class FunctionalTerm final : public Term {
   Budget::Claim reserved_;  ///< For the work of a call, and for measuring the error of the grid.
   mutable std::once_flag made_;
   mutable std::optional<Integrator> fine_;
+  mutable std::once_flag coarse_made_;
+  mutable std::optional<Integrator> coarse_;
 };
 
 }  // namespace orthofit::inline functional

@@ -38,6 +38,11 @@ class Integrand {
     return slopes;
   }
 
+  [[nodiscard]] virtual bool has_kernel() const { return false; }
+  /// The derivatives of the potentials by the fields, for a few thousand points. The channels' ingredients
+  /// count as m variables, and entry (a, b) is in column a + m b.
+  [[nodiscard]] virtual Matrix kernel(const Sample& /*sample*/, const Fields& /*fields*/) const { return {}; }
+
   /// The same for two spin channels; null if it has no such form.
   [[nodiscard]] virtual std::shared_ptr<const Integrand> polarized() const { return nullptr; }
 };

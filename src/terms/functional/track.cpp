@@ -27,8 +27,7 @@ constexpr double least_moving_nonlocal = 1e-7;
 
 class FunctionalTrack final : public Track {
  public:
-  FunctionalTrack(const FunctionalTerm& term, const GridSettings& coarse)
-      : term_(term), coarse_(term.context().basis(), coarse, term.context().team()) {}
+  FunctionalTrack(const FunctionalTerm& term, const Integrator& coarse) : term_(term), coarse_(coarse) {}
 
   void step(const Densities& densities, bool /*must_settle*/) override {
     const std::vector<Density> channels = term_.channels(densities);
@@ -144,7 +143,7 @@ class FunctionalTrack final : public Track {
   }
 
   const FunctionalTerm& term_;
-  Integrator coarse_;
+  const Integrator& coarse_;
   State now_;
   std::optional<Anchor> anchor_;
   double size_ = 0;         ///< Of D - D0.
@@ -153,7 +152,7 @@ class FunctionalTrack final : public Track {
 
 }  // namespace
 
-std::unique_ptr<Track> make_functional_track(const FunctionalTerm& term, const GridSettings& coarse) {
+std::unique_ptr<Track> make_functional_track(const FunctionalTerm& term, const Integrator& coarse) {
   return std::make_unique<FunctionalTrack>(term, coarse);
 }
 

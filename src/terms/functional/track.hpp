@@ -9,6 +9,6 @@ namespace orthofit::inline functional {
 inline constexpr int track_copies = 6;
 
 /// It keeps a reference to the term.
-std::unique_ptr<Track> make_functional_track(const FunctionalTerm& term, const GridSettings& coarse);
+std::unique_ptr<Track> make_functional_track(const FunctionalTerm& term, const Integrator& coarse);
 
 }  // namespace orthofit::inline functional

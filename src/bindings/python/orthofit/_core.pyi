@@ -10,6 +10,8 @@ Fit: Any
 FunctionalTerm: Any
 MeanField: Any
 IterativeFit: Any
+PairSpace: Any
+Response: Any
 Team: Any
 make_basis: Any
 load_basis: Any
