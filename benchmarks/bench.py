@@ -12,7 +12,18 @@ import numpy as np
 import threadpoolctl
 
 import orthofit
-from benchmarks import comparison, diatomics, jobs, limits, local, particles, peer_timing, polyatomic, ranks
+from benchmarks import (
+    comparison,
+    diatomics,
+    jobs,
+    limits,
+    local,
+    particles,
+    peer_timing,
+    polyatomic,
+    ranks,
+    sequels,
+)
 from benchmarks.claims import Claims
 from benchmarks.stateless import basis_of
 from benchmarks.systems import BUILD, ROOT, System, read_atoms, run_measured, run_scf
@@ -110,6 +121,8 @@ def main() -> int:
             "jobs",
             "local",
             "python",
+            "sequels",
+            "hessians",
             "slater",
             "particles",
             "kernels",
@@ -132,6 +145,8 @@ def main() -> int:
         diatomics.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "jobs":
         jobs.run(arguments.only, arguments.repeats, claims)
+    if arguments.group in ("sequels", "hessians"):
+        sequels.run(arguments.group, arguments.only, claims)
     if arguments.group == "local":
         local.run(arguments.only, claims)
     if arguments.group == "slater":

@@ -6,6 +6,7 @@ import sys
 from benchmarks import (
     caps,
     cases,
+    excited,
     libxc,
     limits,
     local,
@@ -23,6 +24,8 @@ from benchmarks.energies import check, check_functional
 def main() -> int:
     own_checks = {
         "caps": caps.check,
+        "excited": excited.check_states,
+        "frequencies": excited.check_frequencies,
         "libxc": libxc.check,
         "local": local.check,
         "pseudopotentials": pseudopotentials.check_all,

@@ -38,7 +38,7 @@ def test_empty_orbitals_are_right_however_they_are_reached(tmp_path, monkeypatch
     assert off[exact.mo_energy < 1].max() < 2e-4
     assert off.max() < 1e-3
     for method in (mp.MP2, dfmp2.DFMP2):
-        assert method(mf).run().e_corr == pytest.approx(method(exact).run().e_corr, abs=2e-6 * mol.natm)
+        assert method(mf).run().e_corr == pytest.approx(exact.MP2().run().e_corr, abs=2e-6 * mol.natm)
     assert tdscf.rhf.TDA(mf).run(nstates=2).e == pytest.approx(exact.TDA().run(nstates=2).e, abs=1e-5)
 
 

@@ -82,7 +82,9 @@ def test_a_moved_geometry_never_meets_a_stale_fit():
 
 def test_exact_exchange_is_logged_once():
     mf = orthofit.pyscf.fit(scf.RHF(molecule(WATER)))
-    mf.run(verbose=3, stdout=io.StringIO()).stability()
+    mf.run(verbose=3, stdout=io.StringIO())
+    for _ in range(2):
+        mf.get_jk()
     assert mf.stdout.getvalue().count("does not fit the exchange") == 1
 
 

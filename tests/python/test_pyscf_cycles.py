@@ -139,8 +139,9 @@ def test_other_callers_get_the_linear_fit(calls):
         expected = linear.coulomb(density)
         assert mf.get_j(mol, density) == pytest.approx(expected, abs=1e-10)
         zero = np.zeros_like(density)
-        potential = mf.get_veff(mol, density, zero, zero) + mf.get_k(mol, density) / 2
-        assert potential == pytest.approx(expected, abs=1e-10)
+        assert mf.get_veff(mol, density / 3, zero, zero) == pytest.approx(
+            water().get_veff(mol, density) / 3, abs=1e-10
+        )
         copies.append(mf.copy())
 
     mf, copies = fit(water()), []
@@ -152,29 +153,28 @@ def test_other_callers_get_the_linear_fit(calls):
     calls.clear()
     mf.stability()
     mf.TDA().run(nstates=1)
-    assert fit(water()).newton().kernel() == pytest.approx(mf.e_tot, abs=3e-6)
-    assert set(calls) == {"coulomb"}
+    assert not calls
 
 
-def test_a_potential_of_the_users_own_gets_the_linear_fit(calls):
+def test_a_potential_of_the_users_own_gets_j_from_the_pass_of_its_exact_k(calls):
     class OppositeSpins(scf.uhf.UHF):
         def get_veff(self, mol=None, dm=None, *_, **__):
             j, k = self.get_jk(mol, dm)
             return j + 0.9 * j[::-1] - k
 
     mf = fit(water(OppositeSpins, **CATION))
-    assert mf.kernel() == pytest.approx(water(OppositeSpins, **CATION).kernel(), abs=3e-6)
-    assert set(calls) == {"coulomb"}
+    assert mf.kernel() == pytest.approx(water(OppositeSpins, **CATION).kernel(), abs=1e-9)
+    assert not calls
 
 
-def test_a_solver_of_the_users_own_gets_the_linear_fit(calls):
+def test_so_does_a_solver_of_the_users_own(calls):
     class GuessOnly(scf.hf.RHF):
         def scf(self, *_):
             self.e_tot = self.energy_tot(self.get_init_guess())
             return self.e_tot
 
-    assert fit(water(GuessOnly)).kernel() == pytest.approx(water(GuessOnly).kernel(), abs=3e-6)
-    assert calls == ["coulomb"]
+    assert fit(water(GuessOnly)).kernel() == pytest.approx(water(GuessOnly).kernel(), abs=1e-9)
+    assert not calls
 
 
 @pytest.mark.parametrize("atom", ["Li 0 0 0; H 0.5 0.7 1.3", list(WATER)], ids=["2", "3"])

@@ -5,12 +5,16 @@ from typing import Any
 from pyscf import scf
 
 from orthofit import InputError
+from orthofit.pyscf import _active, _correlation, _solvers
 from orthofit.pyscf._mean_field import Fitted, attach
 from orthofit.pyscf._molecule import Cache, basis_of
 from orthofit.pyscf._stored import forget_stale, is_second_order
 from orthofit.pyscf._wrappers import defines, without_rivals
 
 __all__ = ["basis_of", "fit"]
+
+for _part in (_solvers, _correlation, _active):
+    _part.install()
 
 
 def fit(mf: Any, tolerance: float = 1e-6, *, exchange: str = "fitted", quadrature: str = "orthofit") -> Any:

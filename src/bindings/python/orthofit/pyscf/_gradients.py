@@ -1,14 +1,12 @@
 """Nuclear gradients, with the terms of J, K and the functional from the library."""
 
 from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 import numpy as np
 from pyscf import lib
 
 from orthofit import InputError
-from orthofit.pyscf._cycles import Cycles
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._numint import no_integrals
 from orthofit.pyscf._quadrature import gradient, gradient_with_response, integrates
@@ -98,13 +96,6 @@ class _FittedGradients:
     def get_veff(self: Any, *args: Any, **options: Any) -> Any:
         with no_integrals(self.base) if self._without_functional else nullcontext():
             return self._base().get_veff(*args, **options)
-
-    def make_rdm1e(self: Any, *args: Any, **options: Any) -> Any:
-        """That of a restricted open shell builds a Fock matrix, for which the linear K would be exact."""
-        work = partial(self._base().make_rdm1e, *args, **options)
-        if self._without_exchange and mix_of(self.base).whole:
-            return Cycles(self.base, restart=True).once(work)
-        return work()
 
     def grad_elec(
         self: Any, mo_energy: Any = None, mo_coeff: Any = None, mo_occ: Any = None, atmlst: Any = None

@@ -6,6 +6,8 @@ from typing import Any
 from orthofit.pyscf._builder import fits_long_range
 from orthofit.pyscf._cycles import Cycles
 
+_ANY_DENSITY = "the exchange of three or more atoms in a call of get_jk outside an SCF"
+
 
 @dataclass
 class Request:
@@ -27,6 +29,10 @@ class Request:
             return mf._exact_jk(self.mol, dm, self.hermi, with_j, with_k, omega)  # type: ignore[no-any-return]
         if self.cycles is not None and with_j and (built := self.cycles.coulomb_exchange(dm, with_k)):
             return built
+        if with_j and with_k and self.cycles is None and not mf._fit(self.mol).fits_exchange:
+            if not mf._orthofit.exact_exchange:
+                mf._note_exact(_ANY_DENSITY)
+            return mf._exact_jk(self.mol, dm, self.hermi, True, True, omega)  # type: ignore[no-any-return]
         return mf._fit(self.mol).coulomb(dm) if with_j else None, self._whole(omega) if with_k else None
 
     def _whole(self, omega: float | None = None) -> Any:
@@ -34,7 +40,7 @@ class Request:
             fit = self.mf._fit(self.mol)
             if fit.fits_exchange:
                 return fit.exchange(self.dm)
-            self.mf._note_exact("the exchange of three or more atoms as a linear operator")
+            self.mf._note_exact(_ANY_DENSITY)
         return self._exact(omega)
 
     def _separated(self, omega: float) -> Any:
@@ -44,7 +50,7 @@ class Request:
             return self._long_range(omega)
         if self.mol.omega and not self.mf._fit(self.mol).fits_exchange:
             # PySCF's stored integrals would be those of mol.omega, so they cannot give the whole K.
-            self.mf._note_exact("the exchange of three or more atoms as a linear operator")
+            self.mf._note_exact(_ANY_DENSITY)
             return self._exact(omega)
         whole = None if self.cycles is None else self.cycles.known_exchange(self.dm, 0.0)
         return (self._whole() if whole is None else whole) - self._long_range(-omega)

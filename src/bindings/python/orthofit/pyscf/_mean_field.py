@@ -1,23 +1,29 @@
 """The mixin that gives a PySCF mean-field object its J and K."""
 
 import importlib
+from functools import partial
 from typing import Any
 
+import numpy as np
 from pyscf import lib
 from pyscf.df import df_jk
 from pyscf.soscf import newton_ah
 
 from orthofit import CoulombFit, InputError
+from orthofit.pyscf import _hessian, _linear, _recall
 from orthofit.pyscf._builder import Builder
-from orthofit.pyscf._cycles import Cycles, cycles_of
+from orthofit.pyscf._cycles import Cycles, _builds_as_pyscf, cycles_of
 from orthofit.pyscf._gradients import with_fit
 from orthofit.pyscf._matrices import Request
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._molecule import Cache, fingerprint
+from orthofit.pyscf._newton import second_order_kernel
 from orthofit.pyscf._numint import our_integrals
 from orthofit.pyscf._report import Report
-from orthofit.pyscf._run import run, second_order_kernel
+from orthofit.pyscf._response import gen_response
+from orthofit.pyscf._run import run
 from orthofit.pyscf._stored import follow_geometry, is_second_order
+from orthofit.pyscf._tensor import Offered
 from orthofit.pyscf._wrappers import refuse_spinors
 
 
@@ -47,6 +53,17 @@ def _blank(recipe: Any) -> Any:
     return object.__new__(_class_of(recipe))
 
 
+def _is_state(mol: Any, dm: Any) -> bool:
+    """Whether this is the density of all electrons, and not a change of one."""
+    stack = np.asarray(dm)
+    if np.iscomplexobj(stack) or stack.shape[:-2] not in ((), (2,)):
+        return False
+    electrons = np.sum(stack * mol.intor_symmetric("int1e_ovlp"))
+    return bool(
+        abs(electrons - mol.nelectron) < 1e-6 and np.abs(stack - stack.swapaxes(-1, -2)).max() < 1e-12
+    )
+
+
 def _gradients_without_solver(self: Any) -> Any:
     return self.undo_soscf().Gradients()
 
@@ -60,6 +77,7 @@ class Fitted:
     __name_mixin__ = "Orthofit"
     _orthofit: Cache
     _orthofit_error: float | None = None
+    with_df = Offered()
 
     def __init_subclass__(cls) -> None:
         # The kernel of newton() hides ours and calls no scf(). The function scf.newton(mf) asks nothing of
@@ -114,6 +132,7 @@ class Fitted:
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
         def solve(start: Any, builder: Builder | None = None) -> Cycles:
             stored = self.mo_coeff is not None or str(self.init_guess).lower().startswith("chk")
+            _linear.release(self._fit())
             cycles = Cycles(self, restart=start is not None or stored, builder=builder)
             cycles.run(lambda: self._base().scf(start, **options))
             return cycles
@@ -141,7 +160,9 @@ class Fitted:
         dm = self.make_rdm1() if dm is None else dm
         cycles = cycles_of(self)
         cycles = cycles if cycles is not None and cycles.building else None
-        return Request(self, mol, dm, hermi, cycles).matrices(with_j, with_k, omega)
+        build = partial(Request(self, mol, dm, hermi, cycles).matrices, with_j, with_k, omega)
+        record = _recall.in_use.get()
+        return build() if record is None else record.matrices((with_j, with_k, omega), dm, build)
 
     def _exact_jk(self: Any, *arguments: Any) -> Any:
         # Without its screening, PySCF's direct code fails when asked for only one of J and K.
@@ -156,15 +177,56 @@ class Fitted:
             with our_integrals(self, cycles):
                 return self._base().get_veff(mol, dm, hermi=given.get("hermi", 1))
 
+        dm = self.make_rdm1() if dm is None else dm
+        fit, method = self._fit(mol), (mix_of(self), self._orthofit.exact_exchange)
         cycles = cycles_of(self)
         if cycles is not None and cycles.is_next(given.get("dm_last")):
-            return cycles.potential(lambda: whole(cycles))
+            record = _recall.Record(method, dm)
+            with _recall.using(record):
+                potential = cycles.potential(lambda: whole(cycles))
+            if cycles.builder is not None and cycles.builder.settled:
+                _recall.records[fit] = record
+            return potential
+        if cycles is None and not fit.fits_exchange and _builds_as_pyscf(self):
+            if fit in _recall.records and _recall.records[fit].serves(method, dm):
+                with _recall.using(_recall.records[fit]):
+                    return whole()
+            if method[0].whole and not method[1] and _is_state(self.mol if mol is None else mol, dm):
+                return Cycles(self, restart=True).once(lambda: self.get_veff(mol, dm))
         # The fitted K is cheapest for a density of low rank, which a difference of densities is not.
         # Exact integrals, which cost more, gain from differences.
         if not self._orthofit.exact_exchange and (self._fit(mol).fits_exchange or not mix_of(self).whole):
             return whole()
         with our_integrals(self, None):
             return self._base().get_veff(mol, dm, *args, **options)
+
+    def gen_response(self: Any, mo_coeff: Any = None, mo_occ: Any = None, *args: Any, **options: Any) -> Any:
+        importlib.import_module("pyscf.scf._response_functions")
+        if args:  # Earlier versions of PySCF take its options in order.
+            return self._base().gen_response(mo_coeff, mo_occ, *args, **options)
+        follow_geometry(self)
+        return gen_response(self, self._base().gen_response, mo_coeff, mo_occ, **options)
+
+    # These take `auxbasis`, as they do after density_fit().
+    def MP2(self: Any, *args: Any, **options: Any) -> Any:
+        return self._method("mp", "MP2", args, options)
+
+    def CCSD(self: Any, *args: Any, **options: Any) -> Any:
+        return self._method("cc", "CCSD", args, options)
+
+    def CASCI(self: Any, *args: Any, **options: Any) -> Any:
+        return self._method("mcscf", "CASCI", args, options)
+
+    def CASSCF(self: Any, *args: Any, **options: Any) -> Any:
+        return self._method("mcscf", "CASSCF", args, options)
+
+    def _method(self: Any, package: str, name: str, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+        module = importlib.import_module(f"pyscf.{package}")
+        if (auxbasis := options.pop("auxbasis", None)) is not None and hasattr(self, "with_df"):
+            self.with_df.auxbasis = auxbasis
+        if name == "MP2" and hasattr(self, "with_df") and not hasattr(self, "with_solvent"):
+            return module.MP2(self, *args, **options)
+        return getattr(self._base(), name)(*args, **options)
 
     # Each of the two calls its own namesake, since some of PySCF's classes define either by the other.
     def Gradients(self: Any) -> Any:
@@ -175,6 +237,11 @@ class Fitted:
     def nuc_grad_method(self: Any) -> Any:
         refuse_spinors(self)
         return with_fit(self._base().nuc_grad_method())
+
+    def Hessian(self: Any) -> Any:
+        importlib.import_module("pyscf.hessian")
+        refuse_spinors(self)
+        return _hessian.with_fit(self._base().Hessian())
 
     # These two make an object of a new class; the other conversions keep every wrapper by themselves.
     def to_ks(self: Any, *args: Any, **options: Any) -> Any:

@@ -39,14 +39,15 @@ def _nonlocal_name(mf: Any) -> Any:
     return mf.xc if mf._numint.is_nlc(mf.xc) else mf.nlc
 
 
-def _evaluate(own: Any, name: str, kind: str, fields: Any, energies: Any) -> None:
-    spin = len(fields) - 1
+def _evaluate(own: Any, name: str, kind: str, fields: Any, results: Any) -> None:
+    spin, order = len(fields) - 1, 1 if results.ndim == 1 else 2
     rho = fields[:, 0] if kind == "LDA" else fields
-    per_electron, derivatives = own.eval_xc_eff(
-        name, rho if spin else rho[0], deriv=1, xctype=kind, spin=spin
-    )[:2]
-    energies[:] = per_electron * fields[:, 0].sum(axis=0)
-    fields[...] = np.reshape(derivatives, fields.shape)
+    found = own.eval_xc_eff(name, rho if spin else rho[0], deriv=order, xctype=kind, spin=spin)
+    if order == 2:
+        results[...] = np.reshape(found[2], results.shape)
+        return
+    results[:] = found[0] * fields[:, 0].sum(axis=0)
+    fields[...] = np.reshape(found[1], fields.shape)
 
 
 def _recipes(mf: Any, spins: int) -> list[tuple[Any, Callable[..., Any]]]:
@@ -71,7 +72,7 @@ def _arrays(*arrays: Any) -> list[Any]:
     return [np.ascontiguousarray(array, dtype=float) for array in arrays]
 
 
-def terms_of(mf: Any, mol: Any, spins: int, all_grids: tuple[Any, Any]) -> tuple[Any, ...]:
+def terms_of(mf: Any, mol: Any, spins: int, all_grids: tuple[Any, ...]) -> tuple[Any, ...]:
     """The terms of the functional and of its non-local part. They are kept with the fit."""
     fit, terms = mf._fit(mol), []
     kept = mf._orthofit.functionals

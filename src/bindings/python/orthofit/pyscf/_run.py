@@ -10,7 +10,7 @@ from pyscf import lib
 from orthofit.pyscf._builder import Builder
 from orthofit.pyscf._cycles import Cycles
 from orthofit.pyscf._report import log_run
-from orthofit.pyscf._stored import are_orthonormal, follow_geometry, is_second_order
+from orthofit.pyscf._stored import follow_geometry, is_second_order
 from orthofit.pyscf._wrappers import refuse_rivals, refuse_spinors
 
 # A run to no better than this, in Eh, only makes a guess, as scf.fast_newton does with density_fit().
@@ -50,23 +50,6 @@ def run(
     if not guess_only:
         log_run(mf, builder, mf.orthofit)
     return mf.e_tot
-
-
-def second_order_kernel(solve: Callable[..., Any]) -> Callable[..., Any]:
-    """The method that stands in for `solve`, a kernel of newton()."""
-
-    def kernel(self: Any, mo_coeff: Any = None, mo_occ: Any = None, dm0: Any = None) -> Any:
-        stored = mo_coeff is None and dm0 is None and self.mo_coeff is not None and self.mo_occ is not None
-        if stored and not are_orthonormal(self.mo_coeff, self._scf.get_ovlp()):
-            # The solver only rotates its orbitals, so those of another geometry would give a wrong energy.
-            dm0, mo_occ = self.make_rdm1(), None
-
-        def converge(*start: Any) -> None:
-            solve(self, *start)
-
-        return run(self, lambda: converge(mo_coeff, mo_occ, dm0), lambda _: converge())
-
-    return kernel
 
 
 def _refine(mf: Any, owner: Any, builder: Builder, linear: bool) -> bool:

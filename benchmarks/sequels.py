@@ -1,0 +1,181 @@
+"""What follows an SCF through the plugin, against the same after PySCF's density_fit()."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+from unittest import mock
+
+import numpy as np
+from pyscf import cc, mcscf, tdscf
+from pyscf.scf import cphf, ucphf
+
+from benchmarks import peer
+from benchmarks.claims import Claims
+from benchmarks.jobs import WRAPS, prepared, timed
+from benchmarks.molecules import ALLYL, BENZENE, CAFFEINE, ETHANOL, GLYCINE, PARACETAMOL
+from benchmarks.systems import System
+from orthofit.pyscf import _solvers
+from orthofit.pyscf._linear import release
+from orthofit.pyscf._response import on_level
+
+RESPONSE_SYSTEMS = [
+    System("glycine", GLYCINE, "def2-SVP"),
+    System("allyl/TZ", ALLYL, "def2-TZVP", multiplicity=2),
+    System("ethanol/TZ", ETHANOL, "cc-pVTZ"),
+    System("paracetamol", PARACETAMOL, "def2-SVP"),
+    System("benzene/TZ", BENZENE, "cc-pVTZ"),
+    System("paracetamol/TZ", PARACETAMOL, "def2-TZVP"),
+]
+HESSIAN_SYSTEMS = [
+    System("allyl", ALLYL, "def2-SVP", multiplicity=2),
+    System("ethanol", ETHANOL, "def2-SVP"),
+    System("glycine", GLYCINE, "def2-SVP"),
+    System("benzene", BENZENE, "def2-TZVP"),
+    System("caffeine", CAFFEINE, "6-31G"),
+]
+# From this many functions on, PySCF's products with its response are priced by its first ones.
+PRICED, PRICED_VECTORS = 120, 5
+# CCSD runs this many iterations, on no more functions than the second figure.
+CCSD_CYCLES, CCSD_FUNCTIONS = 3, 180
+
+
+def polarizability(mf: Any) -> Any:
+    """As PySCF's extension for properties does it."""
+    restricted = np.ndim(mf.mo_occ) == 1
+    spins = [(mf.mo_coeff, mf.mo_occ)] if restricted else list(zip(mf.mo_coeff, mf.mo_occ, strict=True))
+    blocks = [(orbitals[:, counts == 0], orbitals[:, counts > 0]) for orbitals, counts in spins]
+    moments = [empty.T @ mf.mol.intor("int1e_r") @ occupied for empty, occupied in blocks]
+    response, weight = mf.gen_response(hermi=1), 2 / len(spins)
+
+    def product(x: Any) -> Any:
+        parts = np.split(x.reshape(len(x), -1), [moments[0][0].size] * (len(spins) - 1), axis=1)
+        halves = np.array(
+            [
+                v @ part.reshape(len(x), v.shape[1], o.shape[1]) @ o.T
+                for part, (v, o) in zip(parts, blocks, strict=True)
+            ]
+        )
+        changes = weight * (halves + halves.swapaxes(-1, -2))
+        images = np.reshape(response(changes[0] if restricted else changes), changes.shape)
+        return np.hstack(
+            [(v.T @ own @ o).reshape(len(x), -1) for own, (v, o) in zip(images, blocks, strict=True)]
+        )
+
+    if restricted:
+        solutions = [cphf.solve(product, mf.mo_energy, mf.mo_occ, moments[0], tol=1e-6)[0]]
+    else:
+        solutions = ucphf.solve(product, mf.mo_energy, mf.mo_occ, moments, tol=1e-6)[0]
+    return -2 * weight * sum(np.einsum("xai,yai->xy", *both) for both in zip(moments, solutions, strict=True))
+
+
+def active_space(mf: Any) -> Any:
+    return mcscf.CASSCF(mf, 2 + mf.mol.spin, 2 + mf.mol.spin).run(max_cycle_macro=4)
+
+
+# By name: the method, the job on its converged object, and whether the SCF counts too.
+JOBS: dict[str, tuple[str, Callable[[Any], Any], bool]] = {
+    "tda pbe": ("pbe", lambda mf: tdscf.TDA(mf).run(nstates=5), False),
+    "tddft b3lyp": ("b3lyp", lambda mf: tdscf.TDDFT(mf).run(nstates=5), False),
+    "tda hf": ("hf", lambda mf: tdscf.TDA(mf).run(nstates=5), False),
+    "tddft wb97x": ("wb97x", lambda mf: tdscf.TDDFT(mf).run(nstates=5), False),
+    "polarisability hf": ("hf", polarizability, False),
+    "polarisability b3lyp": ("b3lyp", polarizability, False),
+    "stability hf": ("hf", lambda mf: mf.stability(), False),
+    "newton b3lyp": ("b3lyp", lambda mf: mf.newton().run(mo_coeff=None, mo_occ=None), False),
+    "mp2": ("hf", lambda mf: mf.MP2().run(), True),
+    "casscf": ("hf", active_space, True),
+    "ccsd": ("hf", lambda mf: cc.CCSD(mf).set_frozen().run(max_cycle=CCSD_CYCLES), False),
+}
+HESSIANS = {
+    f"hessian {method}": (method, lambda mf: mf.Hessian().kernel(), False)
+    for method in ("pbe", "b3lyp", "hf")
+}
+# From docs/performance.md: the least gain of each job.
+GAINS: dict[str, float] = {}
+
+
+@contextmanager
+def priced(other: Any, ours: Any) -> Iterator[list[float]]:
+    """PySCF's solvers run as they are, but on our coarse response. The list gets the seconds to add."""
+    extra = [0.0]
+    calls: list[int] = []
+    each: list[float] = []
+    theirs = type(other).gen_response
+
+    def gen_response(mf: Any, *args: Any, **options: Any) -> Any:
+        real = theirs(mf, *args, **options)
+        seconds, cheap = timed(lambda: ours.gen_response(*args, **options))
+        extra[0] -= seconds
+
+        def apply(dm: Any) -> Any:
+            count = np.size(dm) // np.size(other.mo_coeff)
+            seconds = 0.0
+            if sum(calls) < PRICED_VECTORS:
+                calls.append(min(count, 2 * PRICED_VECTORS))
+                some = dm if count == calls[-1] else np.asarray(dm)[..., : calls[-1], :, :]
+                seconds = timed(lambda: real(some))[0]
+                each.append(seconds / calls[-1])
+            with on_level(False):
+                own, result = timed(lambda: cheap(dm))
+            extra[0] += count * min(each) - own - seconds
+            return result
+
+        return apply
+
+    with (
+        mock.patch.object(type(other), "gen_response", gen_response),
+        mock.patch.object(_solvers, "response_behind", lambda *_: None),
+    ):
+        yield extra
+
+
+def both_states(system: System, method: str) -> tuple[Any, Any, Any]:
+    """The two converged objects and their times. Where those never count, PySCF starts from ours."""
+    ours, other = (prepared(system, method, wrap) for wrap in WRAPS)
+    first = timed(ours.run)[0]
+    return (
+        ours,
+        other,
+        np.array([first, timed(lambda: other.run(None if method == "hf" else ours.make_rdm1()))[0]]),
+    )
+
+
+def both_times(ours: Any, other: Any, job: Callable[[Any], Any]) -> Any:
+    ours._orthofit_tensor = None
+    release(ours._fit())
+    own = timed(lambda: job(ours))[0]
+    with priced(other, ours) if ours.mol.nao >= PRICED else nullcontext([0.0]) as extra:
+        return np.array([own, timed(lambda: job(other))[0] + extra[0]])
+
+
+def run_jobs(systems: list[System], jobs: dict[str, Any], only: str, claims: Claims) -> None:
+    """`only` lists names of systems, words of jobs, or both."""
+    words = set(only.split(","))
+    jobs = {name: job for name, job in jobs.items() if words & {name, *name.split()}} or jobs
+    gains = defaultdict(list)
+    for wrap in WRAPS:  # Imports and tables
+        tdscf.TDA(prepared(System("", ETHANOL, "STO-3G"), "pbe", wrap).run()).run(nstates=1)
+    for system in [own for own in systems if own.name in words] or systems:
+        size = peer.molecule(system).nao
+        states: dict[str, tuple[Any, Any, Any]] = {}
+        for name, (method, job, with_scf) in sorted(jobs.items(), key=lambda item: item[1][0]):
+            if name == "ccsd" and size > CCSD_FUNCTIONS:
+                continue
+            if method not in states:
+                states = {method: both_states(system, method)}
+            ours, other, scf_times = states[method]
+            times = both_times(ours, other, job) + with_scf * scf_times
+            gains[name].append(times[1] / times[0])
+            label = f"{system.name:15}{size:4} {name:21}"
+            print(f"{label}{times[0]:7.2f} /{times[1]:7.1f} s: {gains[name][-1]:5.1f}", flush=True)
+    for name, found in gains.items():
+        print(f"{name:21}{min(found):5.1f} to {max(found):.1f} times faster")
+        claims.at_least(name, min(found), GAINS.get(name, 0))
+
+
+def run(group: str, only: str, claims: Claims) -> None:
+    if group == "hessians":
+        run_jobs(HESSIAN_SYSTEMS, HESSIANS, only, claims)
+    else:
+        run_jobs(RESPONSE_SYSTEMS, JOBS, only, claims)

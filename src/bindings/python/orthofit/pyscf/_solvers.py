@@ -1,0 +1,228 @@
+"""PySCF's solvers on our response: they converge on the coarse level, and finish on the fine one."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from pyscf import lib
+
+from orthofit.pyscf._hooks import divert, on_import
+from orthofit.pyscf._response import error_of_roots, on_level, response_behind
+from orthofit.pyscf._run import _warn
+
+Operator = Callable[[Any], Any]
+
+# The residual of a root at which the fine level takes over. The coarse one errs by about as much.
+_COARSE_RESIDUAL = 1e-3
+# This many further roots are solved, and kept if they lie within the second figure of the last, in Eh.
+_SPARE_ROOTS, _SPARE_WINDOW = 2, 5e-3
+# An eigenvalue of the orbital Hessian that lies further from zero has the same sign on both levels.
+_SAFE_CURVATURE = 0.03
+# A smaller problem is solved on the fine level alone.
+_LEAST_SIZE = 60
+_MOST_ROUNDS = 8
+# What an excitation energy may err by, in tolerances.
+_ROOT_TOLERANCES = 10
+
+
+def _on(fine: bool, operator: Operator, vectors: Any) -> Any:
+    with on_level(fine):
+        return np.asarray(operator(np.array(vectors)))
+
+
+class _Anchored:
+    """An operator that is the fine one on some vectors, and the coarse one between all others.
+
+    With `paired`, vectors are (X, Y), the operator is symmetric but for the sign of its lower half, and each
+    vector stands for (Y, X) too.
+    """
+
+    def __init__(self, operator: Operator, size: int, paired: bool = False) -> None:
+        self._operator, self._paired = operator, paired
+        self._signs = np.repeat([1.0, -1.0], size // 2) if paired else np.ones(size)
+        self._vectors = self._images = self._lacks = self._duals = np.zeros((0, size))
+
+    @property
+    def roughness(self) -> float:
+        """How far the two levels differ on a unit vector."""
+        return float(np.linalg.norm(self._lacks, axis=1).max())
+
+    def outside(self, vectors: Any) -> Any:
+        return vectors - (vectors @ self._duals.T) @ self._vectors
+
+    def anchor(self, vectors: Any) -> None:
+        vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+        images = self._signs * _on(True, self._operator, vectors)
+        new = [vectors, images, images - self._signs * _on(False, self._operator, vectors)]
+        if self._paired:
+            new = [np.vstack([part, np.roll(part, part.shape[1] // 2, axis=1)]) for part in new]
+        old = (self._vectors, self._images, self._lacks)
+        self._vectors, self._images, self._lacks = (np.vstack(both) for both in zip(old, new, strict=True))
+        self._duals = np.linalg.pinv(self._vectors @ self._vectors.T, 1e-8, hermitian=True) @ self._vectors
+
+    def __call__(self, vectors: Any) -> Any:
+        vectors = np.asarray(vectors)
+        rest = self.outside(vectors)
+        images = self._signs * (
+            (vectors @ self._duals.T) @ self._images + (rest @ self._lacks.T) @ self._duals
+        )
+        new = np.linalg.norm(rest, axis=1) > 1e-10 * np.linalg.norm(vectors, axis=1)
+        if new.any():
+            images[new] += _on(False, self._operator, rest[new])
+        return images
+
+
+def _finish(
+    operator: _Anchored, vectors: Any, solve: Callable[[Any], Any], tolerance: float, residual: float
+) -> Any:
+    """Anchor on the vectors and solve, until the solution lies close to them. `solve` returns it last."""
+    operator.anchor(vectors)
+    for _ in range(_MOST_ROUNDS):
+        result = solve(vectors)
+        found = np.atleast_2d(result[-1])
+        rest = operator.outside(found / np.linalg.norm(found, axis=1, keepdims=True))
+        shares = np.linalg.norm(rest, axis=1)
+        far = (shares**2 * operator.roughness > tolerance / 3) | (shares * operator.roughness > residual)
+        if not far.any():
+            return result
+        operator.anchor(rest[far])
+        vectors = found
+    raise RuntimeError("orthofit: the roots do not settle on the fine level of the response")
+
+
+def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **options: Any) -> Any:
+    guess = np.atleast_2d(x0)
+    response = response_behind(aop, guess[:1])
+    if response is None:
+        return solve(aop, x0, precond, **options)
+    mf = response.mf
+    if mf._fit().fits_exchange or guess.shape[1] < _LEAST_SIZE + 4 * options["nroots"]:
+        result = solve(aop, x0, precond, **options)
+    else:
+        result = _on_both_levels(paired, solve, aop, guess, precond, mf._orthofit.tolerance, options)
+    error, permitted = error_of_roots(aop, result[-1]), _ROOT_TOLERANCES * mf._orthofit.tolerance
+    lib.logger.note(
+        mf, f"orthofit: the fit's error in the excitation energies is at most {error:.1e} Eh, as measured"
+    )
+    if error > permitted:
+        _warn(
+            mf,
+            f"an excitation energy may be off by {error:.1e} Eh; a finer tolerance lowers that",
+        )
+    return result
+
+
+def _on_both_levels(
+    paired: bool,
+    solve: Any,
+    aop: Operator,
+    guess: Any,
+    precond: Any,
+    tolerance: float,
+    options: dict[str, Any],
+) -> Any:
+    from pyscf.tdscf import _lr_eig
+
+    count, wanted = options["nroots"], options["tol_residual"]
+    rough = {"nroots": count + _SPARE_ROOTS, "tol_residual": max(wanted, _COARSE_RESIDUAL)}
+    rough["verbose"] = lib.logger.Logger(verbose=lib.logger.QUIET)
+    _, values, vectors = solve(partial(_on, False, aop), guess, precond, **options | rough)
+    vectors = vectors[values <= values[:count][-1] + _SPARE_WINDOW]
+    operator = _Anchored(aop, guess.shape[1], paired)
+
+    def again(start: Any) -> Any:
+        labels = options.get("x0sym")
+        if labels is not None:  # Each root has the symmetry of a guess, and no overlap with the others.
+            labels = np.asarray(labels)[np.abs(start @ guess.T).argmax(axis=1)]
+        with lib.temporary_env(_lr_eig, MAX_SPACE_INC=len(start)):
+            return solve(operator, start, precond, **options | {"x0sym": labels})
+
+    return _finish(operator, vectors, again, tolerance, max(10 * wanted, tolerance))
+
+
+def _lowest_curvatures(aop: Operator, x0: Any, precond: Any, **options: Any) -> Any:
+    """For stability(), whose operator takes one vector at a time."""
+    response = response_behind(aop, x0)
+    if response is None:
+        return lib.davidson(aop, x0, precond, **options)
+    values, vectors = lib.davidson(partial(_on, False, aop), x0, precond, **options)
+    if abs(np.min(values)) > _SAFE_CURVATURE:
+        return values, vectors
+    operator = _Anchored(lambda stack: [aop(x) for x in stack], np.size(x0))
+
+    def again(start: Any) -> Any:
+        return lib.davidson(lambda x: operator([x])[0], list(start), precond, **options)
+
+    return _finish(operator, np.atleast_2d(vectors), again, response.mf._orthofit.tolerance, np.inf)
+
+
+class Krylov:
+    """Solves (1 + a) x = b for many b in one subspace, which serves later calls too."""
+
+    def __init__(self, operator: Operator, size: int, most_cycles: int) -> None:
+        self._operator, self._most_cycles = operator, most_cycles
+        self._vectors = self._images = np.zeros((0, size))
+        self._projected = np.zeros((0, 0))
+
+    def solve(self, forces: Any, limits: Any) -> Any:
+        """Each row, to a residual under its limit."""
+        for _ in range(self._most_cycles):
+            weights = np.linalg.solve(self._projected, self._vectors @ forces.T).T
+            residuals = (forces - weights @ self._images) / limits[:, None]
+            residuals = residuals[np.linalg.norm(residuals, axis=1) > 1]
+            if not len(residuals):
+                return weights @ self._vectors
+            self._grow(residuals)
+        raise RuntimeError("orthofit: the equations of the response did not converge")
+
+    def _grow(self, residuals: Any) -> None:
+        squares, mixes = np.linalg.eigh(residuals @ residuals.T)
+        kept = squares > max(0.5, 1e-6 * squares[-1])
+        new = mixes[:, kept].T @ residuals / np.sqrt(squares[kept])[:, None]
+        new -= (new @ self._vectors.T) @ self._vectors
+        images = new + self._operator(new)
+        self._projected = np.block(
+            [[self._projected, self._vectors @ images.T], [new @ self._images.T, new @ images.T]]
+        )
+        self._vectors, self._images = np.vstack([self._vectors, new]), np.vstack([self._images, images])
+
+
+def _krylov(aop: Operator, b: Any, **options: Any) -> Any:
+    """For CPHF. Each round solves for the fine level's residual on the coarse one."""
+    forces = np.atleast_2d(b)
+    response = response_behind(aop, forces[:1])
+    if response is None or response.mf._fit().fits_exchange:
+        return lib.krylov(aop, b, **options)
+    sizes = np.linalg.norm(forces, axis=1)
+    goals = 10 * response.mf._orthofit.tolerance * np.maximum(sizes, 1e-3 * sizes.max()) + 1e-12
+    solver = Krylov(partial(_on, False, aop), forces.shape[1], max(options.get("max_cycle", 0), 100))
+    solution = solver.solve(forces, np.maximum(goals, _COARSE_RESIDUAL / 3 * sizes))
+    for _ in range(_MOST_ROUNDS):
+        residuals = forces - solution - _on(True, aop, solution)
+        last, sizes = sizes, np.linalg.norm(residuals, axis=1)
+        solution = solution + solver.solve(residuals, goals / 2)
+        # What is left is smaller again by about the same factor.
+        if np.all(2 * sizes**2 <= goals * np.maximum(last, goals)):
+            return solution.reshape(np.shape(b))
+    raise RuntimeError("orthofit: the response does not settle on its fine level")
+
+
+class _Lib:
+    """PySCF's lib, as one of its modules sees it."""
+
+    def __init__(self, **solvers: Any) -> None:
+        vars(self).update(solvers)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(lib, name)
+
+
+def install() -> None:
+    for module in ("rhf", "uhf", "rks", "uks"):
+        divert(f"pyscf.tdscf.{module}:lr_eigh", partial(_roots, False), callable)
+    for module in ("rhf", "uhf"):
+        divert(f"pyscf.tdscf.{module}:real_eig", partial(_roots, True), callable)
+    ours = _Lib(davidson=_lowest_curvatures, krylov=_krylov)
+    for module in ("stability", "cphf", "ucphf"):
+        on_import(f"pyscf.scf.{module}", lambda own: setattr(own, "lib", ours))
