@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscf import mcscf, tdscf
+from pyscf import mcscf, scf, tdscf
 from pyscf.hessian import thermo
 
 import orthofit.pyscf
@@ -117,7 +117,7 @@ def sequels(system: System, wrap: Wrap, roots: int = ROOTS) -> dict[str, Any]:
     if system.multiplicity == 1:
         found["triplets"] = tdscf.TDA(mf).run(nstates=roots, singlet=False, verbose=0).e
     found["estimates"] = list(
-        map(float, re.findall(r"excitation energies is at most (\S+)", mf.stdout.getvalue()))
+        map(float, re.findall(r"excitation energies is about (\S+)", mf.stdout.getvalue()))
     )
     mf.verbose = 0
     found["polarisability"] = polarizability(mf)
@@ -126,8 +126,15 @@ def sequels(system: System, wrap: Wrap, roots: int = ROOTS) -> dict[str, Any]:
         if mf.mol.nao <= MOST_FOR_CCSD:
             found["ccsd"] = mf.CCSD().run(conv_tol=1e-8).e_tot
         if system.multiplicity == 1 and wrap is not with_tables:
-            found["casscf"] = mcscf.CASSCF(mf, 2, 2).run(conv_tol=1e-9).e_tot
+            found["casscf"] = active_space(mf)
     return found
+
+
+def active_space(mf: Any) -> float:
+    """Two electrons in two orbitals have many local minima, so both sides start from the same one."""
+    plain = scf.hf.RHF(mf.mol).run(mf.make_rdm1())
+    start = mcscf.CASSCF(plain, 2, 2).run(conv_tol=1e-6).mo_coeff
+    return float(mcscf.CASSCF(mf, 2, 2).run(start, conv_tol=1e-9).e_tot)
 
 
 def with_tables(mf: Any) -> Any:

@@ -10,6 +10,9 @@ namespace orthofit::inline ladders {
 /// Grade 0 steers the iterations. Each further one leaves about a tenth of the error of the one before.
 inline constexpr int top_grade = 4;
 
+/// So few atoms get little help from their neighbours' ladders, and longer ones cost little.
+inline constexpr int few_atoms = 4;
+
 /// The grade that, corrected by the sets, meets a tolerance on most atoms.
 int grade_for(double tolerance);
 

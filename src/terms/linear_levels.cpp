@@ -17,8 +17,6 @@ constexpr double diffuse_basis_share = 0.2;
 /// On what the sets see of a residual.
 constexpr double coulomb_margin = 1.5;
 constexpr double exchange_margin = 1;
-/// So few get little help from their neighbours' ladders, and longer ones cost little.
-constexpr int few_atoms = 4;
 
 }  // namespace
 

@@ -41,7 +41,9 @@ void AnchorFit::forget() { std::ranges::fill(grades_, first_grade(context_, tole
 std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, double limit, Action action) try {
   const Index n = orbitals.rows();
   if (orbitals.cols() == 0) return ExchangeAnchor{0, Matrix::Zero(n, action == Action::whole ? n : 0), {}, 0};
-  const Cover cover{.diffuse = is_diffuse(context_, orbitals), .empty = action != Action::none};
+  const Cover cover{.diffuse = is_diffuse(context_, orbitals),
+                    .empty = action != Action::none,
+                    .dense = action != Action::none && context_.atom_count() <= few_atoms};
   const bool local = context_.locality() != Locality::none;
   const Matrix rotation = local ? localizing_rotation(context_, orbitals) : Matrix();
   const Matrix own = local ? Matrix(orbitals * rotation) : orbitals;

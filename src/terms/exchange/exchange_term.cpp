@@ -25,6 +25,9 @@ constexpr double matrix_slack = 30;
 /// The ladders of H and He are short. They rely on those of a heavier atom within this many bond lengths.
 constexpr double helping_distance = 1.3;
 
+/// In bond lengths.
+constexpr double crushed_distance = 0.5;
+
 bool lacks_help(const Molecule& molecule, const Atom& atom) {
   return atom.element <= 2 && std::ranges::none_of(molecule, [&](const Atom& other) {
            return other.element > 2 &&
@@ -80,8 +83,14 @@ double pair_threshold(double tolerance, const Matrix& orbitals) {
 }
 
 FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals, double share) const {
+  const Molecule& molecule = context().basis().molecule();
+  // The cores of a very short bond polarise each other.
+  const bool has_contacts =
+      molecule.size() == 2 &&
+      distance(molecule[0], molecule[1]) <
+          crushed_distance * (covalent_radius(molecule[0].element) + covalent_radius(molecule[1].element));
   return long_ladders(context(), gradient_grades(context().basis().molecule(), tolerance_, share),
-                      {.diffuse = is_diffuse(context(), orbitals)}, omega_);
+                      {.diffuse = is_diffuse(context(), orbitals), .dense = has_contacts}, omega_);
 }
 
 Matrix ExchangeTerm::gradient_of(const Matrix& orbitals, double share) const {

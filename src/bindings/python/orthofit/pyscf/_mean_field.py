@@ -21,9 +21,9 @@ from orthofit.pyscf._newton import second_order_kernel
 from orthofit.pyscf._numint import our_integrals
 from orthofit.pyscf._report import Report
 from orthofit.pyscf._response import gen_response
-from orthofit.pyscf._run import run
+from orthofit.pyscf._run import _warn, run
 from orthofit.pyscf._stored import follow_geometry, is_second_order
-from orthofit.pyscf._tensor import Offered
+from orthofit.pyscf._tensor import Offered, is_replaced
 from orthofit.pyscf._wrappers import refuse_spinors
 
 
@@ -102,6 +102,10 @@ class Fitted:
         """The tolerance, and the error of the last run."""
         return Report(self._orthofit.tolerance, self._orthofit_error)
 
+    @property
+    def _cderi(self: Any) -> Any:
+        return np.vstack(list(self.with_df.loop()))
+
     def undo_orthofit(self: Any) -> Any:
         """Return a copy without the fit. Its results are those of the fit until it runs again."""
         if is_second_order(self):
@@ -130,6 +134,9 @@ class Fitted:
         self._note(f"{what}; exact integrals are used for it", "orthofit does not fit ")
 
     def scf(self: Any, dm0: Any = None, **options: Any) -> Any:
+        if is_replaced(self):
+            _warn(self, "the SCF takes J and K from the fit, and ignores the with_df that it was given", "")
+
         def solve(start: Any, builder: Builder | None = None) -> Cycles:
             stored = self.mo_coeff is not None or str(self.init_guess).lower().startswith("chk")
             _linear.release(self._fit())

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from orthofit import CoulombFit
+from orthofit.pyscf._mix import Mix
 
 # Making orbitals canonical moves their density by less.
 _SAME = 1e-11
@@ -36,6 +37,14 @@ class Record:
         if key not in self._calls or not _same(dm, self._calls[key][0]):
             self._calls[key] = (np.array(dm), build())
         return _copies(self._calls[key][1])
+
+    def exchange(self, mix: Mix) -> Any:
+        """The method's, however PySCF has split it by range."""
+        return sum(
+            (mix.long_range if (omega or 0) > 0 else mix.whole) * matrices[1]
+            for (_, with_k, omega), (_, matrices) in self._calls.items()
+            if with_k
+        )
 
 
 records: WeakKeyDictionary[CoulombFit, Record] = WeakKeyDictionary()

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 from weakref import WeakSet
 
 import numpy as np
 from pyscf import scf
 
-from orthofit.pyscf._linear import CLOSED, OPEN, OPPOSITE, Batch, Linear, as_transitions
+from orthofit.pyscf import _recall
+from orthofit.pyscf._linear import CLOSED, OPEN, OPPOSITE, SINGLE, Batch, Linear, as_transitions, factors
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._quadrature import integrates, terms_of
 from orthofit.pyscf._wrappers import defines, overrides
@@ -116,6 +117,7 @@ class Response:
         self.linear = Linear(
             mf._fit(), mix_of(mf), terms, ground, has_density and options.get("with_j", True)
         )
+        self.polishes = False  # Whether the fine level also stands in for the K in the orbital energies.
         _alive.add(self)
 
     def __call__(self, dm1: Any) -> Any:
@@ -128,9 +130,40 @@ class Response:
         batches = self._batches(given)
         if len(batches) < len(self._bases):  # The ladders do not cover the products of two empty orbitals.
             return self._theirs()(dm1)
-        results = self.linear(batches, self.spin, _fine.get()).reshape(given.shape)
+        results = self.linear(batches, self.spin, _fine.get())
+        if self.polishes and _fine.get():
+            results = results + self._polish(given.reshape(results.shape))
+        results = results.reshape(given.shape)
         results = results if self.spin == OPEN else results / 2  # PySCF gives the density of both spins.
         return results if self._kernel is None else results + self._kernel(given)
+
+    @cached_property
+    def _lacks(self) -> Any:
+        """By spin, what the Fock matrix of the SCF lacks of the fine level's K, whose ladders are longer."""
+        fit, mix = self.mf._fit(), mix_of(self.mf)
+        densities = np.array([base @ base.T for base, _ in self._bases])
+        record = _recall.records.get(fit)
+        if (
+            record is None
+            or not any(mix[:2])
+            or not record.serves((mix, False), densities if self.spin == OPEN else 2 * densities[0])
+        ):
+            return np.zeros_like(densities)
+        exchange = Linear(fit, mix, coulomb=False)
+        fine = [exchange([factors(base, base[None])], SINGLE, True)[0, 0] for base, _ in self._bases]
+        return fine + record.exchange(mix) * len(fine) / 2
+
+    def _polish(self, stacks: Any) -> Any:
+        """What those add to the gaps, on changes between occupied and empty orbitals."""
+        overlap = self.mf.mol.intor_symmetric("int1e_ovlp")
+        parts = []
+        for stack, lack, (base, duals) in zip(stacks, self._lacks, self._bases, strict=True):
+            lefts, rights = (
+                (lack @ own - overlap @ own @ (base.T @ lack @ base)) @ duals.T
+                for own in (stack @ duals, stack.transpose(0, 2, 1) @ duals)
+            )
+            parts.append(lefts + rights.transpose(0, 2, 1))
+        return np.array(parts)
 
     def _batches(self, densities: Any) -> list[Batch]:
         stacks = densities.reshape(len(self._bases), -1, *densities.shape[-2:])

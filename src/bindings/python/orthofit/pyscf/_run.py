@@ -67,8 +67,8 @@ def _refine(mf: Any, owner: Any, builder: Builder, linear: bool) -> bool:
     return result.changed
 
 
-def _warn(mf: Any, cause: str) -> None:
-    message = f"orthofit: the tolerance was not met: {cause}"
+def _warn(mf: Any, cause: str, opening: str = "the tolerance was not met: ") -> None:
+    message = f"orthofit: {opening}{cause}"
     if mf.verbose >= lib.logger.WARN:
         lib.logger.warn(mf, "%s", message)
     else:  # A quiet log must not hide it.

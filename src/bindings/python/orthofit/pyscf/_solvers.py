@@ -96,14 +96,14 @@ def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **opt
     response = response_behind(aop, guess[:1])
     if response is None:
         return solve(aop, x0, precond, **options)
-    mf = response.mf
+    mf, response.polishes = response.mf, True
     if mf._fit().fits_exchange or guess.shape[1] < _LEAST_SIZE + 4 * options["nroots"]:
         result = solve(aop, x0, precond, **options)
     else:
         result = _on_both_levels(paired, solve, aop, guess, precond, mf._orthofit.tolerance, options)
     error, permitted = error_of_roots(aop, result[-1]), _ROOT_TOLERANCES * mf._orthofit.tolerance
     lib.logger.note(
-        mf, f"orthofit: the fit's error in the excitation energies is at most {error:.1e} Eh, as measured"
+        mf, f"orthofit: the response's error in the excitation energies is about {error:.0e} Eh, as measured"
     )
     if error > permitted:
         _warn(

@@ -10,6 +10,7 @@ from pyscf import df, lib
 from orthofit import CoulombFit, _core
 from orthofit.pyscf._linear import release, rows
 from orthofit.pyscf._response import fits_linear
+from orthofit.pyscf._wrappers import defines
 
 # An empty orbital counts for this much of an occupied one when the tensor is compressed.
 _EMPTY_WEIGHT = 0.3
@@ -50,6 +51,12 @@ class Offered:
         if getattr(vars(mf).get("_orthofit_tensor"), "mf", None) is not mf:
             mf._orthofit_tensor = Tensor(mf)
         return mf._orthofit_tensor
+
+
+def is_replaced(mf: Any) -> bool:
+    """Whether the user has set a `with_df`, or a tensor in ours."""
+    own = vars(mf).get("with_df", vars(mf).get("_orthofit_tensor"))
+    return bool(own) and not defines(mf, "undo_df") and getattr(own, "is_given", True)
 
 
 class Pairs:
