@@ -15,6 +15,7 @@ if(ORTHOFIT_BUILD_PYTHON)
   execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
                   OUTPUT_STRIP_TRAILING_WHITESPACE)
   find_package(nanobind CONFIG REQUIRED)
-  nanobind_add_module(_core NB_SUPPRESS_WARNINGS python/core.cpp python/functionals.cpp python/response.cpp python/sets.cpp)
+  file(GLOB module_sources CONFIGURE_DEPENDS python/*.cpp)
+  nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${module_sources})
   target_link_libraries(_core PRIVATE orthofit_core)
 endif()

@@ -17,6 +17,14 @@ using Output = nb::ndarray<double, nb::c_contig, nb::device::cpu>;
 
 inline std::span<const double> entries(const Input& array) { return {array.data(), array.size()}; }
 
+using Borrowed = nb::ndarray<nb::numpy, double>;
+
+/// With an owner, NumPy gets the values themselves and not a copy. They last for the call.
+inline Borrowed lend(const double* values, std::initializer_list<std::size_t> shape) {
+  auto* data = const_cast<double*>(values);  // NOLINT(cppcoreguidelines-pro-type-const-cast)
+  return {data, shape, nb::capsule(data, [](void*) noexcept {})};
+}
+
 /// Runs the work without the GIL, and hands its numbers to NumPy.
 template <class Work>
 auto to_array(const Work& work) {

@@ -1,7 +1,6 @@
 // The extension module. The package around it checks shapes and types, and gives it C-ordered arrays.
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/function.h>
-#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -46,21 +45,10 @@ void build(const BoundFit& bound, const Input& densities, const Output& results,
                     std::span(jobs).first(exchange ? jobs.size() : 0));
 }
 
-Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange::fitted; }
-
 void build_long_range(const BoundFit& bound, const Input& densities, const Output& results, double omega,
                       bool exact) {
   const nb::gil_scoped_release release;
   bound.front.build_long_range(omega, jobs_of(bound.front.size(), densities, results), kind_of(exact));
-}
-
-double build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
-                       const Input& for_exchange, const Output& exchange, const Output& long_range,
-                       const Output& functional) {
-  const nb::gil_scoped_release release;
-  const int n = builder.fit()->context().basis().size();
-  return iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange),
-                 jobs_of(n, for_exchange, long_range), jobs_of(n, for_exchange, functional));
 }
 
 DensityView view(const Input& density) { return {density.data(), static_cast<long>(density.shape(0))}; }
@@ -89,19 +77,6 @@ std::tuple<BoundFit, double, bool> refined(const BoundFit& bound, const Input& d
   const nb::gil_scoped_release release;
   const auto [finer, error] = refined_fit(bound.core, views(densities), exchange_share);
   return {BoundFit(finer), error, finer != bound.core};
-}
-
-/// Of the last iteration, unless the stack holds densities. Returns the fit that takes over, if one does, the
-/// error, and why the tolerance stays unmet, if it does.
-std::tuple<std::optional<BoundFit>, double, std::string> review(Anchored& builder, const Input& densities) {
-  const nb::gil_scoped_release release;
-  const Context context = builder.fit()->context();
-  return host_call(context, [&] {
-    if (densities.size() > 0) builder.adopt(read_spins(context, views(densities)));
-    const Review result = builder.review();
-    return std::tuple(result.again ? std::optional(BoundFit(builder.fit())) : std::nullopt, result.error,
-                      std::string(result.shortfall.empty() ? "" : builder.failure(result).what()));
-  });
 }
 
 using Summand = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
@@ -138,6 +113,7 @@ void define(nb::module_& module) {
   const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
   define_sets(module);
   define_functionals(module);
+  define_iterations(module);
   module.def("make_basis", &to_basis);
   module.def("load_basis", [](const std::string& name, const std::vector<AtomTuple>& atoms, bool cartesian) {
     return load_basis(name, to_molecule(atoms), {.cartesian = cartesian});
@@ -206,25 +182,6 @@ void define(nb::module_& module) {
       .def("tensor", [](const BoundFit& bound, long first, long count) {
         return to_array([&] { return bound.front.tensor(first, count); });
       });
-  nb::class_<Anchored>(module, "IterativeFit")
-      .def("__init__",
-           [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega,
-              const std::vector<BoundFunctional>& parts) {
-             const nb::gil_scoped_release release;
-             Method method{1, long_range, omega, kind_of(exact)};
-             if (!parts.empty()) method.functional = parts[0].term;
-             if (parts.size() > 1) method.nonlocal = parts[1].term;
-             new (self) Anchored(start_iterations(bound.core, method));
-           })
-      .def("build", &build_iteration)
-      .def("review", &review)
-      .def_prop_ro("settled", &Anchored::settled)
-      .def_prop_ro("fits_exchange", [](const Anchored& builder) { return builder.fitted(Terms::exchange); })
-      .def("set_share", &Anchored::set_share)
-      .def("set_convergence", &Anchored::set_convergence)
-      .def("settle", &Anchored::settle)
-      .def("error", &last_error, nb::call_guard<nb::gil_scoped_release>())
-      .def_prop_ro("anchors", &Anchored::anchors);
 }
 
 }  // namespace

@@ -29,10 +29,13 @@ inline std::vector<DensityView> views(const Input& densities) {
   return all;
 }
 
+inline Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange::fitted; }
+
 struct BoundFunctional {
   std::shared_ptr<const FunctionalTerm> term;
 };
 
+void define_iterations(nb::module_& module);
 void define_functionals(nb::module_& module);
 void define_response(nb::module_& module);
 

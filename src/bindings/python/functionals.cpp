@@ -1,22 +1,13 @@
-// The functionals of the extension module: the public mean field, and the terms that the plugins combine.
+// The functionals of the extension module: the terms that the plugins combine.
 #include <nanobind/stl/function.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include "bindings/python/fits.hpp"
-#include "orthofit/fit/mean_field.hpp"
 #include "terms/functional/vv10.hpp"
 
 namespace orthofit {
 namespace {
-
-using Borrowed = nb::ndarray<nb::numpy, double>;
-
-/// With an owner, NumPy gets the values themselves and not a copy. They last for the call.
-Borrowed lend(const double* values, std::initializer_list<std::size_t> shape) {
-  auto* data = const_cast<double*>(values);  // NOLINT(cppcoreguidelines-pro-type-const-cast)
-  return {data, shape, nb::capsule(data, [](void*) noexcept {})};
-}
 
 /// A functional of the fields themselves, as PySCF has them. The callback gets spins x ingredients x points,
 /// with the total density for a closed shell, and turns that into the derivatives. It fills its second
@@ -118,39 +109,6 @@ void differentiate_term(const BoundFunctional& bound, const Input& densities, co
   });
 }
 
-/// The callback gets rho, sigma, tau, exc, vrho, vsigma and vtau, as far as the kind has them.
-void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<double>& numbers, int kind,
-                     const std::function<void(std::vector<Borrowed>)>& callback,
-                     const std::vector<Input>& grids) {
-  Functional functional{numbers.at(0), numbers.at(1), numbers.at(2), static_cast<FunctionalKind>(kind)};
-  functional.grid = {entries(grids.at(0)), entries(grids.at(1))};
-  functional.vv10_b = numbers.at(3);
-  functional.vv10_c = numbers.at(4);
-  functional.vv10_grid = {entries(grids.at(2)), entries(grids.at(3))};
-  if (functional.kind != FunctionalKind::none) {
-    functional.evaluate = [callback](const FunctionalPoints& at) {
-      const nb::gil_scoped_acquire acquire;
-      const int products = 2 * at.spins - 1;
-      std::vector<Borrowed> arrays;
-      for (const auto& [values, width] :
-           std::initializer_list<std::pair<const double*, int>>{{at.rho, at.spins},
-                                                                {at.sigma, products},
-                                                                {at.tau, at.spins},
-                                                                {at.exc, 1},
-                                                                {at.vrho, at.spins},
-                                                                {at.vsigma, products},
-                                                                {at.vtau, at.spins}}) {
-        if (values != nullptr)
-          arrays.push_back(
-              lend(values, {static_cast<std::size_t>(at.count), static_cast<std::size_t>(width)}));
-      }
-      callback(std::move(arrays));
-    };
-  }
-  const nb::gil_scoped_release release;
-  new (self) MeanField(bound.front, functional);
-}
-
 }  // namespace
 
 void define_functionals(nb::module_& module) {
@@ -172,26 +130,6 @@ void define_functionals(nb::module_& module) {
                   })
       .def("evaluate", &evaluate_term)
       .def("differentiate", &differentiate_term);
-
-  const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
-  nb::class_<MeanField>(module, "MeanField")
-      .def("__init__", &make_mean_field)
-      .def("build",
-           [](MeanField& field, const Input& densities, const Output& results) {
-             const nb::gil_scoped_release release;
-             return field.build(jobs_of(field.size(), densities, results));
-           })
-      .def("gradient",
-           [](const MeanField& field, const Input& densities) {
-             return to_array([&] { return field.gradient(views(densities)); });
-           })
-      .def_prop_ro("settled", &MeanField::settled)
-      .def_prop_ro("anchors", &MeanField::anchors)
-      .def_prop_ro("fits_exchange", &MeanField::fits_exchange)
-      .def("settle", &MeanField::settle)
-      .def("error", &MeanField::error, unlocked)
-      .def("grid_error", &MeanField::grid_error, unlocked)
-      .def("refine", &MeanField::refine, unlocked);
 }
 
 }  // namespace orthofit

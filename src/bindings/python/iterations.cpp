@@ -1,0 +1,113 @@
+// What serves the iterations of an SCF in the extension module.
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings/python/fits.hpp"
+#include "orthofit/fit/mean_field.hpp"
+
+namespace orthofit {
+namespace {
+
+double build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
+                       const Input& for_exchange, const Output& exchange, const Output& long_range,
+                       const Output& functional) {
+  const nb::gil_scoped_release release;
+  const int n = builder.fit()->context().basis().size();
+  return iterate(builder, jobs_of(n, for_coulomb, coulomb), jobs_of(n, for_exchange, exchange),
+                 jobs_of(n, for_exchange, long_range), jobs_of(n, for_exchange, functional));
+}
+
+/// Of the last iteration, unless the stack holds densities. Returns the fit that takes over, if one does, the
+/// error, and why the tolerance stays unmet, if it does.
+std::tuple<std::optional<BoundFit>, double, std::string> review(Anchored& builder, const Input& densities) {
+  const nb::gil_scoped_release release;
+  const Context context = builder.fit()->context();
+  return host_call(context, [&] {
+    if (densities.size() > 0) builder.adopt(read_spins(context, views(densities)));
+    const Review result = builder.review();
+    return std::tuple(result.again ? std::optional(BoundFit(builder.fit())) : std::nullopt, result.error,
+                      std::string(result.shortfall.empty() ? "" : builder.failure(result).what()));
+  });
+}
+
+/// The callback gets rho, sigma, tau, exc, vrho, vsigma and vtau, as far as the kind has them.
+void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<double>& numbers, int kind,
+                     const std::function<void(std::vector<Borrowed>)>& callback,
+                     const std::vector<Input>& grids) {
+  Functional functional{numbers.at(0), numbers.at(1), numbers.at(2), static_cast<FunctionalKind>(kind)};
+  functional.grid = {entries(grids.at(0)), entries(grids.at(1))};
+  functional.vv10_b = numbers.at(3);
+  functional.vv10_c = numbers.at(4);
+  functional.vv10_grid = {entries(grids.at(2)), entries(grids.at(3))};
+  if (functional.kind != FunctionalKind::none) {
+    functional.evaluate = [callback](const FunctionalPoints& at) {
+      const nb::gil_scoped_acquire acquire;
+      const int products = 2 * at.spins - 1;
+      std::vector<Borrowed> arrays;
+      for (const auto& [values, width] :
+           std::initializer_list<std::pair<const double*, int>>{{at.rho, at.spins},
+                                                                {at.sigma, products},
+                                                                {at.tau, at.spins},
+                                                                {at.exc, 1},
+                                                                {at.vrho, at.spins},
+                                                                {at.vsigma, products},
+                                                                {at.vtau, at.spins}}) {
+        if (values != nullptr)
+          arrays.push_back(
+              lend(values, {static_cast<std::size_t>(at.count), static_cast<std::size_t>(width)}));
+      }
+      callback(std::move(arrays));
+    };
+  }
+  const nb::gil_scoped_release release;
+  new (self) MeanField(bound.front, functional);
+}
+
+}  // namespace
+
+void define_iterations(nb::module_& module) {
+  nb::class_<Anchored>(module, "IterativeFit")
+      .def("__init__",
+           [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega,
+              const std::vector<BoundFunctional>& parts) {
+             const nb::gil_scoped_release release;
+             Method method{1, long_range, omega, kind_of(exact)};
+             if (!parts.empty()) method.functional = parts[0].term;
+             if (parts.size() > 1) method.nonlocal = parts[1].term;
+             new (self) Anchored(start_iterations(bound.core, method));
+           })
+      .def("build", &build_iteration)
+      .def("review", &review)
+      .def_prop_ro("settled", &Anchored::settled)
+      .def_prop_ro("fits_exchange", [](const Anchored& builder) { return builder.fitted(Terms::exchange); })
+      .def("set_share", &Anchored::set_share)
+      .def("set_convergence", &Anchored::set_convergence)
+      .def("settle", &Anchored::settle)
+      .def("error", &last_error, nb::call_guard<nb::gil_scoped_release>())
+      .def_prop_ro("anchors", &Anchored::anchors);
+
+  const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+  nb::class_<MeanField>(module, "MeanField")
+      .def("__init__", &make_mean_field)
+      .def("build",
+           [](MeanField& field, const Input& densities, const Output& results) {
+             const nb::gil_scoped_release release;
+             return field.build(jobs_of(field.size(), densities, results));
+           })
+      .def("gradient",
+           [](const MeanField& field, const Input& densities) {
+             return to_array([&] { return field.gradient(views(densities)); });
+           })
+      .def_prop_ro("settled", &MeanField::settled)
+      .def_prop_ro("anchors", &MeanField::anchors)
+      .def_prop_ro("fits_exchange", &MeanField::fits_exchange)
+      .def("settle", &MeanField::settle)
+      .def("error", &MeanField::error, unlocked)
+      .def("grid_error", &MeanField::grid_error, unlocked)
+      .def("refine", &MeanField::refine, unlocked);
+}
+
+}  // namespace orthofit
