@@ -3,6 +3,12 @@
 
 #include <type_traits>
 
+// Our kernels keep vectors in arrays and structures, which those of a length unknown to the compiler cannot
+// be. So ARM gets NEON. This must come before Highway's own headers.
+#ifndef HWY_DISABLED_TARGETS
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#endif
+
 // NOLINTBEGIN(bugprone-macro-parentheses): the name of a template cannot stand in them
 /// After the template, in the namespace of the instruction set.
 #define ORTHOFIT_IN_BOTH_PRECISIONS(kernel)        \

@@ -1,6 +1,9 @@
 #pragma once
 
 #include <gtest/gtest.h>
+
+#include "support/dispatch.hpp"
+// That header chooses the instruction sets.
 #include <hwy/targets.h>
 
 namespace orthofit {

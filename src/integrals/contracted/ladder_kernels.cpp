@@ -4,6 +4,7 @@
 #include "integrals/contracted/kernels.hpp"
 #include "integrals/contracted/taylor_program.hpp"
 #include "orbitals/point_kernels.hpp"
+#include "support/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "integrals/contracted/ladder_kernels.cpp"

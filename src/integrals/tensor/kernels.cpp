@@ -1,14 +1,15 @@
 #include "integrals/tensor/kernels.hpp"
 
-#include <hwy/cache_control.h>
-
 #include "integrals/tensor/hermite_program.hpp"
 #include "orbitals/point_kernels.hpp"
+#include "support/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "integrals/tensor/kernels.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
+#include <hwy/cache_control.h>
+
 #include "integrals/pairs/boys-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();

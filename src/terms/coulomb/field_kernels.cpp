@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "support/dispatch.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "terms/coulomb/field_kernels.cpp"
 #include <hwy/foreach_target.h>
