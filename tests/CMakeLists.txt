@@ -2,12 +2,11 @@ find_package(GTest REQUIRED CONFIG)
 find_package(rapidcheck REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS unit/*.cpp)
-add_executable(orthofit_tests ${sources} ../src/bindings/c.cpp)
+add_executable(orthofit_tests ${sources} $<TARGET_OBJECTS:orthofit_c>)
 target_link_libraries(orthofit_tests PRIVATE orthofit_scf GTest::gmock GTest::gtest_main rapidcheck PkgConfig::HIGHWAY)
 # The time goes into the library, so the tests themselves are compiled for a quick build.
 target_compile_options(orthofit_tests PRIVATE -O1)
 set_target_properties(orthofit_tests PROPERTIES UNITY_BUILD ${ORTHOFIT_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 15)
-set_source_files_properties(../src/bindings/c.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 include(suites.cmake)
 
 # For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files and the

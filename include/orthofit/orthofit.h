@@ -144,6 +144,26 @@ orthofit_error* orthofit_input_set_family(orthofit_input* input, const char* fam
  * @return Null, or an error. */
 orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads, int64_t bytes);
 
+/** The flags of a fit. */
+enum {
+  /** The fit goes over the cap on memory where it cannot do with less. */
+  ORTHOFIT_MEMORY_IS_HINT = 1,
+  /** The fit's own J and K keep the point group of their density to rounding. They are then linear in it
+   * only to the fit's error. */
+  ORTHOFIT_SYMMETRIC = 2,
+  /** The memory of K goes to the other terms. K still works. */
+  ORTHOFIT_EXPECTS_NO_EXCHANGE = 4,
+  /** The same for its long-range part. */
+  ORTHOFIT_EXPECTS_NO_LONG_RANGE = 8
+};
+
+/** Sets all flags of a fit.
+ * @param input The input to change.
+ * @param flags Zero, which is the default, or any of #ORTHOFIT_MEMORY_IS_HINT, #ORTHOFIT_SYMMETRIC,
+ *   #ORTHOFIT_EXPECTS_NO_EXCHANGE and #ORTHOFIT_EXPECTS_NO_LONG_RANGE, joined by a bitwise or.
+ * @return Null, or an error. */
+orthofit_error* orthofit_input_set_options(orthofit_input* input, int flags);
+
 /** Takes one line at a time, on the thread that makes the fit.
  * @param message The line, which is valid during the call.
  * @param context As given to orthofit_input_set_log(). */
@@ -208,6 +228,14 @@ void orthofit_fit_free(orthofit_fit* fit);
  * @return Null, or an error. */
 orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* auxiliary_size,
                                       int* fits_exchange, double* error_estimate);
+
+/** Holds the host's overlap matrix against that of our functions. A wrong order, sign or norm gives wrong
+ * energies that no estimate of the error can see, so every host should call this.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param overlap n x n values.
+ * @return Null, or an error that names the worst entry, and the convention that matches if one does. */
+orthofit_error* orthofit_fit_check_overlap(const orthofit_fit* fit, int n, const double* overlap);
 
 /** Builds J_kl = sum_ij (ij|kl) D_ji, for any real D.
  * @param fit The fit.
@@ -376,6 +404,57 @@ void orthofit_iterative_free(orthofit_iterative* builder);
 orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
                                          double* coulomb, double* exchange);
 
+/** As orthofit_iterative_build(), with one J for both spins, which costs half as much.
+ * @param builder The builder.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the total density of a closed shell, or 2 for alpha and then beta.
+ * @param density spins x n x n values.
+ * @param[out] coulomb The J of their sum: n x n values, in Eh.
+ * @param[out] exchange The K of each density: spins x n x n values, in Eh. Null asks for none.
+ * @return Null, or an error. */
+orthofit_error* orthofit_iterative_build_total(orthofit_iterative* builder, int n, int spins,
+                                               const double* density, double* coulomb, double* exchange);
+
+/** As orthofit_iterative_build_total(), from the occupied orbitals.
+ * @param builder The builder.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the doubly occupied orbitals of a closed shell, or 2 for those of alpha and then beta.
+ * @param counts `spins` numbers of orbitals, from zero to n.
+ * @param orbitals n coefficients for each orbital, one orbital after another. One with a fractional
+ *   occupation is scaled by the root of that.
+ * @param[out] coulomb The J of the total density: n x n values, in Eh.
+ * @param[out] exchange The K of a closed shell's total density, or of each spin: spins x n x n values, in Eh.
+ *   Null asks for none.
+ * @return Null, or an error. */
+orthofit_error* orthofit_iterative_build_orbitals(orthofit_iterative* builder, int n, int spins,
+                                                  const int* counts, const double* orbitals, double* coulomb,
+                                                  double* exchange);
+
+/** The flags of iterations. */
+enum {
+  /** Every result is a settled one, for a host that cannot put off its convergence. That is slower. */
+  ORTHOFIT_ALWAYS_SETTLED = 1,
+  /** The SCF starts from an earlier one, and not from a guess. If that start is all but converged, no coarse
+   * step then leads away from it. */
+  ORTHOFIT_RESTART = 2
+};
+
+/** Tells a builder how the host runs its SCF. That holds from the next iteration on.
+ * @param builder The builder.
+ * @param convergence The norm of the orbital gradient at which the host stops, in Eh. A settled result has
+ *   less error than that in it. With zero, the lengths of the host's steps tell how far it goes.
+ * @param flags Zero, or #ORTHOFIT_ALWAYS_SETTLED and #ORTHOFIT_RESTART, alone or joined by a bitwise or.
+ * @return Null, or an error. */
+orthofit_error* orthofit_iterative_set_options(orthofit_iterative* builder, double convergence, int flags);
+
+/** Tells whether the SCF may end with the last result. Once the host's own test has passed, all further
+ * results are settled ones.
+ * @param builder The builder.
+ * @param converged 1 if the host's own test of convergence has passed, and else 0.
+ * @param[out] accepted One value: 1 if it has, and the last result is settled; else 0.
+ * @return Null, or an error. */
+orthofit_error* orthofit_iterative_accepts(orthofit_iterative* builder, int converged, int* accepted);
+
 /** Tells how far a builder has come. Each result is one value, and may be null.
  * @param builder The builder.
  * @param[out] settled 1 if the last result is as accurate as the fit's own, and else 0.
@@ -491,6 +570,47 @@ void orthofit_mean_field_free(orthofit_mean_field* field);
  * @return Null, or an error. */
 orthofit_error* orthofit_mean_field_build(orthofit_mean_field* field, int n, int spins, const double* density,
                                           double* potential, double* energy);
+
+/** As orthofit_mean_field_build(), from the occupied orbitals.
+ * @param field The mean field.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the doubly occupied orbitals of a closed shell, or 2 for those of alpha and then beta.
+ * @param counts `spins` numbers of orbitals, from zero to n.
+ * @param orbitals n coefficients for each orbital, one orbital after another. One with a fractional
+ *   occupation is scaled by the root of that.
+ * @param[out] potential What each spin's Fock matrix adds to the core Hamiltonian: spins x n x n values, in
+ *   Eh.
+ * @param[out] energy One value: the energy of the electrons' interaction, in Eh.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_build_orbitals(orthofit_mean_field* field, int n, int spins,
+                                                   const int* counts, const double* orbitals,
+                                                   double* potential, double* energy);
+
+/** Gives parts of the last result. Each may be null.
+ * @param field The mean field.
+ * @param n The number of orbital basis functions.
+ * @param spins As in the last iteration.
+ * @param[out] energies 4 values, in Eh: those of J, of exact exchange, of the semilocal part and of VV10.
+ * @param[out] functional What the last two have put into the potential: spins x n x n values, in Eh.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_parts(const orthofit_mean_field* field, int n, int spins,
+                                          double* energies, double* functional);
+
+/** Tells a mean field how the host runs its SCF. That holds from the next iteration on.
+ * @param field The mean field.
+ * @param convergence The norm of the orbital gradient at which the host stops, in Eh. A settled result has
+ *   less error than that in it. With zero, the lengths of the host's steps tell how far it goes.
+ * @param flags Zero, or #ORTHOFIT_ALWAYS_SETTLED and #ORTHOFIT_RESTART, alone or joined by a bitwise or.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_set_options(orthofit_mean_field* field, double convergence, int flags);
+
+/** Tells whether the SCF may end with the last result. Once the host's own test has passed, all further
+ * results are settled ones.
+ * @param field The mean field.
+ * @param converged 1 if the host's own test of convergence has passed, and else 0.
+ * @param[out] accepted One value: 1 if it has, and the last result is settled; else 0.
+ * @return Null, or an error. */
+orthofit_error* orthofit_mean_field_accepts(orthofit_mean_field* field, int converged, int* accepted);
 
 /** Tells how far a mean field has come. Each result is one value, and may be null.
  * @param field The mean field.

@@ -1,139 +1,14 @@
-#include <fmt/core.h>
-
-#include <algorithm>
-
+// The C interface: errors, inputs and fits.
+#include "bindings/c_handles.hpp"
 #include "fit/host.hpp"
 #include "orbitals/conventions.hpp"
 #include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
-#include "orthofit/orthofit.h"
-#include "orthofit/orthofit.hpp"
 #include "support/limits.hpp"
 #include "support/parallel.hpp"
 
 using orthofit::count_of;
-using orthofit::InputError;
-
-struct orthofit_error {
-  int code;
-  std::string message;
-};
-
-struct orthofit_input {
-  orthofit::Molecule molecule;
-  std::vector<orthofit::Shell> shells;
-  std::vector<orthofit::Pseudopotential> pseudopotentials;
-  orthofit::FitOptions options;
-  orthofit::Ranks ranks;
-  orthofit_log log = nullptr;
-  void* context = nullptr;
-};
-
-struct orthofit_fit {
-  orthofit::CoulombFit fit;
-  int atoms;
-  orthofit::Team team;
-};
-
-struct orthofit_iterative {
-  orthofit::IterativeFit fit;
-  orthofit::Team team;
-};
-
-struct orthofit_functional {
-  orthofit::Functional functional;  ///< Its grids are views of the arrays below.
-  std::array<std::vector<double>, 2> points = {};
-  std::array<std::vector<double>, 2> weights = {};
-};
-
-struct orthofit_mean_field {
-  orthofit::MeanField field;
-  int atoms;
-  orthofit::Team team;
-};
-
-namespace {
-
-/// Stands in when there is no memory for an error. It is never written or freed.
-orthofit_error out_of_memory{ORTHOFIT_FAILURE, "out of memory"};
-
-template <class Body>
-orthofit_error* guarded(const Body& body) noexcept {
-  try {
-    try {
-      body();
-      return nullptr;
-    } catch (const InputError& error) {
-      return new orthofit_error{ORTHOFIT_BAD_INPUT, error.what()};
-    } catch (const orthofit::ToleranceError& error) {
-      return new orthofit_error{ORTHOFIT_TOLERANCE_NOT_REACHED, error.what()};
-    } catch (const std::bad_alloc&) {
-      return &out_of_memory;
-    } catch (const std::exception& error) {
-      return new orthofit_error{ORTHOFIT_FAILURE, error.what()};
-    }
-  } catch (...) {
-    return &out_of_memory;
-  }
-}
-
-template <class T>
-T* required(T* pointer, const char* name) {
-  if (pointer == nullptr) throw InputError(fmt::format("{}: null pointer", name));
-  return pointer;
-}
-
-/// For a call that all ranks of a fit or builder make, so that a bad argument on one reaches the others.
-template <class Handle, class Body>
-orthofit_error* shared(const Handle* handle, const Body& body) noexcept {
-  return guarded([&] { (handle != nullptr ? handle->team : orthofit::Team()).together(body); });
-}
-
-template <class T>
-std::span<T> array(T* pointer, int64_t size, const char* name) {
-  if (size < 0) throw InputError(fmt::format("{}: a negative number of entries", name));
-  return {size > 0 ? required(pointer, name) : pointer, static_cast<std::size_t>(size)};
-}
-
-void expect(const char* name, int64_t found, int64_t expected) {
-  if (found != expected) throw InputError(fmt::format("{}: expected {}, found {}", name, expected, found));
-}
-
-const orthofit::CoulombFit& sized(const orthofit_fit* fit, int n) {
-  expect("n", n, required(fit, "fit")->fit.size());
-  return fit->fit;
-}
-
-orthofit::Exchange kind_of(int kind, const char* name) {
-  if (kind == ORTHOFIT_EXCHANGE_FITTED) return orthofit::Exchange::fitted;
-  if (kind == ORTHOFIT_EXCHANGE_EXACT) return orthofit::Exchange::exact;
-  throw InputError(
-      fmt::format("{}: expected ORTHOFIT_EXCHANGE_FITTED or ORTHOFIT_EXCHANGE_EXACT, found {}", name, kind));
-}
-
-orthofit::Quadrature copy_grid(orthofit_functional& owner, int which, int64_t count, const double* points,
-                               const double* weights) {
-  const auto own_weights = array(weights, count, "weights");
-  const auto own_points = array(points, 3 * count, "points");
-  owner.points.at(which).assign(own_points.begin(), own_points.end());
-  owner.weights.at(which).assign(own_weights.begin(), own_weights.end());
-  return {owner.points.at(which), owner.weights.at(which)};
-}
-
-/// One for each spin, or none if there is no place for the results.
-std::vector<orthofit::BuildJob> spin_jobs(int n, int spins, const double* density, double* results) {
-  if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
-  required(density, "density");
-  std::vector<orthofit::BuildJob> list;
-  const int64_t entries = static_cast<int64_t>(n) * n;
-  for (int spin = 0; results != nullptr && spin < spins; ++spin)
-    list.push_back({density + spin * entries, results + spin * entries});
-  return list;
-}
-
-void store(const std::vector<double>& values, double* out) { std::copy(values.begin(), values.end(), out); }
-
-}  // namespace
+using namespace orthofit_c;
 
 const char* orthofit_version() { return ORTHOFIT_VERSION; }
 
@@ -168,8 +43,7 @@ orthofit_error* orthofit_input_add_shells(orthofit_input* input, int shells, con
                                           const int* momenta, const int* primitives, const int* contractions,
                                           const double* exponents, const double* coefficients, int flags) {
   return guarded([&] {
-    if ((flags & ~(ORTHOFIT_CARTESIAN | ORTHOFIT_BARE_PRIMITIVES)) != 0)
-      throw InputError(fmt::format("flags: {} is unknown", flags));
+    expect_flags(flags, ORTHOFIT_CARTESIAN | ORTHOFIT_BARE_PRIMITIVES);
     orthofit::ShellArrays arrays{
         .atoms = array(atoms, shells, "atoms"),
         .momenta = array(momenta, shells, "momenta"),
@@ -196,7 +70,7 @@ orthofit_error* orthofit_input_add_slater_shells(orthofit_input* input, int shel
                                                  const int* momenta, const int* principal,
                                                  const double* exponents, int flags) {
   return guarded([&] {
-    if ((flags & ~ORTHOFIT_CARTESIAN) != 0) throw InputError(fmt::format("flags: {} is unknown", flags));
+    expect_flags(flags, ORTHOFIT_CARTESIAN);
     std::vector<orthofit::Shell> list = required(input, "input")->shells;
     for (int s = 0; s < count_of(array(atoms, shells, "atoms")); ++s) {
       if (required(principal, "principal")[s] < 1) throw InputError("principal: n must be positive");
@@ -250,6 +124,18 @@ orthofit_error* orthofit_input_set_resources(orthofit_input* input, int threads,
   });
 }
 
+orthofit_error* orthofit_input_set_options(orthofit_input* input, int flags) {
+  return guarded([&] {
+    expect_flags(flags, ORTHOFIT_MEMORY_IS_HINT | ORTHOFIT_SYMMETRIC | ORTHOFIT_EXPECTS_NO_EXCHANGE |
+                            ORTHOFIT_EXPECTS_NO_LONG_RANGE);
+    orthofit::FitOptions& options = required(input, "input")->options;
+    options.memory_is_hint = (flags & ORTHOFIT_MEMORY_IS_HINT) != 0;
+    options.symmetric = (flags & ORTHOFIT_SYMMETRIC) != 0;
+    options.expects_exchange = (flags & ORTHOFIT_EXPECTS_NO_EXCHANGE) == 0;
+    options.expects_long_range = (flags & ORTHOFIT_EXPECTS_NO_LONG_RANGE) == 0;
+  });
+}
+
 orthofit_error* orthofit_input_set_log(orthofit_input* input, orthofit_log log, void* context) {
   return guarded([&] {
     required(input, "input")->log = log;
@@ -293,8 +179,7 @@ orthofit_error* orthofit_fit_new(const orthofit_input* input, double tolerance, 
     const orthofit::Team team(input->ranks);
     auto made = team.together([&] {
       const orthofit::Basis basis(input->molecule, input->shells, input->pseudopotentials);
-      const orthofit::Context context(basis, options.resources, team, options.convention);
-      const auto core = std::make_shared<orthofit::Fit>(context, orthofit::FitRequest::of(options));
+      const auto core = make_fit(basis, options, team);
       return std::make_unique<orthofit_fit>(orthofit_fit{front_of(core), count_of(input->molecule), team});
     });
     if (input->log != nullptr) {
@@ -321,6 +206,10 @@ orthofit_error* orthofit_fit_describe(const orthofit_fit* fit, int* n, int64_t* 
     if (fits_exchange != nullptr) *fits_exchange = static_cast<int>(own.fits_exchange());
     if (error_estimate != nullptr) *error_estimate = own.error_estimate();
   });
+}
+
+orthofit_error* orthofit_fit_check_overlap(const orthofit_fit* fit, int n, const double* overlap) {
+  return shared(fit, [&] { sized(fit, n).check_overlap({overlap, n}); });
 }
 
 orthofit_error* orthofit_coulomb(const orthofit_fit* fit, int n, const double* density, double* coulomb) {
@@ -409,153 +298,4 @@ orthofit_error* orthofit_potential(const orthofit_fit* fit, int n, const double*
 orthofit_error* orthofit_tensor(const orthofit_fit* fit, int n, int64_t first, int64_t count,
                                 double* tensor) {
   return guarded([&] { store(sized(fit, n).tensor(first, count), array(tensor, count, "tensor").data()); });
-}
-
-orthofit_error* orthofit_iterative_new(const orthofit_fit* fit, int exchange, orthofit_iterative** builder) {
-  return shared(fit, [&] {
-    *required(builder, "builder") = nullptr;
-    const orthofit::Exchange kind = kind_of(exchange, "exchange");
-    *builder = new orthofit_iterative{orthofit::IterativeFit(required(fit, "fit")->fit, kind), fit->team};
-  });
-}
-
-void orthofit_iterative_free(orthofit_iterative* builder) { delete builder; }
-
-orthofit_error* orthofit_iterative_build(orthofit_iterative* builder, int n, int spins, const double* density,
-                                         double* coulomb, double* exchange) {
-  return shared(builder, [&] {
-    expect("n", n, required(builder, "builder")->fit.size());
-    builder->fit.build(spin_jobs(n, spins, density, required(coulomb, "coulomb")),
-                       spin_jobs(n, spins, density, exchange));
-  });
-}
-
-orthofit_error* orthofit_iterative_describe(const orthofit_iterative* builder, int* settled, int* anchors) {
-  return guarded([&] {
-    const orthofit::IterativeFit& own = required(builder, "builder")->fit;
-    if (settled != nullptr) *settled = static_cast<int>(own.settled());
-    if (anchors != nullptr) *anchors = own.anchors();
-  });
-}
-
-orthofit_error* orthofit_iterative_fits_exchange(const orthofit_iterative* builder, int* fitted) {
-  return guarded([&] {
-    *required(fitted, "fitted") = static_cast<int>(required(builder, "builder")->fit.fits_exchange());
-  });
-}
-
-orthofit_error* orthofit_iterative_settle(orthofit_iterative* builder) {
-  return guarded([&] { required(builder, "builder")->fit.settle(); });
-}
-
-orthofit_error* orthofit_iterative_error(orthofit_iterative* builder, double exchange_share,
-                                         double* estimate) {
-  return shared(builder, [&] {
-    required(estimate, "estimate");
-    *estimate = required(builder, "builder")->fit.error(exchange_share);
-  });
-}
-
-orthofit_error* orthofit_functional_new(double exchange_share, double long_range_share, double omega,
-                                        orthofit_functional** functional) {
-  return guarded([&] {
-    *required(functional, "functional") = nullptr;
-    *functional = new orthofit_functional{{exchange_share, long_range_share, omega}};
-  });
-}
-
-void orthofit_functional_free(orthofit_functional* functional) { delete functional; }
-
-orthofit_error* orthofit_functional_set_semilocal(orthofit_functional* functional, int kind,
-                                                  orthofit_semilocal evaluate, void* context, int64_t count,
-                                                  const double* points, const double* weights) {
-  return guarded([&] {
-    orthofit::Functional& own = required(functional, "functional")->functional;
-    const int family = kind & ~ORTHOFIT_CONCURRENT;
-    if (family < ORTHOFIT_LDA || family > ORTHOFIT_META_GGA)
-      throw InputError(fmt::format("kind: {} is unknown", kind));
-    required(evaluate, "evaluate");
-    own.grid = copy_grid(*functional, 0, count, points, weights);
-    own.kind = static_cast<orthofit::FunctionalKind>(family);
-    own.concurrent = family != kind;
-    own.evaluate = [evaluate, context](const orthofit::FunctionalPoints& at) {
-      if (const int code = evaluate(static_cast<int>(at.count), at.spins, at.rho, at.sigma, at.tau, at.exc,
-                                    at.vrho, at.vsigma, at.vtau, context))
-        throw orthofit::Error(fmt::format("the host's functional has failed with the code {}", code));
-    };
-  });
-}
-
-orthofit_error* orthofit_functional_set_vv10(orthofit_functional* functional, double b, double c,
-                                             int64_t count, const double* points, const double* weights) {
-  return guarded([&] {
-    orthofit::Functional& own = required(functional, "functional")->functional;
-    own.vv10_grid = copy_grid(*functional, 1, count, points, weights);
-    own.vv10_b = b;
-    own.vv10_c = c;
-  });
-}
-
-orthofit_error* orthofit_mean_field_new(const orthofit_fit* fit, const orthofit_functional* functional,
-                                        orthofit_mean_field** field) {
-  return shared(fit, [&] {
-    *required(field, "field") = nullptr;
-    *field = new orthofit_mean_field{
-        orthofit::MeanField(required(fit, "fit")->fit, required(functional, "functional")->functional),
-        fit->atoms, fit->team};
-  });
-}
-
-void orthofit_mean_field_free(orthofit_mean_field* field) { delete field; }
-
-orthofit_error* orthofit_mean_field_build(orthofit_mean_field* field, int n, int spins, const double* density,
-                                          double* potential, double* energy) {
-  return shared(field, [&] {
-    expect("n", n, required(field, "field")->field.size());
-    required(energy, "energy");
-    *energy = field->field.build(spin_jobs(n, spins, density, required(potential, "potential")));
-  });
-}
-
-orthofit_error* orthofit_mean_field_describe(const orthofit_mean_field* field, int* settled, int* anchors,
-                                             int* fits_exchange) {
-  return guarded([&] {
-    const orthofit::MeanField& own = required(field, "field")->field;
-    if (settled != nullptr) *settled = static_cast<int>(own.settled());
-    if (anchors != nullptr) *anchors = own.anchors();
-    if (fits_exchange != nullptr) *fits_exchange = static_cast<int>(own.fits_exchange());
-  });
-}
-
-orthofit_error* orthofit_mean_field_settle(orthofit_mean_field* field) {
-  return guarded([&] { required(field, "field")->field.settle(); });
-}
-
-orthofit_error* orthofit_mean_field_error(orthofit_mean_field* field, double* estimate,
-                                          double* grid_estimate) {
-  return shared(field, [&] {
-    orthofit::MeanField& own = required(field, "field")->field;
-    if (estimate != nullptr) *estimate = own.error();
-    if (grid_estimate != nullptr) *grid_estimate = own.grid_error();
-  });
-}
-
-orthofit_error* orthofit_mean_field_refine(orthofit_mean_field* field, int* changed) {
-  return shared(field, [&] {
-    required(changed, "changed");
-    *changed = static_cast<int>(required(field, "field")->field.refine());
-  });
-}
-
-orthofit_error* orthofit_mean_field_gradient(const orthofit_mean_field* field, int n, int spins,
-                                             const double* density, int atoms, double* gradient) {
-  return shared(field, [&] {
-    expect("n", n, required(field, "field")->field.size());
-    expect("atoms", atoms, field->atoms);
-    if (spins != 1 && spins != 2) throw InputError(fmt::format("spins: expected 1 or 2, found {}", spins));
-    required(gradient, "gradient");
-    std::vector<orthofit::DensityView> views{{required(density, "density"), n}};
-    if (spins == 2) views.emplace_back(density + static_cast<int64_t>(n) * n, n);
-    store(field->field.gradient(views), gradient);
-  });
 }

@@ -9,6 +9,9 @@ module orthofit
   integer(c_int), parameter :: orthofit_cartesian = 1, orthofit_bare_primitives = 2
   integer(c_int), parameter :: orthofit_exchange_fitted = 0, orthofit_exchange_exact = 1
   integer(c_int), parameter :: orthofit_lda = 1, orthofit_gga = 2, orthofit_meta_gga = 3, orthofit_concurrent = 4
+  integer(c_int), parameter :: orthofit_memory_is_hint = 1, orthofit_symmetric = 2
+  integer(c_int), parameter :: orthofit_expects_no_exchange = 4, orthofit_expects_no_long_range = 8
+  integer(c_int), parameter :: orthofit_always_settled = 1, orthofit_restart = 2
   private :: c_version, c_message, c_length, from_c
 
   abstract interface
@@ -93,6 +96,12 @@ module orthofit
       integer(c_int64_t), value :: bytes
     end function
 
+    type(c_ptr) function orthofit_input_set_options(input, flags) bind(c)
+      import
+      type(c_ptr), value :: input
+      integer(c_int), value :: flags
+    end function
+
     type(c_ptr) function orthofit_input_set_log(input, log, context) bind(c)
       import
       type(c_ptr), value :: input, context
@@ -120,6 +129,13 @@ module orthofit
       integer(c_int), intent(out), optional :: n, fits_exchange
       integer(c_int64_t), intent(out), optional :: auxiliary_size
       real(c_double), intent(out), optional :: error_estimate
+    end function
+
+    type(c_ptr) function orthofit_fit_check_overlap(fit, n, overlap) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n
+      real(c_double), intent(in) :: overlap(*)
     end function
 
     type(c_ptr) function orthofit_coulomb(fit, n, density, coulomb) bind(c)
@@ -248,6 +264,39 @@ module orthofit
       real(c_double), intent(out), optional :: exchange(*)
     end function
 
+    type(c_ptr) function orthofit_iterative_build_total(builder, n, spins, density, coulomb, exchange) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), value :: n, spins
+      real(c_double), intent(in) :: density(*)
+      real(c_double), intent(out) :: coulomb(*)
+      real(c_double), intent(out), optional :: exchange(*)
+    end function
+
+    type(c_ptr) function orthofit_iterative_build_orbitals(builder, n, spins, counts, orbitals, coulomb, exchange) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), value :: n, spins
+      integer(c_int), intent(in) :: counts(*)
+      real(c_double), intent(in) :: orbitals(*)
+      real(c_double), intent(out) :: coulomb(*)
+      real(c_double), intent(out), optional :: exchange(*)
+    end function
+
+    type(c_ptr) function orthofit_iterative_set_options(builder, convergence, flags) bind(c)
+      import
+      type(c_ptr), value :: builder
+      real(c_double), value :: convergence
+      integer(c_int), value :: flags
+    end function
+
+    type(c_ptr) function orthofit_iterative_accepts(builder, converged, accepted) bind(c)
+      import
+      type(c_ptr), value :: builder
+      integer(c_int), value :: converged
+      integer(c_int), intent(out) :: accepted
+    end function
+
     type(c_ptr) function orthofit_iterative_describe(builder, settled, anchors) bind(c)
       import
       type(c_ptr), value :: builder
@@ -308,6 +357,36 @@ module orthofit
       integer(c_int), value :: n, spins
       real(c_double), intent(in) :: density(*)
       real(c_double), intent(out) :: potential(*), energy
+    end function
+
+    type(c_ptr) function orthofit_mean_field_build_orbitals(field, n, spins, counts, orbitals, potential, energy) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), value :: n, spins
+      integer(c_int), intent(in) :: counts(*)
+      real(c_double), intent(in) :: orbitals(*)
+      real(c_double), intent(out) :: potential(*), energy
+    end function
+
+    type(c_ptr) function orthofit_mean_field_parts(field, n, spins, energies, functional) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), value :: n, spins
+      real(c_double), intent(out), optional :: energies(4), functional(*)
+    end function
+
+    type(c_ptr) function orthofit_mean_field_set_options(field, convergence, flags) bind(c)
+      import
+      type(c_ptr), value :: field
+      real(c_double), value :: convergence
+      integer(c_int), value :: flags
+    end function
+
+    type(c_ptr) function orthofit_mean_field_accepts(field, converged, accepted) bind(c)
+      import
+      type(c_ptr), value :: field
+      integer(c_int), value :: converged
+      integer(c_int), intent(out) :: accepted
     end function
 
     type(c_ptr) function orthofit_mean_field_describe(field, settled, anchors, fits_exchange) bind(c)

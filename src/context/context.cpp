@@ -40,6 +40,11 @@ void require_same_basis(const Team& team, const Basis& orbitals) {
   team.require_same(basis, "their orbital bases");
 }
 
+void require_close(const Team& team, const MatrixRef& common, const MatrixRef& own) {
+  const bool close = max_abs(common - own) <= density_rounding * std::max(max_abs(common), 1.0);
+  team.require_same(Fingerprint(close), "their densities");
+}
+
 /// An estimate from above, by a few steps of inverse iteration; zero if the matrix is singular to rounding.
 double least_eigenvalue(const Matrix& overlap) {
   constexpr int steps = 4;
@@ -135,8 +140,7 @@ Density Context::from_host(const double* density) const {
   if (team_.alone()) return shared_->map ? shared_->map->import_density(given) : Matrix(given);
   Matrix common = given;
   team_.agree({common.data(), static_cast<std::size_t>(common.size())});
-  const bool close = max_abs(common - given) <= density_rounding * std::max(max_abs(common), 1.0);
-  team_.require_same(Fingerprint(close), "their densities");
+  require_close(team_, common, given);
   return shared_->map ? shared_->map->import_density(common) : std::move(common);
 }
 
@@ -151,6 +155,18 @@ Matrix Context::orbitals_from_host(const MatrixRef& orbitals) const {
 void Context::action_to_host(Matrix& action) const {
   if (shared_->map)
     action = shared_->map->scale.asDiagonal() * Matrix(action(shared_->map->index, Eigen::indexing::all));
+}
+
+Density Context::from_host(const double* orbitals, Index count) const {
+  const ConstMatrixView given(orbitals, basis().size(), count);
+  if (!team_.alone()) {
+    team_.require_same(Fingerprint(count), "the number of their orbitals");
+    Matrix common = given;
+    team_.agree(common);
+    // The orbitals themselves may differ by any rotation among them.
+    require_close(team_, common * common.transpose(), given * given.transpose());
+  }
+  return Density::of_orbitals(orbitals_from_host(given));
 }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): a view to write through

@@ -47,6 +47,8 @@ class Context {
   [[nodiscard]] Density from_host(const double* density) const;
   /// The same for the coefficients of orbitals (columns).
   [[nodiscard]] Matrix orbitals_from_host(const MatrixRef& orbitals) const;
+  /// The same for L L^T, from the columns of L.
+  [[nodiscard]] Density from_host(const double* orbitals, Index count) const;
   /// Turns an operator into the host's order and scale, in place.
   void to_host(MatrixView matrix) const;
   /// The same for an operator times some orbitals.

@@ -1,17 +1,11 @@
 #include "orthofit/fit/coulomb_fit.hpp"
 
 #include "fit/host.hpp"
+#include "fit/overlap.hpp"
 #include "terms/exchange/long_range.hpp"
 
 namespace orthofit {
 namespace {
-
-CoulombFit make_fit(const Basis& orbitals, const FitOptions& options, const Team& team) {
-  return team.together([&] {
-    const Context context(orbitals, options.resources, team, options.convention);
-    return front_of(std::make_shared<Fit>(context, FitRequest::of(options)));
-  });
-}
 
 std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
 
@@ -55,10 +49,10 @@ Refinement refinement(const std::shared_ptr<const Fit>& fit, const std::vector<D
 }  // namespace
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options)
-    : CoulombFit(make_fit(orbitals, options, {})) {}
+    : CoulombFit(front_of(make_fit(orbitals, options, {}))) {}
 
 CoulombFit::CoulombFit(const Basis& orbitals, const FitOptions& options, const Ranks& ranks)
-    : CoulombFit(make_fit(orbitals, options, Team(ranks))) {}
+    : CoulombFit(front_of(make_fit(orbitals, options, Team(ranks)))) {}
 
 CoulombFit::CoulombFit(std::shared_ptr<const State> state)
     : CoulombBuilder(state->fit->context().basis().size(), {state->fit->context().threads()}),
@@ -72,6 +66,13 @@ long CoulombFit::auxiliary_size() const { return state_->fit->coulomb().size(); 
 std::string CoulombFit::family() const { return state_->fit->coulomb().family(); }
 bool CoulombFit::fits_exchange() const { return state_->fit->fits_any_exchange(); }
 double CoulombFit::error_estimate() const { return state_->fit->coulomb().expected_error(); }
+
+void CoulombFit::check_overlap(DensityView overlap) const {
+  host_call(state_->fit->context(), [&] {
+    if (overlap.data == nullptr) throw InputError("overlap: null pointer");
+    check_host_overlap(state_->fit->context(), ConstMatrixView(overlap.data, overlap.rows, overlap.columns));
+  });
+}
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
   build_with(*state_->fit, state_->fit->exchange(), exchange);

@@ -47,6 +47,32 @@ Densities read_spins(const Context& context, std::span<const DensityView> densit
   return Densities::of_spins(std::move(spins));
 }
 
+Densities read_spins(const Context& context, std::span<const OrbitalView> orbitals) {
+  if (orbitals.empty() || orbitals.size() > 2)
+    throw InputError("orbitals: expected the doubly occupied ones, or those of the two spins");
+  const int size = context.basis().size();
+  for (const auto& [data, rows, columns] : orbitals) {
+    if (rows != size || columns < 0 || columns > size) {
+      throw InputError(fmt::format("orbitals: expected up to {0} of {0} coefficients, found {1} of {2}", size,
+                                   columns, rows));
+    }
+    if (data == nullptr && columns > 0) throw InputError("orbitals: null pointer");
+    if (!ConstMatrixView(data, rows, columns).allFinite())
+      throw InputError("orbitals: a coefficient is NaN or infinite");
+  }
+  context.team().require_same(Fingerprint(orbitals.size()), "the number of their densities");
+  std::vector<Density> spins;
+  for (const OrbitalView& view : orbitals) spins.push_back(context.from_host(view.data, view.columns));
+  return Densities::of_spins(std::move(spins));
+}
+
+void write_stack(const Context& context, const Matrices& results, double* stack, double factor) {
+  std::vector<BuildJob> jobs;
+  jobs.reserve(results.size());
+  for (int k = 0; k < count_of(results); ++k) jobs.push_back({nullptr, stack + k * results[k].size()});
+  write_results(context, results, jobs, factor);
+}
+
 std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name) {
   const auto count = static_cast<Index>(grid.weights.size());
   if (std::ssize(grid.points) != 3 * count)
@@ -62,6 +88,20 @@ std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature 
   context.team().agree(given->points);
   context.team().agree({given->weights.data(), grid.weights.size()});
   return count > 0 ? given : nullptr;
+}
+
+std::shared_ptr<const Fit> make_fit(const Basis& orbitals, const FitOptions& options, const Team& team,
+                                    bool domains) {
+  return team.together([&] {
+    FitRequest request = FitRequest::of(options);
+    request.expected = {options.expects_exchange ? 1.0 : 0.0, options.expects_long_range ? 1.0 : 0.0};
+    request.symmetric = options.symmetric;
+    const Context context(orbitals, options.resources, team, options.convention, options.memory_is_hint);
+    team.require_same(Fingerprint(options.memory_is_hint, options.symmetric, options.expects_exchange,
+                                  options.expects_long_range),
+                      "the options of their fits");
+    return std::make_shared<const Fit>(domains ? context : context.with_locality(Locality::none), request);
+  });
 }
 
 CoulombFit front_of(std::shared_ptr<const Fit> fit) {
@@ -123,6 +163,18 @@ double iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<
     write_results(context, sum.matrices, functional);
     return sum.energy.functional;
   });
+}
+
+void iterate_total(Anchored& anchored, Settling& settling, const Densities& spins, double* coulomb,
+                   double* exchange) {
+  const Context& context = anchored.fit()->context();
+  if (coulomb == nullptr) throw InputError("coulomb: null pointer");
+  context.team().require_same(Fingerprint(exchange == nullptr), "whether to build K");
+  settling.prepare(anchored, [&] { return spins; });
+  const auto results =
+      anchored.build_each({Densities{{spins.total()}}, exchange != nullptr ? spins : Densities()});
+  write_stack(context, results[Terms::coulomb].matrices, coulomb);
+  write_stack(context, results[Terms::exchange].matrices, exchange, spins.weight());
 }
 
 double last_error(Anchored& anchored, double exchange_share) {

@@ -2,7 +2,7 @@
 // this.
 #pragma once
 
-#include "fit/anchored.hpp"
+#include "fit/settling.hpp"
 #include "orthofit/terms/functional.hpp"
 #include "support/parallel.hpp"
 
@@ -26,6 +26,10 @@ void write_results(const Context& context, const Matrices& results, std::span<co
 
 /// A total density, or those of the two spins, as the spin channels.
 Densities read_spins(const Context& context, std::span<const DensityView> densities);
+/// The same from the doubly occupied orbitals, or those of the two spins.
+Densities read_spins(const Context& context, std::span<const OrbitalView> orbitals);
+/// Writes the matrices one after another.
+void write_stack(const Context& context, const Matrices& results, double* stack, double factor = 1);
 
 /// Null for no points. Throws an InputError that names the grid.
 std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name);
@@ -33,6 +37,9 @@ std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature 
 /// Inside a host's call.
 Method method_of(const Fit& fit, const Functional& functional);
 
+/// A whole call. Without domains, a large molecule is fitted as a small one is.
+std::shared_ptr<const Fit> make_fit(const Basis& orbitals, const FitOptions& options, const Team& team,
+                                    bool domains = true);
 CoulombFit front_of(std::shared_ptr<const Fit> fit);
 
 // These are whole calls of CoulombFit and IterativeFit.
@@ -44,6 +51,9 @@ Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& m
 /// K, if there are any. Returns the energy of the functional.
 double iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
                std::span<const BuildJob> long_range = {}, std::span<const BuildJob> functional = {});
+/// Inside a host_call: the one J of all spins and, unless it is null, the K of each of the host's densities.
+void iterate_total(Anchored& anchored, Settling& settling, const Densities& spins, double* coulomb,
+                   double* exchange);
 double last_error(Anchored& anchored, double exchange_share);
 
 }  // namespace orthofit::inline fit

@@ -49,8 +49,44 @@ struct MeanField::State {
     });
   }
 
+  /// Inside such a call.
+  Matrices iterate(const Densities& spins) {
+    settling.prepare(anchored, [&] { return spins; });
+    const Terms& terms = anchored.terms();
+    Anchored::ByRole<Densities> given;
+    for (int role = 0; role < Terms::roles; ++role)
+      given.at(role) = terms.each.at(role) ? spins : Densities();
+    Anchored::ByRole<Potential> each = anchored.build_each(given);
+    const double vv10 = each[Terms::nonlocal].energy.functional;
+    Potential sum;
+    Potential on_grids;
+    for (int role = 0; role < Terms::roles; ++role) {
+      if (terms.each.at(role))
+        (role < Terms::functional ? sum : on_grids).add(terms.weight(role), std::move(each.at(role)));
+    }
+    std::array energies{sum.energy.coulomb, sum.energy.exchange, on_grids.energy.functional - vv10, vv10};
+    context.team().agree(energies);
+    parts = {energies[0], energies[1], energies[2], energies[3]};
+    functional = std::move(on_grids.matrices);
+    for (int s = 0; s < count_of(functional); ++s) sum.matrices[s] += functional[s];
+    channels = spins.size();
+    return std::move(sum.matrices);
+  }
+
+  [[nodiscard]] double energy() const {
+    return parts.coulomb + parts.exchange + parts.semilocal + parts.vv10;
+  }
+  void require_result() const {
+    if (channels == 0) throw InputError("this mean field has no result yet");
+  }
+
   Context context;
   Anchored anchored;
+  Settling settling = {};
+  // Of the last result.
+  int channels = 0;
+  EnergyParts parts = {};
+  Matrices functional = {};
 };
 
 MeanField::MeanField(const CoulombFit& fit, const Functional& functional) {
@@ -72,17 +108,40 @@ const double* MeanField::checked(DensityView density) const {
 }
 
 double MeanField::build(std::span<const BuildJob> spins) {
-  return state_->call([&](Anchored& anchored) {
+  return state_->call([&](const Anchored&) {
     check_jobs(size(), spins, {});
     std::vector<DensityView> views;
     for (const BuildJob& job : spins) views.emplace_back(job.density, size());
-    const auto [matrices, parts] = anchored.build(read_spins(state_->context, views));
-    write_results(state_->context, matrices, spins);
-    double energy = parts.coulomb + parts.exchange + parts.functional;
-    state_->context.team().agree({&energy, 1});
-    return energy;
+    write_results(state_->context, state_->iterate(read_spins(state_->context, views)), spins);
+    return state_->energy();
   });
 }
+
+double MeanField::build_orbitals(std::span<const OrbitalView> spins, double* potential) {
+  return state_->call([&](const Anchored&) {
+    if (potential == nullptr) throw InputError("potential: null pointer");
+    write_stack(state_->context, state_->iterate(read_spins(state_->context, spins)), potential);
+    return state_->energy();
+  });
+}
+
+EnergyParts MeanField::energy_parts() const {
+  state_->require_result();
+  return state_->parts;
+}
+
+std::vector<double> MeanField::functional_potential() const {
+  return host_call(state_->context, [&] {
+    state_->require_result();
+    std::vector<double> stack(static_cast<std::size_t>(state_->channels) * size() * size());
+    write_stack(state_->context, state_->functional, stack.data());
+    return stack;
+  });
+}
+
+void MeanField::set_options(const IterationOptions& options) { state_->settling.set_options(options); }
+
+bool MeanField::accepts(bool converged) { return state_->settling.accepts(converged, settled()); }
 
 bool MeanField::settled() const { return state_->anchored.settled(); }
 

@@ -16,6 +16,7 @@ program calls
   call refinement()
   call iterations()
   call mean_field()
+  call orbitals_and_options()
   call broken_ranks()
   print "(2a)", "version ", orthofit_version()
 
@@ -203,6 +204,43 @@ contains
     vrho = 2*factor*rho
     squares = merge(1, 0, present(sigma) .or. present(tau) .or. present(vsigma) .or. present(vtau))
   end function
+
+  ! As orbitals, the columns of the density put alpha on one atom and beta on the other.
+  subroutine orbitals_and_options()
+    type(c_ptr) :: input, fit, builder, functional, field
+    integer(c_int) :: accepted
+    real(dp) :: j(2, 2), k(2, 2, 2), energy, parts(4)
+
+    input = gaussians([1, 1])
+    call check(orthofit_input_set_resources(input, 1, 1_c_int64_t))
+    call check(orthofit_input_set_options(input, ior(orthofit_memory_is_hint, orthofit_symmetric)))
+    call check(orthofit_fit_new(input, 1e-8_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_fit_check_overlap(fit, 2, density + exp(-bond**2/2)*(1 - density)))
+    call refused(orthofit_fit_check_overlap(fit, 2, density), orthofit_bad_input, "overlap")
+
+    call check(orthofit_iterative_new(fit, orthofit_exchange_fitted, builder))
+    call check(orthofit_iterative_set_options(builder, 1e-6_dp, orthofit_always_settled))
+    call check(orthofit_iterative_build_orbitals(builder, 2, 2, [1, 1], density, j, k))
+    call expect(abs(j(1, 1) - self - apart) + abs(k(2, 2, 2) - self) < 2e-7_dp, "J and K of orbitals")
+    call check(orthofit_iterative_build_total(builder, 2, 2, [density, density], j))
+    call expect(abs(j(1, 1) - 2*(self + apart)) < 2e-7_dp, "one J of two spins")
+    call check(orthofit_iterative_accepts(builder, 1, accepted))
+    call expect(accepted == 1, "the builder accepts")
+    call orthofit_iterative_free(builder)
+
+    call check(orthofit_functional_new(1.0_dp, 0.0_dp, 0.0_dp, functional))
+    call check(orthofit_mean_field_new(fit, functional, field))
+    call check(orthofit_mean_field_set_options(field, 0.0_dp, orthofit_restart))
+    call check(orthofit_mean_field_build_orbitals(field, 2, 2, [1, 1], density, k, energy))
+    call check(orthofit_mean_field_parts(field, 2, 2, parts))
+    call expect(abs(energy - apart) + abs(parts(2) + self) < 2e-7_dp, "the mean field of orbitals")
+    call check(orthofit_mean_field_accepts(field, 0, accepted))
+    call expect(accepted == 0, "the host has not converged")
+    call orthofit_mean_field_free(field)
+    call orthofit_functional_free(functional)
+    call orthofit_fit_free(fit)
+  end subroutine
 
   subroutine broken_ranks()
     type(c_ptr) :: input, fit

@@ -345,6 +345,62 @@ TEST(CInterface, RanksShareAFitAndItsErrors) {
   EXPECT_THAT(energies, testing::Each(testing::DoubleNear(self + std::erf(bond) / bond, 2e-9)));
 }
 
+TEST(CInterface, TakesOrbitalsOptionsAndTheOverlap) {
+  const Input input = with_gaussians({1, 1});
+  EXPECT_THAT(message_of(orthofit_input_set_options(input.get(), 16)), testing::StartsWith("flags"));
+  check(orthofit_input_set_resources(input.get(), 1, 1));
+  check(orthofit_input_set_options(input.get(), ORTHOFIT_MEMORY_IS_HINT | ORTHOFIT_EXPECTS_NO_LONG_RANGE));
+  const Fit fit = fit_of(input, 1e-8);
+  const double overlap = std::exp(-bond * bond / 2);
+  check(orthofit_fit_check_overlap(fit.get(), 2, std::array{1.0, overlap, overlap, 1.0}.data()));
+  // As orbitals, these put alpha on one atom and beta on the other.
+  constexpr std::array identity{1.0, 0.0, 0.0, 1.0};
+  EXPECT_THAT(message_of(orthofit_fit_check_overlap(fit.get(), 2, identity.data())),
+              testing::StartsWith("overlap"));
+
+  const double apart = std::erf(bond) / bond;
+  std::array<double, 4> j{};
+  std::array<double, 8> k{};
+  int accepted = 0;
+  orthofit_iterative* builder = nullptr;
+  check(orthofit_iterative_new(fit.get(), ORTHOFIT_EXCHANGE_FITTED, &builder));
+  EXPECT_THAT(message_of(orthofit_iterative_set_options(builder, 0, 4)), testing::StartsWith("flags"));
+  check(orthofit_iterative_set_options(builder, 1e-6, ORTHOFIT_ALWAYS_SETTLED));
+  check(orthofit_iterative_build_orbitals(builder, 2, 2, ones.data(), identity.data(), j.data(), k.data()));
+  EXPECT_NEAR(j[0], self + apart, 1e-7);
+  EXPECT_NEAR(k[7], self, 1e-7);
+  EXPECT_NEAR(k[4], overlap * overlap * self, 1e-6);
+  EXPECT_THAT(message_of(orthofit_iterative_build_orbitals(builder, 2, 1, std::array{3}.data(),
+                                                           identity.data(), j.data(), nullptr)),
+              testing::StartsWith("counts"));
+  check(orthofit_iterative_build_total(builder, 2, 2, std::array<double, 8>{1, 0, 0, 0, 1}.data(), j.data(),
+                                       nullptr));
+  EXPECT_NEAR(j[0], 2 * self, 1e-7);
+  check(orthofit_iterative_accepts(builder, 1, &accepted));
+  EXPECT_EQ(accepted, 1);
+  orthofit_iterative_free(builder);
+
+  orthofit_functional* functional = nullptr;
+  orthofit_mean_field* field = nullptr;
+  double energy = 0;
+  std::array<double, 4> parts{};
+  check(orthofit_functional_new(1, 0, 0, &functional));
+  check(orthofit_mean_field_new(fit.get(), functional, &field));
+  orthofit_functional_free(functional);
+  EXPECT_THAT(message_of(orthofit_mean_field_parts(field, 2, 2, parts.data(), nullptr)),
+              testing::HasSubstr("no result"));
+  check(orthofit_mean_field_set_options(field, 0, ORTHOFIT_RESTART));
+  check(orthofit_mean_field_build_orbitals(field, 2, 2, ones.data(), identity.data(), k.data(), &energy));
+  EXPECT_NEAR(energy, apart, 1e-7);
+  EXPECT_THAT(message_of(orthofit_mean_field_parts(field, 2, 1, nullptr, j.data())),
+              testing::StartsWith("spins"));
+  check(orthofit_mean_field_parts(field, 2, 2, parts.data(), nullptr));
+  EXPECT_THAT(parts, testing::Pointwise(testing::DoubleNear(1e-7), {self + apart, -self, 0.0, 0.0}));
+  check(orthofit_mean_field_accepts(field, 0, &accepted));
+  EXPECT_EQ(accepted, 0);
+  orthofit_mean_field_free(field);
+}
+
 /// The integral of the squared density. It fails with the code in its context.
 int squares(int count, int /*spins*/, const double* rho, const double* /*sigma*/, const double* /*tau*/,
             double* exc, double* vrho, double* /*vsigma*/, double* /*vtau*/, void* code) {

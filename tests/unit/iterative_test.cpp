@@ -1,8 +1,11 @@
 // The coarse level, and IterativeFit on it.
+#include <Eigen/LU>
+
 #include "bonded_density.hpp"
 #include "helpers.hpp"
 #include "ladders/generators.hpp"
 #include "orthofit/fit/iterative_fit.hpp"
+#include "orthofit/fit/one_electron.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "property.hpp"
 #include "scf/calculation.hpp"
@@ -165,6 +168,73 @@ TEST(IterativeFit, RefusesBadInputAndCarriesOn) {
   EXPECT_THAT([&] { builder.build({}, {}); }, refuses("total density"));
   EXPECT_LT(max_abs(builder.coulomb(d) - j), 1e-2);
   EXPECT_TRUE(builder.settled());
+}
+
+TEST(IterativeFit, GivesOneCoulombMatrixFromOrbitalsInTheHostsConvention) {
+  const Basis basis = load_basis("6-31G*", water(), {.cartesian = true});
+  const CoulombFit fit(basis, {.tolerance = 1e-5, .convention = Convention::molden});
+  const Index n = basis.size();
+  const std::array<Matrix, 2> orbitals{0.1 * random_matrix(n, 3, 1), 0.1 * random_matrix(n, 2, 2)};
+  const std::array views{OrbitalView(orbitals[0]), OrbitalView(orbitals[1])};
+  const Matrix alpha = orbitals[0] * orbitals[0].transpose();
+  const Matrix beta = orbitals[1] * orbitals[1].transpose();
+  IterativeFit builder(fit, Exchange::exact);
+  builder.set_options({.always_settled = true});
+  Matrix j(n, n);
+  Matrix k(n, 2 * n);
+  const auto expect_matrices = [&](const Matrix& total, const Matrix& last, Index place) {
+    EXPECT_TRUE(builder.settled());
+    EXPECT_LT(max_abs(j - fit.coulomb(total)), 1e-5);
+    EXPECT_LT(max_abs(k.middleCols(place * n, n) - fit.exchange(last)), 1e-9);
+  };
+  builder.build_orbitals(views, j.data(), k.data());
+  expect_matrices(alpha + beta, beta, 1);
+  builder.build_orbitals(std::span(views).first(1), j.data(), k.data());
+  expect_matrices(2 * alpha, 2 * alpha, 0);
+  builder.build_total(std::array<DensityView, 2>{beta, alpha}, j.data(), k.data());
+  expect_matrices(alpha + beta, alpha, 1);
+  EXPECT_THAT(
+      [&] {
+        builder.build_orbitals({{{j.data(), n - 1, 1}}}, j.data(), nullptr);
+      },
+      refuses("orbitals"));
+  EXPECT_THAT([&] { builder.set_options({.convergence = -1}); }, refuses("convergence"));
+}
+
+TEST(IterativeFit, SettlesOnARestartFromNearbyAndAfterTheHostsTestHasPassed) {
+  const Basis basis = load_basis("STO-3G", water());
+  const CoulombFit fit(basis, {.tolerance = 1e-4});
+  const Matrix occupied = Context(basis).overlap_root().inverse().leftCols(5);
+  const Matrix projector = 2 * occupied * occupied.transpose();
+  for (const auto& [restart, scale] : {std::pair{true, 1.0001}, {false, 1.0001}, {true, 1.01}}) {
+    IterativeFit builder(fit);
+    builder.set_options({.restart = restart});
+    static_cast<void>(builder.coulomb(scale * projector));
+    const bool nearby = restart && scale < 1.001;
+    EXPECT_FALSE(builder.accepts(false));
+    EXPECT_EQ(builder.accepts(true), nearby);
+    for (const double factor : {0.5, 1.0}) {
+      static_cast<void>(builder.coulomb(factor * projector));
+      EXPECT_TRUE(builder.settled());
+    }
+  }
+}
+
+TEST(HostOverlap, TellsEachConventionFromTheOthers) {
+  const Molecule molecule{{8, {0, 0, 0}}, {7, {0.9, 1.3, 1.6}}};
+  for (const bool cartesian : {false, true}) {
+    const Basis basis = load_basis("6-31G*", molecule, {.cartesian = cartesian});
+    const CoulombFit fit(basis, {.tolerance = 1e-3, .convention = Convention::molden});
+    const auto check = [&](Convention convention, double factor) {
+      std::vector<double> overlap = one_electron_integrals(basis, convention).overlap;
+      overlap.back() *= factor;
+      fit.check_overlap({overlap.data(), basis.size()});
+    };
+    EXPECT_NO_THROW(check(Convention::molden, 1 + 1e-9));
+    EXPECT_THAT([&] { check(Convention::pyscf, 1); }, refuses("\"pyscf\" matches"));
+    EXPECT_THAT([&] { check(Convention::molden, 1 + 1e-6); }, refuses("(l = 2 on atom 1)"));
+    EXPECT_THAT([&] { fit.check_overlap(Matrix::Zero(2, 2)); }, refuses("overlap: expected"));
+  }
 }
 
 TEST(IterativeFit, LetsNoScfEndUnsettled) {

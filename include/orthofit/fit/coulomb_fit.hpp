@@ -27,6 +27,12 @@ struct FitOptions {
   Convention convention = Convention::libint2;  ///< Of every matrix that goes in or comes out.
   /// In place of `family`, a set with parameters or a zeroth order of its own. The fit chooses its length.
   std::shared_ptr<const Set> set = {};
+  bool memory_is_hint = false;  ///< If so, the fit goes over the cap where it cannot do with less.
+  /// Whether the J and K of a CoulombFit keep the point group of their density to rounding. They are then
+  /// linear in it only to the fit's error.
+  bool symmetric = false;
+  bool expects_exchange = true;    ///< False gives the memory of K to the other terms. K still works.
+  bool expects_long_range = true;  ///< The same for its long-range part.
 };
 
 /// A square density matrix that the caller owns. It is read in column-major order.
@@ -59,6 +65,10 @@ class ORTHOFIT_API CoulombFit final : public CoulombBuilder {
   [[nodiscard]] long auxiliary_size() const override;
   /// The family of its sets.
   [[nodiscard]] std::string family() const;
+
+  /// Throws an InputError unless the host's overlap matrix is that of our functions. A wrong order, sign or
+  /// norm gives wrong energies that no estimate of the error can see, so every host should call this.
+  void check_overlap(DensityView overlap) const;
 
   /// False for three or more atoms: `exchange` takes screened exact integrals there, and they have no tensor.
   /// An IterativeFit fits their K too.

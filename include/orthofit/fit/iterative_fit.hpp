@@ -5,8 +5,7 @@
 //   do {
 //     const auto [j, k] = builder.coulomb_exchange(density);
 //     ...
-//     if (converged) builder.settle();
-//   } while (!(converged && builder.settled()));
+//   } while (!builder.accepts(converged));
 //
 // Half the trace of D with a result is its energy. Results depend on the calls before, and are not linear in
 // D: response equations and Newton steps take the CoulombFit.
@@ -15,6 +14,7 @@
 #include <utility>
 
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/iteration.hpp"
 
 namespace orthofit {
 
@@ -35,6 +35,11 @@ class ORTHOFIT_API IterativeFit {
   /// One iteration, on whole densities and never on differences. `coulomb` holds the total density or, at
   /// twice the cost, those of the two spins. `exchange` holds none, a closed shell's, or those of the spins.
   void build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange);
+  /// One iteration, on the total density of a closed shell or on those of alpha and beta. It writes the one
+  /// J of their sum and, unless `exchange` is null, the K of each, one after the other.
+  void build_total(std::span<const DensityView> spins, double* coulomb, double* exchange);
+  /// The same from orbitals: the doubly occupied ones of a closed shell, or those of alpha and beta.
+  void build_orbitals(std::span<const OrbitalView> spins, double* coulomb, double* exchange);
 
   // Inline, so that the caller's own Eigen allocates the results.
 
@@ -53,6 +58,12 @@ class ORTHOFIT_API IterativeFit {
     build({&j, 1}, {&k, 1});
     return results;
   }
+
+  /// Holds from the next iteration on.
+  void set_options(const IterationOptions& options);
+  /// Takes the host's own test of convergence, and says whether the SCF may end with the last result. Once
+  /// that test has passed, all further results are settled ones.
+  [[nodiscard]] bool accepts(bool converged);
 
   /// Whether the last result is as accurate as the fit's own. An SCF must not end before that.
   [[nodiscard]] bool settled() const;

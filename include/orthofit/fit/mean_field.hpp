@@ -5,14 +5,22 @@
 //   do {
 //     const auto [potential, energy] = field.potential(density);
 //     ...
-//     if (converged) field.settle();
-//   } while (!(converged && field.settled() && !field.refine()));
+//   } while (!field.accepts(converged) || field.refine());
 #pragma once
 
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/iteration.hpp"
 #include "orthofit/terms/functional.hpp"
 
 namespace orthofit {
+
+/// The parts of the interaction's energy, in Eh.
+struct EnergyParts {
+  double coulomb = 0;    ///< Of J.
+  double exchange = 0;   ///< Of the method's exact exchange, over all ranges.
+  double semilocal = 0;  ///< Of the host's functional.
+  double vv10 = 0;       ///< Of the non-local correlation.
+};
 
 /// Serves one SCF, and one thread at a time. Results depend on the calls before.
 class ORTHOFIT_API MeanField {
@@ -31,6 +39,9 @@ class ORTHOFIT_API MeanField {
   /// One iteration, on the total density of a closed shell or on those of alpha and beta. Each result is what
   /// that spin's Fock matrix adds to the core Hamiltonian. Returns the energy of the interaction, in Eh.
   double build(std::span<const BuildJob> spins);
+  /// The same from orbitals: the doubly occupied ones of a closed shell, or those of alpha and beta. It
+  /// writes one matrix for each set, one after the other.
+  double build_orbitals(std::span<const OrbitalView> spins, double* potential);
 
   // Inline, so that the caller's own Eigen allocates the result.
   /// The same for a closed shell.
@@ -40,6 +51,17 @@ class ORTHOFIT_API MeanField {
     const double energy = build({&job, 1});
     return {std::move(result), energy};
   }
+
+  /// Of the last result.
+  [[nodiscard]] EnergyParts energy_parts() const;
+  /// What the functional and VV10 have put into its matrices, one spin after the other.
+  [[nodiscard]] std::vector<double> functional_potential() const;
+
+  /// Holds from the next iteration on.
+  void set_options(const IterationOptions& options);
+  /// Takes the host's own test of convergence, and says whether the SCF may end with the last result. Once
+  /// that test has passed, all further results are settled ones.
+  [[nodiscard]] bool accepts(bool converged);
 
   /// Whether the last result is accurate. An SCF must not end before that.
   [[nodiscard]] bool settled() const;

@@ -138,13 +138,17 @@ void define(nb::module_& module) {
             new (self) BoundFit(team.together([&] {
               const auto own =
                   set != nullptr ? make_set(set->family(), set->parameters(), set->zeroth_order()) : nullptr;
-              FitRequest request = FitRequest::of({.tolerance = tolerance, .family = family, .set = own});
-              request.expected = {exchange ? 1.0 : 0.0, long_range ? 1.0 : 0.0};
-              request.symmetric = symmetric;
-              const Context context(basis, {threads, memory}, team, parse_convention(convention),
-                                    memory_is_hint);
-              return std::make_shared<const Fit>(domains ? context : context.with_locality(Locality::none),
-                                                 request);
+              return make_fit(basis,
+                              {tolerance,
+                               family,
+                               {threads, memory},
+                               parse_convention(convention),
+                               own,
+                               memory_is_hint,
+                               symmetric,
+                               exchange,
+                               long_range},
+                              team, domains);
             }));
           },
           nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
@@ -154,6 +158,11 @@ void define(nb::module_& module) {
       .def_prop_ro("family", [](const BoundFit& bound) { return bound.front.family(); })
       .def_prop_ro("fits_exchange", [](const BoundFit& bound) { return bound.front.fits_exchange(); })
       .def_prop_ro("error_estimate", [](const BoundFit& bound) { return bound.front.error_estimate(); })
+      .def("check_overlap",
+           [](const BoundFit& bound, const Input& overlap) {
+             const nb::gil_scoped_release release;
+             bound.front.check_overlap(view(overlap));
+           })
       .def("build", &build)
       .def("build_long_range", &build_long_range)
       .def("fits_long_range",

@@ -29,6 +29,15 @@ inline std::vector<DensityView> views(const Input& densities) {
   return all;
 }
 
+/// Each array has an orbital in each row.
+inline std::vector<OrbitalView> views(const std::vector<Input>& spins) {
+  std::vector<OrbitalView> all;
+  all.reserve(spins.size());
+  for (const Input& rows : spins)
+    all.emplace_back(rows.data(), static_cast<long>(rows.shape(1)), static_cast<long>(rows.shape(0)));
+  return all;
+}
+
 inline Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange::fitted; }
 
 struct BoundFunctional {

@@ -11,6 +11,29 @@
 namespace orthofit {
 namespace {
 
+/// From a stack of densities, or a list of orbitals.
+template <class Spins>
+void build_total(Anchored& builder, Settling& settling, const Spins& spins, const Output& coulomb,
+                 const Output& exchange) {
+  const nb::gil_scoped_release release;
+  const Context& context = builder.fit()->context();
+  host_call(context, [&] {
+    iterate_total(builder, settling, read_spins(context, views(spins)), coulomb.data(),
+                  exchange.size() > 0 ? exchange.data() : nullptr);
+  });
+}
+
+void prepare_iteration(Settling& settling, Anchored& builder, const Input& spins) {
+  const nb::gil_scoped_release release;
+  const Context& context = builder.fit()->context();
+  host_call(context, [&] { settling.prepare(builder, [&] { return read_spins(context, views(spins)); }); });
+}
+
+template <class Owner>
+void set_options(Owner& owner, double convergence, bool always_settled, bool restart) {
+  owner.set_options({convergence, always_settled, restart});
+}
+
 double build_iteration(Anchored& builder, const Input& for_coulomb, const Output& coulomb,
                        const Input& for_exchange, const Output& exchange, const Output& long_range,
                        const Output& functional) {
@@ -69,6 +92,12 @@ void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<d
 }  // namespace
 
 void define_iterations(nb::module_& module) {
+  nb::class_<Settling>(module, "Settling")
+      .def(nb::init<>())
+      .def("set_options", &set_options<Settling>)
+      .def("prepare", &prepare_iteration)
+      .def("accepts", &Settling::accepts);
+
   nb::class_<Anchored>(module, "IterativeFit")
       .def("__init__",
            [](Anchored* self, const BoundFit& bound, bool exact, double long_range, double omega,
@@ -80,6 +109,8 @@ void define_iterations(nb::module_& module) {
              new (self) Anchored(start_iterations(bound.core, method));
            })
       .def("build", &build_iteration)
+      .def("build_total", &build_total<Input>)
+      .def("build_orbitals", &build_total<std::vector<Input>>)
       .def("review", &review)
       .def_prop_ro("settled", &Anchored::settled)
       .def_prop_ro("fits_exchange", [](const Anchored& builder) { return builder.fitted(Terms::exchange); })
@@ -97,6 +128,20 @@ void define_iterations(nb::module_& module) {
              const nb::gil_scoped_release release;
              return field.build(jobs_of(field.size(), densities, results));
            })
+      .def("build_orbitals",
+           [](MeanField& field, const std::vector<Input>& spins, const Output& results) {
+             const nb::gil_scoped_release release;
+             return field.build_orbitals(views(spins), results.data());
+           })
+      .def("energy_parts",
+           [](const MeanField& field) {
+             const auto [coulomb, exchange, semilocal, vv10] = field.energy_parts();
+             return std::tuple(coulomb, exchange, semilocal, vv10);
+           })
+      .def("functional_potential",
+           [](const MeanField& field) { return to_array([&] { return field.functional_potential(); }); })
+      .def("set_options", &set_options<MeanField>)
+      .def("accepts", &MeanField::accepts)
       .def("gradient",
            [](const MeanField& field, const Input& densities) {
              return to_array([&] { return field.gradient(views(densities)); });

@@ -1,4 +1,4 @@
-"""Coulomb matrices from energy-orthonormal sets. For PySCF, see orthofit.pyscf.fit."""
+"""Coulomb matrices from energy-orthonormal sets. The plugins are orthofit.pyscf.fit and orthofit.psi4.fit."""
 
 import importlib
 from types import ModuleType
@@ -9,13 +9,14 @@ from orthofit._core import InputError, ToleranceError
 from orthofit._core import version as __version__
 from orthofit._fit import CoulombFit, Refinement
 from orthofit._iterative import IterativeFit
-from orthofit._mean_field import Functional, MeanField
+from orthofit._mean_field import EnergyParts, Functional, MeanField
 from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
     "Atom",
     "Basis",
     "CoulombFit",
+    "EnergyParts",
     "Expansion",
     "Functional",
     "InputError",
@@ -35,7 +36,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    """Make orthofit.pyscf work without its own import, and without needing PySCF until then."""
-    if name == "pyscf":
-        return importlib.import_module("orthofit.pyscf")
+    """Make the plugins work without their own import, and without needing their hosts until then."""
+    if name in ("psi4", "pyscf"):
+        return importlib.import_module(f"orthofit.{name}")
     raise AttributeError(f"module 'orthofit' has no attribute {name!r}")

@@ -12,6 +12,7 @@ MeanField: Any
 IterativeFit: Any
 PairSpace: Any
 Response: Any
+Settling: Any
 Team: Any
 make_basis: Any
 load_basis: Any

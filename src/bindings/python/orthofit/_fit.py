@@ -14,6 +14,9 @@ from orthofit._sets import Set
 
 Real = NDArray[np.float64]
 
+# Eh per atom. The fitted gradient of exchange stays at 1e-7 to 1e-6 Eh/bohr, however fine the tolerance.
+FINEST_GRADIENT_TOLERANCE = 1e-7
+
 
 def is_exact(exchange: str) -> bool:
     if exchange not in ("fitted", "exact"):
@@ -32,9 +35,6 @@ class Refinement(NamedTuple):
 class CoulombFit:
     """J and K of one orbital basis, to a tolerance in Eh per atom. Every call releases the GIL."""
 
-    _memory_is_hint = False
-    _terms = (True, True)  # Whether to keep memory for K, and for its long-range part.
-    _symmetric = False  # Whether results are averaged over the symmetry of their density.
     _domains = True  # Whether a large molecule may fit K in domains. A sweep switches that off.
 
     def __init__(
@@ -47,24 +47,24 @@ class CoulombFit:
         threads: int = 0,
         memory: float = 2e9,
         comm: Any = None,
+        memory_is_hint: bool = False,
+        symmetric: bool = False,
+        expects_exchange: bool = True,
+        expects_long_range: bool = True,
     ) -> None:
         """Conventions: libint2, pyscf, psi4, molden. Zero threads means OpenMP's; memory is in bytes.
 
-        The ranks of an mpi4py communicator share the work, and must then all make the same calls.
+        The ranks of an mpi4py communicator share the work, and must then all make the same calls. With
+        `memory_is_hint`, the fit goes over `memory` where it cannot do with less. With `symmetric`, its J
+        and K keep the point group of their density. A term that it does not expect gets no share of memory.
         """
         team = team_of(comm)
         with checking(team):
             if not 0 < memory < 1e18:
                 raise _core.InputError("memory: expected a positive number of bytes")
             named = ("", family._handle) if isinstance(family, Set) else (family, None)
-            resources = (
-                operator.index(threads),
-                int(memory),
-                self._memory_is_hint,
-                *self._terms,
-                self._symmetric,
-                self._domains,
-            )
+            flags = map(bool, (memory_is_hint, expects_exchange, expects_long_range, symmetric))
+            resources = (operator.index(threads), int(memory), *flags, self._domains)
             arguments = (basis._handle, float(tolerance), convention, *named, *resources)
         self._adopt(_core.Fit(*arguments, team), team)
 
@@ -76,6 +76,13 @@ class CoulombFit:
         self.family: str = self._handle.family
         self.fits_exchange: bool = self._handle.fits_exchange
         self.error_estimate: float = self._handle.error_estimate
+
+    def check_overlap(self, overlap: ArrayLike) -> None:
+        """Raise an InputError unless the host's overlap matrix is that of our functions.
+
+        A wrong order, sign or norm gives wrong energies that no estimate of the error can see.
+        """
+        self._handle.check_overlap(self._one(overlap, "overlap"))
 
     def coulomb(self, density: ArrayLike) -> NDArray[Any]:
         """J_kl = (ij|kl) D_ji. The density may be stacked, complex or not symmetric."""
@@ -152,10 +159,10 @@ class CoulombFit:
         count = self.auxiliary_size - first if count is None else count
         return np.reshape(self._handle.tensor(first, count), (count, self.size, self.size))
 
-    def _one(self, density: ArrayLike) -> Real:
+    def _one(self, density: ArrayLike, name: str = "density") -> Real:
         with checking(self._team):
             if np.iscomplexobj(density) or np.shape(density) != (self.size, self.size):
-                raise _core.InputError(f"density: expected a real matrix of shape {(self.size, self.size)}")
+                raise _core.InputError(f"{name}: expected a real matrix of shape {(self.size, self.size)}")
             return np.ascontiguousarray(density, dtype=float)
 
     def _spins(self, density: ArrayLike) -> Real:
@@ -167,6 +174,15 @@ class CoulombFit:
 
     def _stack(self, density: ArrayLike) -> Real:
         return self._spins(density).reshape(-1, self.size, self.size)
+
+    def _orbitals(self, alpha: ArrayLike, beta: ArrayLike | None) -> tuple[list[Real], tuple[int, ...]]:
+        """Those of each spin as rows, and the shape of their densities."""
+        spins = [alpha] if beta is None else [alpha, beta]
+        with checking(self._team):
+            if any(np.iscomplexobj(own) or np.shape(own)[:-1] != (self.size,) for own in spins):
+                raise _core.InputError(f"orbitals: expected a real matrix of shape ({self.size}, count)")
+            rows = [np.ascontiguousarray(np.transpose(own), dtype=float) for own in spins]
+        return rows, (self.size, self.size) if beta is None else (2, self.size, self.size)
 
     def _build(self, density: ArrayLike, build: Callable[..., None], *options: Any) -> NDArray[Any]:
         try:  # Not `checking`, which would double what Python adds to a small build.

@@ -28,16 +28,45 @@ class IterativeFit:
         with checking(fit._team):
             exact = is_exact(exchange)
         self._handle = _core.IterativeFit(fit._handle, exact, *self._long_range, self._functionals)
+        self._settling = _core.Settling()
         self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
 
     def coulomb(self, density: ArrayLike) -> Real:
         """J of the total density or, at twice the cost, of each in a stack of alpha and beta."""
-        return self._build(self._fit._spins(density), np.empty(0), False)[0]
+        spins = self._fit._spins(density)
+        return self._build(spins, spins, False)[0]
 
     def coulomb_exchange(self, density: ArrayLike) -> tuple[Real, Real]:
         """J and K of a closed shell's density, or of each in a stack of alpha and beta."""
         spins = self._fit._spins(density)
         return self._build(spins, spins, True)[:2]
+
+    def build_total(self, density: ArrayLike, *, exchange: bool = True) -> tuple[Real, Real | None]:
+        """As `coulomb_exchange`, with one J for both spins. K is None unless it is asked for."""
+        spins = self._fit._spins(density)
+        return self._total(self._handle.build_total, self._fit._stack(spins), spins.shape, exchange)
+
+    def build_orbitals(
+        self, alpha: ArrayLike, beta: ArrayLike | None = None, *, exchange: bool = True
+    ) -> tuple[Real, Real | None]:
+        """The same from the columns of the occupied orbitals. Without beta, they are doubly occupied."""
+        return self._total(self._handle.build_orbitals, *self._fit._orbitals(alpha, beta), exchange)
+
+    def set_options(
+        self, *, convergence: float = 0.0, always_settled: bool = False, restart: bool = False
+    ) -> None:
+        """Say how the host runs its SCF. That holds from the next iteration on.
+
+        `convergence` is the norm of the orbital gradient at which it stops, if known. `always_settled`
+        is for a host that cannot put off its convergence. `restart` says that it starts from an earlier SCF.
+        """
+        with self._lock:
+            self._settling.set_options(float(convergence), bool(always_settled), bool(restart))
+
+    def accepts(self, converged: bool) -> bool:
+        """Whether the SCF may end. Once the host's own test has passed, all further results are settled."""
+        with self._lock:
+            return bool(self._settling.accepts(bool(converged), self._handle.settled))
 
     @property
     def settled(self) -> bool:
@@ -75,11 +104,20 @@ class IterativeFit:
         with self._lock:
             return int(self._handle.anchors)
 
+    def _total(
+        self, build: Any, spins: Any, shape: tuple[int, ...], with_k: bool
+    ) -> tuple[Real, Real | None]:
+        coulomb, exchange = np.empty(shape[-2:]), np.empty(shape if with_k else 0)
+        with self._lock:
+            build(self._settling, spins, coulomb, exchange)
+        return coulomb, exchange if with_k else None
+
     def _build(self, for_coulomb: Real, spins: Real, whole: bool) -> tuple[Real, Real, Real, Real, float]:
         """J, K, the long-range K, and the functional's matrix and energy. What is not asked for is empty."""
         coulomb = np.empty(for_coulomb.shape)
         wanted = (whole, self._long_range[0], self._functionals)
         exchange, far, functional = (np.empty(spins.shape if on else 0) for on in wanted)
         with self._lock:
+            self._settling.prepare(self._handle, spins.reshape(-1, *spins.shape[-2:]))
             energy = self._handle.build(for_coulomb, coulomb, spins, exchange, far, functional)
         return coulomb, exchange, far, functional, energy

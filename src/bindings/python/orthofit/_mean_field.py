@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,6 +34,15 @@ class Functional:
     vv10_b: float = 0.0
     vv10_c: float = 0.0
     vv10_grid: tuple[ArrayLike, ArrayLike] | None = None
+
+
+class EnergyParts(NamedTuple):
+    """The parts of the interaction's energy, in Eh."""
+
+    coulomb: float
+    exchange: float
+    semilocal: float
+    vv10: float
 
 
 def _fill(evaluate: Callable[..., Sequence[ArrayLike]], arrays: list[Real]) -> None:
@@ -83,6 +93,42 @@ class MeanField:
         result = np.empty(spins.shape)
         with self._lock:
             return result, float(self._handle.build(spins, result))
+
+    def build_orbitals(self, alpha: ArrayLike, beta: ArrayLike | None = None) -> tuple[Real, float]:
+        """The same from the columns of the occupied orbitals. Without beta, they are doubly occupied."""
+        spins, shape = self._fit._orbitals(alpha, beta)
+        result = np.empty(shape)
+        with self._lock:
+            return result, float(self._handle.build_orbitals(spins, result))
+
+    @property
+    def energy_parts(self) -> EnergyParts:
+        """Of the last result."""
+        with self._lock:
+            return EnergyParts(*self._handle.energy_parts())
+
+    @property
+    def functional_potential(self) -> Real:
+        """What the functional and VV10 have put into the last result."""
+        with self._lock:
+            stack: Real = self._handle.functional_potential().reshape(-1, self._fit.size, self._fit.size)
+        return stack if len(stack) == 2 else stack.reshape(stack.shape[1:])
+
+    def set_options(
+        self, *, convergence: float = 0.0, always_settled: bool = False, restart: bool = False
+    ) -> None:
+        """Say how the host runs its SCF. That holds from the next iteration on.
+
+        `convergence` is the norm of the orbital gradient at which it stops, if known. `always_settled`
+        is for a host that cannot put off its convergence. `restart` says that it starts from an earlier SCF.
+        """
+        with self._lock:
+            self._handle.set_options(float(convergence), bool(always_settled), bool(restart))
+
+    def accepts(self, converged: bool) -> bool:
+        """Whether the SCF may end. Once the host's own test has passed, all further results are settled."""
+        with self._lock:
+            return bool(self._handle.accepts(bool(converged)))
 
     @property
     def settled(self) -> bool:

@@ -9,21 +9,13 @@ from typing import Any
 import numpy as np
 from pyscf import scf
 
+from orthofit import _core
 from orthofit.pyscf._builder import Builder
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._wrappers import overrides, replaced
 
 # Not on the mean-field object, which a callback may copy or pickle.
 _running: ContextVar["Cycles | None"] = ContextVar("orthofit_cycles", default=None)
-
-# A density that misses being a projector by less, for each atom, comes from within about 1e-3 bohr of this
-# geometry, near enough for an anchor on it to last. PySCF's default guess misses by far more.
-_NEARBY = 2e-3
-# One that misses its number of electrons by less comes from this very geometry, whatever its occupations.
-_HERE = 1e-8
-# The share of PySCF's threshold of convergence that the coarse levels may take. After a start that close,
-# as in a finite field, their error would be in step with what the user is after, so they get less.
-_DRIFT_SHARE, _NEARBY_DRIFT_SHARE = 1.0, 0.03
 
 
 def cycles_of(mf: Any) -> "Cycles | None":
@@ -41,13 +33,13 @@ class Cycles:
         self._upset = False  # An anchor in PySCF's extra cycle has undone the convergence.
         self._restart = restart
         self._count = 0
-        self._closing = False
+        self._once = False
+        self._settling = _core.Settling()  # It outlasts a change of the builder.
         self._anchored = False
         self._idle = builder  # That of an earlier call may go on.
         self._known: dict[float, tuple[Any, Any]] = {}  # By omega, this cycle's density and K.
         # The density, J and K that came with the functional.
         self._waiting: tuple[Any, Any, Any] | None = None
-        self._drift_share = _DRIFT_SHARE
         self._exchanges: dict[float, tuple[Any, Any]] = {}
 
     def run(self, solve: Callable[[], Any]) -> None:
@@ -63,7 +55,7 @@ class Cycles:
 
     def once(self, work: Callable[[], Any]) -> Any:
         """Make the first potential that `work` asks for a settled one, good on the occupied orbitals."""
-        self._closing = True
+        self._once = True
         with _serving(self if _builds_as_pyscf(self.mf) else None):
             return work()
 
@@ -121,12 +113,12 @@ class Cycles:
         builds_k = with_k or bool(builder.share and builder.mix.long_range)
         spins = builder._fit._spins(dm)
         total = spins if spins.ndim == 2 else spins[0] + spins[1]
-        nearby = self._count == 0 and self._may_be_final(spins)
-        if nearby:
-            self._drift_share = _NEARBY_DRIFT_SHARE
-        if self._closing or self._count >= mf.max_cycle or nearby:
-            builder.settle()
-        builder._handle.set_convergence(self._drift_share * (mf.conv_tol_grad or np.sqrt(mf.conv_tol)))
+        builder._settling = self._settling
+        builder.set_options(
+            convergence=mf.conv_tol_grad or np.sqrt(mf.conv_tol),
+            always_settled=self._once or self._count >= mf.max_cycle,
+            restart=self._restart and self._count == 0,
+        )
         anchors = builder.anchors
         coulomb, exchange, far, functional, energy = builder._build(total, spins, builds_k)
         self.builder, self._anchored = builder, builder.anchors > anchors
@@ -154,20 +146,8 @@ class Cycles:
 
     def accepts(self, passed: bool, extra: bool) -> bool:
         """From the first cycle that passes the test of convergence, all results are settled ones."""
-        self._closing = self._closing or passed
         self._upset = extra and not passed and self._anchored
-        return passed and (self.builder is None or self.builder.settled)
-
-    def _may_be_final(self, spins: Any) -> bool:
-        """A step on the coarse level would lead away from a density that has all but converged."""
-        if not self._restart:
-            return False
-        mol = self.mf.mol
-        shares = (spins if spins.ndim == 3 else np.stack([spins / 2] * 2)) @ mol.intor_symmetric("int1e_ovlp")
-        if abs(np.einsum("sii->", shares) - mol.nelectron) < _HERE:
-            return True
-        misses = shares @ shares - shares
-        return bool(np.einsum("sij,sji->", misses, misses) < _NEARBY**2 * mol.natm)
+        return bool(self._settling.accepts(passed, self.builder is None or self.builder.settled))
 
 
 def _converged(own_test: Any, envs: dict[str, Any]) -> bool:

@@ -43,17 +43,21 @@ def fingerprint(mol: Any) -> tuple[Any, ...]:
     return (mol.cart, bool(mol.symmetry), *(a.tobytes() for a in arrays))
 
 
-class _HintedFit(CoulombFit):
+def _fit_of(mol: Any, tolerance: float, megabytes: float, terms: tuple[bool, bool]) -> CoulombFit:
     """As PySCF does, it goes over max_memory where it cannot do with less."""
-
-    _memory_is_hint = True
-
-    def __init__(self, mol: Any, tolerance: float, megabytes: float, terms: tuple[bool, bool]) -> None:
-        self._terms, self._symmetric = terms, bool(mol.symmetry)
-        memory = min(max(1e6 * megabytes, 1.0), 1e17)
-        super().__init__(
-            basis_of(mol), tolerance, convention="pyscf", threads=lib.num_threads(), memory=memory
-        )
+    fit = CoulombFit(
+        basis_of(mol),
+        tolerance,
+        convention="pyscf",
+        threads=lib.num_threads(),
+        memory=min(max(1e6 * megabytes, 1.0), 1e17),
+        memory_is_hint=True,
+        symmetric=bool(mol.symmetry),
+        expects_exchange=terms[0],
+        expects_long_range=terms[1],
+    )
+    fit.check_overlap(mol.intor_symmetric("int1e_ovlp"))
+    return fit
 
 
 class Cache:
@@ -88,7 +92,7 @@ class Cache:
         )
         if self.entry is None or self.entry[0] != key or terms != self.terms:
             self.entry, self.terms, self.functionals = None, terms, {}
-            self.entry = (key, _HintedFit(mol, self.tolerance, megabytes, terms))
+            self.entry = (key, _fit_of(mol, self.tolerance, megabytes, terms))
         return self.entry[1]
 
     def put(self, mol: Any, fit: CoulombFit | None) -> None:
