@@ -5,6 +5,7 @@ option(ORTHOFIT_BUILD_COMMAND "Build the command, which needs CLI11 and Libxc" O
 option(ORTHOFIT_BUILD_TESTS "Build the tests and the benchmark programs" OFF)
 option(ORTHOFIT_BUILD_PYTHON "Build the Python module" OFF)
 option(ORTHOFIT_BUILD_MPI "Build orthofit-mpi, the command for several ranks" OFF)
+option(ORTHOFIT_PRIVATE_LIBINT2 "Hide a copy of libint2 in the shared library, if there is an archive of it" ON)
 option(ORTHOFIT_UNITY_BUILD "Compile in a few large units, which is quicker from scratch" ON)
 option(ORTHOFIT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 

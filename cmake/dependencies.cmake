@@ -32,6 +32,26 @@ else()
   target_link_libraries(orthofit_libint2 INTERFACE ${ORTHOFIT_LIBINT2_LIBRARY})
 endif()
 
+# A host may bring another build of libint2. Only a private copy keeps the two apart.
+if(ORTHOFIT_PRIVATE_LIBINT2)
+  set(shared_libint2 ${LIBINT2_LINK_LIBRARIES} ${ORTHOFIT_LIBINT2_LIBRARY})
+  list(FILTER shared_libint2 INCLUDE REGEX "int2\\.so$")
+  list(TRANSFORM shared_libint2 REPLACE "so$" a OUTPUT_VARIABLE archive)
+  if(EXISTS "${archive}")
+    include(CheckLinkerFlag)
+    # It must be position-independent.
+    check_linker_flag(CXX "-shared;-Wl,-u,libint2_static_init;${archive}" ORTHOFIT_LIBINT2_ARCHIVE_LINKS)
+    if(ORTHOFIT_LIBINT2_ARCHIVE_LINKS)
+      set(orthofit_libint2_archive ${archive})
+    endif()
+  endif()
+endif()
+if(orthofit_libint2_archive)
+  message(STATUS "orthofit's libint2: a private copy of ${orthofit_libint2_archive}")
+else()
+  message(STATUS "orthofit's libint2: shared with the host, which must not bring another build")
+endif()
+
 include(${CMAKE_CURRENT_LIST_DIR}/blas.cmake)
 
 if(ORTHOFIT_BUILD_COMMAND)

@@ -1,7 +1,9 @@
 #include "integrals/libint.hpp"
 
+#include <dlfcn.h>
 #include <libint2/engine.h>
 #include <libint2/initialize.h>
+#include <link.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,11 +40,40 @@ constexpr auto screening = libint2::ScreeningMethod::Conservative;
 constexpr double finest_precision = 1e-20;
 constexpr double negligible_pair = 1e-15;
 
+/// The loader binds our calls to the first libint2 of the process, which may be the host's. Another build has
+/// other tables and another layout of its evaluator, and would crash.
+void refuse_foreign_libint() {
+  Dl_info origin{};
+  void* entry = nullptr;
+  const void* table = static_cast<const void*>(libint2_build_eri);
+  // A private copy has no symbol that the loader knows.
+  if (dladdr1(table, &origin, &entry, RTLD_DL_SYMENT) == 0 || entry == nullptr || origin.dli_saddr != table)
+    return;
+  if (static_cast<const ElfW(Sym)*>(entry)->st_size == sizeof(libint2_build_eri)) {
+    // Where does it note the stack? There is room for a far larger evaluator than ours.
+    std::vector<Libint_t> evaluators(1 + (1U << 20U) / sizeof(Libint_t));
+    std::vector<double> stack(libint2_need_memory_eri(0) + 1);
+    libint2_init_eri(evaluators.data(), 0, stack.data());
+    if (evaluators[0].stack == stack.data()) return;
+  }
+  throw Error(std::string("orthofit was compiled for libint2 " LIBINT_VERSION
+                          ", but its calls reach another build, in ") +
+              origin.dli_fname +
+              "; compile orthofit against that one, or with a private copy (ORTHOFIT_PRIVATE_LIBINT2)");
+}
+
+void start_libint() {
+  // Never finalised: a host may be using libint2 too.
+  [[maybe_unused]] static const bool started = [] {
+    refuse_foreign_libint();
+    libint2::initialize();
+    return true;
+  }();
+}
+
 struct Shells {
   explicit Shells(const Basis& basis) : max_l(basis.max_l()) {
-    // Never finalised: a host may be using libint2 too.
-    static std::once_flag once;
-    std::call_once(once, [] { libint2::initialize(); });
+    start_libint();
     for (const Shell& shell : basis.shells()) {
       const libint2::svector<double> exponents(shell.exponents.begin(), shell.exponents.end());
       const libint2::svector<double> coefficients(shell.coefficients.begin(), shell.coefficients.end());
@@ -186,6 +217,7 @@ double ShellPairs::bytes_needed(const Basis& basis) {
 }
 
 double ShellPairs::bytes_per_thread(const Basis& basis) {
+  start_libint();
   std::size_t primitives = 1;
   for (const Shell& shell : basis.shells()) primitives = std::max(primitives, shell.exponents.size());
   return std::pow(primitives, 4) * sizeof(Libint_t) +
