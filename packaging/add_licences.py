@@ -17,6 +17,19 @@ FILE: SOURCE VERSION
 """
 
 
+# Debian's notice for libint2 dates from before its change of licence.
+LIBINT_HEADER = Path("/usr/include/libint2/engine.h")
+LIBINT_NOTICE = """\
+orthofit uses Libint, which is covered by the GNU Lesser General Public License, version 3 or later. That
+licence is in LGPL-3, and the GNU General Public License on which it rests is in GPL-3.
+
+Libint's headers are compiled into orthofit's extension module and its command, which load the rest of Libint
+from orthofit.libs/. You may replace that library, and you may change Libint and build orthofit against it:
+orthofit's own source is under the MIT licence. The headers carry these notices:
+
+"""
+
+
 def output(*command: str | Path) -> str:
     return subprocess.check_output(command, text=True).strip()
 
@@ -48,6 +61,20 @@ def copy_licence(notice: Path, folder: Path) -> None:
         shutil.copy(Path("/usr/share/common-licenses", name), folder)
 
 
+def write_libint_licence(folder: Path) -> None:
+    notice = LIBINT_HEADER.read_text().split("*/")[0] + "*/\n"
+    if not re.search(r"Lesser General Public License.*either version 3", notice, re.DOTALL):
+        raise SystemExit(
+            f"{LIBINT_HEADER} does not name the LGPL 3, so the notice for Libint needs rewriting"
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    headers = "".join(path.read_text(errors="replace") for path in LIBINT_HEADER.parent.rglob("*.h"))
+    holders = sorted(set(re.findall(r"Copyright .*\n", headers)))
+    (folder / "copyright").write_text(LIBINT_NOTICE + "".join(holders) + "\n" + notice)
+    for name in ("LGPL-3", "GPL-3"):
+        shutil.copy(Path("/usr/share/common-licenses", name), folder)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tree", type=Path)
@@ -55,11 +82,14 @@ def main() -> None:
     arguments = parser.parse_args()
     licences = next(arguments.tree.glob("*.dist-info")) / "licenses" / "bundled"
     packages = bundled_packages(arguments.tree, arguments.command)
-    headers = [*COMPILED_IN, owner(Path("/usr/include/boost/version.hpp"))]
+    headers = [*COMPILED_IN, owner(LIBINT_HEADER), owner(Path("/usr/include/boost/version.hpp"))]
     lines = []
     for file, package in [*packages.items(), *(("compiled in", package) for package in headers)]:
         source = output("dpkg-query", "-W", "-f=${source:Package} ${source:Version}", package)
-        copy_licence(Path("/usr/share/doc", package, "copyright"), licences / source.split()[0])
+        if package.startswith("libint2"):
+            write_libint_licence(licences / source.split()[0])
+        else:
+            copy_licence(Path("/usr/share/doc", package, "copyright"), licences / source.split()[0])
         lines.append(f"{file}: {source}")
     nanobind = distribution("nanobind")
     contents = {file.name: file for file in nanobind.files or []}

@@ -65,6 +65,9 @@ def faults_of_a_wheel(geometry):
             notice = listed.locate().parent / sources.get(file.name, "") / "copyright"
             if not notice.is_file():
                 yield f"{file.name} has no licence"
+    libint = listed.locate().parent / next(source for file, source in sources.items() if "libint2" in file)
+    if {path.name for path in libint.iterdir()} != {"copyright", "LGPL-3", "GPL-3"}:
+        yield "libint2 does not come with the LGPL 3 and the GPL 3 alone"
 
 
 def faults_of_energies(geometry):
