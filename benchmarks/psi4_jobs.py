@@ -3,7 +3,6 @@
 import argparse
 import os
 import sys
-import tempfile
 import time
 from contextlib import nullcontext
 from functools import partial
@@ -65,12 +64,10 @@ def main() -> int:
     threads = int(os.environ.get("OMP_NUM_THREADS", len(os.sched_getaffinity(0))))
     print(f"{threads} threads; Psi4 {psi4.__version__}")
     claims = Claims()
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        psi4.core.set_output_file("output.dat", False)
-        psi4.set_num_threads(threads, quiet=True)
-        psi4.set_memory("8 GB", quiet=True)
-        run(arguments.only, arguments.repeats, claims)
+    psi4.core.set_output_file("output.dat", False)
+    psi4.set_num_threads(threads, quiet=True)
+    psi4.set_memory("8 GB", quiet=True)
+    run(arguments.only, arguments.repeats, claims)
     for fault in claims.faults:
         print(fault)
     return 1 if claims.faults else 0

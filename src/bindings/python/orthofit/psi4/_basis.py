@@ -16,7 +16,7 @@ def note_powers(description: dict[str, Any], powers: Powers) -> None:
     for _label, _hash, _electrons, *shells in description.get("ecp_shell_map", ()):
         for momentum, *terms in shells:
             exponents, coefficients, own = zip(*terms, strict=True)
-            powers[momentum, exponents, coefficients] = own
+            powers[abs(momentum), exponents, coefficients] = own
 
 
 def _primitives(shell: Any) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -33,7 +33,8 @@ def _pseudopotential(basis: Any, atom: int, powers: Powers) -> Pseudopotential:
             raise InputError(
                 "a basis with pseudopotentials must be built inside the block of orthofit.psi4.fit"
             )
-        terms += [(max(shell.am, -1), *term) for term in zip(powers[key], *key[1:], strict=True)]
+        momentum = shell.am if index > 0 else -1  # The local part comes first.
+        terms += [(momentum, *term) for term in zip(powers[key], *key[1:], strict=True)]
     return Pseudopotential(basis.n_ecp_core(basis.molecule().label(atom)), terms)
 
 

@@ -17,9 +17,6 @@ from orthofit.psi4._fock import Fock, exact_jk
 from orthofit.psi4._method import field_of
 from orthofit.psi4._patch import option, options, replaced, say
 
-# Of the norm of the orbital gradient. Psi4's default is laxer, but the orbitals must still keep the promise.
-_LAXEST_CONVERGENCE = 3e-5
-
 
 def _uses_of_own_integrals() -> list[str]:
     """Psi4 builds the J and K of these in C++, where nothing can step in."""
@@ -34,9 +31,9 @@ def _uses_of_own_integrals() -> list[str]:
 
 
 def _convergence(wfn: Any, threshold: float) -> float:
-    """Psi4 tests the mean square, or the largest, of the entries of FDS - SDF."""
+    """As a norm of the orbital gradient. Psi4 tests the mean square, or the largest, of its entries."""
     entries = sum(size**2 for size in wfn.nmopi().to_tuple()) if option("DIIS_RMS_ERROR") else 1
-    return min(threshold * math.sqrt(2 * entries), _LAXEST_CONVERGENCE)
+    return threshold * math.sqrt(2 * entries)
 
 
 class Run:
