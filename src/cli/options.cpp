@@ -7,11 +7,13 @@
 #include "io/text.hpp"
 #include "orbitals/cores.hpp"
 #include "orbitals/elements.hpp"
+#include "orbitals/slater_bases.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
 #include "scf/xc/defects.hpp"
 #include "scf/xc/functional.hpp"
 #include "scf/xc/names.hpp"
+#include "support/limits.hpp"
 #include "support/strings.hpp"
 
 namespace orthofit::cli {
@@ -36,7 +38,7 @@ Point parse_field(const std::string& text) {
 }  // namespace
 
 void ProblemArguments::add_to(CLI::App& parser) {
-  parser.add_option("--basis", basis, "Bundled basis or file; repeat as ELEMENT=NAME for single elements")
+  parser.add_option("--basis", basis, "Bundled basis, file or slater-limit; repeat as ELEMENT=NAME for single elements")
       ->required()
       ->allow_extra_args(false);
   parser.add_flag("--cartesian", cartesian, "Cartesian instead of spherical functions");
@@ -55,6 +57,12 @@ void ProblemArguments::add_frame_to(CLI::App& parser) {
       ->check([](const std::string& text) {
         return parse_integer(text).value_or(0) == 0 ? "frames count from 1, or from -1 at the end" : "";
       });
+}
+
+bool ProblemArguments::grows() const {
+  if (basis.size() != 1 || lowercase(basis[0]) != limit_basis_name) return false;
+  if (cartesian) throw InputError("--cartesian: slater-limit has spherical functions only");
+  return true;
 }
 
 Basis ProblemArguments::load(const Molecule& molecule) const {
@@ -105,7 +113,7 @@ void MethodArguments::add_to(CLI::App& parser) {
       ->capture_default_str();
   parser
       .add_option("--stability", stability,
-                  "Report a saddle point, or descend from it; auto checks on one or two atoms")
+                  "Report a saddle point, or descend from it; auto checks open shells, atoms and diatomics")
       ->transform(CLI::IsMember(stabilities, CLI::ignore_case))
       ->capture_default_str();
   // From an empty argument, newer versions of CLI11 would make an optional without a value.
@@ -113,10 +121,18 @@ void MethodArguments::add_to(CLI::App& parser) {
     return [&target](const std::string& text) { target = text; };
   };
   parser.add_option_function<std::string>("--occupy", into(occupy),
-                                          "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"");
+                                          "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"; decimals average");
   parser.add_option_function<std::string>("--field", into(field),
                                           "Uniform electric field X,Y,Z in atomic units");
   parser.add_flag("--polarizability", polarizability, "Calculate the static dipole polarisability");
+  parser.add_flag("--unrestricted", unrestricted, "Different orbitals for the two spins, in a singlet too");
+  parser.add_option("--symmetry", symmetry, "On one or two atoms: real orbitals, or those of pure m")
+      ->transform(CLI::IsMember({"real", "pure"}, CLI::ignore_case))
+      ->capture_default_str();
+  parser.add_flag("--mp2", mp2, "Add the MP2 correlation energy to Hartree-Fock");
+  parser.add_option("--frozen", frozen, "The lowest orbitals, which correlation leaves out")
+      ->check(CLI::Range(0, limits::functions))
+      ->capture_default_str();
 }
 
 std::string MethodArguments::auxiliary_name() const {
@@ -132,6 +148,8 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   if (!exchange.empty() && fit != "auto" && (exchange == "exact") != (fit == "exact"))
     throw InputError(fmt::format("--exchange {} needs --fit auto", exchange));
   check_tolerance(tolerance);
+  if (problem.grows() && mp2)
+    report_error("note: slater-limit settles the SCF's energy; MP2 in its last basis lies above its own limit");
   CalculationOptions result = problem.options();
   result.method = method;
   remark_on_method(method);
@@ -147,6 +165,10 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
   if (occupy) result.occupy = parse_occupations(*occupy);
   if (field) result.field = parse_field(*field);
   result.polarizability = polarizability;
+  result.unrestricted = unrestricted;
+  result.pure = symmetry == "pure";
+  result.mp2 = mp2;
+  result.frozen = frozen;
   result.grid = {grid == "fine" ? fine_grid : grid == "coarse" ? coarse_grid : medium_grid, grid == "auto"};
   result.measure_grid = true;
   if (fit == "exact") result.kind = FitKind::exact;

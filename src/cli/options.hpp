@@ -24,6 +24,8 @@ struct ProblemArguments {
   /// For the commands that read a geometry file.
   void add_frame_to(CLI::App& parser);
   [[nodiscard]] LengthUnit unit() const { return units == "bohr" ? LengthUnit::bohr : LengthUnit::angstrom; }
+  /// Whether the basis is slater-limit alone, which load() refuses.
+  [[nodiscard]] bool grows() const;
   [[nodiscard]] Basis load(const Molecule& molecule) const;
   [[nodiscard]] std::string basis_name() const;
   [[nodiscard]] CalculationOptions options() const;
@@ -43,6 +45,10 @@ struct MethodArguments {
   std::optional<std::string> occupy;
   std::optional<std::string> field;
   bool polarizability = false;
+  bool unrestricted = false;
+  std::string symmetry = "real";
+  bool mp2 = false;
+  int frozen = 0;
 
   void add_to(CLI::App& parser);
   /// Empty unless the fit is standard RI.

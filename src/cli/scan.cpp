@@ -12,6 +12,7 @@
 #include "orbitals/elements.hpp"
 #include "orbitals/formula.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/limit/growing_basis.hpp"
 #include "study/scan_path.hpp"
 #include "study/scan_record.hpp"
 #include "study/state_json.hpp"
@@ -85,7 +86,11 @@ ScanRecord make_record(const ScanCommand& arguments, const Basis& basis, const C
                      {"exchange", options.exchange == Exchange::exact ? Json("exact") : Json()},
                      {"occupy", options.occupy.empty() ? Json() : Json(occupations_text(options.occupy))},
                      {"field", options.field.isZero(0) ? Json() : vector_json(options.field)},
-                     {"follow", options.stability == Stability::follow ? Json(true) : Json()}},
+                     {"follow", options.stability == Stability::follow ? Json(true) : Json()},
+                     {"unrestricted", options.unrestricted ? Json(true) : Json()},
+                     {"symmetry", options.pure ? Json("pure") : Json()},
+                     {"mp2", options.mp2 ? Json(true) : Json()},
+                     {"frozen", options.frozen > 0 ? Json(options.frozen) : Json()}},
                     {},
                     arguments.bohr()};
   for (int k = 0; k < arguments.points; ++k) {
@@ -101,6 +106,9 @@ void print_point(const ScanRecord& record, const Json& line, int index) {
   const Json& dipole = line.at("dipole_z");
   const Json& along = line.at("polarizability_zz");
   std::string notes = along.is_number() ? fmt::format("  alpha_zz {:.5f}", along.get<double>()) : "";
+  for (const auto& [key, format] : {std::pair("mp2", "  MP2 {:.9f}"), {"basis_error_estimate", "  basis error {:.1e}"}}) {
+    if (line.at(key).is_number()) notes += fmt::format(fmt::runtime(format), line.at(key).get<double>());
+  }
   if (line.at("stable") == false) notes += "  saddle point";
   if (!line.at("lower_state").is_null()) notes += "  not the lowest";
   if (!point.fault.empty()) notes += "  " + point.fault;
@@ -132,9 +140,13 @@ Json find_minimum(const Curve& curve, const ScanRecord& record, std::array<doubl
     if (point.converged && point.distance > minimum.distance) rim = std::max(rim, point.energy);
   }
   const std::optional<double> atoms = curve.free_atoms();
+  const SpectroscopicConstants constants = constants_of(minimum, masses[0], masses[1]);
   return {{"distance", minimum.distance * record.bohr},
           {"energy", minimum.energy},
-          {"wavenumber", harmonic_wavenumber(minimum.curvature, masses[0], masses[1])},
+          {"wavenumber", constants.harmonic},
+          {"omega_e_x_e", constants.anharmonic},
+          {"b_e", constants.rotational},
+          {"alpha_e", constants.vibration_rotation},
           {"well_depth", rim - minimum.energy},
           {"dissociation_energy", atoms ? Json(*atoms - minimum.energy) : Json()},
           {"masses", masses}};
@@ -145,6 +157,8 @@ void print_minimum(const Json& minimum, const std::string& units) {
   const auto number = [&](const char* key) { return minimum.at(key).get<double>(); };
   say("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n", number("distance"),
       units, number("energy"), number("wavenumber"));
+  say("omega_e x_e {:16.3f} cm^-1\nB_e         {:16.6f} cm^-1\nalpha_e     {:16.6f} cm^-1\n", number("omega_e_x_e"),
+      number("b_e"), number("alpha_e"));
   say("well depth  {:16.8f} Eh below the highest point beyond it\n", number("well_depth"));
   if (!minimum.at("dissociation_energy").is_null())
     say("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));
@@ -171,16 +185,18 @@ std::string plot(const ScanCommand& arguments, const ScanRecord& record, const J
       {chart});
 }
 
-ExitStatus run_scan(const ScanCommand& arguments) {
+ExitStatus run_scan(ScanCommand arguments) {
+  const bool grows = arguments.problem.grows();
+  if (arguments.method.grid.empty()) arguments.method.grid = grows ? "auto" : "medium";
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.push_back(arguments.method.aux);
   const Reports reports = arguments.reports.open(inputs);
   const Molecule molecule = make_molecule(arguments);
   const std::array<double, 2> masses = masses_of(arguments, molecule);
-  const Basis basis = arguments.problem.load(molecule);
+  const Basis basis = grows ? growing_basis(molecule, 0) : arguments.problem.load(molecule);
   CalculationOptions options = arguments.method.options(arguments.problem, molecule);
-  options.measure_grid = false;
-  if (options.grid.automatic)
+  options.measure_grid = grows;
+  if (options.grid.automatic && !grows)
     throw InputError("--grid auto would break the curve: one grid serves a scan, so name it");
   ScanRecord record = make_record(arguments, basis, options);
   if (const int stale = record.resume(arguments.reports.json, basis))
@@ -189,9 +205,9 @@ ExitStatus run_scan(const ScanCommand& arguments) {
                     "faulty pseudopotential integrals",
                     stale));
   ProgressLine progress;
-  progress.start("choosing the fit");
+  progress.start(grows ? "choosing the basis" : "choosing the fit");
   const Curve curve(basis, options, std::min(arguments.from, arguments.to) / record.bohr,
-                    std::max(arguments.from, arguments.to) / record.bohr);
+                    std::max(arguments.from, arguments.to) / record.bohr, grows);
 
   const auto write = [&](bool complete, const Json& minimum) {
     Json json = {{"format_version", json_format_version},
@@ -274,7 +290,7 @@ Command add_scan(CLI::App& app) {
   parser->add_option("--masses", arguments->masses, "Two, in daltons; the most common isotopes by default")
       ->expected(2);
   arguments->problem.add_to(*parser);
-  arguments->method.grid = "medium";
+  arguments->method.grid = "";  // It depends on the basis.
   arguments->method.add_to(*parser);
   arguments->reports.add_to(*parser);
   return {parser, [arguments] { return run_scan(*arguments); }};

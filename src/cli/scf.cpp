@@ -2,6 +2,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
+#include <utility>
+
 #include "cli/console.hpp"
 #include "cli/geometry_input.hpp"
 #include "cli/progress.hpp"
@@ -12,6 +15,8 @@
 #include "io/molden_reader.hpp"
 #include "orbitals/formula.hpp"
 #include "orthofit/support/error.hpp"
+#include "scf/limit/growing_basis.hpp"
+#include "scf/limit/limit.hpp"
 #include "study/state_json.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -23,6 +28,7 @@ struct Arguments {
   std::string geometry;
   std::string json;
   std::string molden;
+  std::string fcidump;
   std::string guess;
   ProblemArguments problem;
   MethodArguments method;
@@ -47,16 +53,21 @@ void print_exchange(const FitSummary& fit, const MethodArguments& method) {
 /// `said` is the last summary that it has printed.
 CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, FitSummary& said) {
   const auto on_step = [&](const char* step) { progress.start(step); };
-  const auto on_system = [&](const System& system) {
+  const auto on_system = [&, first = true](const System& system) mutable {
     progress.start("");
-    const auto [alpha, beta] = system.occupation.electrons;
+    said = {};
+    const auto [alpha, beta] = system.occupation.totals();
     const Index dropped = system.basis.size() - system.orthogonalizer.cols();
-    say("molecule  {}: {}, {} atoms, {} electrons, charge {}, multiplicity {}\n", arguments.geometry,
-        chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
-        arguments.problem.charge.value_or(0), alpha - beta + 1);
-    say("basis     {}: {} functions{}\n", arguments.problem.basis_name(), system.basis.size(),
+    if (first) {
+      say("molecule  {}: {}, {} atoms, {:g} electrons, charge {}, multiplicity {:g}\n", arguments.geometry,
+          chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
+          arguments.problem.charge.value_or(0), alpha - beta + 1);
+    }
+    say("{}basis     {}: {} functions{}\n", first ? "" : "\n", arguments.problem.basis_name(), system.basis.size(),
         dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
-    say("method    {}, {}\n", arguments.method.method, reference_name(system.occupation.reference));
+    if (!std::exchange(first, false)) return;
+    say("method    {}, {}{}\n", arguments.method.method, reference_name(system.occupation.reference),
+        system.symmetry.pure() ? ", pure m" : "");
     if (system.team.size() < arguments.team.size())
       say("ranks     the first of {} does all, since one or two atoms are not shared out\n",
           arguments.team.size());
@@ -67,11 +78,10 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, 
     if (!arguments.guess.empty()) say("guess     {}\n", arguments.guess);
     std::fflush(stdout);
   };
-  const auto on_fit = [&, first = true](const FitSummary& fit) mutable {
+  const auto on_fit = [&](const FitSummary& fit) {
     progress.start("iterating");
     const MethodArguments& method = arguments.method;
-    if (!first) say("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
-    first = false;
+    if (said.functions > 0) say("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     said = fit;
     if (method.fit == "exact") say("fit       none: exact integrals\n");
     if (method.fit == "ri")
@@ -111,7 +121,13 @@ void print_result(const CalculationResult& result, double seconds) {
   if (!result.fit.family.empty())
     say("{:<22}{:20.1e} Eh\n", "fit error estimate", result.fit.error_estimate.value_or(0));
   if (result.grid_error) say("{:<22}{:20.1e} Eh\n", "grid error estimate", *result.grid_error);
-  if (result.occupation.reference == Reference::unrestricted)
+  if (result.basis_error) say("{:<22}{:20.1e} Eh\n", "basis error estimate", *result.basis_error);
+  if (result.mp2) {
+    line("MP2 correlation", *result.mp2);
+    line("total with MP2", result.energy.total() + *result.mp2);
+  }
+  if (result.mp2_error) say("{:<22}{:20.1e} Eh\n", "MP2 fit error estimate", *result.mp2_error);
+  if (result.occupation.reference == Reference::unrestricted && !result.occupation.averaged())
     say("{:<22}{:20.6f}\n", "<S^2>", result.spin_squared);
   print_properties(result);
   say("time: {:.3f} s set-up, {:.3f} s J and K, {:.3f} s in all\n", result.setup_seconds,
@@ -122,7 +138,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
              const CalculationResult& result, double seconds) {
   const MethodArguments& method = arguments.method;
   const Energy& energy = result.energy;
-  const auto [alpha, beta] = result.occupation.electrons;
+  const auto [alpha, beta] = result.occupation.totals();
   const auto text_or_null = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
   return {
       {"format_version", json_format_version},
@@ -134,17 +150,19 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
       {"functional", result.fit.functional},
       {"grid", text_or_null(result.fit.grid)},
       {"grid_points", result.fit.grid_points},
-      {"grid_error_estimate", result.grid_error ? Json(*result.grid_error) : Json()},
+      {"grid_error_estimate", optional_json(result.grid_error)},
+      {"basis_error_estimate", optional_json(result.basis_error)},
+      {"symmetry", method.symmetry},
       {"reference", reference_name(result.occupation.reference)},
       {"charge", arguments.problem.charge.value_or(0)},
-      {"multiplicity", alpha - beta + 1},
+      {"multiplicity", count_json(alpha - beta + 1)},
       {"formula", chemical_formula(basis.molecule())},
       {"atoms", basis.molecule().size()},
       {"basis_functions", basis.size()},
       {"ranks", arguments.team.size()},
       {"converged", result.converged},
       {"iterations", result.iterations},
-      {"spin_squared", result.spin_squared},
+      {"spin_squared", result.occupation.averaged() ? Json() : Json(result.spin_squared)},
       {"energy",
        {{"total", energy.total()},
         {"nuclear", energy.nuclear},
@@ -152,6 +170,8 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
         {"coulomb", energy.coulomb},
         {"exchange", energy.exchange},
         {"xc", energy.xc}}},
+      {"correlation",
+       {{"mp2", optional_json(result.mp2)}, {"error_estimate", optional_json(result.mp2_error)}, {"frozen", method.frozen}}},
       {"field", vector_json(field)},
       {"dipole", vector_json(result.multipoles.dipole)},
       {"quadrupole", tensor_json(result.multipoles.quadrupole)},
@@ -168,7 +188,7 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
         {"anchors", method.fit == "auto" ? Json(result.fit.anchors) : Json()},
         {"tolerance", method.fit == "auto" ? Json(method.tolerance) : Json()},
         {"tolerance_met", method.fit == "auto" ? Json(result.tolerance_met) : Json()},
-        {"error_estimate", result.fit.error_estimate ? Json(*result.fit.error_estimate) : Json()}}},
+        {"error_estimate", optional_json(result.fit.error_estimate)}}},
       {"timings", {{"fit_setup", result.setup_seconds}, {"jk", result.build_seconds}, {"total", seconds}}}};
 }
 
@@ -177,12 +197,8 @@ std::vector<Manifold> manifolds_of(const CalculationResult& result) {
   manifolds.reserve(result.orbitals.size());
   for (int manifold = 0; manifold < count_of(result.orbitals); ++manifold) {
     manifolds.push_back({result.orbitals[manifold], result.orbital_energies[manifold],
-                         Vector::Zero(result.orbitals[manifold].cols())});
+                         result.orbital_electrons[manifold]});
   }
-  for (int spin = 0; spin < 2; ++spin)
-    manifolds[result.occupation.manifold_of(spin)]
-        .occupations.head(result.occupation.electrons.at(spin))
-        .array() += 1;
   return manifolds;
 }
 
@@ -193,20 +209,28 @@ ExitStatus run(Arguments arguments) {
   if (!team.alone() && arguments.method.fit == "ri")
     throw InputError("--fit ri runs on one rank only; use --fit auto or --fit exact");
   if (team.rank() > 0) arguments.json = arguments.molden = "";
+  const bool dump = !arguments.fcidump.empty();
+  if (team.rank() > 0) arguments.fcidump = "";
   std::vector<std::string> inputs = arguments.problem.basis;
   inputs.insert(inputs.end(), {arguments.geometry, arguments.method.aux});
-  check_distinct({arguments.json, arguments.molden});
+  check_distinct({arguments.json, arguments.molden, arguments.fcidump});
   const auto molden = open_output(arguments.molden, inputs);  // It may replace the guess.
   inputs.push_back(arguments.guess);
   const auto json = open_output(arguments.json, inputs);
-  if (arguments.method.occupy && !arguments.problem.multiplicity) {  // Ahead of the geometry file's
+  const auto fcidump = open_output(arguments.fcidump, inputs);
+  const bool implied = arguments.method.occupy && !arguments.problem.multiplicity;
+  if (implied) {  // Ahead of the geometry file's
     const auto [alpha, beta] = electrons_in(parse_occupations(*arguments.method.occupy));
-    arguments.problem.multiplicity = alpha - beta + 1;
+    arguments.problem.multiplicity = std::lround(alpha - beta + 1);
   }
   const Molecule molecule = read_input(arguments.geometry, arguments.problem);
-  const Basis basis = arguments.problem.load(molecule);
+  if (implied) arguments.problem.multiplicity.reset();
+  Basis basis = arguments.problem.grows() ? growing_basis(molecule, 0) : arguments.problem.load(molecule);
   if (molden) check_molden_basis(basis);
+  if (molden && arguments.method.symmetry == "pure")
+    throw InputError("--molden holds real orbitals, and --symmetry pure may give complex ones");
   CalculationOptions options = arguments.method.options(arguments.problem, molecule);
+  options.hamiltonian = dump;
   if (!arguments.guess.empty())
     options.guess = std::make_shared<StoredOrbitals>(read_molden(arguments.guess));
   team.require_same(Fingerprint(molecule.size()), "their molecules");
@@ -217,7 +241,15 @@ ExitStatus run(Arguments arguments) {
   if (options.team.rank() != team.rank()) return success;
   ProgressLine progress(team.rank() == 0);
   FitSummary said;
-  const CalculationResult result = run_calculation(basis, options, printer(arguments, progress, said));
+  const CalculationObserver observer = printer(arguments, progress, said);
+  CalculationResult result;
+  if (arguments.problem.grows()) {
+    Limit limit = run_to_limit(molecule, options, observer);
+    basis = std::move(limit.basis);
+    result = std::move(limit.result);
+  } else {
+    result = run_calculation(basis, options, observer);
+  }
   progress.start("");
   options.team.require_same(Fingerprint(result.iterations), "their iterations");  // Ahead of any writing
   if (result.fit.exchange != said.exchange)
@@ -226,6 +258,11 @@ ExitStatus run(Arguments arguments) {
   print_result(result, seconds);
   if (json) json->write(to_text(to_json(arguments, basis, options.field, result, seconds)));
   if (molden) molden->write(molden_text(basis, manifolds_of(result)));
+  if (fcidump && result.hamiltonian) {
+    progress.start("writing the integrals");
+    fcidump->write_pieces([&](const OutputFile::Sink& out) { write_fcidump(*result.hamiltonian, out); });
+    progress.start("");
+  }
   if (!result.converged) {
     report_error(fmt::format("the SCF did not converge in {} iterations", result.iterations));
   } else if (!result.tolerance_met) {
@@ -254,6 +291,7 @@ Command add_scf(CLI::App& app, const Team& team, int threads) {
   arguments->method.add_to(*parser);
   parser->add_option("--json", arguments->json, "Write the result to this file");
   parser->add_option("--molden", arguments->molden, "Write the orbitals to this file");
+  parser->add_option("--fcidump", arguments->fcidump, "Write the integrals between the orbitals to this file");
   parser->add_option("--guess", arguments->guess, "Start from the orbitals of this Molden file");
   return {parser, [arguments] { return run(*arguments); }};
 }

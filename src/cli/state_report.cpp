@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "cli/console.hpp"
+#include "study/state_json.hpp"
 
 namespace orthofit::cli {
 namespace {
@@ -11,15 +14,7 @@ constexpr int empty_orbitals = 5;
 constexpr int longest_list = 60;
 
 int listed_orbitals(const CalculationResult& result) {
-  return std::min(result.occupation.electrons[0] + empty_orbitals, count_of(result.orbital_energies[0]));
-}
-
-int electrons_of(const Occupation& occupation, int manifold, int orbital) {
-  int electrons = 0;
-  for (int spin = 0; spin < 2; ++spin)
-    electrons +=
-        static_cast<int>(occupation.manifold_of(spin) == manifold && orbital < occupation.electrons.at(spin));
-  return electrons;
+  return std::min(std::ranges::max(result.occupation.electrons) + empty_orbitals, count_of(result.orbital_energies[0]));
 }
 
 void print_row(const char* name, const Point& row, const char* unit) {
@@ -46,7 +41,7 @@ void print_orbitals(const CalculationResult& result) {
     say("{:4}", i + 1);
     for (int manifold = 0; manifold < manifolds; ++manifold) {
       const std::string& label = result.orbital_labels[manifold][i];
-      say("{:>14}{:11}{:16.6f}", label.empty() ? "-" : label, electrons_of(result.occupation, manifold, i),
+      say("{:>14}{:11.5g}{:16.6f}", label.empty() ? "-" : label, result.orbital_electrons[manifold][i],
           result.orbital_energies[manifold][i]);
     }
     say("\n");
@@ -60,7 +55,7 @@ Json orbitals_json(const CalculationResult& result) {
     for (int i = 0; i < listed_orbitals(result); ++i) {
       const std::string& label = result.orbital_labels[manifold][i];
       rows.push_back({{"label", label.empty() ? Json() : Json(label)},
-                      {"electrons", electrons_of(result.occupation, manifold, i)},
+                      {"electrons", count_json(result.orbital_electrons[manifold][i])},
                       {"energy", result.orbital_energies[manifold][i]}});
     }
   }
@@ -79,8 +74,7 @@ void print_state(const StateSummary& state, double energy) {
   if (!state.stable.has_value()) return;
   say("stability {}\n", *state.stable ? "stable" : "a saddle point; --stability follow descends from it");
   if (!state.stable_unrestricted.value_or(true)) {
-    say("          An unrestricted solution lies lower; for Hartree-Fock, --method uhf --stability follow "
-        "reaches it.\n");
+    say("          An unrestricted solution lies lower; --unrestricted --stability follow reaches it.\n");
   }
 }
 

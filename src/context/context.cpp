@@ -2,6 +2,7 @@
 
 #include "integrals/libint.hpp"
 #include "orbitals/conventions.hpp"
+#include "orbitals/shell.hpp"
 #include "support/cholesky.hpp"
 #include "support/limits.hpp"
 
@@ -111,6 +112,7 @@ const Matrix& Context::overlap_root() const {
 }
 
 double Context::least_overlap() const {
+  if (is_slater(basis())) return 0;  // Even-tempered bases are nearly dependent.
   const Matrix& matrix = overlap();
   const std::lock_guard lock(shared_->mutex);
   if (!shared_->least_overlap) shared_->least_overlap = least_eigenvalue(matrix);

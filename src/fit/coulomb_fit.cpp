@@ -2,6 +2,7 @@
 
 #include "fit/host.hpp"
 #include "fit/overlap.hpp"
+#include "orbitals/shell.hpp"
 #include "terms/exchange/long_range.hpp"
 
 namespace orthofit {
@@ -80,7 +81,8 @@ void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob
 }
 
 bool CoulombFit::fits_long_range(double omega) const {
-  return long_range_is_fitted(omega, state_->fit->request().tolerance);
+  return long_range_is_fitted(omega, state_->fit->request().tolerance) ||
+         is_slater(state_->fit->context().basis());
 }
 
 void CoulombFit::build_long_range(double omega, std::span<const BuildJob> jobs, Exchange kind) const {

@@ -5,6 +5,8 @@
 #include "orbitals/shell.hpp"
 #include "support/parallel.hpp"
 #include "terms/axial/fit.hpp"
+#include "terms/axial/long_range.hpp"
+#include "terms/axial/separated.hpp"
 #include "terms/baseline.hpp"
 #include "terms/coulomb/polyatomic.hpp"
 #include "terms/exchange/long_range.hpp"
@@ -40,7 +42,7 @@ Fit::Fit(Context context, FitRequest request, std::optional<double> planned, con
   exact_ =
       exact_exchange(context_, planned_, 0, request_.expected.long_range != 0 ? 1 - long_range_share : 1);
   // Exact integrals may have to take over K. A host that never asks for K is not refused for them.
-  if (request_.certain &&
+  if (request_.certain && !is_slater(context_.basis()) &&
       (request_.expected.long_range != 0 || (request_.expected.whole != 0 && !fits_any_exchange())))
     exact_memory_ = context_.budget().reserve(ExactBuilder::bytes_needed(context_.basis()));
   if (fits_any_exchange()) {
@@ -51,8 +53,14 @@ Fit::Fit(Context context, FitRequest request, std::optional<double> planned, con
 }
 
 void Fit::make_axial(const Matrix& density) {
+  const AxialRequest request{planned_, request_.set, context_.budget(), request_.correlation};
+  if (!request_.set && are_separated(context_.basis())) {
+    const auto fit = std::make_shared<SeparatedFit>(context_, request, density);
+    coulomb_ = fit;
+    exchange_ = std::make_shared<AxialExchange>(fit, request_.tolerance);
+    return;
+  }
   AxialFunctions functions(context_.basis());
-  const AxialRequest request{planned_, request_.set, context_.budget()};
   AxialPlan plan = request_.plan
                        ? request_.plan->at(functions, request)
                        : plan_axial_fit(functions, planned_ * context_.atom_count(), request,
@@ -89,15 +97,17 @@ double Fit::exchange_reserve() const {
 }
 
 std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
-  check_gaussian(context_.basis(), "range separation");
+  const bool slater = is_slater(context_.basis());
+  if (kind == Exchange::exact) check_gaussian(context_.basis(), "exact long-range exchange");
   const double tolerance = request_.tolerance;
-  const bool fitted = long_range_is_fitted(omega, tolerance) && kind == Exchange::fitted;
+  const bool fitted = (long_range_is_fitted(omega, tolerance) || slater) && kind == Exchange::fitted;
   context_.team().require_same(Fingerprint(omega, fitted), "omega or the kind of exchange");
   const std::lock_guard lock(mutex_);
   if (long_range_ && omega_ == omega && long_range_->fitted() == fitted) return long_range_;
   const double share = request_.expected.whole == 0 ? 1 : fits_any_exchange() ? 0.5 : long_range_share;
   omega_ = omega;
   long_range_ = nullptr;
+  if (slater) return long_range_ = std::make_shared<AxialLongRange>(context_, planned_, omega);
   try {
     if (fitted) {
       const auto term =

@@ -22,6 +22,8 @@ struct FitRequest {
   /// Whether a stateless result keeps the symmetry of its density, at the price of being linear only to the
   /// fit's error.
   bool symmetric = false;
+  /// On one or two atoms, whether the tolerance also covers the products of empty orbitals.
+  bool correlation = false;
 };
 
 class Fit {

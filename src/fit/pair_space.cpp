@@ -16,15 +16,22 @@ constexpr double block_share = 0.4;
 /// The matrices of this many functions of the sets are transformed at a time.
 constexpr Index set_block = 128;
 
+std::shared_ptr<const Fit> covering_fit(const Fit& fit) {
+  if (!fit.fits_any_exchange() || fit.request().correlation) return {};
+  const FitRequest request{
+      .tolerance = fit.request().tolerance, .set = fit.request().set, .correlation = true};
+  return std::make_shared<const Fit>(fit.context(), request, fit.planned());
+}
+
 }  // namespace
 
 PairSpace::PairSpace(const Fit& fit, const Matrix& left, const Matrix& right, Narrowing narrowing)
-    : fit_(fit) {
+    : covering_(covering_fit(fit)), fit_(covering_ ? *covering_ : fit) {
   const Context& context = fit.context();
   const double tolerance = fit.request().tolerance;
   const double threshold = fit.fits_any_exchange() ? 0 : linear_threshold(context, tolerance);
   if (fit.fits_any_exchange()) {
-    size_ = fit.coulomb().size();
+    size_ = fit_.coulomb().size();
   } else {
     if (tolerance < finest_fitted_exchange) {
       throw ToleranceError(

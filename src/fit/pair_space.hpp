@@ -28,6 +28,7 @@ class PairSpace {
   [[nodiscard]] Matrix from_sets(const Matrix& left, const Matrix& right,
                                  std::optional<Index> triangle) const;
 
+  std::shared_ptr<const Fit> covering_;  ///< In place of sets that were planned for the SCF alone.
   const Fit& fit_;
   std::optional<LadderFit> ladders_;
   std::optional<Matrix> combinations_;  ///< Of the functions of the sets.

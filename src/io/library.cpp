@@ -75,6 +75,12 @@ Source locate(const std::string& name, int element) {
     if (fs::path path = library_folder() / kind / file_name(name); fs::exists(path, code))
       return {name, path, true};
   }
+  if (lowercase(name) == limit_basis_name) {
+    throw InputError(
+        "slater-limit is no fixed basis: it grows in the SCF of `orthofit scf` or `orthofit scan`, as the "
+        "only "
+        "--basis");
+  }
   if (fs::is_directory(name, code))
     throw InputError(
         fmt::format("{}: this folder has no basis file named {}", name, element_symbol(element)));

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "orbitals/conventions.hpp"
 #include "orbitals/elements.hpp"
@@ -74,8 +75,9 @@ std::string molden_text(const Basis& basis, const std::vector<Manifold>& manifol
   for (int manifold = 0; manifold < count_of(manifolds); ++manifold) {
     const auto& [coefficients, energies, occupations] = manifolds[manifold];
     for (Index i = 0; i < coefficients.cols(); ++i) {
-      fmt::format_to(out, " Sym= A\n Ene= {:.10f}\n Spin= {}\n Occup= {:.1f}\n", energies[i],
-                     manifold == 0 ? "Alpha" : "Beta", occupations[i]);
+      fmt::format_to(out, " Sym= A\n Ene= {:.10f}\n Spin= {}\n Occup= {:.{}f}\n", energies[i],
+                     manifold == 0 ? "Alpha" : "Beta", occupations[i],
+                     occupations[i] == std::round(occupations[i]) ? 1 : 10);
       for (int k = 0; k < basis.size(); ++k)
         fmt::format_to(out, " {:4} {:21.14e}\n", k + 1, coefficients(map.index[k], i) / map.scale[k]);
     }

@@ -44,17 +44,25 @@ class Temporary {
 };
 
 /// Zero, or the error number.
-int write_all(const fs::path& path, std::string_view content, bool stream) {
+int write_all(const fs::path& path, const std::function<void(const OutputFile::Sink&)>& produce,
+              bool stream) {
   const int file = open(path.c_str(), O_WRONLY | O_CLOEXEC | (stream ? O_APPEND : O_CREAT | O_TRUNC), 0666);
   if (file < 0) return errno;
   int code = 0;
-  while (code == 0 && !content.empty()) {
-    const ssize_t written = ::write(file, content.data(), content.size());
-    if (written >= 0) {
-      content.remove_prefix(written);
-    } else if (errno != EINTR) {
-      code = errno;
-    }
+  try {
+    produce([&](std::string_view content) {
+      while (code == 0 && !content.empty()) {
+        const ssize_t written = ::write(file, content.data(), content.size());
+        if (written >= 0) {
+          content.remove_prefix(written);
+        } else if (errno != EINTR) {
+          code = errno;
+        }
+      }
+    });
+  } catch (...) {
+    close(file);
+    throw;
   }
   if (code == 0 && !stream && fsync(file) != 0) code = errno;
   return close(file) != 0 && code == 0 ? errno : code;
@@ -73,20 +81,26 @@ OutputFile::OutputFile(std::string path) : name_(std::move(path)), target_(name_
   if (stream_) return;
   // A link keeps pointing at the file.
   while (fs::is_symlink(target_, code)) target_ = target_.parent_path() / fs::read_symlink(target_);
-  if (const int result = write_all(Temporary(target_).path(), "\n", false)) throw failure(name_, result);
+  if (const int result = write_all(
+          Temporary(target_).path(), [](const Sink& out) { out("\n"); }, false))
+    throw failure(name_, result);
 }
 
 void OutputFile::write(std::string_view content) const {
+  write_pieces([content](const Sink& out) { out(content); });
+}
+
+void OutputFile::write_pieces(const std::function<void(const Sink&)>& produce) const {
   if (stream_) {
     std::fflush(stdout);
-    const int code = write_all(target_, content, true);
+    const int code = write_all(target_, produce, true);
     // Who closes standard output wants no more of it, but still wants the other files.
     const bool unwanted = code == EPIPE && (name_ == "/dev/stdout" || name_ == "/dev/fd/1");
     if (code != 0 && !unwanted) throw failure(name_, code);
     return;
   }
   const Temporary temporary(target_);
-  if (const int code = write_all(temporary.path(), content, false)) throw failure(name_, code);
+  if (const int code = write_all(temporary.path(), produce, false)) throw failure(name_, code);
   if (struct stat old{}; stat(target_.c_str(), &old) == 0) chmod(temporary.path(), old.st_mode);
   if (std::rename(temporary.path(), target_.c_str()) != 0) throw failure(name_, errno);
 }

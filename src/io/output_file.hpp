@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,10 @@ class OutputFile {
 
   /// May be called again, with newer content.
   void write(std::string_view content) const;
+
+  using Sink = std::function<void(std::string_view)>;
+  /// The same for content that `produce` hands to its argument piece by piece.
+  void write_pieces(const std::function<void(const Sink&)>& produce) const;
 
   [[nodiscard]] bool is_stream() const { return stream_; }
 

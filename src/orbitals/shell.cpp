@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "orbitals/elements.hpp"
+#include "orbitals/slater_bases.hpp"
 #include "orthofit/support/error.hpp"
 #include "special/harmonics.hpp"
 #include "support/kernels.hpp"
@@ -55,11 +56,12 @@ void check_gaussian(const Basis& basis, std::string_view work) {
 }
 
 void check_orbital_l(const Basis& basis) {
+  const int highest = is_slater(basis) ? max_slater_l : max_orbital_l;
   for (const Shell& shell : basis.shells()) {
-    if (shell.l > max_orbital_l) {
+    if (shell.l > highest) {
       throw InputError(
           fmt::format("angular momentum too high: the basis has l = {} on {}, and orbitals may have l <= {}",
-                      shell.l, element_symbol(basis.molecule()[shell.atom].element), max_orbital_l));
+                      shell.l, element_symbol(basis.molecule()[shell.atom].element), highest));
     }
   }
 }

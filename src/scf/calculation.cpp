@@ -1,6 +1,7 @@
 #include "scf/calculation.hpp"
 
 #include "orbitals/shell.hpp"
+#include "scf/correlation/mp2.hpp"
 #include "scf/guess.hpp"
 #include "scf/interaction.hpp"
 #include "scf/projection.hpp"
@@ -16,6 +17,13 @@ namespace {
 
 /// From one saddle point to the next.
 constexpr int max_descents = 10;
+/// The SCF ends at this gradient for a tight tolerance, and for correlation, which feels it in first order.
+constexpr double tight_gradient = 1e-6;
+
+Convergence convergence_for(const CalculationOptions& options) {
+  const bool tight = options.fit.tolerance < 1e-9 || options.mp2 || options.hamiltonian;
+  return {options.gradient.value_or(tight ? tight_gradient : Convergence().gradient), options.max_iterations};
+}
 
 class Run {
  public:
@@ -27,7 +35,7 @@ class Run {
         functional_(is_hartree_fock(options.method)
                         ? nullptr
                         : std::make_shared<LibxcFunctional>(options.method, system_.occupation.channels())),
-        convergence_{options.fit.tolerance < 1e-9 ? 1e-6 : Convergence().gradient, options.max_iterations} {}
+        convergence_(convergence_for(options)) {}
 
   CalculationResult run() && {
     find_state();
@@ -35,10 +43,18 @@ class Run {
     refine_grid();
     refine();
     describe();
-    const bool check = options_.stability == Stability::check ||
-                       (options_.stability == Stability::automatic && !system_.symmetry.empty());
-    const bool usable = solution_.converged && fock_->terms().each[Terms::coulomb];
+    const bool covered = !system_.symmetry.empty() || system_.occupation.reference != Reference::restricted;
+    const bool check =
+        options_.stability == Stability::check || (options_.stability == Stability::automatic && covered);
+    const bool usable = solution_.converged && fock_->terms().each[Terms::coulomb] && solution_.blocking.is_plain();
+    if (solution_.blocking.has_current() && (options_.stability == Stability::check || options_.polarizability ||
+                                            options_.mp2 || options_.hamiltonian)) {
+      result_.fault =
+          "this state has complex orbitals, and the stability, the polarisability and correlation need real "
+          "ones; leave out --symmetry pure";
+    }
     if (usable && check) static_cast<void>(analyse());
+    if (usable) correlate();
     if (usable && options_.polarizability) {
       observer_.on_step("polarisability");
       result_.polarizability = polarizability_of(Hessian(system_, fock_->terms(), solution_.point));
@@ -86,7 +102,7 @@ class Run {
     iterate();
     // A limit that no trial could meet asks for a short run.
     const bool cut_off = !solution_.converged && options_.max_iterations <= max_trial_iterations;
-    if (solution_.blocking.empty() || cut_off) return;
+    if (solution_.blocking.empty() || cut_off || system_.occupation.averaged() || options_.seed) return;
     const bool given = start.guess.size() == 0;
     if (!given || options_.list_others) search(given ? atomic_fock(*fock_) : std::move(start.guess), given);
     if (options_.occupy.empty() || system_.symmetry.in_field() || options_.stability == Stability::follow)
@@ -120,7 +136,7 @@ class Run {
     } else if (given || states.tried()) {
       // The error is measured on the last build.
       fock_->settle();
-      fock_->build(system_.densities(solution_.point.orbitals));
+      fock_->build(solution_.blocking, solution_.point.orbitals);
     }
   }
 
@@ -195,9 +211,24 @@ class Run {
     }
   }
 
+  void correlate() try {
+    if (options_.mp2) {
+      observer_.on_step("MP2");
+      const Mp2 mp2 = measured_mp2(system_, *interaction_, solution_.point, options_.frozen);
+      result_.mp2 = mp2.energy;
+      result_.mp2_error = mp2.error;
+      if (!mp2.fault.empty()) result_.fault = mp2.fault;
+    }
+    if (!options_.hamiltonian) return;
+    observer_.on_step("integrals between the orbitals");
+    result_.hamiltonian = hamiltonian_of(system_, *interaction_->fit(), solution_.point, options_.frozen);
+  } catch (const MemoryError& refusal) {  // The SCF's own result stands.
+    result_.fault = refusal.what();
+  }
+
   void describe() {
     Iterate& point = solution_.point;
-    for (const Density& spin : system_.densities(point.orbitals).each)
+    for (const Density& spin : densities_of(system_, solution_.blocking, point.orbitals).each)
       result_.densities.push_back(spin.matrix());
     make_canonical();
     result_.occupation = system_.occupation;
@@ -205,10 +236,18 @@ class Run {
     result_.iterations = solution_.iterations;
     result_.energy = point.fock.energy;
     result_.orbital_energies = spectrum_.energies;
-    result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
+    result_.pattern = solution_.blocking.pattern();
+    if (!system_.occupation.averaged()) result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
     for (const Matrix& manifold : point.orbitals) {
       result_.orbitals.emplace_back(system_.orthogonalizer * manifold);
       result_.orbital_labels.push_back(orbital_labels(system_.symmetry, manifold));
+      result_.orbital_electrons.emplace_back(Vector::Zero(manifold.cols()));
+    }
+    for (int spin = 0; spin < 2; ++spin) {
+      const int manifold = system_.occupation.manifold_of(spin);
+      const int count = system_.occupation.electrons.at(spin);
+      result_.orbital_electrons[manifold].head(count) +=
+          solution_.blocking.shares(point.orbitals[manifold], spin, count);
     }
     result_.state.name = name_of(system_, solution_.blocking, point.orbitals);
   }
@@ -227,6 +266,13 @@ class Run {
 };
 
 }  // namespace
+
+Matrices CalculationResult::occupied_orbitals() const {
+  Matrices result;
+  for (int manifold = 0; manifold < count_of(orbitals); ++manifold)
+    result.emplace_back(orbitals[manifold].leftCols(occupation.electrons.at(manifold)));
+  return result;
+}
 
 CalculationResult run_calculation(const Basis& basis, const CalculationOptions& options,
                                   const CalculationObserver& observer) {

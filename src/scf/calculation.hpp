@@ -5,6 +5,7 @@
 
 #include "io/molden_reader.hpp"
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "scf/correlation/hamiltonian.hpp"
 #include "scf/iterate.hpp"
 #include "scf/multipoles.hpp"
 #include "scf/state/summary.hpp"
@@ -15,10 +16,17 @@ namespace orthofit::inline scf {
 
 enum class FitKind { orthonormal, exact, ri };
 
-/// `automatic` checks on one or two atoms.
+/// `automatic` checks on one or two atoms, and open shells on any number.
 enum class Stability { automatic, off, check, follow };
 
 bool is_hartree_fock(const std::string& method);
+
+/// A state of the same molecule in another basis.
+struct Seed {
+  Basis basis;
+  Matrices occupied;  ///< By manifold.
+  Pattern pattern;
+};
 
 struct CalculationOptions {
   std::string method = "hf";
@@ -41,6 +49,13 @@ struct CalculationOptions {
   Stability stability = Stability::off;
   Point field = Point::Zero();
   bool polarizability = false;
+  bool unrestricted = false;  ///< Even for a singlet.
+  bool pure = false;          ///< Whether the orbitals keep their m.
+  bool mp2 = false;
+  bool hamiltonian = false;  ///< Whether the result has the integrals between the orbitals.
+  int frozen = 0;            ///< The lowest orbitals of each spin, which those two leave out.
+  std::shared_ptr<const Seed> seed = {};  ///< In place of any other start. The SCF stays in its state.
+  std::optional<double> gradient = {};    ///< At which the SCF ends, in place of the usual one.
   std::optional<Locality> locality = {};  ///< For checks, in place of what the size calls for.
   Team team = {};                         ///< Several ranks need three atoms or more, and no standard RI.
 };
@@ -61,6 +76,10 @@ struct FitSummary {
 };
 
 struct CalculationResult {
+  /// Those of each manifold that hold electrons.
+  [[nodiscard]] Matrices occupied_orbitals() const;
+
+  std::optional<double> basis_error;  ///< Eh: how far the energy may lie from the limit, if the basis grew.
   std::optional<double> grid_error;  ///< Eh, for the whole molecule.
   bool converged = false;
   int iterations = 0;
@@ -71,11 +90,16 @@ struct CalculationResult {
   Occupation occupation;
   Matrices orbitals;  ///< By manifold, in the orbital basis, occupied first.
   std::vector<Vector> orbital_energies;
+  std::vector<Vector> orbital_electrons;
   std::vector<std::vector<std::string>> orbital_labels;
   Matrices densities;
   StateSummary state;
+  Pattern pattern;
   Multipoles multipoles;
   std::optional<Eigen::Matrix3d> polarizability;
+  std::optional<double> mp2;        ///< The correlation energy, in Eh.
+  std::optional<double> mp2_error;  ///< That of its fit, where a finer one has measured it.
+  std::optional<Hamiltonian> hamiltonian;
   std::string fault;  ///< What else was asked for and not reached, although the SCF converged.
   double spin_squared = 0;
   double setup_seconds = 0;

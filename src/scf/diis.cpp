@@ -79,7 +79,7 @@ Iterate solve_by_diis(Evaluator& evaluate, Matrices orbitals) {
     if (stalled == patience || evaluate.exhausted()) return lowest;
     Matrices focks;
     for (int manifold = 0; manifold < count_of(current.orbitals); ++manifold)
-      focks.push_back(effective_fock(evaluate.occupation(), current, manifold));
+      focks.push_back(effective_fock(evaluate.occupation(), evaluate.blocking(), current, manifold));
     Matrices next = extrapolator.mix(std::move(focks), std::move(current.commutators));
     for (int manifold = 0; manifold < count_of(next); ++manifold) {
       next[manifold] = evaluate.blocking().empty()

@@ -39,14 +39,14 @@ Matrices orbitals_of(const System& system, const Matrix& fock) {
   return orbitals;
 }
 
-Matrices carried_guess(const System& system, const Matrices& occupied) {
+Matrices carried_guess(const System& system, const Matrices& occupied, const Matrix& overlap) {
   if (count_of(occupied) != system.occupation.manifolds())
     throw InputError("the starting orbitals are of another spin state");
   Matrices orbitals;
   for (int manifold = 0; manifold < count_of(occupied); ++manifold) {
     if (occupied[manifold].cols() != system.occupation.electrons.at(manifold))
       throw InputError("the starting orbitals are of another charge");
-    Matrix moved = system.orthogonalizer.transpose() * (system.overlap * occupied[manifold]);
+    Matrix moved = system.orthogonalizer.transpose() * (overlap * occupied[manifold]);
     // A triangular factor keeps the closed shells apart from the open ones.
     Matrix factor = moved.transpose() * moved;
     if (factor.size() > 0 && !invert_cholesky_factor(factor))

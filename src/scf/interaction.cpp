@@ -58,6 +58,7 @@ Anchored make_interaction(const System& system, const CalculationOptions& option
   request.expected = {method.whole, method.long_range};
   request.certain = true;
   request.plan = options.plan;
+  request.correlation = options.mp2 || options.hamiltonian;
   Anchored interaction = fitted ? Anchored(std::make_shared<Fit>(context, request), method)
                                 : Anchored(baseline_terms(context, options, method));
   interaction.prepare();
@@ -77,7 +78,7 @@ FitSummary summary_of(const Anchored& interaction, const LibxcFunctional* functi
   if (functional == nullptr) return summary;
   summary.functional = functional->parts();
   if (method.nonlocal) summary.functional.emplace_back("VV10");
-  summary.grid = grid_name(method.functional->grid().level);
+  summary.grid = method.functional->grid().given ? "axial" : grid_name(method.functional->grid().level);
   summary.grid_points = method.functional->size();
   return summary;
 }

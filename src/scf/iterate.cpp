@@ -8,6 +8,45 @@ namespace {
 /// An energy falls by no more than this times the square of its gradient, unless a gap is under 0.1 Eh.
 constexpr double steepest_fall = 10;
 
+/// Orbitals whose mean occupations are closer than this belong to one shell.
+constexpr double same_shell = 1e-8;
+
+/// F P of one channel.
+Matrix fock_on_density(const Occupation& occupation, const Blocking& blocking, const Matrix& fock,
+                       const Matrix& orbitals, int channel) {
+  const auto occupied = orbitals.leftCols(occupation.electrons.at(channel));
+  return Matrix(fock * occupied * blocking.shares(orbitals, channel, occupied.cols()).asDiagonal()) *
+         occupied.transpose();
+}
+
+/// Between two shells it is the gradient over the difference of their occupations. Within an occupied one it
+/// is the mean of what its electrons feel, so that its eigenvalues are the Lagrange multipliers.
+Matrix tied_fock(const Occupation& occupation, const Blocking& blocking, const Iterate& iterate) {
+  const Matrix& orbitals = iterate.orbitals[0];
+  const Index n = orbitals.cols();
+  Matrices sums(3, Matrix::Zero(n, n));  // Of F P, P and F
+  for (int channel = 0; channel < occupation.channels(); ++channel) {
+    const Matrix& fock = iterate.fock.matrices[channel];
+    sums[0] += fock_on_density(occupation, blocking, fock, orbitals, channel);
+    sums[1] += fock_on_density(occupation, blocking, Matrix::Identity(n, n), orbitals, channel);
+    sums[2] += fock / occupation.channels();
+  }
+  blocking.project(sums);
+  const Matrix felt = orbitals.transpose() * sums[0] * orbitals;
+  const Vector electrons = (sums[1] * orbitals).cwiseProduct(orbitals).colwise().sum();
+  Matrix result = orbitals.transpose() * sums[2] * orbitals;
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < n; ++i) {
+      if (std::abs(electrons[j] - electrons[i]) > same_shell) {
+        result(i, j) = (felt(i, j) - felt(j, i)) / (electrons[j] - electrons[i]);
+      } else if (electrons[j] > same_shell) {
+        result(i, j) = (felt(i, j) + felt(j, i)) / (electrons[i] + electrons[j]);
+      }
+    }
+  }
+  return orbitals * result * orbitals.transpose();
+}
+
 }  // namespace
 
 Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, IterationObserver observer,
@@ -21,14 +60,13 @@ Evaluator::Evaluator(FockBuilder& builder, const Convergence& convergence, Itera
 Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   for (Matrix& manifold : orbitals) team().agree(manifold);
   Iterate iterate;
-  iterate.fock = builder_.build(builder_.system().densities(orbitals));
-  blocking_.project(iterate.fock.matrices);
+  iterate.fock = builder_.build(blocking_, orbitals);
   const Index n = orbitals[0].rows();
   iterate.commutators.assign(orbitals.size(), Matrix::Zero(n, n));
   for (int channel = 0; channel < occupation().channels(); ++channel) {
     const int manifold = occupation().manifold_of(channel);
-    const auto occupied = orbitals[manifold].leftCols(occupation().electrons.at(channel));
-    const Matrix product = (iterate.fock.matrices[channel] * occupied) * occupied.transpose();
+    const Matrix product =
+        fock_on_density(occupation(), blocking_, iterate.fock.matrices[channel], orbitals[manifold], channel);
     iterate.commutators[manifold] += product - product.transpose();
   }
   blocking_.project(iterate.commutators);
@@ -50,7 +88,9 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   return iterate;
 }
 
-Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int manifold) {
+Matrix effective_fock(const Occupation& occupation, const Blocking& blocking, const Iterate& iterate,
+                      int manifold) {
+  if (blocking.ties_shells()) return tied_fock(occupation, blocking, iterate);
   const Matrices& fock = iterate.fock.matrices;
   if (occupation.reference != Reference::restricted_open) return fock[manifold];
   // The mean of both spins, except that beta couples closed to open and alpha couples open to empty.
@@ -69,7 +109,7 @@ Matrix effective_fock(const Occupation& occupation, const Iterate& iterate, int 
 OrbitalSpectrum canonicalize(const Occupation& occupation, const Blocking& blocking, Iterate& iterate) {
   OrbitalSpectrum spectrum;
   for (int manifold = 0; manifold < occupation.manifolds(); ++manifold) {
-    const Matrix fock = effective_fock(occupation, iterate, manifold);
+    const Matrix fock = effective_fock(occupation, blocking, iterate, manifold);
     Matrix& orbitals = iterate.orbitals[manifold];
     if (!blocking.empty()) {
       Blocking::Levels levels = blocking.canonical(orbitals, fock, manifold);

@@ -14,6 +14,8 @@ constexpr int remembered_steps = 15;
 constexpr int steps_per_round = 60;
 constexpr double largest_rotation = 0.4;
 constexpr int max_shortenings = 6;
+/// Eh. The preconditioner trusts no smaller difference of two levels.
+constexpr double least_gap = 0.15;
 
 Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
@@ -26,17 +28,20 @@ Matrix gradient_of(const Occupation& occupation, const Iterate& iterate) {
 }
 
 /// The inverse of the orbital energy differences; zero for rotations that change nothing.
-Matrix preconditioner_of(const Occupation& occupation, const Iterate& iterate) {
+Matrix preconditioner_of(const Occupation& occupation, const Blocking& blocking, const Iterate& iterate) {
   const Index n = iterate.orbitals[0].cols();
   Matrix curvature = Matrix::Zero(n, n * occupation.manifolds());
   for (int channel = 0; channel < occupation.channels(); ++channel) {
     const int manifold = occupation.manifold_of(channel);
     const Matrix& orbitals = iterate.orbitals[manifold];
     const Vector levels = (iterate.fock.matrices[channel] * orbitals).cwiseProduct(orbitals).colwise().sum();
-    for (Index i = 0; i < occupation.electrons.at(channel); ++i) {
-      for (Index a = occupation.electrons.at(channel); a < n; ++a) {
+    const Index count = occupation.electrons.at(channel);
+    Vector shares = Vector::Zero(n);
+    shares.head(count) = blocking.shares(orbitals, channel, count);
+    for (Index i = 0; i < count; ++i) {
+      for (Index a = i + 1; a < n; ++a) {
         curvature(i, manifold * n + a) = curvature(a, manifold * n + i) +=
-            occupation.weight() * std::max(levels[a] - levels[i], 0.15);
+            occupation.weight() * std::abs(shares[i] - shares[a]) * std::max(levels[a] - levels[i], least_gap);
       }
     }
   }
@@ -60,7 +65,8 @@ Matrix nudge(const Matrix& preconditioner) {
   std::minstd_rand random(1);  // Results must repeat
   const Index n = preconditioner.rows();
   Matrix step = preconditioner.unaryExpr([&](double weight) {
-    return 2e-3 * weight * weight * (static_cast<double>(random() % 2001) / 1000 - 1);
+    const double bounded = std::min(weight, 1 / least_gap);  // A nearly empty orbital has more
+    return 2e-3 * bounded * bounded * (static_cast<double>(random() % 2001) / 1000 - 1);
   });
   for (Index first = 0; first < step.cols(); first += n)
     step.middleCols(first, n) -= Matrix(step.middleCols(first, n).transpose());
@@ -137,16 +143,17 @@ Iterate minimize(Evaluator& evaluate, Iterate start) {
   const Blocking& blocking = evaluate.blocking();
   canonicalize(occupation, blocking, start);
   const Matrix first_step =
-      symmetric_part(blocking, start.orbitals, nudge(preconditioner_of(occupation, start)));
+      symmetric_part(blocking, start.orbitals, nudge(preconditioner_of(occupation, blocking, start)));
   Iterate current = evaluate(rotate(start.orbitals, first_step), "L-BFGS");
   const auto finished = [&] { return evaluate.converged(current) || evaluate.exhausted(); };
   while (!finished()) {
     canonicalize(occupation, blocking, current);
-    const Matrix preconditioner = preconditioner_of(occupation, current);
+    const Matrix preconditioner = preconditioner_of(occupation, blocking, current);
     std::deque<Secant> history;
     Matrix gradient = gradient_of(occupation, current);
     for (int k = 0; k < steps_per_round && !finished(); ++k) {
       Matrix step = descent_direction(history, preconditioner, gradient);
+      if (blocking.ties_shells()) step = symmetric_part(blocking, current.orbitals, std::move(step));
       std::optional<Iterate> lower = line_search(evaluate, current, gradient, step);
       if (!lower) {
         // Either the history misleads, or an anchor or the errors of incremental builds have moved the

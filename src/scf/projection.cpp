@@ -50,10 +50,10 @@ void check_stored_orbitals(const System& system, const StoredOrbitals& stored) {
   }
   const std::array<Vector, 2> occupations = spin_shares(system, stored).occupations;
   const double found = occupations[0].sum() + occupations[1].sum();
-  const int wanted = system.occupation.electrons[0] + system.occupation.electrons[1];
+  const double wanted = system.occupation.totals()[0] + system.occupation.totals()[1];
   if (std::abs(found - wanted) > most_electrons_apart) {
     throw InputError(fmt::format(
-        "{}: the file has {:.0f} electrons, and the molecule {}; do their pseudopotentials differ?",
+        "{}: the file has {:.0f} electrons, and the molecule {:g}; do their pseudopotentials differ?",
         stored.source, found, wanted));
   }
 }
@@ -69,7 +69,7 @@ Projection project_orbitals(const System& system, const StoredOrbitals& stored) 
   const Occupation& occupation = system.occupation;
   Matrices spins;
   const SpinShares given = spin_shares(system, stored);
-  bool same_electrons = given.has_state;
+  bool same_electrons = given.has_state && !occupation.averaged() && !system.symmetry.pure();
   for (int spin = 0; spin < 2; ++spin) {
     const Vector& shares = given.occupations.at(spin);
     spins.emplace_back(Matrix(projected * shares.asDiagonal()) * projected.transpose());

@@ -11,7 +11,8 @@ void check_stored_orbitals(const System& system, const StoredOrbitals& stored);
 
 struct Projection {
   Matrices densities;  ///< By channel, in the basis functions.
-  /// By manifold, in the orthonormal basis, occupied first. Empty if the file has another charge or spin.
+  /// By manifold, in the orthonormal basis, occupied first. Empty if the file has another charge or spin,
+  /// or if the state is an average or has pure m.
   Matrices orbitals;
 };
 

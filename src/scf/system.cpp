@@ -24,6 +24,13 @@ Matrix make_orthogonalizer(const Matrix& overlap, double threshold) {
 
 }  // namespace
 
+SpinFractions Occupation::totals() const {
+  if (!averaged()) return {1.0 * electrons[0], 1.0 * electrons[1]};
+  SpinFractions sum{};
+  for (const auto& [alpha, beta] : fractions) sum = {sum[0] + alpha, sum[1] + beta};
+  return sum;
+}
+
 long electron_count(const Basis& basis) {
   long electrons = 0;
   for (int a = 0; a < count_of(basis.molecule()); ++a) electrons += basis.nuclear_charge(a);
@@ -56,7 +63,7 @@ System::System(Context shared, const Occupation& electrons, const Point& uniform
       basis(context.basis()),
       occupation(electrons),
       field(uniform_field),
-      symmetry(basis, uniform_field),
+      symmetry(basis, uniform_field, electrons.orbitals),
       nuclear_energy(nuclear_repulsion(basis)),
       team(context.team()) {
   for (int a = 0; a < count_of(basis.molecule()); ++a)

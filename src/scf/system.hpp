@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "context/context.hpp"
+#include "scf/state/occupations.hpp"
 #include "scf/state/symmetry.hpp"
 
 namespace orthofit::inline scf {
@@ -13,7 +14,13 @@ enum class Reference { restricted, unrestricted, restricted_open };
 
 struct Occupation {
   Reference reference = Reference::restricted;
-  std::array<int, 2> electrons = {};  ///< Alpha and beta.
+  std::array<int, 2> electrons = {};  ///< Alpha and beta. In an average, the orbitals that hold some.
+  std::vector<SpinFractions> fractions = {};  ///< In an average, the electrons of each species.
+  Orbitals orbitals = Orbitals::real;
+
+  [[nodiscard]] bool averaged() const { return !fractions.empty(); }
+  /// The alpha and beta electrons, of an average too.
+  [[nodiscard]] SpinFractions totals() const;
 
   /// A closed shell has one spin channel, which counts twice.
   [[nodiscard]] int channels() const { return reference == Reference::restricted ? 1 : 2; }

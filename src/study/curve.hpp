@@ -1,13 +1,13 @@
 // The potential curve of a diatomic. Lengths are in bohr.
 #pragma once
 
-#include "scf/calculation.hpp"
+#include "scf/limit/limit.hpp"
 
 namespace orthofit::inline study {
 
 struct CurvePoint {
   double distance = 0;
-  double energy = 0;
+  double energy = 0;  ///< With MP2, if that is asked for.
   bool converged = false;
   int iterations = 0;
   std::optional<double> error_estimate = {};
@@ -17,19 +17,29 @@ struct CurvePoint {
   std::optional<Point> dipole = {};
   std::optional<Eigen::Matrix3d> polarizability = {};
   std::string fault = {};
+  std::optional<double> mp2 = {};
+  std::optional<double> basis_error = {};
 };
 
 struct Minimum {
   double distance;
   double energy;
-  double curvature;  ///< Eh per square bohr.
+  std::array<double, 3> derivatives;  ///< The second, third and fourth, in Eh and bohr.
+};
+
+/// In 1/cm.
+struct SpectroscopicConstants {
+  double harmonic;            ///< omega_e
+  double anharmonic;          ///< omega_e x_e
+  double rotational;          ///< B_e
+  double vibration_rotation;  ///< alpha_e
 };
 
 class Curve {
  public:
   /// `basis` is on the two atoms at any distance. One fit setting serves all lengths from `shortest` to
-  /// `longest`.
-  Curve(Basis basis, CalculationOptions options, double shortest, double longest);
+  /// `longest`. If it `grows`, it is the first of slater-limit, and one size serves them all too.
+  Curve(Basis basis, CalculationOptions options, double shortest, double longest, bool grows);
 
   /// Empty unless the fit is the orthonormal one.
   [[nodiscard]] std::string family() const;
@@ -51,18 +61,20 @@ class Curve {
  private:
   /// The options without the work that leaves the energy as it is.
   [[nodiscard]] CalculationOptions energy_only() const;
-  [[nodiscard]] CurvePoint calculate(double distance, const Matrices& start,
-                                     CalculationOptions options) const;
-  [[nodiscard]] std::optional<double> free_atom(int atom) const;
+  /// Where the basis grows, `measure` asks for its error.
+  [[nodiscard]] CurvePoint calculate(double distance, const Matrices& start, CalculationOptions options,
+                                     bool measure) const;
+  [[nodiscard]] std::optional<CalculationResult> free_atom(int atom, int frozen) const;
 
   Basis basis_;
   CalculationOptions options_;
+  std::optional<LimitSize> size_;  ///< To which the basis grows, if it does.
 };
 
 /// The index of the lowest converged point that lies below both its neighbours by more than the noise.
 std::optional<int> lowest_well(const std::vector<CurvePoint>& points);
 
-/// In 1/cm, for masses in daltons.
-double harmonic_wavenumber(double curvature, double first_mass, double second_mass);
+/// By Dunham's leading terms ("The energy levels of a rotating vibrator"), for masses in daltons.
+SpectroscopicConstants constants_of(const Minimum& minimum, double first_mass, double second_mass);
 
 }  // namespace orthofit::inline study

@@ -32,11 +32,17 @@ Json entry(const Json& json, const std::string& path) {
   return json.contains(pointer) ? json.at(pointer) : Json();
 }
 
+/// Other states have no MP2, and are held against this.
+double scf_energy(const Json& row) {
+  const Json mp2 = entry(row, "/correlation/mp2");
+  return row.at("energy").get<double>() - (mp2.is_null() ? 0 : mp2.get<double>());
+}
+
 /// How far the state with those occupations lies above that of the row; NaN if it is not listed.
 double excess(const Json& row, const Json& occupations) {
   for (const Json& other : entry(row, "/state/others")) {
     if (other.at("occupations") == occupations)
-      return other.at("energy").get<double>() - row.at("energy").get<double>();
+      return other.at("energy").get<double>() - scf_energy(row);
   }
   return NAN;
 }
@@ -56,12 +62,14 @@ void ScanRecord::add(CurvePoint point) {
                   {"energy", point.energy},
                   {"converged", point.converged},
                   {"iterations", point.iterations},
-                  {"error_estimate", point.error_estimate ? Json(*point.error_estimate) : Json()},
+                  {"error_estimate", optional_json(point.error_estimate)},
                   {"tolerance_met", point.tolerance_met},
                   {"dipole", point.dipole ? vector_json(*point.dipole) : Json()},
                   {"polarizability", tensor_json(point.polarizability)},
                   {"state", state_json(point.state)},
-                  {"fault", point.fault.empty() ? Json() : Json(point.fault)}});
+                  {"fault", point.fault.empty() ? Json() : Json(point.fault)},
+ {"basis_error_estimate", optional_json(point.basis_error)},
+ {"correlation", {{"mp2", optional_json(point.mp2)}}}});
   points.push_back(std::move(point));
   for (int i = 0; i + 1 < count_of(points); ++i) {
     if (i != lowest_well(points)) points[i].orbitals.clear();
@@ -83,6 +91,8 @@ Json ScanRecord::line_of(const Json& row) {
   const Json lower = lower_state(row);
   line["lower_state"] = entry(lower, "/label");
   line["lower_energy"] = entry(lower, "/energy");
+  line["basis_error_estimate"] = entry(row, "/basis_error_estimate");
+  line["mp2"] = entry(row, "/correlation/mp2");
   return line;
 }
 
@@ -150,7 +160,8 @@ int ScanRecord::resume(const std::string& path, const Basis& basis) {
                         estimate.is_null() ? std::nullopt : std::optional(estimate.get<double>()),
                         row.at("tolerance_met")});
       Json& kept = rows.emplace_back(row);
-      for (const char* key : {"dipole", "polarizability", "state", "fault"}) kept.emplace(key, nullptr);
+      for (const char* key : {"dipole", "polarizability", "state", "fault", "basis_error_estimate"}) kept.emplace(key, nullptr);
+      kept.emplace("correlation", Json{{"mp2", nullptr}});
       if (!kept["fault"].is_null()) points.back().fault = kept["fault"];
     }
     static_cast<void>(crossings());  // Reads the states

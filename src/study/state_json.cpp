@@ -1,15 +1,24 @@
 #include "study/state_json.hpp"
 
+#include <cmath>
+
 namespace orthofit::inline study {
 namespace {
 
 Json name_json(const StateName& name) {
   Json occupations;
-  for (const auto& [species, counts] : name.occupations) occupations[species] = counts;
+  for (const auto& [species, counts] : name.occupations.counts)
+    occupations[species] = Json::array({count_json(counts[0]), count_json(counts[1])});
   return {{"label", name.label.empty() ? Json() : Json(name.label)}, {"occupations", occupations}};
 }
 
 }  // namespace
+
+Json count_json(double count) {
+  return std::abs(count - std::round(count)) < 1e-12 ? Json(std::lround(count)) : Json(count);
+}
+
+Json optional_json(const std::optional<double>& number) { return number ? Json(*number) : Json(); }
 
 Json vector_json(const Point& vector) { return {vector[0], vector[1], vector[2]}; }
 

@@ -7,6 +7,9 @@
 
 namespace orthofit::inline study {
 
+/// A whole number is written as one.
+Json count_json(double count);
+Json optional_json(const std::optional<double>& number);
 Json vector_json(const Point& vector);
 /// By rows; null for nothing.
 Json tensor_json(const std::optional<Eigen::Matrix3d>& tensor);

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks import cases, limits
+from benchmarks import cases, limits, published_limits
 from benchmarks.systems import run_scf
 
 
@@ -11,6 +11,29 @@ from benchmarks.systems import run_scf
 )
 def test_slater_large_reaches_the_limit(system):
     assert limits.check(system) == []
+
+
+@pytest.mark.parametrize(
+    "name", ["B lda", "F rohf", "H hyb_gga_xc_cam_b3lyp", "He-He"], ids=["average", "pure", "range", "bond"]
+)
+def test_the_growing_basis_reaches_a_published_limit_within_its_estimate(name):
+    (limit,) = (limit for limit in published_limits.UNSEEN if limit.name.startswith(name))
+    assert published_limits.check_one(limit) == []
+
+
+@pytest.mark.parametrize(
+    ("geometry", "options", "cause"),
+    [
+        ("H 0 0 0\nH 0 0 1\nHe 0 0 3", [], "3 atoms"),
+        ("Ra 0 0 0", [], "H to Rn"),
+        ("Li 0 0 0\nH 0 0 1.6", ["--basis", "H=slater-large"], "the only --basis"),
+    ],
+)
+def test_the_growing_basis_names_what_it_cannot_serve(orthofit, tmp_path, geometry, options, cause):
+    (tmp_path / "in.xyz").write_text(geometry)
+    done = orthofit("scf", "in.xyz", "--basis", "slater-limit", *options)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
 
 
 def test_an_adf_file_gives_the_textbook_energy_of_helium(tmp_path):

@@ -40,5 +40,6 @@ auto to_array(const Work& work) {
 }
 
 void define_sets(nb::module_& module);
+void define_slater(nb::module_& module);
 
 }  // namespace orthofit

@@ -112,6 +112,7 @@ void define(nb::module_& module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   const nb::exception<ToleranceError> tolerance_error(module, "ToleranceError", PyExc_RuntimeError);
   define_sets(module);
+  define_slater(module);
   define_functionals(module);
   define_iterations(module);
   module.def("make_basis", &to_basis);

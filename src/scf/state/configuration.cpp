@@ -1,13 +1,11 @@
 #include "scf/state/configuration.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
-#include "io/text.hpp"
 #include "orthofit/support/error.hpp"
 
 namespace orthofit::inline state {
@@ -65,7 +63,7 @@ void sort_by_symmetry(const Symmetry& symmetry, std::vector<Arrangement>& all) {
 /// Whether one spin of a p shell is all that is not spherical, so that every arrangement is a rotation of any
 /// other.
 bool has_lone_p_shell(const Symmetry& symmetry, const Configuration& configuration) {
-  if (!symmetry.atom() || symmetry.in_field()) return false;
+  if (!symmetry.atom() || symmetry.in_field() || symmetry.pure()) return false;
   for (int s = 0; s < count_of(configuration); ++s) {
     const int degeneracy = symmetry.species()[s].degeneracy;
     const int open = static_cast<int>(configuration[s][0] % degeneracy != 0) +
@@ -110,29 +108,18 @@ std::optional<std::vector<SpinCounts>> read_counts(const System& system, const M
 
 Configuration configuration_of(const System& system, const Occupations& occupations) {
   const Symmetry& symmetry = system.symmetry;
-  const auto& species = symmetry.species();
-  Configuration configuration(species.size());
-  for (const auto& entry : occupations) {
-    const auto& [name, counts] = entry;
-    const auto found = std::find_if(species.begin(), species.end(),
-                                    [&](const auto& one) { return one.name == entry.first; });
-    if (found == species.end()) {
-      std::vector<std::string> names;
-      names.reserve(species.size());
-      for (const auto& one : species) names.push_back(one.name);
-      const char* what = symmetry.centred() ? "two like atoms" : "two unlike atoms";
-      throw InputError(fmt::format("--occupy: {} is not a symmetry of {} in this basis, which has {}",
-                                   in_quotes(name), symmetry.atom() ? "an atom" : what,
-                                   fmt::join(names, " ")));
-    }
-    const auto s = static_cast<int>(found - species.begin());
-    if (std::max(counts[0], counts[1]) > capacity(symmetry, s)) {
+  Configuration configuration(symmetry.species().size());
+  for (const auto& [name, counts] : occupations.counts) {
+    const int s = symmetry.species_named(name);
+    if (std::max(counts[0], counts[1]) > static_cast<double>(capacity(symmetry, s))) {
       throw InputError(fmt::format("--occupy: the basis has room for {} {} electrons of each spin, not {}",
                                    capacity(symmetry, s), name, std::max(counts[0], counts[1])));
     }
-    configuration[s] = counts;
+    configuration[s] = orbitals_in_use(counts, occupations.averaged ? symmetry.species()[s].degeneracy : 1);
   }
-  if (!is_possible(system, configuration)) {
+  const auto more_beta = [](const auto& entry) { return entry.second[1] > entry.second[0]; };
+  if (system.occupation.reference != Reference::unrestricted &&
+      std::ranges::any_of(occupations.counts, more_beta)) {
     throw InputError(
         "--occupy: a symmetry has more beta than alpha electrons, which rohf cannot describe; use --method "
         "uhf");
@@ -153,7 +140,8 @@ Occupations occupations_of(const Symmetry& symmetry, const Configuration& config
   Occupations occupations;
   for (int s = 0; s < count_of(configuration); ++s) {
     if (configuration[s] != SpinCounts{})
-      occupations.emplace_back(symmetry.species()[s].name, configuration[s]);
+      occupations.counts.emplace_back(symmetry.species()[s].name,
+                                      SpinFractions{1.0 * configuration[s][0], 1.0 * configuration[s][1]});
   }
   return occupations;
 }
@@ -220,7 +208,7 @@ std::vector<Arrangement> arrangements_of(const Symmetry& symmetry, const Configu
     all = std::move(longer);
     sort_by_symmetry(symmetry, all);
   }
-  // A turn about the axis makes a cosine of the sine.
+  // A turn about the axis makes a cosine of the sine, and a mirror turns the sign of a pure m.
   if (!symmetry.in_cross_field())
     std::erase_if(all, [&](const Arrangement& one) { return imbalance_of(symmetry, one).favours_sine; });
   if (has_lone_p_shell(symmetry, configuration)) all.resize(1);

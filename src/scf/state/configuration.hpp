@@ -11,7 +11,7 @@ using Configuration = std::vector<SpinCounts>;
 /// Electrons by component. It settles which orbitals of a partly filled shell are occupied.
 using Arrangement = std::vector<SpinCounts>;
 
-/// Refuses names and counts that do not suit the system.
+/// Refuses names and counts that do not suit the system. Of an average, it counts the orbitals in use.
 Configuration configuration_of(const System& system, const Occupations& occupations);
 Configuration configuration_of(const Symmetry& symmetry, const Arrangement& arrangement);
 Occupations occupations_of(const Symmetry& symmetry, const Configuration& configuration);

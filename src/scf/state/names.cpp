@@ -55,7 +55,11 @@ std::string capitalized(std::string name) {
 /// Such as 3P or 2Pi_u. Empty unless the determinant belongs to one term.
 std::string term_of(const Symmetry& symmetry, const Arrangement& arrangement) {
   const std::vector<OpenShell> open = open_shells(symmetry, arrangement);
-  if (open.size() > 1 || symmetry.in_field()) return "";
+  // Orbitals of pure m have a sharp sum of it, which names the term of a diatomic unless it is zero.
+  int turning = 0;
+  for (int c = 0; symmetry.pure() && !symmetry.atom() && c < count_of(arrangement); ++c)
+    turning += symmetry.components()[c].m * (arrangement[c][0] + arrangement[c][1]);
+  if ((open.size() > 1 && turning == 0) || symmetry.in_field()) return "";
   int multiplicity = 1;
   int odd = 0;
   int sines = 0;
@@ -72,8 +76,10 @@ std::string term_of(const Symmetry& symmetry, const Arrangement& arrangement) {
     return fmt::format("{}{}{}", multiplicity, capitalized({shell_letters[momentum]}),
                        odd % 2 != 0 ? "o" : "");
   }
-  const int momentum = open.empty() ? 0 : open[0].momentum;
-  const std::string& name = symmetry.species()[momentum * (symmetry.centred() ? 2 : 1)].name;
+  const int momentum = turning != 0 ? std::abs(turning) : open.empty() ? 0 : open[0].momentum;
+  const int species = momentum * (symmetry.centred() ? 2 : 1);
+  if (species >= count_of(symmetry.species())) return "";
+  const std::string& name = symmetry.species()[species].name;
   const char* parity = odd % 2 != 0 ? "_u" : "_g";
   const char* reflection = sines % 2 != 0 ? "-" : "+";
   return fmt::format("{}{}{}{}", multiplicity, capitalized(name.substr(0, name.find('_'))),
@@ -81,20 +87,20 @@ std::string term_of(const Symmetry& symmetry, const Arrangement& arrangement) {
 }
 
 /// An atom's run by n and l. A diatomic's follow `order`, a list of orbital labels.
-std::string subshells_of(const Symmetry& symmetry, const Configuration& configuration,
+std::string subshells_of(const Symmetry& symmetry, const Occupations& occupations,
                          const std::vector<std::string>& order) {
   std::vector<std::tuple<long, int, std::string>> subshells;
-  for (int s = 0; s < count_of(configuration); ++s) {
-    const Symmetry::Species& species = symmetry.species()[s];
+  for (const auto& [name, counts] : occupations.counts) {
+    const Symmetry::Species& species = symmetry.species()[symmetry.species_named(name)];
     for (int k = 0;; ++k) {
-      int electrons = 0;
-      for (const int count : configuration[s])
-        electrons += std::clamp(count - k * species.degeneracy, 0, species.degeneracy);
+      double electrons = 0;
+      for (const double count : counts)
+        electrons += std::clamp<double>(count - k * species.degeneracy, 0, species.degeneracy);
       if (electrons == 0) break;
       const std::string label = fmt::format("{}{}", species.lowest_number + k, species.name);
       const long rank = symmetry.atom() ? species.lowest_number + k
                                         : std::find(order.begin(), order.end(), label) - order.begin();
-      subshells.emplace_back(rank, count_of(subshells), label + std::to_string(electrons));
+      subshells.emplace_back(rank, count_of(subshells), fmt::format("{}{:g}", label, electrons));
     }
   }
   std::sort(subshells.begin(), subshells.end());
@@ -127,6 +133,15 @@ std::vector<std::string> orbital_labels(const Symmetry& symmetry, const Matrix& 
 StateName name_of(const System& system, const Blocking& blocking, const Matrices& orbitals) {
   const Symmetry& symmetry = system.symmetry;
   if (symmetry.empty()) return {};
+  const std::vector<std::string> order = orbital_labels(symmetry, orbitals[0]);
+  if (system.occupation.averaged()) {
+    Occupations average{.averaged = true};
+    for (int s = 0; const SpinFractions& counts : system.occupation.fractions) {
+      if (counts != SpinFractions{}) average.counts.emplace_back(symmetry.species()[s].name, counts);
+      ++s;
+    }
+    return {with_term(subshells_of(symmetry, average, order), "averaged"), average};
+  }
   const Arrangement kept = blocking.empty()
                                ? Blocking::of(system, orbitals).arrangement()
                                : read_arrangement(system, orbitals).value_or(blocking.arrangement());
@@ -137,15 +152,15 @@ StateName name_of(const System& system, const Blocking& blocking, const Matrices
   std::string term = kept.empty() ? "" : term_of(symmetry, kept);
   if (is_paired(*configuration) && spin_squared(system.occupation, orbitals) > whole_enough)
     term = "broken spin symmetry";
-  return {with_term(subshells_of(symmetry, *configuration, orbital_labels(symmetry, orbitals[0])), term),
-          occupations_of(symmetry, *configuration)};
+  const Occupations occupations = occupations_of(symmetry, *configuration);
+  return {with_term(subshells_of(symmetry, occupations, order), term), occupations};
 }
 
 StateName short_name_of(const Symmetry& symmetry, const Arrangement& arrangement) {
   const Configuration configuration = configuration_of(symmetry, arrangement);
   const Occupations occupations = occupations_of(symmetry, configuration);
   return {
-      with_term(symmetry.atom() ? subshells_of(symmetry, configuration, {}) : occupations_text(occupations),
+      with_term(symmetry.atom() ? subshells_of(symmetry, occupations, {}) : occupations_text(occupations),
                 term_of(symmetry, arrangement)),
       occupations};
 }

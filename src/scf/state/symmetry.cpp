@@ -1,18 +1,24 @@
 #include "scf/state/symmetry.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "io/text.hpp"
 #include "orbitals/elements.hpp"
 #include "orbitals/placement.hpp"
 #include "orbitals/shell.hpp"
+#include "orbitals/slater_bases.hpp"
+#include "orthofit/support/error.hpp"
 #include "special/harmonics.hpp"
 
 namespace orthofit::inline state {
 namespace {
 
-constexpr std::array<const char*, max_orbital_l + 1> axial_names{"sigma", "pi",    "delta",
-                                                                 "phi",   "gamma", "eta"};
+constexpr std::array<const char*, max_slater_l + 1> axial_names{"sigma", "pi",  "delta", "phi",
+                                                                "gamma", "eta", "iota",  "kappa"};
 
 /// A part of the field across the bond that is below this share of it comes from rounding.
 constexpr double parallel = 1e-9;
@@ -48,18 +54,23 @@ int core_subshells(const Basis& basis, int l) {
 
 }  // namespace
 
-Symmetry::Symmetry(const Basis& basis, const Point& field) : in_field_(!field.isZero(0)) {
+bool is_axial_name(const std::string& name) {
+  return std::ranges::find(axial_names, name) != axial_names.end();
+}
+
+Symmetry::Symmetry(const Basis& basis, const Point& field, Orbitals orbitals)
+    : pure_(orbitals != Orbitals::real), in_field_(!field.isZero(0)) {
   const Molecule& atoms = basis.molecule();
   if (atoms.size() > 2) return;
-  atom_ = atoms.size() == 1;
-  centred_ = atom_ || like_atoms(basis);
+  atom_ = atoms.size() == 1 && orbitals != Orbitals::pure_by_axis;
+  centred_ = atom_ || (atoms.size() == 2 && like_atoms(basis));
+  if (atoms.size() == 1 && in_field_) frame_ = frame_along((field / field.cwiseAbs().maxCoeff()).normalized());
   if (atom_) {
-    if (in_field_) frame_ = frame_along((field / field.cwiseAbs().maxCoeff()).normalized());
     for (int l = 0; l <= basis.max_l(); ++l)
       add_species({shell_letters[l]}, l, l % 2 != 0, l + 1 + core_subshells(basis, l));
     return;
   }
-  frame_ = frame_along((position_of(atoms[1]) - position_of(atoms[0])).normalized());
+  if (atoms.size() == 2) frame_ = frame_along((position_of(atoms[1]) - position_of(atoms[0])).normalized());
   const double x = field.dot(frame_.col(0));
   const double y = field.dot(frame_.col(1));
   const double across = std::hypot(x, y);
@@ -91,7 +102,7 @@ Matrix Symmetry::adapted_functions(const Basis& basis, const Component& componen
                                    const std::vector<Matrix>& harmonics) const {
   const Species& species = species_[component.species];
   const std::vector<int> twins = centred_ && !atom_ ? shells_on(basis, 1) : std::vector<int>();
-  Matrix functions = Matrix::Zero(basis.size(), basis.size());
+  Matrix functions = Matrix::Zero(basis.size(), (basis.max_l() / 2 + 1) * count_of(basis.shells()));
   Index count = 0;
   for (int s = 0, seen = 0; s < count_of(basis.shells()); ++s) {
     const Shell& shell = basis.shells()[s];
@@ -132,6 +143,25 @@ Matrix Symmetry::orthogonalize(const Basis& basis, const Matrix& overlap, double
     next += component.size;
   }
   return result.leftCols(next);
+}
+
+int Symmetry::species_named(const std::string& name) const {
+  std::vector<std::string> names;
+  for (const Species& one : species_) {
+    if (one.name == name) return count_of(names);
+    names.push_back(one.name);
+  }
+  const char* what = centred_ ? "two like atoms" : "two unlike atoms";
+  throw InputError(fmt::format("--occupy: {} is not a symmetry of {} in this basis, which has {}",
+                               in_quotes(name), atom_ ? "an atom" : what, fmt::join(names, " ")));
+}
+
+std::vector<Index> Symmetry::opposites() const {
+  std::vector<Index> result;
+  for (const auto& [species, m, first, size] : components_) {
+    for (Index f = first; f < first + size; ++f) result.push_back(m > 0 ? f + size : m < 0 ? f - size : f);
+  }
+  return result;
 }
 
 Matrix Symmetry::weights(const MatrixRef& orbitals) const {

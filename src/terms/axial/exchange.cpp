@@ -4,6 +4,7 @@
 
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
+#include "terms/axial/smooth_channel.hpp"
 
 namespace orthofit::inline axial {
 namespace {
@@ -139,7 +140,8 @@ class Contraction {
 };
 
 /// The next degrees from `first` whose functions number no more than the limit; at least one degree.
-Degrees next_degrees(const Channel& channel, int first, Index limit) {
+template <class Projector>
+Degrees next_degrees(const Projector& channel, int first, Index limit) {
   int last = first + 1;
   while (last < channel.degrees().last && channel.size({first, last + 1}) <= limit) ++last;
   return {first, last};
@@ -181,8 +183,9 @@ OccupiedSpace::OccupiedSpace(const BlockLayout& layout, const Matrix& density, d
   }
 }
 
+template <class Projector>
 Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space,
-                       const AxialGrid& grid, const std::vector<Channel>& channels, std::size_t memory) {
+                       const AxialGrid& grid, const std::vector<Projector>& channels, std::size_t memory) {
   for (Matrix& block : occupied)
     scale_columns(block.rows(), block.cols(), block.data(), grid.weights().data(), block.data());
   const BlockLayout layout = layout_of(table);
@@ -191,7 +194,7 @@ Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const Occup
   auto contraction_scratch = per_thread<std::array<Scratch, 3>>();
   Scratch storage;
   for (int order = 0; order < count_of(channels); ++order) {
-    const Channel& channel = channels[order];
+    const Projector& channel = channels[order];
     const Pairs pairs(table, occupied, space.layout(), order);
     if (pairs.rows == 0) continue;
     std::vector<Contraction> contractions;
@@ -239,8 +242,9 @@ double exchange_work(const BlockLayout& layout, const BlockLayout& ranks,
   return work;
 }
 
+template <class Projector>
 double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, const AxialGrid& grid,
-                       const std::vector<Channel>& channels, std::size_t memory) {
+                       const std::vector<Projector>& channels, std::size_t memory) {
   const Matrix exchange = exchange_matrix(occupied, occupied, space, grid, channels, memory);
   const BlockLayout padded = layout_of(occupied);
   const BlockLayout& layout = space.layout();
@@ -253,5 +257,14 @@ double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, c
   }
   return energy / 2;
 }
+
+template Matrix exchange_matrix(const PlaneTable&, PlaneTable, const OccupiedSpace&, const AxialGrid&,
+                                const std::vector<Channel>&, std::size_t);
+template double exchange_energy(const PlaneTable&, const OccupiedSpace&, const AxialGrid&,
+                                const std::vector<Channel>&, std::size_t);
+template Matrix exchange_matrix(const PlaneTable&, PlaneTable, const OccupiedSpace&, const AxialGrid&,
+                                const std::vector<SmoothChannel>&, std::size_t);
+template double exchange_energy(const PlaneTable&, const OccupiedSpace&, const AxialGrid&,
+                                const std::vector<SmoothChannel>&, std::size_t);
 
 }  // namespace orthofit::inline axial

@@ -36,16 +36,19 @@ class OccupiedSpace {
 };
 
 /// K between the functions of `table`, blocked by its row counts. `occupied` tabulates space.combinations().
-/// The projections held at one time take about `memory` bytes at most.
+/// The projections held at one time take about `memory` bytes at most. The channels are those of a
+/// set, or smooth ones.
+template <class Projector>
 Matrix exchange_matrix(const PlaneTable& table, PlaneTable occupied, const OccupiedSpace& space,
-                       const AxialGrid& grid, const std::vector<Channel>& channels, std::size_t memory);
+                       const AxialGrid& grid, const std::vector<Projector>& channels, std::size_t memory);
 
 /// About the number of multiplications of exchange_matrix, for so many occupied combinations of each m.
 double exchange_work(const BlockLayout& layout, const BlockLayout& ranks,
                      const std::vector<Channel>& channels);
 
 /// tr(D K(D^T)) / 2, which needs pairs of occupied functions only.
+template <class Projector>
 double exchange_energy(const PlaneTable& occupied, const OccupiedSpace& space, const AxialGrid& grid,
-                       const std::vector<Channel>& channels, std::size_t memory);
+                       const std::vector<Projector>& channels, std::size_t memory);
 
 }  // namespace orthofit::inline axial

@@ -65,7 +65,7 @@ AxialPlan nearest_plan(const AxialFunctions& functions, double error, AxialReque
 
 AxialFit::AxialFit(const Context& context, AxialRequest request, AxialFunctions functions, AxialPlan plan,
                    bool many_exchanges)
-    : CoulombTerm(context),
+    : SetFit(context, request.tolerance),
       request_(std::move(request)),
       functions_(std::move(functions)),
       plan_(std::move(plan)) {
@@ -76,59 +76,52 @@ AxialFit::AxialFit(const Context& context, AxialRequest request, AxialFunctions 
   exchange_memory_ = static_cast<std::size_t>(projections);
   memory_ = budget.hold(own + projections);
   table_ = functions_.tabulate(*plan_.working.grid);
-  if (many_exchanges && suits_integrals(context.basis())) keep_integrals();
+  if (many_exchanges) keep_integrals();
 }
 
-void AxialFit::keep_integrals() {
+void AxialFit::keep_integrals() const {
+  if (decided_.exchange(true) || !suits_integrals(functions_.basis())) return;
   PairBasis pairs(functions_);
   const AxialGrid& grid = *plan_.working.grid;
   const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, plan_.channels);
   if (cost.work > usual_builds * exchange_work(functions_.layout(), plan_.occupied, plan_.channels) ||
       cost.kept_bytes + cost.passing_bytes > context().budget().spare() / 2)
     return;
-  PlaneTable values = combine(pairs.combinations());
-  integrals_.emplace(std::move(pairs), std::move(values), grid, plan_.channels);
-  integral_memory_ = context().budget().hold(cost.kept_bytes);
+  PlaneTable values = combined(table_, pairs.combinations());
+  Budget::Claim memory = context().budget().hold(cost.kept_bytes);
+  integrals_ = &kept_.emplace(std::move(pairs), std::move(values), grid, plan_.channels);
+  integral_memory_ = std::move(memory);
 }
 
 double AxialFit::negligible(const Matrix& density) const {
   return std::min(1e-11, 1e-3 * request_.tolerance) * max_abs(density);
 }
 
-PlaneTable AxialFit::combine(const std::vector<Matrix>& combinations) const {
-  PlaneTable result;
-  const Index points = plan_.working.grid->size();
-  for (const Matrix& block : combinations) result.emplace_back(block.rows(), points);
-  const Index parts = thread_count();
-  parallel_for(parts, [&](Index part, int) {
-    const Index first = points * part / parts;
-    const Index count = points * (part + 1) / parts - first;
-    for (int m = 0; m < count_of(result); ++m)
-      multiply(combinations[m], table_[m].middleCols(first, count), result[m].middleCols(first, count));
-  });
-  return result;
-}
-
 Potential AxialFit::evaluate(const Densities& densities) const {
   const BlockLayout& layout = functions_.layout();
+  const PairIntegrals* integrals = integrals_;
   Matrices results;
   for (const Density& total : densities.totals()) {
     const Matrix density = functions_.density_to_frame(total.matrix());
     const double noise = negligible(density);
     results.push_back(functions_.operator_from_frame(
-        integrals_ ? integrals_->coulomb(density, noise)
-                   : potential_matrix(layout, table_, *plan_.working.grid, plan_.channels,
-                                      project_density(layout, table_, plan_.channels, density, noise))));
+        integrals != nullptr
+            ? integrals->coulomb(density, noise)
+            : potential_matrix(layout, table_, *plan_.working.grid, plan_.channels,
+                               project_density(layout, table_, plan_.channels, density, noise))));
   }
   return Potential::of_coulomb(densities, std::move(results));
 }
 
 Matrix AxialFit::exchange(const Matrix& lab_density) const {
   const Matrix density = functions_.density_to_frame(lab_density);
-  if (integrals_) return functions_.operator_from_frame(integrals_->exchange(density, negligible(density)));
+  if (exchanged_.exchange(true)) keep_integrals();
+  if (const PairIntegrals* integrals = integrals_)
+    return functions_.operator_from_frame(integrals->exchange(density, negligible(density)));
   const OccupiedSpace space(functions_.layout(), density, negligible(density));
-  return functions_.operator_from_frame(exchange_matrix(
-      table_, combine(space.combinations()), space, *plan_.working.grid, plan_.channels, exchange_memory_));
+  return functions_.operator_from_frame(exchange_matrix(table_, combined(table_, space.combinations()), space,
+                                                        *plan_.working.grid, plan_.channels,
+                                                        exchange_memory_));
 }
 
 AxialCoefficients AxialFit::project(const MatrixRef& density) const {
@@ -158,27 +151,35 @@ Vector AxialFit::potential(const Density& total, const Matrix& points) const {
                         (points.rowwise() - centre.transpose()) * functions_.frame());
 }
 
-std::vector<double> AxialFit::tensor(long first, long count) const {
+void SetFit::check_block(long first, long count) const {
   if (first < 0 || count < 0 || first > size() - count) {
     throw InputError(fmt::format("first, count: {} functions from {} on are not among the {} of the fit",
                                  count, first, size()));
   }
-  std::vector<double> result(count * functions_.basis().size() * functions_.basis().size());
-  write_tensor(functions_, table_, plan_, first, count, result.data());
+}
+
+std::vector<double> AxialFit::tensor(long first, long count) const {
+  check_block(first, count);
+  const long n = functions_.basis().size();
+  const double bytes = 8.0 * static_cast<double>(count * n * n);
+  const Budget::Claim memory =
+      context().budget().borrow(bytes + tensor_working_bytes(functions_, plan_), "this block of the tensor");
+  std::vector<double> result(count * n * n);
+  write_tensor(functions_, table_, plan_, first, count, exchange_memory_, result.data());
   return result;
 }
 
 // Moving an orbital changes its m, so the gradient is taken with the atom-centred sets, which need no
 // symmetry.
-Matrix AxialFit::gradient(const Densities& densities) const {
-  const Basis& basis = functions_.basis();
+Matrix SetFit::gradient(const Densities& densities) const {
+  const Basis& basis = context().basis();
   if (basis.molecule().size() == 1) return Matrix::Zero(1, 3);
   check_gaussian(basis, "the nuclear gradient");
   // Their settings assume a bond of ordinary length, and a far shorter one is far steeper.
   const auto [first, second] = std::pair(basis.molecule()[0], basis.molecule()[1]);
   const double share =
       distance(first, second) / (covalent_radius(first.element) + covalent_radius(second.element));
-  const double tolerance = request_.tolerance * std::pow(std::min(2 * share, 1.0), 3);
+  const double tolerance = tolerance_ * std::pow(std::min(2 * share, 1.0), 3);
   return PolyCoulomb(context(), std::max(tolerance, finest_polyatomic_tolerance), 0).gradient(densities);
 }
 
@@ -227,8 +228,9 @@ double AxialFit::error(const Densities& densities) const {
   const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
     return energy(functions_.tabulate(grid), channels);
   };
-  const double working = integrals_ ? dot(density, integrals_->coulomb(density, negligible(density))) / 2
-                                    : energy(table_, plan_.channels);
+  const PairIntegrals* kept = integrals_;
+  const double working = kept != nullptr ? dot(density, kept->coulomb(density, negligible(density))) / 2
+                                         : energy(table_, plan_.channels);
   return estimate(working, energy_on, density);
 }
 
@@ -241,7 +243,7 @@ double AxialFit::exchange_error(const Matrix& lab_density) const {
   };
   const auto energy_on = [&](const AxialGrid& grid, const std::vector<Channel>& channels) {
     const auto values = [&](const std::vector<Matrix>& combinations) {
-      return &grid == plan_.working.grid.get() ? combine(combinations)
+      return &grid == plan_.working.grid.get() ? combined(table_, combinations)
                                                : functions_.tabulate(grid, combinations);
     };
     const PairIntegrals::Cost cost = PairIntegrals::cost(pairs, grid, channels);
@@ -252,8 +254,9 @@ double AxialFit::exchange_error(const Matrix& lab_density) const {
       return energy_from(PairIntegrals(pairs, values(pairs.combinations()), grid, channels));
     return exchange_energy(values(space.combinations()), space, grid, channels, exchange_memory_);
   };
+  const PairIntegrals* kept = integrals_;
   const double working =
-      integrals_ ? energy_from(*integrals_) : energy_on(*plan_.working.grid, plan_.channels);
+      kept != nullptr ? energy_from(*kept) : energy_on(*plan_.working.grid, plan_.channels);
   return estimate(working, energy_on, 2 * density);
 }
 

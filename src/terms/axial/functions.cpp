@@ -31,6 +31,20 @@ Matrix solid_legendre(int l_max, const Array& axial, const Array& z, const Array
 
 }  // namespace
 
+PlaneTable combined(const PlaneTable& table, const std::vector<Matrix>& combinations) {
+  PlaneTable result;
+  const Index points = table.front().cols();
+  for (const Matrix& block : combinations) result.emplace_back(block.rows(), points);
+  const Index parts = thread_count();
+  parallel_for(parts, [&](Index part, int) {
+    const Index first = points * part / parts;
+    const Index count = points * (part + 1) / parts - first;
+    for (int m = 0; m < count_of(result); ++m)
+      multiply(combinations[m], table[m].middleCols(first, count), result[m].middleCols(first, count));
+  });
+  return result;
+}
+
 BlockLayout::BlockLayout(std::vector<Index> sizes) : sizes_(std::move(sizes)), offsets_{0} {
   for (int t = -max_m(); t <= max_m(); ++t) offsets_.push_back(offsets_.back() + size(t));
 }

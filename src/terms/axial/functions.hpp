@@ -13,6 +13,9 @@ namespace orthofit::inline axial {
 /// For each m, the values of its plane functions: functions x points.
 using PlaneTable = std::vector<Matrix>;
 
+/// The table of combinations of those functions: for each m, combinations x functions.
+PlaneTable combined(const PlaneTable& table, const std::vector<Matrix>& combinations);
+
 /// Sizes of the blocks by m, and where the block of each t starts.
 class BlockLayout {
  public:

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "orbitals/importance.hpp"
+#include "orbitals/shell.hpp"
 #include "orthofit/support/error.hpp"
 #include "support/parallel.hpp"
 #include "terms/axial/grid_ladder.hpp"
@@ -169,10 +170,15 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Ax
     const std::vector<double> seen = observed_amplitudes(functions, density);
     for (int s = 0; s < count_of(seen); ++s) amplitudes[s] = std::max(amplitudes[s], seen[s]);
   }
+  for (int s = 0; request.correlation && s < count_of(amplitudes); ++s) {
+    const Shell& shell = basis.shells()[s];
+    amplitudes[s] = std::max(amplitudes[s], correlating_amplitude(radial_kinetic(shell, shell)));
+  }
   const GridLadder ladder(basis, atoms, amplitudes, quadrature_share * std::max(error, 1e-13));
   const std::vector<SeparableSetPtr> candidates = candidate_sets(ladder, request);
   const int orders = 2 * basis.max_l() + 1;
-  const Probes probes(functions, atoms, expected, observed, atoms.size() == 1 ? 1 : orders);
+  const Probes probes(functions, atoms, expected, observed, atoms.size() == 1 ? 1 : orders,
+                      request.correlation);
 
   double reached = std::numeric_limits<double>::infinity();
   std::string family;

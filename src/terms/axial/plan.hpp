@@ -33,6 +33,7 @@ struct AxialRequest {
   double tolerance;                     ///< Eh per atom.
   std::shared_ptr<const Set> set = {};  ///< Null lets the planner choose.
   Budget budget{HUGE_VAL};
+  bool correlation = false;  ///< Whether the products of empty orbitals count too.
 };
 
 /// Those that the fit tries for one or two atoms.

@@ -1,8 +1,10 @@
 #include "terms/axial/probes.hpp"
 
 #include <algorithm>
+#include <random>
 
 #include "orbitals/importance.hpp"
+#include "orbitals/shell.hpp"
 #include "special/harmonics.hpp"
 #include "support/kernels.hpp"
 
@@ -59,11 +61,39 @@ bool are_twins(const AxialFunctions& functions, const std::vector<ModelAtom>& at
          });
 }
 
+/// The coefficient of each shell in a sum over the levels of the kinetic energy, for one atom and l. With
+/// random signs, the error of its products is about the sum of theirs.
+Vector correlating_mixture(const Basis& basis, int atom, int l) {
+  constexpr double least_overlap = 1e-9;
+  std::vector<int> own;
+  for (int s = 0; s < count_of(basis.shells()); ++s) {
+    if (basis.shells()[s].atom == atom && basis.shells()[s].l == l) own.push_back(s);
+  }
+  Vector result = Vector::Zero(count_of(basis.shells()));
+  if (own.empty()) return result;
+  const auto between = [&](const auto& integral) -> Matrix {
+    return Matrix::NullaryExpr(count_of(own), count_of(own), [&](Index i, Index j) {
+      return integral(basis.shells()[own[i]], basis.shells()[own[j]]);
+    });
+  };
+  const Matrix x = canonical_orthogonalizer(between(radial_overlap), least_overlap);
+  const EigenSystem levels = diagonalize(x.transpose() * between(radial_kinetic) * x);
+  std::minstd_rand random(l + 1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat
+  for (Index k = 0; k < x.cols(); ++k) {
+    const Vector level = x * levels.vectors.col(k);
+    const double sign = (random() % 2000 < 1000) == (level.sum() > 0) ? 1 : -1;
+    result(own) += sign * correlating_amplitude(levels.values[k]) * level;
+  }
+  return result;
+}
+
 }  // namespace
+
+double correlating_amplitude(double kinetic) { return std::sqrt(0.2 / (1 + kinetic / 3)); }
 
 Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& atoms,
                const std::vector<double>& amplitudes, const std::vector<ObservedOrbital>& observed,
-               int orders)
+               int orders, bool correlation)
     : functions_(functions), probes_(orders) {
   const int max_m = functions.layout().max_m();
   for (int m = 0; m <= max_m; ++m) combinations_.emplace_back(0, functions.layout().size(m));
@@ -82,6 +112,7 @@ Probes::Probes(const AxialFunctions& functions, const std::vector<ModelAtom>& at
       }
     }
     probes_[0].push_back(density);
+    if (correlation) add_correlation(atom, occupied);
 
     std::vector<Orbital> mixtures;
     for (int m = 0; m <= max_m; ++m) {
@@ -130,14 +161,32 @@ void Probes::add_observed(const std::vector<ObservedOrbital>& observed) {
   add_products(orbitals);
 }
 
+void Probes::add_correlation(int atom, const std::vector<Orbital>& occupied) {
+  const Basis& basis = functions_.basis();
+  std::vector<Vector> radial;
+  for (int l = 0; l <= basis.max_l(); ++l) radial.push_back(correlating_mixture(basis, atom, l));
+  std::vector<Orbital> mixtures;
+  for (int m = 0; m <= basis.max_l(); ++m) {
+    Vector coefficients = Vector::Zero(functions_.layout().size(m));
+    for (int f = 0; const auto [s, l] : functions_.planes(m))
+      coefficients[f++] = radial[basis.shells()[s].l][s] * (l == basis.shells()[s].l ? 1 : 0.5);
+    if (coefficients.isZero(0)) continue;
+    mixtures.push_back(add_orbital(m, coefficients));
+    for (const Orbital& orbital : occupied) add_product(orbital, mixtures.back(), 2);
+  }
+  add_products(mixtures);
+}
+
+void Probes::add_product(Orbital a, Orbital b, double times) {
+  for (int order = 0; order < count_of(probes_); ++order) {
+    const double weight = times * coupling_weight(a.m, b.m, order);
+    if (weight > 0) probes_[order].push_back({{a, b, std::sqrt(weight)}});
+  }
+}
+
 void Probes::add_products(const std::vector<Orbital>& orbitals) {
   for (int i = 0; i < count_of(orbitals); ++i) {
-    for (int j = 0; j <= i; ++j) {
-      for (int order = 0; order < count_of(probes_); ++order) {
-        const double weight = (i == j ? 1 : 2) * coupling_weight(orbitals[i].m, orbitals[j].m, order);
-        if (weight > 0) probes_[order].push_back({{orbitals[i], orbitals[j], std::sqrt(weight)}});
-      }
-    }
+    for (int j = 0; j <= i; ++j) add_product(orbitals[i], orbitals[j], i == j ? 1 : 2);
   }
 }
 

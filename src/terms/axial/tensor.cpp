@@ -1,5 +1,8 @@
 #include "terms/axial/tensor.hpp"
 
+#include <algorithm>
+#include <map>
+
 #include "sets/point_block.hpp"
 #include "special/harmonics.hpp"
 #include "support/parallel.hpp"
@@ -47,19 +50,42 @@ void write_order(const AxialFunctions& functions, const PlaneTable& table, const
   });
 }
 
+/// The most pairs of plane functions that feed one order.
+Index most_pairs(const BlockLayout& layout) {
+  std::vector<Index> pairs(2 * layout.max_m() + 1);
+  for (int m1 = 0; m1 <= layout.max_m(); ++m1) {
+    for (int m2 = 0; m2 <= m1; ++m2) {
+      pairs[m1 + m2] += layout.size(m1) * layout.size(m2);
+      if (m2 > 0) pairs[m1 - m2] += layout.size(m1) * layout.size(m2);
+    }
+  }
+  return std::ranges::max(pairs);
+}
+
 }  // namespace
 
+double tensor_working_bytes(const AxialFunctions& functions, const AxialPlan& plan) {
+  Index longest = 0;
+  for (const std::vector<int>& counts : plan.working.cutoffs) {
+    for (const int count : counts) longest = std::max<Index>(longest, count);
+  }
+  const Index side = functions.layout().total();
+  return 8 *
+         static_cast<double>(2 * longest * most_pairs(functions.layout()) + 4 * side * side * thread_count());
+}
+
 void write_tensor(const AxialFunctions& functions, const PlaneTable& table, const AxialPlan& plan,
-                  Index first, Index count, double* out) {
+                  Index first, Index count, std::size_t memory, double* out) {
+  const Index step = static_cast<Index>(memory / sizeof(double)) / most_pairs(functions.layout()) + 1;
   const Index n = functions.basis().size();
   Index start = 0;
   for (int order = 0; std::abs(order) < count_of(plan.channels); order = order > 0 ? -order : 1 - order) {
     const Channel& channel = plan.channels[std::abs(order)];
-    const Index from = std::max(first, start);
     const Index to = std::min(first + count, start + channel.size());
-    if (from < to)
-      write_order(functions, table, *plan.working.grid, channel, order, from - start, to - start,
-                  out + (from - first) * n * n);
+    for (Index from = std::max(first, start); from < to; from += step) {
+      write_order(functions, table, *plan.working.grid, channel, order, from - start,
+                  std::min(from + step, to) - start, out + (from - first) * n * n);
+    }
     start += channel.size();
   }
 }

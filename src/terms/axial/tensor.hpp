@@ -7,9 +7,13 @@
 
 namespace orthofit::inline axial {
 
-/// Writes B^a in the laboratory frame for `count` functions from `first` on.
+/// Writes B^a in the laboratory frame for `count` functions from `first` on. The projections that it holds at
+/// one time take about `memory` bytes, or those of one l.
 void write_tensor(const AxialFunctions& functions, const PlaneTable& table, const AxialPlan& plan,
-                  Index first, Index count, double* out);
+                  Index first, Index count, std::size_t memory, double* out);
+
+/// What that may need beside its result and `memory`.
+double tensor_working_bytes(const AxialFunctions& functions, const AxialPlan& plan);
 
 /// At points (rows) in the frame of the axis, measured from the centre of the set.
 Vector sum_potentials(const AxialPlan& plan, const AxialCoefficients& coefficients, const Matrix& points);

@@ -17,6 +17,8 @@ Team: Any
 make_basis: Any
 load_basis: Any
 one_electron: Any
+free_atoms: Any
+packed_tensor: Any
 set_families: Any
 make_set: Any
 make_expansion: Any

@@ -8,10 +8,11 @@ from orthofit import InputError
 from orthofit.pyscf import _active, _correlation, _solvers
 from orthofit.pyscf._mean_field import Fitted, attach
 from orthofit.pyscf._molecule import Cache, basis_of
+from orthofit.pyscf._slater import slater
 from orthofit.pyscf._stored import forget_stale, is_second_order
 from orthofit.pyscf._wrappers import defines, without_rivals
 
-__all__ = ["basis_of", "fit"]
+__all__ = ["basis_of", "fit", "slater"]
 
 for _part in (_solvers, _correlation, _active):
     _part.install()
