@@ -11,8 +11,8 @@ function(orthofit_unite target)
   list(FILTER sources EXCLUDE REGEX "(kernels|libint)\\.cpp$")
   foreach(source IN LISTS sources)
     cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE path)
-    # This one is long enough to be a unit of its own.
-    string(REGEX MATCH "^(terms/axial|[^/]+)" folder ${path})
+    # These are long enough to be units of their own.
+    string(REGEX MATCH "^(terms/axial|study/auxiliary|[^/]+)" folder ${path})
     # These are too short to repay their own parsing.
     string(REGEX REPLACE "^(support|special|orbitals|grid)$" base folder ${folder})
     string(REGEX REPLACE "^(context|fit)$" terms folder ${folder})
@@ -48,7 +48,7 @@ endif()
 orthofit_sources(scf scf study)
 add_library(orthofit_scf STATIC ${scf} ${pseudopotentials})
 orthofit_unite(orthofit_scf)
-set_source_files_properties(${scf} ${pseudopotentials} PROPERTIES UNITY_GROUP scf)
+set_source_files_properties(${pseudopotentials} PROPERTIES UNITY_GROUP scf)
 target_link_libraries(orthofit_scf PUBLIC orthofit_core PRIVATE PkgConfig::LIBXC)
 
 orthofit_sources(cli cli)

@@ -18,6 +18,7 @@ struct Command {
 /// `threads` is the default of --threads.
 Command add_scf(CLI::App& app, const Team& team, int threads);
 Command add_compare(CLI::App& app);
+Command add_auxiliary(CLI::App& app);
 Command add_scan(CLI::App& app);
 Command add_sets(CLI::App& app);
 Command add_plot(CLI::App& app);

@@ -1,27 +1,38 @@
 // orthofit compare
 #include <fmt/core.h>
 
-#include <filesystem>
+#include <set>
 
 #include "cli/console.hpp"
-#include "cli/geometry_input.hpp"
+#include "cli/molecule_list.hpp"
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "fit/fit.hpp"
 #include "io/basis_file.hpp"
 #include "io/csv.hpp"
-#include "orbitals/formula.hpp"
+#include "orbitals/elements.hpp"
 #include "orthofit/io/basis_library.hpp"
 #include "orthofit/support/error.hpp"
+#include "study/comparison_figure.hpp"
 #include "study/comparison_report.hpp"
+#include "study/comparison_summary.hpp"
+#include "study/curve.hpp"
+#include "study/reactions.hpp"
+#include "support/limits.hpp"
 
 namespace orthofit::cli {
 namespace {
 
-namespace fs = std::filesystem;
-
 const std::map<std::string, ReferenceKind> references{
     {"auto", ReferenceKind::automatic}, {"exact", ReferenceKind::exact}, {"fit", ReferenceKind::fit}};
+
+const std::map<std::string, FigureKind> figures{
+    {"size", FigureKind::size},         {"time", FigureKind::time},
+    {"elements", FigureKind::elements}, {"atoms", FigureKind::atoms},
+    {"channels", FigureKind::channels}, {"gram-schmidt", FigureKind::gram_schmidt}};
+
+/// Of a Cholesky decomposition. Below this, rounding chooses the pivots.
+constexpr double least_cholesky = 1e-12;
 
 struct CompareCommand {
   std::string geometry;
@@ -31,64 +42,109 @@ struct CompareCommand {
   std::vector<std::string> auxiliaries;
   std::vector<std::string> families;
   std::vector<double> tolerances;
+  std::vector<double> thresholds;
+  bool mp2 = false;
+  bool no_mp2 = false;
+  std::string reactions;
+  std::string study = "size";
   ReportArguments reports;
 };
 
 struct Job {
-  std::string name;
-  Basis basis;
+  ListedMolecule molecule;
   ComparisonRequest request;
-  Json identity = {};  ///< Its formula, charge and multiplicity.
 };
 
-/// The files of subfolders all have one name as a rule, so they go by their folders too.
-std::string name_of_job(const std::string& file, const std::string& argument) {
-  const fs::path path =
-      file == argument ? fs::path(file).filename() : fs::path(file).lexically_relative(argument);
-  return (path.parent_path() / path.stem()).string();
+Job prepare(const CompareCommand& arguments, const ListedMolecule& listed) try {
+  const Molecule& molecule = listed.basis.molecule();
+  ComparisonRequest request{listed.options, references.at(arguments.reference)};
+  request.calculation.method = arguments.method;
+  request.tolerances = arguments.tolerances;
+  const std::set<double> thresholds(arguments.thresholds.begin(), arguments.thresholds.end());
+  request.thresholds.assign(thresholds.rbegin(), thresholds.rend());
+  if (arguments.mp2 || arguments.no_mp2) request.mp2 = arguments.mp2;
+  for (const std::string& name : arguments.auxiliaries)
+    request.auxiliaries.emplace_back(name, load_basis(name, molecule));
+  for (const char* name : {"def2-J", "def2-JKFIT", "cc-pVTZ-JKFIT", "cc-pVQZ-JKFIT", "cc-pV5Z-JKFIT"}) {
+    if (arguments.auxiliaries.empty() && bundled_basis_covers(name, molecule))
+      request.auxiliaries.emplace_back(name, load_basis(name, molecule));
+  }
+  for (const std::string& family : arguments.families) {
+    check_family(*make_set(family), count_of(molecule));
+    request.families.push_back(make_set(family)->family());
+  }
+  return {listed, std::move(request)};
+} catch (const InputError& error) {
+  throw InputError(fmt::format("{}: {}", listed.source, error.what()));
 }
 
-/// Everything that can be refused is, before the first calculation starts.
-Job prepare(const CompareCommand& arguments, const std::string& file) {
+/// In the lowest of its likely states.
+ListedMolecule free_atom(const CompareCommand& arguments, const std::string& symbol) {
   ProblemArguments problem = arguments.problem;
-  const Molecule molecule = read_input(file, problem);
-  try {
-    Job job{name_of_job(file, arguments.geometry), problem.load(molecule), {problem.options()}};
-    const int charge = job.request.calculation.charge;
-    const auto [alpha, beta] =
-        make_occupation(job.basis, charge, problem.multiplicity, Reference::unrestricted).electrons;
-    job.identity = {
-        {"formula", chemical_formula(molecule)}, {"charge", charge}, {"multiplicity", alpha - beta + 1}};
-    job.request.calculation.method = arguments.method;
-    job.request.reference = references.at(arguments.reference);
-    job.request.tolerances = arguments.tolerances;
-    for (const std::string& name : arguments.auxiliaries)
-      job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
-    for (const char* name : {"def2-J", "def2-JKFIT", "cc-pVTZ-JKFIT", "cc-pVQZ-JKFIT", "cc-pV5Z-JKFIT"}) {
-      if (arguments.auxiliaries.empty() && bundled_basis_covers(name, molecule))
-        job.request.auxiliaries.emplace_back(name, load_basis(name, molecule));
-    }
-    for (const std::string& family : arguments.families) {
-      check_family(*make_set(family), count_of(molecule));
-      job.request.families.push_back(make_set(family)->family());
-    }
-    return job;
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", file, error.what()));
+  problem.charge = problem.multiplicity = {};
+  const Molecule atom{{find_element(symbol)}};
+  const Basis basis = problem.load(atom);
+  const std::vector<int> multiplicities = likely_multiplicities(basis);
+  problem.multiplicity = multiplicities.at(0);
+  CalculationOptions options = problem.options();
+  options.method = arguments.method;
+  for (double lowest = HUGE_VAL; const int multiplicity : multiplicities) {
+    if (multiplicities.size() == 1) break;
+    options.multiplicity = multiplicity;
+    const double energy = run_calculation(basis, options).energy.total();
+    if (energy < lowest) problem.multiplicity = multiplicity;
+    lowest = std::min(lowest, energy);
   }
+  return {symbol, arguments.reactions, atom, problem};
+}
+
+/// Appends the free atoms that the reactions need.
+std::vector<Reaction> read_reactions(const CompareCommand& arguments,
+                                     std::vector<ListedMolecule>& molecules) {
+  if (arguments.reactions.empty()) return {};
+  std::map<std::string, Reactant> reactants;
+  for (const ListedMolecule& own : molecules) {
+    if (!reactants.try_emplace(own.name, Reactant{own.basis.molecule(), own.options.charge}).second)
+      throw InputError(fmt::format("{}: reactions need a name of its own for each molecule", own.source));
+  }
+  std::vector<Reaction> reactions = parse_reactions(
+      TextFile(arguments.reactions, read_bytes(arguments.reactions, limits::text_bytes)), reactants);
+  for (const Reaction& reaction : reactions) {
+    for (const auto& [name, amount] : reaction.amounts) {
+      if (reactants.try_emplace(name).second) molecules.push_back(free_atom(arguments, name));
+    }
+  }
+  return reactions;
+}
+
+void check_request(const CompareCommand& arguments, const std::vector<ListedMolecule>& molecules) {
+  for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
+  for (const double threshold : arguments.thresholds) {
+    if (!(threshold >= least_cholesky && threshold <= 0.1))
+      throw InputError(
+          fmt::format("--cholesky must be from {:g} to 0.1, not {:g}", least_cholesky, threshold));
+  }
+  const FigureKind figure = figures.at(arguments.study);
+  if (figure >= FigureKind::atoms && molecules.size() > 1)
+    throw InputError(fmt::format("--study {} needs a single molecule", arguments.study));
+  if (figure == FigureKind::channels && molecules[0].basis.molecule().size() > 2)
+    throw InputError("--study channels needs an atom or a diatomic");
 }
 
 ExitStatus run_compare(const CompareCommand& arguments) {
   remark_on_method(arguments.method);
-  for (const double tolerance : arguments.tolerances) check_tolerance(tolerance);
-  const std::vector<std::string> files = geometry_files(arguments.geometry);
-  std::vector<std::string> inputs = files;
+  std::vector<std::string> inputs = geometry_files(arguments.geometry);
+  // Everything that can be refused is, before the first comparison starts.
+  std::vector<ListedMolecule> molecules = list_molecules(arguments.geometry, inputs, arguments.problem);
   for (const auto* more : {&arguments.problem.basis, &arguments.auxiliaries})
     inputs.insert(inputs.end(), more->begin(), more->end());
+  inputs.push_back(arguments.reactions);
   const Reports reports = arguments.reports.open(inputs);
+  const std::vector<Reaction> reactions = read_reactions(arguments, molecules);
+  check_request(arguments, molecules);
   std::vector<Job> jobs;
-  jobs.reserve(files.size());
-  for (const std::string& file : files) jobs.push_back(prepare(arguments, file));
+  jobs.reserve(molecules.size());
+  for (const ListedMolecule& molecule : molecules) jobs.push_back(prepare(arguments, molecule));
 
   std::vector<ComparedMolecule> results;
   std::vector<Json> identities;
@@ -101,33 +157,37 @@ ExitStatus run_compare(const CompareCommand& arguments) {
                  {"complete", complete},
                  {"unconverged", unconverged}};
     json.update(comparison_json(results));
+    json["reactions"] = reactions_json(reactions, results);
     for (std::size_t k = 0; k < identities.size(); ++k) json["molecules"][k].update(identities[k]);
     const std::string subject =
         results.size() == 1 ? results[0].name : fmt::format("{} molecules", results.size());
-    reports.write(json, to_csv(json["rows"]),
-                  comparison_svg(subject + ", " + arguments.problem.basis_name(), results), complete);
+    reports.write(
+        json, to_csv(json["rows"]),
+        comparison_svg(figures.at(arguments.study), subject + ", " + arguments.problem.basis_name(), results),
+        complete);
   };
   ProgressLine progress;
   for (const Job& job : jobs) {
+    const ListedMolecule& own = job.molecule;
     try {
-      results.push_back({job.name, count_of(job.basis.molecule()), job.basis.size(),
-                         run_comparison(job.basis, job.request, [&](const std::string& step) {
-                           progress.start(job.name + ": " + step);
+      results.push_back({own.name, count_of(own.basis.molecule()), own.basis.size(),
+                         run_comparison(own.basis, job.request, [&](const std::string& step) {
+                           progress.start(own.name + ": " + step);
                          })});
-      identities.push_back(job.identity);
+      identities.push_back(
+          {{"formula", own.formula}, {"charge", own.options.charge}, {"multiplicity", own.multiplicity}});
       progress.start("");
-      say("{}: {}, charge {}, multiplicity {}\n", job.name, job.identity["formula"].get<std::string>(),
-          job.identity["charge"].get<int>(), job.identity["multiplicity"].get<int>());
-      say("{}", comparison_text(results.back(), jobs.size() == 1));
+      say("{}\n{}", own.description(), comparison_text(results.back(), jobs.size() == 1));
       std::fflush(stdout);
     } catch (const ToleranceError& error) {
       progress.start("");
-      report_error(fmt::format("{}: {}", job.name, error.what()));
-      unconverged.push_back(job.name);
+      report_error(fmt::format("{}: {}", own.name, error.what()));
+      unconverged.push_back(own.name);
     }
     if (!results.empty()) write(&job == &jobs.back());
   }
   if (jobs.size() > 1) say("{}", summary_text(results));
+  say("{}", reactions_text(reactions, results));
   return unconverged.empty() ? success : not_reached;
 }
 
@@ -158,7 +218,21 @@ Command add_compare(CLI::App& app) {
   parser->add_option("--tolerance", arguments->tolerances, "Eh per atom; repeat for a ladder")
       ->allow_extra_args(false)
       ->delimiter(',');
+  parser
+      ->add_option("--cholesky", arguments->thresholds,
+                   "Threshold of a pivoted Cholesky decomposition; repeat for more")
+      ->allow_extra_args(false)
+      ->delimiter(',');
+  CLI::Option* mp2 = parser->add_flag(
+      "--mp2", arguments->mp2,
+      fmt::format("Errors in MP2 also with a functional, or with over {} functions", most_exact_functions));
+  parser->add_flag("--no-mp2", arguments->no_mp2, "No errors in MP2")->excludes(mp2);
+  parser->add_option("--reactions", arguments->reactions, "File with lines such as \"2 h2 + o2 -> 2 water\"");
   arguments->reports.add_to(*parser);
+  parser->add_option("--study", arguments->study, "What the plot shows the errors by")
+      ->transform(CLI::IsMember(figures, CLI::ignore_case))
+      ->capture_default_str()
+      ->needs("--plot");
   return {parser, [arguments] { return run_compare(*arguments); }};
 }
 

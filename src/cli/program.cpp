@@ -55,6 +55,7 @@ int run(int argc, char** argv, const Team& team, int threads) {
   app.require_subcommand(1);
   const std::vector commands{add_scf(app, team, threads),
                              add_compare(app),
+                             add_auxiliary(app),
                              add_scan(app),
                              add_sets(app),
                              add_plot(app),

@@ -7,7 +7,8 @@
 //   $END                 ...                           1  40.0  49.9  2
 //                        $END                        ... end
 //
-// ORCA's input opens the shells with "NewGTO H" instead, and closes them with "end".
+// ORCA's input opens the shells with "NewGTO H" instead, or "NewAuxJGTO H" and the like, and closes them with
+// "end".
 #include "io/basis_file.hpp"
 #include "orbitals/elements.hpp"
 
@@ -24,6 +25,12 @@ std::vector<int> momenta_of(const std::string& label, std::size_t coefficients) 
 bool opens_shell(const WordLines& lines) {
   return lines.words().size() == 2 && !momenta_of(lines.keyword(0), 1).empty() &&
          parse_integer(lines.keyword(1)).value_or(0) > 0;
+}
+
+bool opens_orca_entry(const std::string& word) {
+  static const std::set<std::string> words{"newgto",      "newauxgto",  "newauxjgto",
+                                           "newauxjkgto", "newauxcgto", "newecp"};
+  return words.contains(word);
 }
 
 int element_named(std::string_view word) {
@@ -58,7 +65,7 @@ class GamessParser {
   void read_entry() {
     const int start = lines_.index();
     const std::string first = lines_.keyword(0);
-    const bool orca = first == "newgto" || first == "newecp";
+    const bool orca = opens_orca_entry(first);
     const bool general = lines_.keyword(1) == "gen";
     const int element = element_named(orca ? lines_.keyword(1) : first.substr(0, first.find_first_of("-_")));
     if (element == 0 || (!general && lines_.words().size() != (orca ? 2 : 1)))
@@ -141,7 +148,7 @@ class GamessParser {
 
 bool opens_gamess(WordLines lines) {
   const std::string first = lines.keyword(0);
-  if (first == "$data" || first == "$ecp" || first == "newgto" || first == "newecp") return true;
+  if (first == "$data" || first == "$ecp" || opens_orca_entry(first)) return true;
   if (lines.words().size() != 1 || find_element_name(first) == 0) return false;
   lines.advance();
   return opens_shell(lines);

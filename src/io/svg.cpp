@@ -19,6 +19,19 @@ std::string escape(std::string_view content) {
   return text;
 }
 
+std::string with_scripts(std::string_view content, double size) {
+  const std::size_t mark = content.find_first_of("_^");
+  if (mark == std::string_view::npos || mark + 1 == content.size()) return escape(content);
+  const bool raised = content[mark] == '^';
+  const double shift = (raised ? -0.4 : 0.25) * size;
+  const std::string_view script = content.substr(mark + 1, raised ? content.size() : 1);
+  const std::string_view rest = content.substr(mark + 1 + script.size());
+  return fmt::format(R"({}<tspan dy="{:.1f}" font-size="{:.1f}">{}</tspan>)", escape(content.substr(0, mark)),
+                     shift, 0.75 * size, escape(script)) +
+         (rest.empty() ? ""
+                       : fmt::format(R"(<tspan dy="{:.1f}">{}</tspan>)", -shift, with_scripts(rest, size)));
+}
+
 }  // namespace
 
 Svg::Svg(double width, double height)
@@ -36,7 +49,7 @@ void Svg::text(Pixel at, std::string_view content, const Font& font) {
                   "\n",
                   at[0], at[1], font.size, anchors.at(static_cast<int>(font.anchor)),
                   font.upright ? "" : fmt::format(" transform=\"rotate(-90 {:.1f} {:.1f})\"", at[0], at[1]),
-                  escape(content));
+                  font.formula ? with_scripts(content, font.size) : escape(content));
 }
 
 void Svg::line(const std::vector<Pixel>& points, const Stroke& stroke) {

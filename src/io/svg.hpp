@@ -24,7 +24,8 @@ class Svg {
   struct Font {
     Anchor anchor = Anchor::middle;
     double size = 12;
-    bool upright = true;  ///< Otherwise it reads from bottom to top.
+    bool upright = true;   ///< Otherwise it reads from bottom to top.
+    bool formula = false;  ///< Whether _ lowers the next character, and ^ raises all the rest.
   };
   /// Any bytes stay text.
   void text(Pixel at, std::string_view content, const Font& font);

@@ -11,6 +11,9 @@
 #include "orbitals/shell.hpp"
 #include "orthofit/integrals/baselines.hpp"
 #include "scf/interaction.hpp"
+#include "scf/xc/functional.hpp"
+#include "study/cholesky_rival.hpp"
+#include "study/comparison_correlation.hpp"
 #include "support/memory.hpp"
 #include "support/parallel.hpp"
 #include "support/stopwatch.hpp"
@@ -49,6 +52,13 @@ std::vector<double> tolerances_of(const ComparisonRequest& request, int atoms, b
   return tolerances;
 }
 
+/// The weight of E_K in the total energy. Missing if the method has K under another operator.
+std::optional<double> exchange_share(const std::string& method) {
+  if (is_hartree_fock(method)) return 1;
+  const Method mix = LibxcFunctional(method, 1).exact_exchange();
+  return mix.long_range == 0 ? std::optional(mix.whole) : std::nullopt;
+}
+
 /// A builder's results, which wait for the reference.
 struct Trial {
   ComparisonRow row;
@@ -81,12 +91,14 @@ auto time_setup(ComparisonRow& row, const Make& make) {
 
 class ComparisonRun {
  public:
-  ComparisonRun(const Basis& basis, const CalculationResult& scf, const Resources& resources, bool fitted)
+  ComparisonRun(const Basis& basis, const CalculationResult& scf, const CalculationOptions& options,
+                bool fitted)
       : basis_(basis),
         axial_(basis.molecule().size() <= 2),
         fitted_(fitted),
-        resources_(resources),
-        context_(basis, resources),
+        exchange_share_(exchange_share(options.method)),
+        resources_(options.fit.resources),
+        context_(basis, resources_),
         memory_(context_.budget().hold(scf_bytes(basis, scf.occupation))),
         result_{basis.molecule(), scf.energy, scf.fit.error_estimate.value_or(0)} {
     resources_.memory = static_cast<std::size_t>(context_.budget().spare());
@@ -103,12 +115,33 @@ class ComparisonRun {
 
   /// As the first row, which is then the reference.
   void add_exact() {
-    Trial& trial = trials_.emplace_back(Trial{{FitKind::exact, "exact"}});
+    Trial& trial = trials_.emplace_back(Trial{{BuilderKind::exact, "exact"}});
     time_builds(trial, *time_setup(trial.row, [&] { return make_exact_builder(basis_, resources_); }), true);
   }
 
+  /// Before the builders that are to have an error in MP2.
+  void add_correlation(const CalculationResult& scf) {
+    const std::string obstacle = second_order_obstacle(scf);
+    if (!obstacle.empty()) return result_.skipped.push_back({"MP2", obstacle});
+    unless_too_large("MP2", [&] { result_.correlation = correlation_.emplace(context_, scf).reference(); });
+  }
+
+  void add_cholesky(double threshold) {
+    Trial trial{{BuilderKind::cholesky, "Cholesky", threshold}};
+    unless_too_large(fmt::format("Cholesky at {:g}", threshold), [&] {
+      const auto builder = time_setup(trial.row, [&] {
+        return std::make_unique<RiBuilder>(basis_, cholesky_vectors(basis_, threshold, context_.budget()),
+                                           resources_.threads, context_.budget());
+      });
+      trial.row.functions = builder->auxiliary_size();
+      time_builds(trial, *builder, true);
+      judge_correlation(trial.row, *builder);
+      trials_.push_back(std::move(trial));
+    });
+  }
+
   void add_standard(const std::string& name, const Basis& auxiliary) {
-    Trial trial{{FitKind::ri, name}};
+    Trial trial{{BuilderKind::ri, name}};
     ComparisonRow& row = trial.row;
     row.direct = fitted_ && suits_ladder_fit(auxiliary);
     try {
@@ -123,12 +156,19 @@ class ComparisonRun {
     row.dropped = auxiliary.size() - row.functions;
     const Vector spectrum = diagonalize(coulomb_metric(auxiliary)).values;
     if (row.dropped == 0 && spectrum[0] > 0) row.condition = spectrum.maxCoeff() / spectrum[0];
+    if (suits_ladder_fit(auxiliary)) advise(row, auxiliary);
     trials_.push_back(std::move(trial));
+  }
+
+  /// Frees what only the auxiliary bases and the decompositions need.
+  void end_rivals() {
+    adviser_.reset();
+    correlation_.reset();
   }
 
   /// False if the tolerance is out of reach.
   bool add_family(const std::string& family, double tolerance) {
-    Trial trial{{FitKind::orthonormal, family, tolerance}};
+    Trial trial{{BuilderKind::orthonormal, family, tolerance}};
     try {
       const auto fit = time_setup(trial.row, [&] {
         return std::make_unique<CoulombFit>(basis_, FitOptions{tolerance, family, resources_});
@@ -148,6 +188,10 @@ class ComparisonRun {
 
   Comparison finish() {
     const Builds reference = fitted_ ? fitted_reference() : trials_.front().builds;
+    const Uncertainty& uncertainty = result_.uncertainty;
+    result_.doubts[in_coulomb] = uncertainty.coulomb;
+    result_.doubts[in_exchange] = uncertainty.exchange;
+    result_.doubts[in_total] = uncertainty.coulomb + exchange_share_.value_or(0) * uncertainty.exchange;
     for (Trial& trial : trials_) {
       judge(trial, reference);
       result_.rows.push_back(std::move(trial.row));
@@ -157,6 +201,32 @@ class ComparisonRun {
   }
 
  private:
+  template <class Work>
+  void unless_too_large(const std::string& name, const Work& work) {
+    try {
+      work();
+    } catch (const MemoryError& error) {
+      result_.skipped.push_back({name, error.what()});
+    }
+  }
+
+  void judge_correlation(ComparisonRow& row, const RiBuilder& builder) {
+    unless_too_large("MP2 with " + row.name, [&] {
+      if (correlation_) row.errors[in_mp2] = correlation_->error(builder);
+    });
+  }
+
+  /// Gives the error in MP2 too, which shares its integrals.
+  void advise(ComparisonRow& row, const Basis& auxiliary) {
+    unless_too_large("the advice for " + row.name, [&] {
+      if (!adviser_) adviser_.emplace(context_, FitTargets::occupied(basis_, context_.budget(), occupied_));
+      row.advice = adviser_->advise(auxiliary);
+    });
+    unless_too_large("MP2 with " + row.name, [&] {
+      if (correlation_) row.errors[in_mp2] = correlation_->error(auxiliary, row.advice);
+    });
+  }
+
   void time_builds(Trial& trial, const CoulombBuilder& builder, bool with_exchange) const {
     const Stopwatch coulomb;
     trial.builds.coulomb = builder.coulomb(total_);
@@ -167,12 +237,13 @@ class ComparisonRun {
     trial.row.exchange_seconds = exchange.seconds();
   }
 
-  StandardFits try_stored(Trial& trial, const Basis& auxiliary) const {
+  StandardFits try_stored(Trial& trial, const Basis& auxiliary) {
     const auto builder = time_setup(trial.row, [&] {
       return std::make_unique<RiBuilder>(basis_, auxiliary, resources_.threads, context_.budget());
     });
     trial.row.functions = builder->auxiliary_size();
     time_builds(trial, *builder, true);
+    if (!suits_ladder_fit(auxiliary)) judge_correlation(trial.row, *builder);
     std::vector<int> rows(auxiliary.size());
     std::iota(rows.begin(), rows.end(), 0);
     const auto fitted = [&](MatrixOf<float> coefficients) {
@@ -213,9 +284,9 @@ class ComparisonRun {
   Builds fitted_reference() {
     ReferenceAims aims;
     for (const auto& [row, builds] : trials_) {
-      if (row.tolerance) {
-        aims.coulomb = std::min(aims.coulomb, *row.tolerance / 5 * count_of(basis_.molecule()));
-      } else {
+      if (row.kind == BuilderKind::orthonormal) {
+        aims.coulomb = std::min(aims.coulomb, row.tolerance.value_or(0) / 5 * count_of(basis_.molecule()));
+      } else if (row.kind == BuilderKind::ri) {
         aims.coulomb = std::min(aims.coulomb, reference_share * row.parts.coulomb.sum());
         aims.exchange = std::min(aims.exchange, reference_share * row.parts.exchange.sum());
       }
@@ -230,21 +301,28 @@ class ComparisonRun {
   void judge(Trial& trial, const Builds& reference) const {
     ComparisonRow& row = trial.row;
     const Builds& own = trial.builds;
-    row.coulomb_error = std::abs(dot(total_, own.coulomb - reference.coulomb)) / 2;
+    const double coulomb = dot(total_, own.coulomb - reference.coulomb) / 2;
+    row.errors[in_coulomb] = coulomb;
     row.coulomb_element_error = max_abs(own.coulomb - reference.coulomb);
-    if (own.exchange_energy && reference.exchange_energy)
-      row.exchange_error = std::abs(*own.exchange_energy - *reference.exchange_energy);
+    if (exchange_share_ == 0) row.errors[in_total] = coulomb;
+    if (own.exchange_energy && reference.exchange_energy) {
+      const double exchange = *reference.exchange_energy - *own.exchange_energy;
+      row.errors[in_exchange] = exchange;
+      if (exchange_share_) row.errors[in_total] = coulomb + *exchange_share_ * exchange;
+    }
+    if (row.kind == BuilderKind::exact && result_.correlation) row.errors[in_mp2] = 0;
     for (int s = 0; s < std::min(count_of(own.exchange), count_of(reference.exchange)); ++s)
       row.exchange_element_error =
           std::max(row.exchange_element_error.value_or(0), max_abs(own.exchange[s] - reference.exchange[s]));
     std::erase_if(row.channels, [&](const ChannelError& channel) {
-      return channel.error < 1e-3 * row.coulomb_error + 1e-12;
+      return channel.error < 1e-3 * std::abs(coulomb) + 1e-12;
     });
   }
 
   const Basis& basis_;
   bool axial_;
   bool fitted_;
+  std::optional<double> exchange_share_;
   Resources resources_;  ///< For the public builders, which have budgets of their own.
   Context context_;
   Budget::Claim memory_;
@@ -255,6 +333,8 @@ class ComparisonRun {
   std::vector<Trial> trials_;
   Comparison result_;
   std::optional<ResidualAnalysis> analysis_;
+  std::optional<Adviser> adviser_;
+  std::optional<CorrelationJudge> correlation_;
 };
 
 }  // namespace
@@ -276,12 +356,23 @@ Comparison run_comparison(const Basis& basis, const ComparisonRequest& request,
   if (!scf.converged)
     throw ToleranceError(fmt::format("the SCF did not converge in {} iterations", scf.iterations), HUGE_VAL);
 
-  ComparisonRun run(basis, scf, options.fit.resources, fitted);
+  ComparisonRun run(basis, scf, options, fitted);
   if (!fitted) run.add_exact();
+  const bool small = !fitted || basis.size() <= most_exact_functions;
+  if (request.mp2.value_or(small && is_hartree_fock(options.method)) &&
+      !(request.auxiliaries.empty() && request.thresholds.empty())) {
+    on_step("the reference of MP2");
+    run.add_correlation(scf);
+  }
   for (const auto& [name, auxiliary] : request.auxiliaries) {
     on_step(name);
     run.add_standard(name, auxiliary);
   }
+  for (const double threshold : request.thresholds) {
+    on_step(fmt::format("Cholesky at {:g}", threshold));
+    run.add_cholesky(threshold);
+  }
+  run.end_rivals();
   for (const std::string& family : request.families.empty() ? usual_families(atoms) : request.families) {
     for (const double tolerance : tolerances_of(request, atoms, fitted)) {
       on_step(fmt::format("{} at {:g}", family, tolerance));

@@ -13,42 +13,34 @@ namespace {
 constexpr double agreement = 0.1;
 constexpr double negligible_error = 1e-9;
 
-/// The table's last column holds all higher l too.
-constexpr std::array<std::string_view, 8> letters{"s", "p", "d", "f", "g", "h", "i", "k+"};
-
-/// A plot leaves out parts below this share of their sum.
-constexpr double least_drawn = 1e-5;
-
-constexpr std::array<std::pair<std::string_view, Matrix ErrorParts::*>, 2> energies{
-    {{"E_J", &ErrorParts::coulomb}, {"E_K", &ErrorParts::exchange}}};
-
 bool has_parts(const ComparisonRow& row) { return row.parts.coulomb.size() > 0; }
-
-std::string symbol_of(const Atom& atom) {
-  return fmt::format("{}{}", atom.ghost ? "@" : "", element_symbol(atom.element));
-}
 
 /// The parts of one atom or of all, as shares of the whole.
 std::string shares_text(const Vector& parts, double whole) {
   std::string text = fmt::format("{:12.1e}", parts.sum());
-  for (Index l = 0; l < count_of(letters); ++l) {
-    const double part = l + 1 < count_of(letters) ? parts[l] : parts.tail(parts.size() - l).sum();
+  for (const double part : by_letter(parts))
     text += part > 5e-4 * whole ? fmt::format("{:6.1f}", 100 * part / whole) : fmt::format("{:>6}", ".");
+  return text;
+}
+
+std::string shares_head() {
+  std::string text;
+  for (const auto& [energy, member] : part_energies) {
+    text += fmt::format("{:>12}", energy);
+    for (const char* letter : part_letters) text += fmt::format("{:>6}", letter);
   }
   return text;
 }
 
 std::string table_text(const ComparisonRow& row, const Molecule& molecule) {
-  std::string text = fmt::format(
-      "\n{}: its errors by atom in Eh, and by l in per cent of the sum of all parts\n{:8}", row.name, "atom");
-  for (const auto& [energy, member] : energies) {
-    text += fmt::format("{:>12}", energy);
-    for (const std::string_view letter : letters) text += fmt::format("{:>6}", letter);
-  }
+  std::string text =
+      fmt::format("\n{}: its errors by atom in Eh, and by l in per cent of the sum of all parts\n{:8}",
+                  row.name, "atom") +
+      shares_head();
   for (int a = 0; a <= count_of(molecule); ++a) {
     const bool all = a == count_of(molecule);
-    text += fmt::format("\n{:8}", all ? "all" : fmt::format("{} {}", a + 1, symbol_of(molecule[a])));
-    for (const auto& [energy, member] : energies) {
+    text += fmt::format("\n{:8}", all ? "all" : fmt::format("{} {}", a + 1, atom_symbol(molecule[a])));
+    for (const auto& [energy, member] : part_energies) {
       const Matrix& parts = row.parts.*member;
       text += shares_text(all ? Vector(parts.colwise().sum()) : Vector(parts.row(a)), parts.sum());
     }
@@ -56,23 +48,43 @@ std::string table_text(const ComparisonRow& row, const Molecule& molecule) {
   return text + "\n";
 }
 
-Chart element_chart(const std::string& name, std::string_view energy, const Matrix& parts,
-                    const Molecule& molecule) {
-  Chart chart{fmt::format("{}: {} by element and l", name, energy),
-              {"Angular momentum l about the atom"},
-              {fmt::format("Error in {} per atom / Eh", energy), true}};
-  std::map<std::string, std::vector<int>> elements;
-  for (int a = 0; a < count_of(molecule); ++a) elements[symbol_of(molecule[a])].push_back(a);
-  for (const auto& [symbol, atoms] : elements) {
-    for (int l = 0; l < parts.cols(); ++l) {
-      const double mean = parts(atoms, l).mean();
-      if (mean > least_drawn * parts.sum()) chart.find(symbol).points.push_back({1.0 * l, mean});
-    }
-  }
-  return chart;
+}  // namespace
+
+Vector by_letter(const Vector& parts) {
+  Vector folded = Vector::Zero(part_letters.size());
+  for (Index l = 0; l < parts.size(); ++l) folded[std::min(l, folded.size() - 1)] += parts[l];
+  return folded;
 }
 
-}  // namespace
+std::string atom_symbol(const Atom& atom) {
+  return fmt::format("{}{}", atom.ghost ? "@" : "", element_symbol(atom.element));
+}
+
+std::vector<ElementParts> parts_by_element(const std::vector<ComparedMolecule>& molecules) {
+  std::vector<std::string> names;
+  std::map<std::tuple<std::ptrdiff_t, int, bool>, ElementParts> sums;
+  const Matrix zero = Matrix::Zero(1, part_letters.size());
+  for (const ComparedMolecule& molecule : molecules) {
+    for (const ComparisonRow& row : molecule.comparison.rows) {
+      const std::ptrdiff_t place = std::ranges::find(names, row.name) - names.begin();
+      if (place == std::ssize(names)) names.push_back(row.name);
+      for (int a = 0; a < row.parts.coulomb.rows(); ++a) {
+        const Atom& atom = molecule.comparison.molecule[a];
+        const ElementParts fresh{row.name, atom_symbol(atom), 0, {zero, zero}};
+        ElementParts& own = sums.try_emplace({place, atom.element, atom.ghost}, fresh).first->second;
+        ++own.atoms;
+        for (const auto& [energy, member] : part_energies)
+          own.parts.*member += by_letter((row.parts.*member).row(a)).transpose();
+      }
+    }
+  }
+  std::vector<ElementParts> means;
+  for (auto& [key, own] : sums) {
+    for (const auto& [energy, member] : part_energies) own.parts.*member /= own.atoms;
+    means.push_back(std::move(own));
+  }
+  return means;
+}
 
 std::string parts_notes(const ComparisonRow& row, const Uncertainty& uncertainty) {
   if (!has_parts(row)) return "";
@@ -81,8 +93,8 @@ std::string parts_notes(const ComparisonRow& row, const Uncertainty& uncertainty
     return fmt::format("{}: the parts by atom do not add up: they hold {:.1e} Eh, {} than its error in {}\n",
                        row.name, sum, sum < error ? "less" : "more", energy);
   };
-  return note("E_J", row.parts.coulomb.sum(), row.coulomb_error, uncertainty.coulomb) +
-         note("E_K", row.parts.exchange.sum(), row.exchange_error.value_or(0), uncertainty.exchange);
+  return note("E_J", row.parts.coulomb.sum(), row.magnitude(in_coulomb).value_or(0), uncertainty.coulomb) +
+         note("E_K", row.parts.exchange.sum(), row.magnitude(in_exchange).value_or(0), uncertainty.exchange);
 }
 
 std::string parts_text(const Comparison& comparison) {
@@ -102,7 +114,7 @@ void add_parts_json(const std::string& molecule, const Comparison& comparison, J
         table.push_back({{"molecule", molecule},
                          {"name", row.name},
                          {"atom", a + 1},
-                         {"element", symbol_of(comparison.molecule[a])},
+                         {"element", atom_symbol(comparison.molecule[a])},
                          {"l", l},
                          {"coulomb_error", coulomb(a, l)},
                          {"exchange_error", exchange(a, l)}});
@@ -111,24 +123,30 @@ void add_parts_json(const std::string& molecule, const Comparison& comparison, J
   }
 }
 
-void add_parts_charts(const Comparison& comparison, std::vector<Chart>& charts) {
-  const Molecule& molecule = comparison.molecule;
-  for (const auto& [energy, member] : energies) {
-    Chart chart{fmt::format("{} by atom", energy),
-                {"Number of the atom"},
-                {fmt::format("Error in {} / Eh", energy), true}};
-    for (const ComparisonRow& row : comparison.rows) {
-      for (int a = 0; a < (row.parts.*member).rows(); ++a)
-        chart.find(row.name, false).points.push_back({a + 1.0, (row.parts.*member).row(a).sum()});
-    }
-    // Up to two atoms, the elements say as much.
-    if (molecule.size() > 2 && !chart.series.empty()) charts.push_back(std::move(chart));
+std::string elements_text(const std::vector<ComparedMolecule>& molecules) {
+  std::string text;
+  for (const ElementParts& own : parts_by_element(molecules)) {
+    text += fmt::format("{:<20}{:>8}{:>6}", own.name, own.element, own.atoms);
+    for (const auto& [energy, member] : part_energies)
+      text += shares_text((own.parts.*member).row(0), (own.parts.*member).sum());
+    text += "\n";
   }
-  for (const ComparisonRow& row : comparison.rows) {
-    for (const auto& [energy, member] : energies) {
-      if (has_parts(row)) charts.push_back(element_chart(row.name, energy, row.parts.*member, molecule));
-    }
+  if (text.empty()) return text;
+  return fmt::format(
+      "\nThe mean error on an atom of each element in Eh, and by l in per cent\n{:<20}{:>8}{:>6}{}\n{}",
+      "basis", "element", "atoms", shares_head(), text);
+}
+
+Json elements_json(const std::vector<ComparedMolecule>& molecules) {
+  Json table = Json::array();
+  for (const auto& [name, element, atoms, parts] : parts_by_element(molecules)) {
+    table.push_back({{"name", name},
+                     {"element", element},
+                     {"atoms", atoms},
+                     {"coulomb_error", parts.coulomb.sum()},
+                     {"exchange_error", parts.exchange.sum()}});
   }
+  return table;
 }
 
 }  // namespace orthofit::inline study

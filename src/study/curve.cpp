@@ -32,24 +32,6 @@ Basis stretched(const Basis& basis, double distance) {
 /// The error that a probe may have, in Eh per atom.
 constexpr double probe_tolerance = 1e-4;
 
-/// That of Hund's rule for the Madelung configuration and, where d or f shells compete with s, its
-/// neighbours.
-std::vector<int> likely_multiplicities(const Basis& atom) {
-  const auto electrons = electrons_by_l(atom.molecule()[0].element, atom.pseudopotential(0).core_electrons);
-  const long total = electron_count(atom);
-  int unpaired = 0;
-  for (int l = 0; l < count_of(electrons); ++l) {
-    const int room = 4 * l + 2;
-    unpaired += std::min(electrons.at(l) % room, room - electrons.at(l) % room);
-  }
-  const int reach = electrons[2] % 10 != 0 || electrons[3] % 14 != 0 ? 2 : 0;
-  std::vector<int> multiplicities;
-  for (int count = std::max(unpaired - reach, 0); count <= unpaired + reach && count <= total; ++count) {
-    if ((total - count) % 2 == 0) multiplicities.push_back(count + 1);
-  }
-  return multiplicities;
-}
-
 /// The minimum is found from the energies at x = -3 ... 3 steps.
 constexpr int stencil_reach = 3;
 using Stencil = std::array<double, 2 * stencil_reach + 1>;
@@ -241,6 +223,22 @@ std::optional<double> Curve::free_atoms() const {
   }
   if (!results[0] || !results[1]) return {};
   return whole_energy(*results[0]) + whole_energy(*results[1]);
+}
+
+std::vector<int> likely_multiplicities(const Basis& atom) {
+  const auto electrons = electrons_by_l(atom.molecule()[0].element, atom.pseudopotential(0).core_electrons);
+  const long total = electron_count(atom);
+  int unpaired = 0;
+  for (int l = 0; l < count_of(electrons); ++l) {
+    const int room = 4 * l + 2;
+    unpaired += std::min(electrons.at(l) % room, room - electrons.at(l) % room);
+  }
+  const int reach = electrons[2] % 10 != 0 || electrons[3] % 14 != 0 ? 2 : 0;
+  std::vector<int> multiplicities;
+  for (int count = std::max(unpaired - reach, 0); count <= unpaired + reach && count <= total; ++count) {
+    if ((total - count) % 2 == 0) multiplicities.push_back(count + 1);
+  }
+  return multiplicities;
 }
 
 std::optional<int> lowest_well(const std::vector<CurvePoint>& points) {

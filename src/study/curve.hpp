@@ -77,4 +77,8 @@ std::optional<int> lowest_well(const std::vector<CurvePoint>& points);
 /// By Dunham's leading terms ("The energy levels of a rotating vibrator"), for masses in daltons.
 SpectroscopicConstants constants_of(const Minimum& minimum, double first_mass, double second_mass);
 
+/// That of Hund's rule for the Madelung configuration and, where d or f shells compete with s, its
+/// neighbours.
+std::vector<int> likely_multiplicities(const Basis& atom);
+
 }  // namespace orthofit::inline study

@@ -130,7 +130,7 @@ def test_the_parts_point_to_the_functions_that_an_auxiliary_basis_lacks(orthofit
         *write("no-d.nw", [("O", "D")]),
         *write("cartesian.nw", header='BASIS "ao basis" CARTESIAN\n'),
     ]
-    options = ["--reference", "fit", "--tolerance", "1e-3", "--plot", "out.svg"]
+    options = ["--reference", "fit", "--tolerance", "1e-3"]
     result = compare(orthofit, tmp_path, System("water", WATER, "6-31G"), *options, *bases)
     whole, lacking, cartesian, _ = result["rows"]
     for key in ("coulomb_error", "exchange_error"):
@@ -138,7 +138,9 @@ def test_the_parts_point_to_the_functions_that_an_auxiliary_basis_lacks(orthofit
         assert parts(result, "no-d.nw", key, atom=1, element="O", l=2) > 0.5 * lacking[key]
         assert cartesian[key] < whole[key]
     assert (whole["direct"], cartesian["direct"]) == (True, False)
-    assert "no-d.nw: E_K by element and l" in (tmp_path / "out.svg").read_text()
+    assert 0 < cartesian["mp2_error"] < lacking["mp2_error"]
+    advised = {(advice["element"], advice["l"]) for advice in result["advice"] if advice["name"] == "no-d.nw"}
+    assert advised == {("O", 2)}
 
 
 @pytest.mark.quick

@@ -11,17 +11,15 @@
 namespace orthofit::inline baselines {
 namespace {
 
-Index triangle(Index n) { return n * (n + 1) / 2; }
-Index packed_index(Index i, Index j) { return triangle(std::max(i, j)) + std::min(i, j); }
-
 void unpack_upper(const double* packed, Eigen::Ref<Matrix> matrix) {
-  for (Index j = 0; j < matrix.cols(); ++j) std::copy_n(packed + triangle(j), j + 1, matrix.col(j).data());
+  for (Index j = 0; j < matrix.cols(); ++j) std::copy_n(packed + packed_size(j), j + 1, matrix.col(j).data());
 }
 
 Vector pack_density(const MatrixRef& density) {
-  Vector packed(triangle(density.rows()));
+  Vector packed(packed_size(density.rows()));
   for (Index j = 0; j < density.rows(); ++j) {
-    packed.segment(triangle(j), j + 1) = density.col(j).head(j + 1) + density.row(j).head(j + 1).transpose();
+    packed.segment(packed_size(j), j + 1) =
+        density.col(j).head(j + 1) + density.row(j).head(j + 1).transpose();
     packed[packed_index(j, j)] /= 2;
   }
   return packed;
@@ -29,9 +27,9 @@ Vector pack_density(const MatrixRef& density) {
 
 /// A symmetric matrix over orbitals, in the order of RiBuilder::products.
 Vector pack_products(const Matrix& square) {
-  Vector packed(triangle(square.rows()));
+  Vector packed(packed_size(square.rows()));
   for (Index left = square.rows(); left > 0; --left)
-    packed.tail(triangle(left)).head(left) = square.col(square.rows() - left).tail(left);
+    packed.tail(packed_size(left)).head(left) = square.col(square.rows() - left).tail(left);
   return packed;
 }
 
@@ -43,7 +41,7 @@ Matrix three_centre_integrals(const Basis& orbitals, const Basis& auxiliary, dou
     return ShellPairs(orbitals);
   }();
   std::vector<std::unique_ptr<TripletEngine>> engines(thread_count());
-  Matrix integrals(triangle(orbitals.size()), auxiliary.size());
+  Matrix integrals(packed_size(orbitals.size()), auxiliary.size());
   parallel_for(auxiliary.shells().size(), [&](int index, int thread) {
     if (!engines[thread]) engines[thread] = std::make_unique<TripletEngine>(pairs, auxiliary);
     const int shell = count_of(auxiliary.shells()) - 1 - index;
@@ -97,12 +95,28 @@ RiBuilder::RiBuilder(const Basis& orbitals, const Basis& auxiliary, int threads,
   }
   const ThreadScope scope(threads);
   const double matrices =
-      8.0 * static_cast<double>(triangle(size()) + 3 * auxiliary.size()) * auxiliary.size();
+      8.0 * static_cast<double>(packed_size(size()) + 3 * auxiliary.size()) * auxiliary.size();
   const double held = matrices + ShellPairs::bytes_needed(orbitals);
   budget.require(held + ShellPairs::bytes_per_thread(orbitals), "standard RI");
   tensor_ = three_centre_integrals(orbitals, auxiliary, budget.spare() - held);
   memory_ = budget.hold(matrices);
   factor_ = orthonormalize(tensor_, coulomb_metric(auxiliary));
+}
+
+RiBuilder::RiBuilder(const Basis& orbitals, Matrix tensor, int threads, const Budget& budget)
+    : CoulombBuilder(orbitals.size(), {threads}),
+      memory_(budget.hold(8.0 * static_cast<double>(tensor.size()))),
+      tensor_(std::move(tensor)) {}
+
+Matrix RiBuilder::transformed(const Matrix& left, const Matrix& right) const {
+  Matrix result(left.cols() * right.cols(), tensor_.cols());
+  auto squares = per_thread<Matrix>(Matrix::Zero(size(), size()));
+  parallel_for(result.size() == 0 ? 0 : tensor_.cols(), [&](int p, int thread) {
+    unpack_upper(tensor_.col(p).data(), squares[thread]);
+    MatrixView(result.col(p).data(), left.cols(), right.cols()).noalias() =
+        left.transpose() * (squares[thread].selfadjointView<Eigen::Upper>() * right);
+  });
+  return result;
 }
 
 Vector RiBuilder::coefficients(const Matrix& density) const {
@@ -111,7 +125,7 @@ Vector RiBuilder::coefficients(const Matrix& density) const {
 
 Eigen::MatrixXf RiBuilder::products(const Matrix& orbitals) const {
   if (orbitals.cols() == 0) return {};
-  Matrix integrals(triangle(orbitals.cols()), tensor_.cols());
+  Matrix integrals(packed_size(orbitals.cols()), tensor_.cols());
   auto squares = per_thread<Matrix>(Matrix::Zero(size(), size()));
   parallel_for(tensor_.cols(), [&](int p, int thread) {
     unpack_upper(tensor_.col(p).data(), squares[thread]);

@@ -11,9 +11,14 @@ namespace orthofit::inline baselines {
 /// X with X^T (P|Q) X = 1, without the combinations that a singular metric cannot tell apart.
 Matrix inverse_root(const Matrix& metric);
 
+inline Index packed_size(Index n) { return n * (n + 1) / 2; }
+inline Index packed_index(Index i, Index j) { return packed_size(std::max(i, j)) + std::min(i, j); }
+
 class RiBuilder final : public CoulombBuilder {
  public:
   RiBuilder(const Basis& orbitals, const Basis& auxiliary, int threads, const Budget& budget);
+  /// Of any B, whose columns are upper triangles in the order of packed_index. It has no coefficients.
+  RiBuilder(const Basis& orbitals, Matrix tensor, int threads, const Budget& budget);
 
   /// Without the combinations that a singular metric has forced out.
   [[nodiscard]] long auxiliary_size() const override { return tensor_.cols(); }
@@ -22,6 +27,8 @@ class RiBuilder final : public CoulombBuilder {
   [[nodiscard]] Vector coefficients(const Matrix& density) const;
   /// The same (rows) for every product of two orbitals, in the order (0, 0), (0, 1), ..., (1, 1), (1, 2), ...
   [[nodiscard]] Eigen::MatrixXf products(const Matrix& orbitals) const;
+  /// B of the products of two sets of orbitals, in the row p + left.cols() q.
+  [[nodiscard]] Matrix transformed(const Matrix& left, const Matrix& right) const;
 
  private:
   void run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const override;
