@@ -29,6 +29,10 @@ typedef struct orthofit_iterative orthofit_iterative;
 typedef struct orthofit_functional orthofit_functional;
 /** J, exact exchange and a functional in the iterations of one SCF. It serves one thread at a time. */
 typedef struct orthofit_mean_field orthofit_mean_field;
+/** J, exact exchange and a functional as linear operators. It serves one thread at a time. */
+typedef struct orthofit_response orthofit_response;
+/** The tensor for correlation. Any number of threads may call it at once. */
+typedef struct orthofit_pair_tensor orthofit_pair_tensor;
 
 #pragma GCC visibility push(default)
 
@@ -653,6 +657,122 @@ orthofit_error* orthofit_mean_field_refine(orthofit_mean_field* field, int* chan
  * @return Null, or an error. */
 orthofit_error* orthofit_mean_field_gradient(const orthofit_mean_field* field, int n, int spins,
                                              const double* density, int atoms, double* gradient);
+
+/** Makes the linear response of a method. It keeps the fit alive, and sets up each level when it is first
+ * used.
+ * @param fit The fit.
+ * @param functional The method. For K alone, give it an exchange share of -1 and leave J out.
+ * @param n The number of orbital basis functions.
+ * @param spins 1 for the doubly occupied orbitals of a closed shell, or 2 for those of alpha and then beta.
+ *   Zero gives none, which will do for J and K without their curvature.
+ * @param counts `spins` numbers of orbitals.
+ * @param orbitals As for orthofit_mean_field_build_orbitals().
+ * @param with_coulomb 1, or 0 to leave J out.
+ * @param[out] response The new handle, for orthofit_response_free(); null on failure.
+ * @return Null, or an error. */
+orthofit_error* orthofit_response_new(const orthofit_fit* fit, const orthofit_functional* functional, int n,
+                                      int spins, const int* counts, const double* orbitals, int with_coulomb,
+                                      orthofit_response** response);
+
+/** Frees a response.
+ * @param response A response, or null. */
+void orthofit_response_free(orthofit_response* response);
+
+/** What each density of a response stands for. */
+enum {
+  ORTHOFIT_ALONE = 0,         /**< Itself: the result is J less the shares of K. It takes no functional. */
+  ORTHOFIT_SAME_SPINS = 1,    /**< The change of each spin of a closed shell, so that J is that of 2 D. */
+  ORTHOFIT_EACH_SPIN = 2,     /**< The change of one spin. The batch of beta follows that of alpha. */
+  ORTHOFIT_OPPOSITE_SPINS = 3 /**< The change of alpha in a closed shell, and minus that of beta. */
+};
+
+/** The flags of a response. */
+enum {
+  ORTHOFIT_COARSE = 1, /**< About three digits, and several times cheaper: for the steps of a solver. */
+  ORTHOFIT_COMPLEX = 2 /**< Each factor and result is a real part, followed by an imaginary one. */
+};
+
+/** Applies a response to the densities D = left base^H + base right^H. Each factor holds the n coefficients
+ * of one orbital after another.
+ * @param response The response.
+ * @param n The number of orbital basis functions.
+ * @param change #ORTHOFIT_ALONE, #ORTHOFIT_SAME_SPINS, #ORTHOFIT_EACH_SPIN or #ORTHOFIT_OPPOSITE_SPINS.
+ * @param count The number of densities in a batch.
+ * @param ranks For each batch, the number of orbitals in its base.
+ * @param base The orbitals that the densities of a batch share. On three or more atoms, the fit meets its
+ *   tolerance if they are occupied or active ones.
+ * @param left As many orbitals again for each density.
+ * @param right The same, or null for none.
+ * @param parity With 1 or -1, `right` is null and stands for that multiple of `left`; else zero.
+ * @param flags Zero, or #ORTHOFIT_COARSE and #ORTHOFIT_COMPLEX, alone or joined by a bitwise or.
+ * @param[out] results For each density the change of its spin's potential, in Eh: n x n values in
+ *   column-major order.
+ * @return Null, or an error. */
+orthofit_error* orthofit_response_apply(orthofit_response* response, int n, int change, int count,
+                                        const int* ranks, const double* base, const double* left,
+                                        const double* right, int parity, int flags, double* results);
+
+/** Measures the most that the fine J and K miss of tr(D^T result) for any of some real densities. For a
+ * normalised root, that is the error of its excitation energy.
+ * @param response The response.
+ * @param n The number of orbital basis functions.
+ * @param change As for orthofit_response_apply().
+ * @param count Likewise.
+ * @param ranks Likewise.
+ * @param base Likewise.
+ * @param left Likewise.
+ * @param right Likewise.
+ * @param parity Likewise.
+ * @param[out] estimate One value, in Eh.
+ * @return Null, or an error. */
+orthofit_error* orthofit_response_error(const orthofit_response* response, int n, int change, int count,
+                                        const int* ranks, const double* base, const double* left,
+                                        const double* right, int parity, double* estimate);
+
+/** Computes what a Hessian needs, at fixed coefficients and on a grid that stays where it is. The coordinates
+ * are x, y and z of one atom after another. It takes Gaussians up to g, and no VV10.
+ * @param response The response, with its orbitals.
+ * @param atoms The number of atoms.
+ * @param[out] second (3 atoms)^2 values: the second derivatives of the energy, in Eh/bohr^2.
+ * @param[out] first For each spin and then each coordinate, the derivative of that spin's potential times its
+ *   orbitals: 3 x atoms values for each of their coefficients, in Eh/bohr.
+ * @return Null, or an error. */
+orthofit_error* orthofit_response_curvature(const orthofit_response* response, int atoms, double* second,
+                                            double* first);
+
+/** Chooses the auxiliary functions that the products of two lists of orbitals need, to the fit's tolerance.
+ * An orbital that is scaled down counts for less. It keeps the fit alive.
+ * @param fit The fit.
+ * @param n The number of orbital basis functions.
+ * @param lefts The number of orbitals in the first list.
+ * @param left n coefficients for each, one orbital after another.
+ * @param rights The number in the second.
+ * @param right Their coefficients.
+ * @param[out] tensor The new handle, for orthofit_pair_tensor_free(); null on failure.
+ * @param[out] size One value: the number of auxiliary functions.
+ * @return Null, or an error. */
+orthofit_error* orthofit_pair_tensor_new(const orthofit_fit* fit, int n, int lefts, const double* left,
+                                         int rights, const double* right, orthofit_pair_tensor** tensor,
+                                         int64_t* size);
+
+/** Frees a tensor.
+ * @param tensor A tensor, or null. */
+void orthofit_pair_tensor_free(orthofit_pair_tensor* tensor);
+
+/** Computes B, with (pq|rs) = sum_a B(a, p, q) B(a, r, s), for some of the tensor's orbitals or combinations
+ * of them. It is cheapest if the second list is the shorter.
+ * @param tensor The tensor.
+ * @param n The number of orbital basis functions.
+ * @param lefts The number of orbitals p.
+ * @param left n coefficients for each, one orbital after another.
+ * @param rights The number of orbitals q.
+ * @param right Their coefficients.
+ * @param size The number of auxiliary functions.
+ * @param[out] block size x lefts x rights values, with a running fastest and q slowest.
+ * @return Null, or an error. */
+orthofit_error* orthofit_pair_tensor_block(const orthofit_pair_tensor* tensor, int n, int lefts,
+                                           const double* left, int rights, const double* right, int64_t size,
+                                           double* block);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -48,6 +48,19 @@ struct orthofit_mean_field {
   orthofit::Team team;
 };
 
+struct orthofit_response {
+  orthofit::LinearResponse response;
+  int n;
+  int atoms;
+  int64_t coefficients;  ///< Of all its orbitals.
+  orthofit::Team team;
+};
+
+struct orthofit_pair_tensor {
+  orthofit::PairTensor tensor;
+  orthofit::Team team;
+};
+
 namespace orthofit_c {
 
 using orthofit::InputError;
@@ -110,6 +123,18 @@ inline std::vector<orthofit::DensityView> spin_views(int n, int spins, const dou
   expect_spins(spins);
   std::vector<orthofit::DensityView> views{{required(density, "density"), n}};
   if (spins == 2) views.emplace_back(density + static_cast<int64_t>(n) * n, n);
+  return views;
+}
+
+inline std::vector<orthofit::OrbitalView> orbital_views(int n, int spins, const int* counts,
+                                                        const double* orbitals) {
+  expect_spins(spins);
+  std::vector<orthofit::OrbitalView> views;
+  for (const int count : array(counts, spins, "counts")) {
+    if (count < 0 || count > n) throw InputError(fmt::format("counts: expected 0 to {}, found {}", n, count));
+    views.emplace_back(orbitals, n, count);
+    orbitals += array(orbitals, static_cast<int64_t>(n) * count, "orbitals").size();
+  }
   return views;
 }
 

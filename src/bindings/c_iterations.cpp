@@ -25,18 +25,6 @@ std::vector<orthofit::BuildJob> spin_jobs(int n, int spins, const double* densit
   return list;
 }
 
-std::vector<orthofit::OrbitalView> orbital_views(int n, int spins, const int* counts,
-                                                 const double* orbitals) {
-  expect_spins(spins);
-  std::vector<orthofit::OrbitalView> views;
-  for (const int count : array(counts, spins, "counts")) {
-    if (count < 0 || count > n) throw InputError(fmt::format("counts: expected 0 to {}, found {}", n, count));
-    views.emplace_back(orbitals, n, count);
-    orbitals += array(orbitals, static_cast<int64_t>(n) * count, "orbitals").size();
-  }
-  return views;
-}
-
 orthofit::IterationOptions options_of(double convergence, int flags) {
   expect_flags(flags, ORTHOFIT_ALWAYS_SETTLED | ORTHOFIT_RESTART);
   return {convergence, (flags & ORTHOFIT_ALWAYS_SETTLED) != 0, (flags & ORTHOFIT_RESTART) != 0};

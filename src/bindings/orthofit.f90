@@ -12,6 +12,8 @@ module orthofit
   integer(c_int), parameter :: orthofit_memory_is_hint = 1, orthofit_symmetric = 2
   integer(c_int), parameter :: orthofit_expects_no_exchange = 4, orthofit_expects_no_long_range = 8
   integer(c_int), parameter :: orthofit_always_settled = 1, orthofit_restart = 2
+  integer(c_int), parameter :: orthofit_alone = 0, orthofit_same_spins = 1, orthofit_each_spin = 2
+  integer(c_int), parameter :: orthofit_opposite_spins = 3, orthofit_coarse = 1, orthofit_complex = 2
   private :: c_version, c_message, c_length, from_c
 
   abstract interface
@@ -419,6 +421,73 @@ module orthofit
       real(c_double), intent(in) :: density(*)
       real(c_double), intent(out) :: gradient(*)
     end function
+
+    type(c_ptr) function orthofit_response_new(fit, functional, n, spins, counts, orbitals, with_coulomb, response) bind(c)
+      import
+      type(c_ptr), value :: fit, functional
+      integer(c_int), value :: n, spins, with_coulomb
+      integer(c_int), intent(in), optional :: counts(*)
+      real(c_double), intent(in), optional :: orbitals(*)
+      type(c_ptr), intent(out) :: response
+    end function
+
+    ! The factors and results are real(c_double), or with orthofit_complex they are complex(c_double_complex).
+    type(c_ptr) function orthofit_response_apply(response, n, change, count, ranks, base, left, right, parity, &
+                                                 flags, results) bind(c)
+      import
+      type(c_ptr), value :: response
+      integer(c_int), value :: n, change, count, parity, flags
+      integer(c_int), intent(in) :: ranks(*)
+      type(*), intent(in) :: base(*), left(*)
+      type(*), intent(in), optional :: right(*)
+      type(*) :: results(*)
+    end function
+
+    type(c_ptr) function orthofit_response_error(response, n, change, count, ranks, base, left, right, parity, &
+                                                 estimate) bind(c)
+      import
+      type(c_ptr), value :: response
+      integer(c_int), value :: n, change, count, parity
+      integer(c_int), intent(in) :: ranks(*)
+      real(c_double), intent(in) :: base(*), left(*)
+      real(c_double), intent(in), optional :: right(*)
+      real(c_double), intent(out) :: estimate
+    end function
+
+    type(c_ptr) function orthofit_response_curvature(response, atoms, second, first) bind(c)
+      import
+      type(c_ptr), value :: response
+      integer(c_int), value :: atoms
+      real(c_double), intent(out) :: second(*), first(*)
+    end function
+
+    type(c_ptr) function orthofit_pair_tensor_new(fit, n, lefts, left, rights, right, tensor, size) bind(c)
+      import
+      type(c_ptr), value :: fit
+      integer(c_int), value :: n, lefts, rights
+      real(c_double), intent(in) :: left(*), right(*)
+      type(c_ptr), intent(out) :: tensor
+      integer(c_int64_t), intent(out) :: size
+    end function
+
+    type(c_ptr) function orthofit_pair_tensor_block(tensor, n, lefts, left, rights, right, size, block) bind(c)
+      import
+      type(c_ptr), value :: tensor
+      integer(c_int), value :: n, lefts, rights
+      real(c_double), intent(in) :: left(*), right(*)
+      integer(c_int64_t), value :: size
+      real(c_double), intent(out) :: block(*)
+    end function
+
+    subroutine orthofit_response_free(response) bind(c)
+      import
+      type(c_ptr), value :: response
+    end subroutine
+
+    subroutine orthofit_pair_tensor_free(tensor) bind(c)
+      import
+      type(c_ptr), value :: tensor
+    end subroutine
 
     subroutine orthofit_mean_field_free(field) bind(c)
       import

@@ -38,7 +38,9 @@ Point parse_field(const std::string& text) {
 }  // namespace
 
 void ProblemArguments::add_to(CLI::App& parser) {
-  parser.add_option("--basis", basis, "Bundled basis, file or slater-limit; repeat as ELEMENT=NAME for single elements")
+  parser
+      .add_option("--basis", basis,
+                  "Bundled basis, file or slater-limit; repeat as ELEMENT=NAME for single elements")
       ->required()
       ->allow_extra_args(false);
   parser.add_flag("--cartesian", cartesian, "Cartesian instead of spherical functions");
@@ -120,8 +122,9 @@ void MethodArguments::add_to(CLI::App& parser) {
   const auto into = [](std::optional<std::string>& target) {
     return [&target](const std::string& text) { target = text; };
   };
-  parser.add_option_function<std::string>("--occupy", into(occupy),
-                                          "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"; decimals average");
+  parser.add_option_function<std::string>(
+      "--occupy", into(occupy),
+      "Alpha/beta electrons by symmetry, such as \"sigma=5/5 pi=2/1\"; decimals average");
   parser.add_option_function<std::string>("--field", into(field),
                                           "Uniform electric field X,Y,Z in atomic units");
   parser.add_flag("--polarizability", polarizability, "Calculate the static dipole polarisability");
@@ -149,7 +152,8 @@ CalculationOptions MethodArguments::options(const ProblemArguments& problem, con
     throw InputError(fmt::format("--exchange {} needs --fit auto", exchange));
   check_tolerance(tolerance);
   if (problem.grows() && mp2)
-    report_error("note: slater-limit settles the SCF's energy; MP2 in its last basis lies above its own limit");
+    report_error(
+        "note: slater-limit settles the SCF's energy; MP2 in its last basis lies above its own limit");
   CalculationOptions result = problem.options();
   result.method = method;
   remark_on_method(method);

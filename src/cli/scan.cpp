@@ -106,7 +106,8 @@ void print_point(const ScanRecord& record, const Json& line, int index) {
   const Json& dipole = line.at("dipole_z");
   const Json& along = line.at("polarizability_zz");
   std::string notes = along.is_number() ? fmt::format("  alpha_zz {:.5f}", along.get<double>()) : "";
-  for (const auto& [key, format] : {std::pair("mp2", "  MP2 {:.9f}"), {"basis_error_estimate", "  basis error {:.1e}"}}) {
+  for (const auto& [key, format] :
+       {std::pair("mp2", "  MP2 {:.9f}"), {"basis_error_estimate", "  basis error {:.1e}"}}) {
     if (line.at(key).is_number()) notes += fmt::format(fmt::runtime(format), line.at(key).get<double>());
   }
   if (line.at("stable") == false) notes += "  saddle point";
@@ -157,8 +158,8 @@ void print_minimum(const Json& minimum, const std::string& units) {
   const auto number = [&](const char* key) { return minimum.at(key).get<double>(); };
   say("\nr_e         {:16.6f} {}\nenergy      {:16.10f} Eh\nomega_e     {:16.2f} cm^-1\n", number("distance"),
       units, number("energy"), number("wavenumber"));
-  say("omega_e x_e {:16.3f} cm^-1\nB_e         {:16.6f} cm^-1\nalpha_e     {:16.6f} cm^-1\n", number("omega_e_x_e"),
-      number("b_e"), number("alpha_e"));
+  say("omega_e x_e {:16.3f} cm^-1\nB_e         {:16.6f} cm^-1\nalpha_e     {:16.6f} cm^-1\n",
+      number("omega_e_x_e"), number("b_e"), number("alpha_e"));
   say("well depth  {:16.8f} Eh below the highest point beyond it\n", number("well_depth"));
   if (!minimum.at("dissociation_energy").is_null())
     say("D_e         {:16.8f} Eh below the free atoms\n", number("dissociation_energy"));

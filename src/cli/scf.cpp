@@ -63,7 +63,8 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, 
           chemical_formula(system.basis.molecule()), system.basis.molecule().size(), alpha + beta,
           arguments.problem.charge.value_or(0), alpha - beta + 1);
     }
-    say("{}basis     {}: {} functions{}\n", first ? "" : "\n", arguments.problem.basis_name(), system.basis.size(),
+    say("{}basis     {}: {} functions{}\n", first ? "" : "\n", arguments.problem.basis_name(),
+        system.basis.size(),
         dropped > 0 ? fmt::format(", less {} nearly dependent combinations", dropped) : "");
     if (!std::exchange(first, false)) return;
     say("method    {}, {}{}\n", arguments.method.method, reference_name(system.occupation.reference),
@@ -81,7 +82,8 @@ CalculationObserver printer(const Arguments& arguments, ProgressLine& progress, 
   const auto on_fit = [&](const FitSummary& fit) {
     progress.start("iterating");
     const MethodArguments& method = arguments.method;
-    if (said.functions > 0) say("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
+    if (said.functions > 0)
+      say("\nThe error measured on this density exceeds the tolerance, so the fit is refined.\n");
     said = fit;
     if (method.fit == "exact") say("fit       none: exact integrals\n");
     if (method.fit == "ri")
@@ -171,7 +173,9 @@ Json to_json(const Arguments& arguments, const Basis& basis, const Point& field,
         {"exchange", energy.exchange},
         {"xc", energy.xc}}},
       {"correlation",
-       {{"mp2", optional_json(result.mp2)}, {"error_estimate", optional_json(result.mp2_error)}, {"frozen", method.frozen}}},
+       {{"mp2", optional_json(result.mp2)},
+        {"error_estimate", optional_json(result.mp2_error)},
+        {"frozen", method.frozen}}},
       {"field", vector_json(field)},
       {"dipole", vector_json(result.multipoles.dipole)},
       {"quadrupole", tensor_json(result.multipoles.quadrupole)},
@@ -196,8 +200,8 @@ std::vector<Manifold> manifolds_of(const CalculationResult& result) {
   std::vector<Manifold> manifolds;
   manifolds.reserve(result.orbitals.size());
   for (int manifold = 0; manifold < count_of(result.orbitals); ++manifold) {
-    manifolds.push_back({result.orbitals[manifold], result.orbital_energies[manifold],
-                         result.orbital_electrons[manifold]});
+    manifolds.push_back(
+        {result.orbitals[manifold], result.orbital_energies[manifold], result.orbital_electrons[manifold]});
   }
   return manifolds;
 }
@@ -291,7 +295,8 @@ Command add_scf(CLI::App& app, const Team& team, int threads) {
   arguments->method.add_to(*parser);
   parser->add_option("--json", arguments->json, "Write the result to this file");
   parser->add_option("--molden", arguments->molden, "Write the orbitals to this file");
-  parser->add_option("--fcidump", arguments->fcidump, "Write the integrals between the orbitals to this file");
+  parser->add_option("--fcidump", arguments->fcidump,
+                     "Write the integrals between the orbitals to this file");
   parser->add_option("--guess", arguments->guess, "Start from the orbitals of this Molden file");
   return {parser, [arguments] { return run(*arguments); }};
 }

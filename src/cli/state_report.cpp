@@ -14,7 +14,8 @@ constexpr int empty_orbitals = 5;
 constexpr int longest_list = 60;
 
 int listed_orbitals(const CalculationResult& result) {
-  return std::min(std::ranges::max(result.occupation.electrons) + empty_orbitals, count_of(result.orbital_energies[0]));
+  return std::min(std::ranges::max(result.occupation.electrons) + empty_orbitals,
+                  count_of(result.orbital_energies[0]));
 }
 
 void print_row(const char* name, const Point& row, const char* unit) {

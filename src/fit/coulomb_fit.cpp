@@ -10,12 +10,14 @@ namespace {
 
 std::vector<double> flatten(const Matrix& matrix) { return {matrix.data(), matrix.data() + matrix.size()}; }
 
+void hand_back(const Fit& fit, const Densities& densities, Matrices results, std::span<const BuildJob> jobs) {
+  if (fit.request().symmetric) fit.context().point_group().impose(densities, results);
+  write_results(fit.context(), results, jobs);
+}
+
 void build_with(const Fit& fit, const Term& term, std::span<const BuildJob> jobs) {
   const Densities densities = read_jobs(term.context(), jobs);
-  if (jobs.empty()) return;
-  Matrices results = term.evaluate(densities).matrices;
-  if (fit.request().symmetric) fit.context().point_group().impose(densities, results);
-  write_results(term.context(), results, jobs);
+  if (!jobs.empty()) hand_back(fit, densities, term.evaluate(densities).matrices, jobs);
 }
 
 /// A query on one density, whose answer all ranks get alike.
@@ -76,8 +78,18 @@ void CoulombFit::check_overlap(DensityView overlap) const {
 }
 
 void CoulombFit::run(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) const {
-  build_with(*state_->fit, state_->fit->exchange(), exchange);
-  build_with(*state_->fit, state_->fit->coulomb(), coulomb);
+  const Fit& fit = *state_->fit;
+  const Densities for_exchange = read_jobs(fit.context(), exchange);
+  if (exchange.empty() || fit.fits_any_exchange()) {
+    if (!exchange.empty())
+      hand_back(fit, for_exchange, fit.exchange().evaluate(for_exchange).matrices, exchange);
+    return build_with(fit, fit.coulomb(), coulomb);
+  }
+  // The exact integrals of K give J for next to nothing.
+  const Densities for_coulomb = read_jobs(fit.context(), coulomb);
+  auto [j, k] = fit.exact().parts({for_coulomb.each, for_exchange.each});
+  if (!coulomb.empty()) hand_back(fit, for_coulomb, std::move(j), coulomb);
+  hand_back(fit, for_exchange, std::move(k), exchange);
 }
 
 bool CoulombFit::fits_long_range(double omega) const {

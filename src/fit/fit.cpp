@@ -7,7 +7,6 @@
 #include "terms/axial/fit.hpp"
 #include "terms/axial/long_range.hpp"
 #include "terms/axial/separated.hpp"
-#include "terms/baseline.hpp"
 #include "terms/coulomb/polyatomic.hpp"
 #include "terms/exchange/long_range.hpp"
 #include "terms/exchange/polyatomic.hpp"

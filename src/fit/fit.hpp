@@ -3,6 +3,7 @@
 
 #include "fit/method.hpp"
 #include "terms/axial/shared_plan.hpp"
+#include "terms/baseline.hpp"
 #include "terms/coulomb/coulomb_term.hpp"
 #include "terms/exchange/exchange_term.hpp"
 #include "terms/linear_levels.hpp"
@@ -40,6 +41,7 @@ class Fit {
   [[nodiscard]] const Term& exchange() const { return *exchange_; }
   /// Whether that fits any density, and not only those of an SCF.
   [[nodiscard]] bool fits_any_exchange() const { return context_.atom_count() <= 2; }
+  [[nodiscard]] const BaselineTerm& exact() const { return *exact_; }
   /// The error that the K of an SCF may have beyond what exchange() measures, in Eh.
   [[nodiscard]] double exchange_reserve() const;
   /// Only the last one that was asked for is kept.
@@ -70,7 +72,7 @@ class Fit {
   FitRequest request_;
   double planned_;
   Budget::Claim exact_memory_;
-  std::shared_ptr<const Term> exact_;
+  std::shared_ptr<const BaselineTerm> exact_;
   std::shared_ptr<const LinearLevels> linear_;
   std::shared_ptr<const CoulombTerm> coulomb_;
   std::shared_ptr<const ExchangeTerm> exchange_;

@@ -11,7 +11,24 @@ void check_view(const Context& context, DensityView density) {
   check_density(context.basis().size(), density.data);
 }
 
+void check_orbitals(const Context& context, OrbitalView orbitals, std::string_view name) {
+  const auto [data, rows, columns] = orbitals;
+  if (rows != context.basis().size() || columns < 0) {
+    throw InputError(fmt::format("{}: expected orbitals of {} coefficients, found {} of {}", name,
+                                 context.basis().size(), columns, rows));
+  }
+  if (data == nullptr && columns > 0) throw InputError(fmt::format("{}: null pointer", name));
+  if (!ConstMatrixView(data, rows, columns).allFinite())
+    throw InputError(fmt::format("{}: a coefficient is NaN or infinite", name));
+}
+
 }  // namespace
+
+Matrix read_orbitals(const Context& context, OrbitalView orbitals, std::string_view name) {
+  check_orbitals(context, orbitals, name);
+  context.team().require_same(Fingerprint(orbitals.columns), "the number of their orbitals");
+  return context.orbitals_from_host(ConstMatrixView(orbitals.data, orbitals.rows, orbitals.columns));
+}
 
 Density read_density(const Context& context, DensityView density) {
   check_view(context, density);
@@ -50,15 +67,9 @@ Densities read_spins(const Context& context, std::span<const DensityView> densit
 Densities read_spins(const Context& context, std::span<const OrbitalView> orbitals) {
   if (orbitals.empty() || orbitals.size() > 2)
     throw InputError("orbitals: expected the doubly occupied ones, or those of the two spins");
-  const int size = context.basis().size();
-  for (const auto& [data, rows, columns] : orbitals) {
-    if (rows != size || columns < 0 || columns > size) {
-      throw InputError(fmt::format("orbitals: expected up to {0} of {0} coefficients, found {1} of {2}", size,
-                                   columns, rows));
-    }
-    if (data == nullptr && columns > 0) throw InputError("orbitals: null pointer");
-    if (!ConstMatrixView(data, rows, columns).allFinite())
-      throw InputError("orbitals: a coefficient is NaN or infinite");
+  for (const OrbitalView& view : orbitals) {
+    check_orbitals(context, view, "orbitals");
+    if (view.columns > view.rows) throw InputError("orbitals: there are more than basis functions");
   }
   context.team().require_same(Fingerprint(orbitals.size()), "the number of their densities");
   std::vector<Density> spins;

@@ -34,7 +34,8 @@ void write_stack(const Context& context, const Matrices& results, double* stack,
 /// Null for no points. Throws an InputError that names the grid.
 std::shared_ptr<const GivenPoints> read_grid(const Context& context, Quadrature grid, std::string_view name);
 
-/// Inside a host's call.
+/// These two run inside a host's call. The first gives columns in our order of functions.
+Matrix read_orbitals(const Context& context, OrbitalView orbitals, std::string_view name);
 Method method_of(const Fit& fit, const Functional& functional);
 
 /// A whole call. Without domains, a large molecule is fitted as a small one is.

@@ -8,15 +8,35 @@ namespace {
 constexpr double batch_share = 0.3;
 constexpr double matrices_per_change = 4;
 
+using Complex = std::complex<double>;
+
+/// For each stretch of that length, the real parts of factor times the numbers, and then the imaginary ones.
+std::vector<double> real_pairs(std::span<const Complex> numbers, std::size_t length, Complex factor) {
+  std::vector<double> parts(2 * numbers.size());
+  for (std::size_t k = 0; length > 0 && k < numbers.size() / length * length; ++k) {
+    const Complex value = factor * numbers[k];
+    parts[k + k / length * length] = value.real();
+    parts[k + k / length * length + length] = value.imag();
+  }
+  return parts;
+}
+
+Matrix read_columns(const Context& context, std::span<const double> orbitals, std::string_view name) {
+  const Index n = context.basis().size();
+  if (std::ssize(orbitals) % n != 0)
+    throw InputError(fmt::format("{}: expected {} coefficients for each orbital", name, n));
+  return read_orbitals(context, {orbitals.data(), n, std::ssize(orbitals) / n}, name);
+}
+
 std::vector<Density> read_factors(const Context& context, const Factors& factors) {
   const auto& [count, base, lefts, rights, parity] = factors;
   if (count < 0 || lefts.size() != count * base.size() || (!rights.empty() && rights.size() != lefts.size()))
     throw InputError("factors: each density needs as many orbitals as the base has");
   if (std::abs(parity) > 1 || (parity != 0 && !rights.empty()))
     throw InputError("factors: the parity is 0, or without right factors 1 or -1");
-  const auto shared = std::make_shared<const Matrix>(read_orbitals(context, base, "base"));
-  const Matrix left = read_orbitals(context, lefts, "left");
-  const Matrix right = read_orbitals(context, rights, "right");
+  const auto shared = std::make_shared<const Matrix>(read_columns(context, base, "base"));
+  const Matrix left = read_columns(context, lefts, "left");
+  const Matrix right = read_columns(context, rights, "right");
   const Index rank = shared->cols();
   std::vector<Density> densities;
   densities.reserve(count);
@@ -44,25 +64,12 @@ Densities read_changes(const Context& context, std::span<const Factors> channels
 
 }  // namespace
 
-Matrix read_orbitals(const Context& context, std::span<const double> orbitals, std::string_view name) {
-  const Index n = context.basis().size();
-  if (std::ssize(orbitals) % n != 0)
-    throw InputError(fmt::format("{}: expected {} coefficients for each orbital", name, n));
-  const ConstMatrixView given(orbitals.data(), n, std::ssize(orbitals) / n);
-  if (!given.allFinite()) throw InputError(fmt::format("{}: a coefficient is NaN or infinite", name));
-  context.team().require_same(Fingerprint(given.cols()), "the number of their orbitals");
-  return context.orbitals_from_host(given);
-}
-
 HostResponse::HostResponse(std::shared_ptr<const Fit> fit, const Method& method,
-                           std::span<const std::span<const double>> orbitals, bool with_coulomb)
+                           std::span<const OrbitalView> orbitals, bool with_coulomb)
     : fit_(std::move(fit)), terms_(fit_->terms(method)) {
   if (orbitals.size() > 2 || (orbitals.empty() && (method.functional || method.nonlocal)))
     throw InputError("orbitals: expected those of a closed shell, or those of the two spins");
-  std::vector<Density> spins;
-  for (const auto& own : orbitals)
-    spins.push_back(Density::of_orbitals(read_orbitals(fit_->context(), own, "orbitals")));
-  ground_ = Densities::of_spins(std::move(spins));
+  if (!orbitals.empty()) ground_ = read_spins(fit_->context(), orbitals);
   if (!with_coulomb) terms_.each[Terms::coulomb] = nullptr;
   response_ = terms_.response(ground_);
 }
@@ -100,6 +107,27 @@ void HostResponse::apply(std::span<const Factors> channels, Spin spin, Level lev
       write_results(context, matrices, jobs);
     }
   });
+}
+
+// The real part of L B^H is (Re L, Im L) (Re B, Im B)^T, and the imaginary part is the real one of -i L B^H.
+void HostResponse::apply(std::span<const FactorsOf<Complex>> batches, Spin spin, Level level,
+                         std::span<Complex> results) {
+  std::array<std::vector<double>, 2> parts;
+  for (const int part : {0, 1}) {
+    const Complex factor = part == 0 ? Complex(1) : Complex(0, -1);
+    std::vector<std::array<std::vector<double>, 3>> arrays;
+    arrays.reserve(batches.size());
+    std::vector<Factors> own;
+    for (const auto& [count, base, left, right, parity] : batches) {
+      const auto& real = arrays.emplace_back(std::array{real_pairs(base, base.size(), 1),
+                                                        real_pairs(left, base.size(), factor),
+                                                        real_pairs(right, base.size(), std::conj(factor))});
+      own.push_back({count, real[0], real[1], real[2], part == 0 ? parity : -parity});
+    }
+    parts.at(part).resize(results.size());
+    apply(own, spin, level, parts.at(part));
+  }
+  for (std::size_t k = 0; k < results.size(); ++k) results[k] = {parts[0][k], parts[1][k]};
 }
 
 void HostResponse::curvature(std::span<double> second, std::span<double> first) const {

@@ -7,17 +7,18 @@
 
 namespace orthofit::inline fit {
 
-/// Inside a host's call.
-Matrix read_orbitals(const Context& context, std::span<const double> orbitals, std::string_view name);
-
 /// Serves one thread at a time. It is made inside a host's call, and its members are whole calls, as those of
 /// LinearResponse are.
 class HostResponse {
  public:
-  HostResponse(std::shared_ptr<const Fit> fit, const Method& method,
-               std::span<const std::span<const double>> orbitals, bool with_coulomb);
+  HostResponse(std::shared_ptr<const Fit> fit, const Method& method, std::span<const OrbitalView> orbitals,
+               bool with_coulomb);
+
+  [[nodiscard]] const Context& context() const { return fit_->context(); }
 
   void apply(std::span<const Factors> channels, Spin spin, Level level, std::span<double> results);
+  void apply(std::span<const FactorsOf<std::complex<double>>> batches, Spin spin, Level level,
+             std::span<std::complex<double>> results);
   [[nodiscard]] double error(std::span<const Factors> channels, Spin spin) const;
   void curvature(std::span<double> second, std::span<double> first) const;
 

@@ -46,9 +46,11 @@ class Run {
     const bool covered = !system_.symmetry.empty() || system_.occupation.reference != Reference::restricted;
     const bool check =
         options_.stability == Stability::check || (options_.stability == Stability::automatic && covered);
-    const bool usable = solution_.converged && fock_->terms().each[Terms::coulomb] && solution_.blocking.is_plain();
-    if (solution_.blocking.has_current() && (options_.stability == Stability::check || options_.polarizability ||
-                                            options_.mp2 || options_.hamiltonian)) {
+    const bool usable =
+        solution_.converged && fock_->terms().each[Terms::coulomb] && solution_.blocking.is_plain();
+    if (solution_.blocking.has_current() &&
+        (options_.stability == Stability::check || options_.polarizability || options_.mp2 ||
+         options_.hamiltonian)) {
       result_.fault =
           "this state has complex orbitals, and the stability, the polarisability and correlation need real "
           "ones; leave out --symmetry pure";
@@ -237,7 +239,8 @@ class Run {
     result_.energy = point.fock.energy;
     result_.orbital_energies = spectrum_.energies;
     result_.pattern = solution_.blocking.pattern();
-    if (!system_.occupation.averaged()) result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
+    if (!system_.occupation.averaged())
+      result_.spin_squared = spin_squared(system_.occupation, point.orbitals);
     for (const Matrix& manifold : point.orbitals) {
       result_.orbitals.emplace_back(system_.orthogonalizer * manifold);
       result_.orbital_labels.push_back(orbital_labels(system_.symmetry, manifold));

@@ -52,8 +52,8 @@ struct CalculationOptions {
   bool unrestricted = false;  ///< Even for a singlet.
   bool pure = false;          ///< Whether the orbitals keep their m.
   bool mp2 = false;
-  bool hamiltonian = false;  ///< Whether the result has the integrals between the orbitals.
-  int frozen = 0;            ///< The lowest orbitals of each spin, which those two leave out.
+  bool hamiltonian = false;               ///< Whether the result has the integrals between the orbitals.
+  int frozen = 0;                         ///< The lowest orbitals of each spin, which those two leave out.
   std::shared_ptr<const Seed> seed = {};  ///< In place of any other start. The SCF stays in its state.
   std::optional<double> gradient = {};    ///< At which the SCF ends, in place of the usual one.
   std::optional<Locality> locality = {};  ///< For checks, in place of what the size calls for.
@@ -80,7 +80,7 @@ struct CalculationResult {
   [[nodiscard]] Matrices occupied_orbitals() const;
 
   std::optional<double> basis_error;  ///< Eh: how far the energy may lie from the limit, if the basis grew.
-  std::optional<double> grid_error;  ///< Eh, for the whole molecule.
+  std::optional<double> grid_error;   ///< Eh, for the whole molecule.
   bool converged = false;
   int iterations = 0;
   Energy energy;

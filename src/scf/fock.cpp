@@ -37,7 +37,8 @@ void FockBuilder::add_current(const Matrices& orbitals, Fock& fock) const {
     Matrix& matrix = fock.matrices[channel];
     matrix = Matrix(matrix + matrix(opposite, opposite)) / 2;
     if (!terms().method.has_exchange() || occupation.electrons.at(channel) == 0) continue;
-    const Matrix occupied = orbitals[occupation.manifold_of(channel)].leftCols(occupation.electrons.at(channel));
+    const Matrix occupied =
+        orbitals[occupation.manifold_of(channel)].leftCols(occupation.electrons.at(channel));
     const Matrix half = (x * occupied) * (x * Matrix(occupied(opposite, Eigen::indexing::all))).transpose();
     const Matrix imaginary = (half - half.transpose()) / 2;
     if (max_abs(imaginary) < 1e-12 * max_abs(half)) continue;

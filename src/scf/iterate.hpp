@@ -64,7 +64,8 @@ class Evaluator {
 };
 
 /// Its eigenvectors are the next orbitals of a manifold. It is Roothaan's, for a restricted open shell.
-Matrix effective_fock(const Occupation& occupation, const Blocking& blocking, const Iterate& iterate, int manifold);
+Matrix effective_fock(const Occupation& occupation, const Blocking& blocking, const Iterate& iterate,
+                      int manifold);
 
 /// By manifold.
 struct OrbitalSpectrum {

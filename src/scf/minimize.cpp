@@ -41,7 +41,8 @@ Matrix preconditioner_of(const Occupation& occupation, const Blocking& blocking,
     for (Index i = 0; i < count; ++i) {
       for (Index a = i + 1; a < n; ++a) {
         curvature(i, manifold * n + a) = curvature(a, manifold * n + i) +=
-            occupation.weight() * std::abs(shares[i] - shares[a]) * std::max(levels[a] - levels[i], least_gap);
+            occupation.weight() * std::abs(shares[i] - shares[a]) *
+            std::max(levels[a] - levels[i], least_gap);
       }
     }
   }

@@ -64,8 +64,8 @@ void check_correlation(const CalculationOptions& options, const Occupation& occu
   if (options.hamiltonian && options.kind != FitKind::orthonormal)
     throw InputError("--fcidump needs --fit auto");
   if (options.frozen > occupation.electrons[1]) {
-    throw InputError(fmt::format("--frozen {}: only {} orbitals hold an electron of each spin", options.frozen,
-                                 occupation.electrons[1]));
+    throw InputError(fmt::format("--frozen {}: only {} orbitals hold an electron of each spin",
+                                 options.frozen, occupation.electrons[1]));
   }
 }
 

@@ -11,9 +11,10 @@ namespace {
 /// Orbitals of a constrained state keep its constraint, and any others the symmetry that they have.
 Blocking blocking_for(const System& system, const Matrices& orbitals, const Occupations& occupy) {
   if (system.occupation.averaged()) {
-    return {system,
-            arrangements_of(system.symmetry, configuration_of(system, occupy), Reference::unrestricted).front(),
-            true};
+    return {
+        system,
+        arrangements_of(system.symmetry, configuration_of(system, occupy), Reference::unrestricted).front(),
+        true};
   }
   Blocking own = Blocking::of(system, orbitals);
   if (own.empty() && system.symmetry.pure()) throw Error("the starting orbitals have lost their pure m");
@@ -39,7 +40,8 @@ Start make_start(FockBuilder& builder, const CalculationOptions& options) {
     const Pattern& pattern = seed->pattern;
     return from_orbitals(
         carried_guess(system, seed->occupied, moment_matrices(system.basis, seed->basis, 0)[0]),
-        pattern.arrangement.empty() ? Blocking() : Blocking(system, pattern.arrangement, pattern.spins_alike));
+        pattern.arrangement.empty() ? Blocking()
+                                    : Blocking(system, pattern.arrangement, pattern.spins_alike));
   }
   if (!options.start.empty()) {
     const Matrices orbitals = carried_guess(system, options.start, system.overlap);

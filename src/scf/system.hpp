@@ -14,7 +14,7 @@ enum class Reference { restricted, unrestricted, restricted_open };
 
 struct Occupation {
   Reference reference = Reference::restricted;
-  std::array<int, 2> electrons = {};  ///< Alpha and beta. In an average, the orbitals that hold some.
+  std::array<int, 2> electrons = {};          ///< Alpha and beta. In an average, the orbitals that hold some.
   std::vector<SpinFractions> fractions = {};  ///< In an average, the electrons of each species.
   Orbitals orbitals = Orbitals::real;
 

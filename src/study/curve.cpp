@@ -44,7 +44,8 @@ double derivative(const Stencil& energies, int order, double x) {
   // Newton's divided differences, and then Horner's scheme with its derivatives.
   Stencil differences = energies;
   for (int k = 1; k < count_of(energies); ++k) {
-    for (int i = count_of(energies) - 1; i >= k; --i) differences.at(i) = (differences.at(i) - differences.at(i - 1)) / k;
+    for (int i = count_of(energies) - 1; i >= k; --i)
+      differences.at(i) = (differences.at(i) - differences.at(i - 1)) / k;
   }
   Stencil slopes{};
   for (int i = count_of(energies) - 1; i >= 0; --i) {
@@ -55,12 +56,24 @@ double derivative(const Stencil& energies, int order, double x) {
   return slopes.at(order);
 }
 
-double whole_energy(const CalculationResult& result) { return result.energy.total() + result.mp2.value_or(0); }
+double whole_energy(const CalculationResult& result) {
+  return result.energy.total() + result.mp2.value_or(0);
+}
 
 CurvePoint point_of(double distance, const CalculationResult& result) {
-  return {distance, whole_energy(result), result.converged, result.iterations, result.fit.error_estimate,
-          result.tolerance_met, result.occupied_orbitals(), result.state, result.multipoles.dipole,
-          result.polarizability, result.fault, result.mp2, result.basis_error};
+  return {distance,
+          whole_energy(result),
+          result.converged,
+          result.iterations,
+          result.fit.error_estimate,
+          result.tolerance_met,
+          result.occupied_orbitals(),
+          result.state,
+          result.multipoles.dipole,
+          result.polarizability,
+          result.fault,
+          result.mp2,
+          result.basis_error};
 }
 
 CalculationOptions without_correlation(CalculationOptions options) {
@@ -78,7 +91,8 @@ Curve::Curve(Basis basis, CalculationOptions options, double shortest, double lo
   if (grows) {
     LimitSize size{1, 0};
     for (const double distance : std::set{shortest, std::sqrt(shortest * longest), longest}) {
-      const LimitSize own = run_to_limit(stretched(basis_, distance).molecule(), without_correlation(energy_only())).size;
+      const LimitSize own =
+          run_to_limit(stretched(basis_, distance).molecule(), without_correlation(energy_only())).size;
       size = {std::max(size.basis, own.basis), std::max(size.grid, own.grid)};
     }
     size_ = size;
@@ -94,8 +108,7 @@ Curve::Curve(Basis basis, CalculationOptions options, double shortest, double lo
   const int steps = static_cast<int>(std::ceil(std::log(longest / shortest) / 0.3));
   std::vector<Basis> samples;
   for (int k = 0; k <= steps; ++k)
-    samples.push_back(
-        stretched(last, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
+    samples.push_back(stretched(last, shortest * std::pow(longest / shortest, 1.0 * k / std::max(steps, 1))));
   const Budget budget(static_cast<double>(options_.fit.resources.memory));
   options_.plan = std::make_shared<SharedPlan>(
       samples, AxialRequest{tolerance, FitRequest::of(options_.fit).set, budget, options_.mp2});
@@ -193,7 +206,8 @@ std::optional<CalculationResult> Curve::free_atom(int atom, int frozen) const {
   for (const int multiplicity : likely_multiplicities(basis)) {
     options.multiplicity = multiplicity;
     if (2 * frozen > electron_count(basis) - multiplicity + 1) continue;
-    CalculationResult result = size_ ? run_to_limit(basis.molecule(), options).result : run_calculation(basis, options);
+    CalculationResult result =
+        size_ ? run_to_limit(basis.molecule(), options).result : run_calculation(basis, options);
     if (!lowest || whole_energy(result) < whole_energy(*lowest)) lowest = std::move(result);
   }
   if (!lowest || !lowest->converged || !lowest->tolerance_met || !lowest->fault.empty()) return {};
@@ -207,7 +221,8 @@ std::optional<double> Curve::free_atoms() const {
   const auto both = [&](std::array<int, 2> frozen) {
     std::array<std::optional<CalculationResult>, 2> results{free_atom(0, frozen[0])};
     // The bases are by element.
-    results[1] = atoms[0].element == atoms[1].element && frozen[0] == frozen[1] ? results[0] : free_atom(1, frozen[1]);
+    results[1] =
+        atoms[0].element == atoms[1].element && frozen[0] == frozen[1] ? results[0] : free_atom(1, frozen[1]);
     return results;
   };
   auto results = both({0, 0});

@@ -41,8 +41,7 @@ double scf_energy(const Json& row) {
 /// How far the state with those occupations lies above that of the row; NaN if it is not listed.
 double excess(const Json& row, const Json& occupations) {
   for (const Json& other : entry(row, "/state/others")) {
-    if (other.at("occupations") == occupations)
-      return other.at("energy").get<double>() - scf_energy(row);
+    if (other.at("occupations") == occupations) return other.at("energy").get<double>() - scf_energy(row);
   }
   return NAN;
 }
@@ -68,8 +67,8 @@ void ScanRecord::add(CurvePoint point) {
                   {"polarizability", tensor_json(point.polarizability)},
                   {"state", state_json(point.state)},
                   {"fault", point.fault.empty() ? Json() : Json(point.fault)},
- {"basis_error_estimate", optional_json(point.basis_error)},
- {"correlation", {{"mp2", optional_json(point.mp2)}}}});
+                  {"basis_error_estimate", optional_json(point.basis_error)},
+                  {"correlation", {{"mp2", optional_json(point.mp2)}}}});
   points.push_back(std::move(point));
   for (int i = 0; i + 1 < count_of(points); ++i) {
     if (i != lowest_well(points)) points[i].orbitals.clear();
@@ -160,7 +159,8 @@ int ScanRecord::resume(const std::string& path, const Basis& basis) {
                         estimate.is_null() ? std::nullopt : std::optional(estimate.get<double>()),
                         row.at("tolerance_met")});
       Json& kept = rows.emplace_back(row);
-      for (const char* key : {"dipole", "polarizability", "state", "fault", "basis_error_estimate"}) kept.emplace(key, nullptr);
+      for (const char* key : {"dipole", "polarizability", "state", "fault", "basis_error_estimate"})
+        kept.emplace(key, nullptr);
       kept.emplace("correlation", Json{{"mp2", nullptr}});
       if (!kept["fault"].is_null()) points.back().fault = kept["fault"];
     }

@@ -11,14 +11,14 @@ namespace {
 /// Screening errors add up over incremental builds, so every so often one starts afresh.
 constexpr int max_increments = 15;
 
-class Baseline final : public Term {
+class Baseline final : public BaselineTerm {
  public:
   using Source = std::function<std::shared_ptr<const CoulombBuilder>()>;
   /// J and K, before they are weighted.
   using Parts = std::array<Matrices, 2>;
 
   Baseline(const Context& context, Weights weights, Source source, bool exact)
-      : Term(context), weights_(weights), source_(std::move(source)), exact_(exact) {}
+      : BaselineTerm(context), weights_(weights), source_(std::move(source)), exact_(exact) {}
 
   [[nodiscard]] Potential evaluate(const Densities& densities) const override {
     return weigh(densities, build(densities));
@@ -34,6 +34,10 @@ class Baseline final : public Term {
     std::array<std::vector<Density>, 2> inputs;
     if (weights_.coulomb != 0) inputs[0] = densities.totals();
     if (weights_.exchange != 0) inputs[1] = densities.each;
+    return parts(inputs);
+  }
+
+  [[nodiscard]] Parts parts(const std::array<std::vector<Density>, 2>& inputs) const override {
     Parts parts;
     std::array<std::vector<BuildJob>, 2> jobs;
     for (int k = 0; k < 2; ++k) {
@@ -100,8 +104,8 @@ std::unique_ptr<Track> Baseline::track() const { return std::make_unique<Increme
 
 }  // namespace
 
-std::shared_ptr<const Term> exact_term(const Context& context, Weights weights, double omega,
-                                       double threshold, double share) {
+std::shared_ptr<const BaselineTerm> exact_term(const Context& context, Weights weights, double omega,
+                                               double threshold, double share) {
   const auto make = [=] {
     const Budget& budget = context.budget();
     check_gaussian(context.basis(), weights.coulomb != 0 ? "the exact builder" : "exact exchange");

@@ -118,6 +118,8 @@ def test_a_molecule_without_pairs_or_with_an_odd_name_does_no_harm(orthofit, tmp
     (tmp_path / "set").mkdir()
     for system in systems:
         (tmp_path / f"set/{system.name}.xyz").write_text(system.xyz().replace(system.name + "\n", "\n", 1))
-    done = orthofit("auxiliary", "set", "--basis", "STO-3G", "--for", purpose, "--tolerance", 1e-3, "-o", "a.nw")
+    done = orthofit(
+        "auxiliary", "set", "--basis", "STO-3G", "--for", purpose, "--tolerance", 1e-3, "-o", "a.nw"
+    )
     assert done.returncode == 0, done.stderr
     assert set(bse.read_formatted_basis_file(str(tmp_path / "a.nw"))["elements"]) == {"1", "2", "8"}

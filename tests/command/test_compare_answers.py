@@ -144,7 +144,9 @@ def test_the_advised_shell_gains_what_is_said_and_no_other_gains_more(orthofit, 
 
 def test_a_summary_ranks_the_bases_for_each_energy(orthofit, tmp_path):
     # Long s ladders serve a spherical density, and p functions the pairs of MP2.
-    (tmp_path / "s.nw").write_text("".join(f"{e} S\n {0.1 * 2**k} 1\n" for e in ("H", "He") for k in range(10)))
+    (tmp_path / "s.nw").write_text(
+        "".join(f"{e} S\n {0.1 * 2**k} 1\n" for e in ("H", "He") for k in range(10))
+    )
     rungs = [("S", 0.4), ("S", 1.2), ("S", 4), ("P", 0.9), ("P", 2)]
     (tmp_path / "p.nw").write_text("".join(f"{e} {k}\n {x} 1\n" for e in ("H", "He") for k, x in rungs))
     systems = [cases.atom("He", "cc-pVDZ"), System("hydride", (("H", (0, 0, 0)),), "cc-pVDZ")]

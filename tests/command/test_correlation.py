@@ -64,7 +64,21 @@ def test_pyscf_reads_the_integrals_and_finds_its_own_fci_energy(tmp_path, system
 
 
 def test_a_scan_with_mp2_has_the_constants_of_pyscfs_curve(orthofit, tmp_path):
-    request = ("Li", "H", "--from", 1.3, "--to", 2.1, "--points", 3, "--basis", "6-31G", "--mp2", "--frozen", 1)
+    request = (
+        "Li",
+        "H",
+        "--from",
+        1.3,
+        "--to",
+        2.1,
+        "--points",
+        3,
+        "--basis",
+        "6-31G",
+        "--mp2",
+        "--frozen",
+        1,
+    )
     assert orthofit("scan", *request, "--json", "out.json").returncode == 0
     minimum = json.loads((tmp_path / "out.json").read_text())["minimum"]
 

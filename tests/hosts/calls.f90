@@ -17,6 +17,7 @@ program calls
   call iterations()
   call mean_field()
   call orbitals_and_options()
+  call response_and_tensor()
   call broken_ranks()
   print "(2a)", "version ", orthofit_version()
 
@@ -239,6 +240,40 @@ contains
     call expect(accepted == 0, "the host has not converged")
     call orthofit_mean_field_free(field)
     call orthofit_functional_free(functional)
+    call orthofit_fit_free(fit)
+  end subroutine
+
+  subroutine response_and_tensor()
+    type(c_ptr) :: input, fit, functional, response, tensor
+    integer(c_int64_t) :: functions
+    real(dp), parameter :: bend = 2*apart/bond**2 - 2*crossed*(1 + 1/bond**2)
+    complex(dp), parameter :: i = (0, 1)
+    complex(dp) :: turned(2, 2)
+    real(dp) :: j(2, 2), estimate, second(6, 6), first(2, 6, 2)
+    real(dp), allocatable :: b(:, :, :)
+
+    input = gaussians([1, 1])
+    call check(orthofit_fit_new(input, 1e-7_dp, fit))
+    call orthofit_input_free(input)
+    call check(orthofit_functional_new(0.0_dp, 0.0_dp, 0.0_dp, functional))
+    call check(orthofit_response_new(fit, functional, 2, 2, [1, 1], density, 1, response))
+    call orthofit_functional_free(functional)
+    call check(orthofit_response_apply(response, 2, orthofit_alone, 1, [2], density, density, parity=0, flags=0, results=j))
+    call check(orthofit_response_error(response, 2, orthofit_alone, 1, [2], density, density, parity=0, estimate=estimate))
+    call expect(abs(j(1, 1) + j(2, 2) - 2*(self + apart)) <= estimate .and. estimate < 1e-6_dp, "response")
+    call check(orthofit_response_apply(response, 2, orthofit_alone, 1, [2], i*density, density + 0*i, parity=0, &
+                                       flags=orthofit_complex, results=turned))
+    call expect(all(abs(turned + i*j) < 1e-12_dp), "complex response")
+    call check(orthofit_response_curvature(response, 2, second, first))
+    call expect(abs(second(3, 3) - bend) < 1e-5_dp, "curvature")
+    call expect(abs(first(1, 6, 1) - (crossed - apart)/bond) < 1e-5_dp, "the slope of J")
+    call orthofit_response_free(response)
+
+    call check(orthofit_pair_tensor_new(fit, 2, 2, density, 2, density, tensor, functions))
+    allocate (b(functions, 2, 2))
+    call check(orthofit_pair_tensor_block(tensor, 2, 2, density, 2, density, functions, b))
+    call expect(abs(sum(b(:, 1, 1)*b(:, 2, 2)) - apart) + abs(sum(b(:, 1, 2)**2) - crossed) < 1e-6_dp, "pair tensor")
+    call orthofit_pair_tensor_free(tensor)
     call orthofit_fit_free(fit)
   end subroutine
 

@@ -31,7 +31,7 @@ def includes():
 
 def test_no_include_runs_back_up():
     pairs = list(includes())
-    assert ("fit/fit.cpp", "terms/baseline.hpp") in pairs
+    assert ("fit/fit.hpp", "terms/baseline.hpp") in pairs
     assert [(path, target) for path, target in pairs if layer_of(target) > layer_of(path)] == []
 
 

@@ -15,7 +15,9 @@ def fit_of(mol, tolerance=1e-9, **options):
 @pytest.mark.parametrize("cartesian", [False, True])
 def test_separated_atoms_have_the_exact_integrals(cartesian):
     shells = [[momentum, [0.6 + momentum / 4, 1.0]] for momentum in (0, 1, 2)]
-    mol = gto.M(atom="Be 0 0 0; He 6 -9 18", unit="bohr", basis={"Be": shells, "He": shells[:2]}, cart=cartesian)
+    mol = gto.M(
+        atom="Be 0 0 0; He 6 -9 18", unit="bohr", basis={"Be": shells, "He": shells[:2]}, cart=cartesian
+    )
     fit, exact = fit_of(mol), mol.intor("int2e")
     assert "prolate" not in fit.family
     density = np.random.default_rng(1).normal(size=(mol.nao, mol.nao))
@@ -59,7 +61,9 @@ def test_long_range_exchange_of_slater_orbitals_matches_its_integral_over_moment
     forms = [(1 + (k / 2 / z) ** 2) ** -2 for z in exponents]
 
     def repulsion(a, b):
-        values = forms[a] * forms[b] * np.sinc(k * length * (a != b) / np.pi) * np.exp(-((k / 2 / omega) ** 2))
+        values = (
+            forms[a] * forms[b] * np.sinc(k * length * (a != b) / np.pi) * np.exp(-((k / 2 / omega) ** 2))
+        )
         return 2 / np.pi * step * (values.sum() - values[0] / 2)
 
     for a, b in ((0, 0), (1, 1), (0, 1)):

@@ -78,7 +78,7 @@ def test_each_term_is_the_derivative_of_its_gradient_and_its_matrix(term):
 
     mf = orthofit.pyscf.fit(dft.UKS(ground.mol, xc="r2scan"))
     functionals = terms_of(mf, mf.mol, 2, (grids,)) if term == "r2scan" else ()
-    second, first = Linear(mf._fit(), mix, functionals, spins, coulomb=term == "coulomb").curvature(3)
+    second, first = Linear(mf._fit(), mix, functionals, spins, coulomb=term == "coulomb").curvature()
     step = 1e-4 if term == "r2scan" else 2e-3
     direction = np.random.default_rng(5).normal(size=9) / 3
     ahead, behind = (at(sign * step * direction.reshape(3, 3)) for sign in (1, -1))

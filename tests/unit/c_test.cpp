@@ -401,6 +401,46 @@ TEST(CInterface, TakesOrbitalsOptionsAndTheOverlap) {
   orthofit_mean_field_free(field);
 }
 
+TEST(CInterface, AResponseAndATensorMatchTheClosedFormsOfTwoGaussians) {
+  const Fit fit = fit_of(with_gaussians({1, 1}), 1e-7);
+  const std::array unit{1.0, 0.0, 0.0, 1.0};
+  const double apart = std::erf(bond) / bond;
+  orthofit_functional* functional = nullptr;
+  orthofit_response* response = nullptr;
+  check(orthofit_functional_new(0, 0, 0, &functional));
+  check(orthofit_response_new(fit.get(), functional, 2, 2, ones.data(), unit.data(), 1, &response));
+  orthofit_functional_free(functional);
+  std::array<double, 8> j{};
+  const auto apply = [&](int change, int parity) {
+    return message_of(orthofit_response_apply(response, 2, change, 1, ones.data(), unit.data(), unit.data(),
+                                              nullptr, parity, 0, j.data()));
+  };
+  EXPECT_THAT(apply(4, 0), testing::StartsWith("change"));
+  EXPECT_THAT(apply(ORTHOFIT_ALONE, 2), testing::HasSubstr("parity"));
+  EXPECT_EQ(apply(ORTHOFIT_EACH_SPIN, 1), "");
+  EXPECT_NEAR(j[7], 2 * (self + apart), 1e-6);
+  double estimate = -1;
+  check(orthofit_response_error(response, 2, ORTHOFIT_ALONE, 1, ones.data(), unit.data(), unit.data(),
+                                nullptr, 0, &estimate));
+  EXPECT_THAT(estimate, testing::AllOf(testing::Gt(0), testing::Lt(1e-6)));
+  std::array<double, 36> second{};
+  std::array<double, 24> first{};
+  EXPECT_THAT(message_of(orthofit_response_curvature(response, 3, second.data(), first.data())),
+              testing::StartsWith("atoms"));
+  check(orthofit_response_curvature(response, 2, second.data(), first.data()));
+  EXPECT_NEAR(second[0], (std::exp(-bond * bond) * self - apart) / (bond * bond), 1e-5);
+  orthofit_response_free(response);
+
+  orthofit_pair_tensor* tensor = nullptr;
+  int64_t size = 0;
+  EXPECT_THAT(message_of(orthofit_pair_tensor_new(fit.get(), 2, 1, nullptr, 1, unit.data(), &tensor, &size)),
+              testing::StartsWith("left"));
+  check(orthofit_pair_tensor_new(fit.get(), 2, 1, unit.data(), 1, unit.data(), &tensor, &size));
+  check(orthofit_pair_tensor_block(tensor, 2, 1, unit.data(), 1, unit.data(), 1, j.data()));
+  EXPECT_NEAR(j[0] * j[0], self, 1e-6);
+  orthofit_pair_tensor_free(tensor);
+}
+
 /// The integral of the squared density. It fails with the code in its context.
 int squares(int count, int /*spins*/, const double* rho, const double* /*sigma*/, const double* /*tau*/,
             double* exc, double* vrho, double* /*vsigma*/, double* /*vtau*/, void* code) {

@@ -2,14 +2,14 @@
 // and the tensor for correlation. Every array of orbitals holds the coefficients of one orbital after
 // another.
 //
-//   orthofit::LinearResponse response(fit, functional, {{occupied}});
-//   response.apply({{{count, occupied, trials}}}, orthofit::Change::same_spins, orthofit::Accuracy::coarse,
-//   results);
+//   orthofit::LinearResponse response(fit, functional, {orthofit::OrbitalView(occupied)});
+//   response.apply({{count, base, trials}}, orthofit::Change::same_spins, orthofit::Accuracy::coarse, out);
 #pragma once
 
 #include <complex>
 
 #include "orthofit/fit/coulomb_fit.hpp"
+#include "orthofit/fit/iteration.hpp"
 #include "orthofit/terms/functional.hpp"
 
 namespace orthofit {
@@ -50,7 +50,7 @@ class ORTHOFIT_API LinearResponse {
   /// an `exchange_share` of -1 and leave J out; likewise for its long-range part. It keeps the fit's data
   /// alive.
   LinearResponse(const CoulombFit& fit, const Functional& functional,
-                 const std::vector<std::span<const double>>& orbitals = {}, bool with_coulomb = true);
+                 const std::vector<OrbitalView>& orbitals = {}, bool with_coulomb = true);
   /// Takes over the levels of another.
   LinearResponse(LinearResponse&& other) noexcept;
   /// Takes over the levels of another.
@@ -85,13 +85,13 @@ class ORTHOFIT_API PairTensor {
  public:
   /// Keeps the auxiliary functions that the products of these two lists need. An orbital that is scaled down
   /// counts for less.
-  PairTensor(const CoulombFit& fit, std::span<const double> left, std::span<const double> right);
+  PairTensor(const CoulombFit& fit, OrbitalView left, OrbitalView right);
 
   /// The number of auxiliary functions.
   [[nodiscard]] long size() const;
   /// Writes B for some of those orbitals, or combinations of them, with a running fastest and q slowest. It
   /// is cheapest if `right` has fewer. Smaller blocks need less memory.
-  void block(std::span<const double> left, std::span<const double> right, std::span<double> result) const;
+  void block(OrbitalView left, OrbitalView right, std::span<double> result) const;
 
  private:
   struct State;

@@ -114,6 +114,7 @@ void define(nb::module_& module) {
   define_sets(module);
   define_slater(module);
   define_functionals(module);
+  define_response(module);
   define_iterations(module);
   module.def("make_basis", &to_basis);
   module.def("load_basis", [](const std::string& name, const std::vector<AtomTuple>& atoms, bool cartesian) {

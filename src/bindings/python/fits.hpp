@@ -29,12 +29,15 @@ inline std::vector<DensityView> views(const Input& densities) {
   return all;
 }
 
-/// Each array has an orbital in each row.
+/// The array has an orbital in each row.
+inline OrbitalView view(const Input& rows) {
+  return {rows.data(), static_cast<long>(rows.shape(1)), static_cast<long>(rows.shape(0))};
+}
+
 inline std::vector<OrbitalView> views(const std::vector<Input>& spins) {
   std::vector<OrbitalView> all;
   all.reserve(spins.size());
-  for (const Input& rows : spins)
-    all.emplace_back(rows.data(), static_cast<long>(rows.shape(1)), static_cast<long>(rows.shape(0)));
+  for (const Input& rows : spins) all.push_back(view(rows));
   return all;
 }
 
@@ -43,6 +46,13 @@ inline Exchange kind_of(bool exact) { return exact ? Exchange::exact : Exchange:
 struct BoundFunctional {
   std::shared_ptr<const FunctionalTerm> term;
 };
+
+/// It gets rho, sigma, tau, exc, vrho, vsigma and vtau, as far as the kind of functional has them.
+using PointCallback = std::function<void(std::vector<Borrowed>)>;
+
+/// The numbers are the two shares, omega, and b and C of VV10. The result has views of the two grids.
+Functional functional_of(const std::vector<double>& numbers, int kind, const PointCallback& callback,
+                         const std::vector<Input>& grids);
 
 void define_iterations(nb::module_& module);
 void define_functionals(nb::module_& module);

@@ -111,8 +111,37 @@ void differentiate_term(const BoundFunctional& bound, const Input& densities, co
 
 }  // namespace
 
+Functional functional_of(const std::vector<double>& numbers, int kind, const PointCallback& callback,
+                         const std::vector<Input>& grids) {
+  Functional functional{numbers.at(0), numbers.at(1), numbers.at(2), static_cast<FunctionalKind>(kind)};
+  functional.grid = {entries(grids.at(0)), entries(grids.at(1))};
+  functional.vv10_b = numbers.at(3);
+  functional.vv10_c = numbers.at(4);
+  functional.vv10_grid = {entries(grids.at(2)), entries(grids.at(3))};
+  if (functional.kind != FunctionalKind::none) {
+    functional.evaluate = [callback](const FunctionalPoints& at) {
+      const nb::gil_scoped_acquire acquire;
+      const int products = 2 * at.spins - 1;
+      std::vector<Borrowed> arrays;
+      for (const auto& [values, width] :
+           std::initializer_list<std::pair<const double*, int>>{{at.rho, at.spins},
+                                                                {at.sigma, products},
+                                                                {at.tau, at.spins},
+                                                                {at.exc, 1},
+                                                                {at.vrho, at.spins},
+                                                                {at.vsigma, products},
+                                                                {at.vtau, at.spins}}) {
+        if (values != nullptr)
+          arrays.push_back(
+              lend(values, {static_cast<std::size_t>(at.count), static_cast<std::size_t>(width)}));
+      }
+      callback(std::move(arrays));
+    };
+  }
+  return functional;
+}
+
 void define_functionals(nb::module_& module) {
-  define_response(module);
   nb::class_<BoundFunctional>(module, "FunctionalTerm")
       .def_static(
           "semilocal",

@@ -56,35 +56,9 @@ std::tuple<std::optional<BoundFit>, double, std::string> review(Anchored& builde
   });
 }
 
-/// The callback gets rho, sigma, tau, exc, vrho, vsigma and vtau, as far as the kind has them.
 void make_mean_field(MeanField* self, const BoundFit& bound, const std::vector<double>& numbers, int kind,
-                     const std::function<void(std::vector<Borrowed>)>& callback,
-                     const std::vector<Input>& grids) {
-  Functional functional{numbers.at(0), numbers.at(1), numbers.at(2), static_cast<FunctionalKind>(kind)};
-  functional.grid = {entries(grids.at(0)), entries(grids.at(1))};
-  functional.vv10_b = numbers.at(3);
-  functional.vv10_c = numbers.at(4);
-  functional.vv10_grid = {entries(grids.at(2)), entries(grids.at(3))};
-  if (functional.kind != FunctionalKind::none) {
-    functional.evaluate = [callback](const FunctionalPoints& at) {
-      const nb::gil_scoped_acquire acquire;
-      const int products = 2 * at.spins - 1;
-      std::vector<Borrowed> arrays;
-      for (const auto& [values, width] :
-           std::initializer_list<std::pair<const double*, int>>{{at.rho, at.spins},
-                                                                {at.sigma, products},
-                                                                {at.tau, at.spins},
-                                                                {at.exc, 1},
-                                                                {at.vrho, at.spins},
-                                                                {at.vsigma, products},
-                                                                {at.vtau, at.spins}}) {
-        if (values != nullptr)
-          arrays.push_back(
-              lend(values, {static_cast<std::size_t>(at.count), static_cast<std::size_t>(width)}));
-      }
-      callback(std::move(arrays));
-    };
-  }
+                     const PointCallback& callback, const std::vector<Input>& grids) {
+  const Functional functional = functional_of(numbers, kind, callback, grids);
   const nb::gil_scoped_release release;
   new (self) MeanField(bound.front, functional);
 }

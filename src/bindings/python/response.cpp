@@ -1,6 +1,7 @@
-// What follows an SCF, for the plugins: the response of a method, its curvature, and the tensor for
+// What follows an SCF: the response of a method, its curvature, and the tensor for
 // correlation.
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -16,38 +17,59 @@ namespace {
 using Shares = std::array<double, 3>;
 using Batches = std::vector<std::tuple<Input, Input, Input, int>>;
 
-void make_response(HostResponse* self, const BoundFit& bound, const Shares& shares,
-                   const std::vector<BoundFunctional>& parts, const std::vector<Input>& ground,
-                   bool with_coulomb) {
+void make_response(HostResponse* self, const BoundFit& bound, const std::vector<double>& numbers, int kind,
+                   const PointCallback& callback, const std::vector<Input>& grids,
+                   const std::vector<Input>& ground, bool with_coulomb) {
+  const Functional functional = functional_of(numbers, kind, callback, grids);
+  const nb::gil_scoped_release release;
+  host_call(bound.core->context(), [&] {
+    new (self) HostResponse(bound.core, method_of(*bound.core, functional), views(ground), with_coulomb);
+  });
+}
+
+/// With the terms of a plugin's SCF.
+void make_from_terms(HostResponse* self, const BoundFit& bound, const Shares& shares,
+                     const std::vector<BoundFunctional>& parts, const std::vector<Input>& ground,
+                     bool with_coulomb) {
   Method method{shares[0], shares[1], shares[2]};
   if (!parts.empty()) method.functional = parts[0].term;
   if (parts.size() > 1) method.nonlocal = parts[1].term;
-  std::vector<std::span<const double>> orbitals(ground.size());
-  std::ranges::transform(ground, orbitals.begin(), entries);
   const nb::gil_scoped_release release;
   host_call(bound.core->context(),
-            [&] { new (self) HostResponse(bound.core, method, orbitals, with_coulomb); });
+            [&] { new (self) HostResponse(bound.core, method, views(ground), with_coulomb); });
 }
 
-std::vector<Factors> factors_of(const Batches& batches) {
-  std::vector<Factors> channels;
+/// Complex arrays come as their parts.
+template <class Number, class Parts>
+std::span<Number> numbers_of(const Parts& array) {
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast)
+  return {reinterpret_cast<Number*>(array.data()), array.nbytes() / sizeof(Number)};
+}
+
+template <class Number>
+std::vector<FactorsOf<Number>> factors_of(const Batches& batches) {
+  std::vector<FactorsOf<Number>> channels;
   channels.reserve(batches.size());
-  for (const auto& [base, lefts, rights, parity] : batches)
-    channels.push_back(
-        {static_cast<int>(lefts.shape(0)), entries(base), entries(lefts), entries(rights), parity});
+  for (const auto& [base, lefts, rights, parity] : batches) {
+    channels.push_back({static_cast<int>(lefts.shape(0)), numbers_of<const Number>(base),
+                        numbers_of<const Number>(lefts), numbers_of<const Number>(rights), parity});
+  }
   return channels;
 }
 
-void apply_response(HostResponse& response, const Batches& batches, int spin, bool fine,
+void apply_response(HostResponse& response, const Batches& batches, int spin, bool fine, bool complex,
                     const Output& results) {
   const nb::gil_scoped_release release;
-  response.apply(factors_of(batches), static_cast<Spin>(spin), fine ? Level::fine : Level::coarse,
-                 {results.data(), results.size()});
+  const auto apply = [&]<class Number>(Number) {
+    response.apply(factors_of<Number>(batches), static_cast<Spin>(spin), fine ? Level::fine : Level::coarse,
+                   numbers_of<Number>(results));
+  };
+  complex ? apply(std::complex<double>()) : apply(0.0);
 }
 
 double response_error(const HostResponse& response, const Batches& batches, int spin) {
   const nb::gil_scoped_release release;
-  return response.error(factors_of(batches), static_cast<Spin>(spin));
+  return response.error(factors_of<double>(batches), static_cast<Spin>(spin));
 }
 
 void curvature(const HostResponse& response, const Output& second, const Output& first) {
@@ -64,8 +86,8 @@ void make_space(BoundSpace* self, const BoundFit& bound, const Input& left, cons
   const nb::gil_scoped_release release;
   const Context& context = bound.core->context();
   host_call(context, [&] {
-    const Matrix first = read_orbitals(context, entries(left), "left");
-    const Matrix second = read_orbitals(context, entries(right), "right");
+    const Matrix first = read_orbitals(context, view(left), "left");
+    const Matrix second = read_orbitals(context, view(right), "right");
     new (self) BoundSpace{
         bound.core, std::make_shared<const PairSpace>(*bound.core, first, second,
                                                       always ? PairSpace::always : PairSpace::if_cheaper)};
@@ -80,8 +102,8 @@ auto tensor_of(const BoundSpace& bound, const Input& left, const Input& right,
   {
     const nb::gil_scoped_release release;
     *tensor = host_call(context, [&] {
-      const Matrix first = read_orbitals(context, entries(left), "left");
-      return bound.space->tensor(first, read_orbitals(context, entries(right), "right"), triangle);
+      const Matrix first = read_orbitals(context, view(left), "left");
+      return bound.space->tensor(first, read_orbitals(context, view(right), "right"), triangle);
     });
   }
   const nb::capsule owner(tensor.get(), [](void* p) noexcept { delete static_cast<Matrix*>(p); });
@@ -95,6 +117,8 @@ auto tensor_of(const BoundSpace& bound, const Input& left, const Input& right,
 void define_response(nb::module_& module) {
   nb::class_<HostResponse>(module, "Response")
       .def("__init__", &make_response)
+      .def("__init__", &make_from_terms)
+      .def_prop_ro("atoms", [](const HostResponse& response) { return response.context().atom_count(); })
       .def("apply", &apply_response)
       .def("error", &response_error)
       .def("curvature", &curvature);

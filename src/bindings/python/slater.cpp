@@ -20,8 +20,10 @@ std::vector<double> packed_tensor(const Basis& basis, const Input& orbitals, dou
     throw InputError("orbitals: expected one row of coefficients for each");
   const Context context(basis, resources);
   const ThreadScope scope(context.threads());
-  const Matrix columns = ConstMatrixView(orbitals.data(), basis.size(), static_cast<Index>(orbitals.shape(0)));
-  const Matrix tensor = Fit(context, {.tolerance = tolerance, .correlation = true}).pair_tensor(columns, columns);
+  const Matrix columns =
+      ConstMatrixView(orbitals.data(), basis.size(), static_cast<Index>(orbitals.shape(0)));
+  const Matrix tensor =
+      Fit(context, {.tolerance = tolerance, .correlation = true}).pair_tensor(columns, columns);
   const Index n = columns.cols();
   std::vector<double> result;
   result.reserve(tensor.rows() * n * (n + 1) / 2);
@@ -36,10 +38,10 @@ std::vector<double> packed_tensor(const Basis& basis, const Input& orbitals, dou
 
 void define_slater(nb::module_& module) {
   module.def("free_atoms", [](const Basis& basis) { return to_array([&] { return free_atoms(basis); }); });
-  module.def("packed_tensor",
-             [](const Basis& basis, const Input& orbitals, double tolerance, int threads, std::size_t memory) {
-               return to_array([&] { return packed_tensor(basis, orbitals, tolerance, {threads, memory}); });
-             });
+  module.def("packed_tensor", [](const Basis& basis, const Input& orbitals, double tolerance, int threads,
+                                 std::size_t memory) {
+    return to_array([&] { return packed_tensor(basis, orbitals, tolerance, {threads, memory}); });
+  });
 }
 
 }  // namespace orthofit

@@ -36,7 +36,8 @@ Hamiltonian hamiltonian_of(const System& system, const Fit& fit, const Iterate& 
     density += electrons[i] * tensor.col(i + n * i);
     const Matrix exchange = tensor.middleCols(n * i, n).transpose() * tensor.middleCols(n * i, n);
     result.one_electron += electrons[i] / 2 * exchange;
-    interaction -= (exchange.diagonal().head(alpha).sum() + (i < beta ? exchange.diagonal().head(beta).sum() : 0)) / 2;
+    interaction -=
+        (exchange.diagonal().head(alpha).sum() + (i < beta ? exchange.diagonal().head(beta).sum() : 0)) / 2;
   }
   result.one_electron -= Vector(tensor.transpose() * density).reshaped(n, n);
   interaction += density.squaredNorm() / 2;

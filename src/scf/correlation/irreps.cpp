@@ -38,7 +38,8 @@ std::vector<int> atom_images(const Basis& basis, const Eigen::Matrix3d& operatio
 Matrix operation_matrix(const System& system, const Matrix& orbitals, const Eigen::Matrix3d& operation) {
   const Basis& basis = system.basis;
   const std::vector<int> images = atom_images(basis, operation);
-  if (images.empty() || (operation * system.field - system.field).norm() > 1e-9 * system.field.norm()) return {};
+  if (images.empty() || (operation * system.field - system.field).norm() > 1e-9 * system.field.norm())
+    return {};
   const Matrix turned = rotated_orbitals(basis, orbitals, operation);
   Matrix moved(turned.rows(), turned.cols());
   for (int a = 0; a < count_of(images); ++a) {
@@ -52,15 +53,19 @@ Matrix operation_matrix(const System& system, const Matrix& orbitals, const Eige
 }
 
 /// A matrix between the orbitals whose eigenvalues are their irreps, and the order of the group.
-std::pair<Matrix, int> irrep_matrix(const System& system, const Matrix& orbitals, const Eigen::Matrix3d& frame) {
+std::pair<Matrix, int> irrep_matrix(const System& system, const Matrix& orbitals,
+                                    const Eigen::Matrix3d& frame) {
   const Index n = orbitals.cols();
   Matrix sum = Matrix::Zero(n, n);
   std::vector<int> group{0};
   for (const int axes : reversals) {
     if (std::ranges::find(group, axes) != group.end()) continue;
     const Point signs((axes & 1) != 0 ? -1 : 1, (axes & 2) != 0 ? -1 : 1, (axes & 4) != 0 ? -1 : 1);
-    const Matrix operation = operation_matrix(system, orbitals, frame * signs.asDiagonal() * frame.transpose());
-    const auto mixes = [&](int count) { return max_abs(operation.bottomLeftCorner(n - count, count)) > space_slack; };
+    const Matrix operation =
+        operation_matrix(system, orbitals, frame * signs.asDiagonal() * frame.transpose());
+    const auto mixes = [&](int count) {
+      return max_abs(operation.bottomLeftCorner(n - count, count)) > space_slack;
+    };
     if (operation.size() == 0 || std::ranges::any_of(system.occupation.electrons, mixes)) continue;
     const int order = count_of(group);
     sum += order * (2 * Matrix::Identity(n, n) - operation - operation.transpose()) / 4;
@@ -99,8 +104,9 @@ AdaptedOrbitals adapt_to_symmetry(const System& system, const Matrix& orbitals, 
       done += size;
     }
     // Rounding must not decide the order of degenerate orbitals.
-    std::stable_sort(order.begin() + first, order.begin() + first + count,
-                     [&](Index a, Index b) { return levels[a] + 1e-7 * irreps[a] < levels[b] + 1e-7 * irreps[b]; });
+    std::stable_sort(order.begin() + first, order.begin() + first + count, [&](Index a, Index b) {
+      return levels[a] + 1e-7 * irreps[a] < levels[b] + 1e-7 * irreps[b];
+    });
   }
   AdaptedOrbitals result{adapted(Eigen::indexing::all, order), {}};
   for (const Index i : order) result.irreps.push_back(irreps[i]);

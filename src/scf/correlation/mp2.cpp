@@ -56,7 +56,8 @@ PairBlocks blocks_by_exchange(const Terms& terms, const std::vector<SpinSpaces>&
   return [&](const OrbitalPair& pair) -> Matrix {
     const SpinSpaces& left = spins[pair.channels[0]];
     const SpinSpaces& right = spins[pair.channels[1]];
-    const Density density(LowRank{left.occupied.orbitals.col(pair.i), right.occupied.orbitals.col(pair.j), {}});
+    const Density density(
+        LowRank{left.occupied.orbitals.col(pair.i), right.occupied.orbitals.col(pair.j), {}});
     return left.empty.orbitals.transpose() *
            Matrix(terms.coulomb_exchange(density, false).second * right.empty.orbitals);
   };
@@ -76,7 +77,8 @@ PairBlocks blocks_by_tensor(const Fit& fit, const std::vector<SpinSpaces>& spins
   const auto tensor = std::make_shared<const Matrix>(fit.pair_tensor(occupied, joined(&SpinSpaces::empty)));
   return [&spins, tensor, count = occupied.cols()](const OrbitalPair& pair) -> Matrix {
     const auto products = [&](int channel, Index i) -> Matrix {
-      const Index first = i + channel * (spins[0].occupied.levels.size() + count * spins[0].empty.levels.size());
+      const Index first =
+          i + channel * (spins[0].occupied.levels.size() + count * spins[0].empty.levels.size());
       return (*tensor)(Eigen::indexing::all, Eigen::seqN(first, spins[channel].empty.levels.size(), count));
     };
     return products(pair.channels[0], pair.i).transpose() * products(pair.channels[1], pair.j);
@@ -124,7 +126,8 @@ double second_order(const System& system, const Anchored& interaction, const Mat
   const int tasks = fitted ? count_of(pairs) : 1;
   Vector energies(count_of(pairs));
   parallel_for(tasks, [&](int task, int) {
-    for (int k = task; k < count_of(pairs); k += tasks) energies[k] = pair_energy(spins, pairs[k], blocks(pairs[k]));
+    for (int k = task; k < count_of(pairs); k += tasks)
+      energies[k] = pair_energy(spins, pairs[k], blocks(pairs[k]));
   });
   return energies.sum();
 }
@@ -158,9 +161,10 @@ Mp2 measured_mp2(const System& system, const Anchored& interaction, const Iterat
       break;
     }
   }
-  result.fault = result.error ? fmt::format("the fit leaves an error of {:.1e} Eh in MP2, over the tolerance: {}",
-                                            *result.error, cause)
-                              : "the error of MP2 could not be measured: " + cause;
+  result.fault = result.error
+                     ? fmt::format("the fit leaves an error of {:.1e} Eh in MP2, over the tolerance: {}",
+                                   *result.error, cause)
+                     : "the error of MP2 could not be measured: " + cause;
   return result;
 }
 

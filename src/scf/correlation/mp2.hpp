@@ -13,8 +13,8 @@ struct Mp2 {
   std::string fault = {};            ///< Why the tolerance is not met, if it is not.
 };
 
-/// The point must be converged and canonical. On one or two atoms finer fits measure the error, until it meets
-/// the tolerance; the energy is that of the last, unless one plan serves a whole scan.
+/// The point must be converged and canonical. On one or two atoms finer fits measure the error, until it
+/// meets the tolerance; the energy is that of the last, unless one plan serves a whole scan.
 Mp2 measured_mp2(const System& system, const Anchored& interaction, const Iterate& point, int frozen);
 
 }  // namespace orthofit::inline correlation

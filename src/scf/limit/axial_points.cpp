@@ -14,7 +14,9 @@ namespace {
 /// Bohr. The most weakly bound anions have no density to speak of beyond it.
 constexpr double grid_reach = 60;
 
-Densities spins_of(const Matrices& densities) { return Densities::of_spins({densities.begin(), densities.end()}); }
+Densities spins_of(const Matrices& densities) {
+  return Densities::of_spins({densities.begin(), densities.end()});
+}
 
 }  // namespace
 
@@ -25,7 +27,9 @@ std::shared_ptr<const GivenPoints> axial_points(const Molecule& molecule, const 
   const int polar = pattern.spherical ? 2 : atom ? rows / 6 : rows * 3 / 5;
   const double length = atom ? 1.0 / molecule[0].element : distance(molecule[0], molecule[1]) / 2;
   const AxialGrid plane(atom ? Coordinates::spherical : Coordinates::prolate, length, rows,
-                        std::acosh(1 + grid_reach / length), [&](int, double) { return RowDemand{0, polar}; });
+                        std::acosh(1 + grid_reach / length), [&](int, double) {
+                          return RowDemand{0, polar};
+                        });
   // Two mirrors leave a quarter of the circle, and a field across the bond leaves one mirror.
   const int quarters = pattern.arrangement.empty() ? 4 : pattern.period == 1 ? 2 : 1;
   const int azimuths = pattern.period == 0 ? 1 : quarters * std::max(pattern.period / 2, 1) * (4 + level);

@@ -1,6 +1,7 @@
 // An occupied l has a series from inside the cusp to the tail. Its first few functions raise the power of r,
-// and the rest keep it while the exponents fall geometrically. A higher power makes a function narrower, so the
-// series can be denser before rounding hides its combinations. Higher l only polarise, and cover the valence.
+// and the rest keep it while the exponents fall geometrically. A higher power makes a function narrower, so
+// the series can be denser before rounding hides its combinations. Higher l only polarise, and cover the
+// valence.
 #include "scf/limit/growing_basis.hpp"
 
 #include <fmt/core.h>
@@ -17,7 +18,10 @@ namespace orthofit::inline limit {
 namespace {
 
 constexpr int radon = 86;
-double knob(const char* name, double usual) { const char* t = std::getenv(name); return t ? std::atof(t) : usual; }
+double knob(const char* name, double usual) {
+  const char* t = std::getenv(name);
+  return t ? std::atof(t) : usual;
+}
 
 Shell slater_shell(int l, int n, double exponent) {
   return {.l = l, .exponents = {exponent}, .coefficients = {1}, .slater_n = n};
@@ -47,8 +51,10 @@ bool is_soft(int element) {
 /// `step` counts the l above the occupied ones, from zero.
 void add_polarization(int element, int l, int step, int level, bool alone, std::vector<Shell>& shells) {
   const double compact = 1.2 * std::pow(element, 0.45);  // About the exponent of the outermost closed shell
-  const double tightest = (alone ? 2 : 1) * knob("T", 2.4) * compact * std::pow(1.35, level) / std::pow(step + 1, knob("TP", 0.5));
-  const double widest = (l + 1) / ((is_soft(element) ? 3.6 : 2.6) * knob("W", 1) * std::pow(1.22, level) / std::pow(step + 1, knob("WP", 0.15)));
+  const double tightest = (alone ? 2 : 1) * knob("T", 2.4) * compact * std::pow(1.35, level) /
+                          std::pow(step + 1, knob("TP", 0.5));
+  const double widest = (l + 1) / ((is_soft(element) ? 3.6 : 2.6) * knob("W", 1) * std::pow(1.22, level) /
+                                   std::pow(step + 1, knob("WP", 0.15)));
   const double density = knob("D", 1.7) + 0.5 * level;
   const int count = std::max(static_cast<int>(std::ceil(density * std::log(tightest / widest))), 1);
   for (int k = 0; k <= count; ++k)
@@ -59,8 +65,8 @@ void add_polarization(int element, int l, int step, int level, bool alone, std::
 
 Basis growing_basis(const Molecule& molecule, int level, AtomNeeds needs) {
   if (molecule.size() > 2) {
-    throw InputError(fmt::format("slater-limit serves atoms and diatomics only, and this molecule has {} atoms",
-                                 molecule.size()));
+    throw InputError(fmt::format(
+        "slater-limit serves atoms and diatomics only, and this molecule has {} atoms", molecule.size()));
   }
   std::vector<Shell> all;
   for (int a = 0; a < count_of(molecule); ++a) {
@@ -71,7 +77,8 @@ Basis growing_basis(const Molecule& molecule, int level, AtomNeeds needs) {
     const int occupied = std::max(
         static_cast<int>(element > 2) + static_cast<int>(element > 20) + static_cast<int>(element > 56),
         needs.occupied_l);
-    const int highest = needs.spherical ? occupied : occupied + (level == 0 ? 2 : 3 + level + static_cast<int>(knob("L", 0)));
+    const int highest =
+        needs.spherical ? occupied : occupied + (level == 0 ? 2 : 3 + level + static_cast<int>(knob("L", 0)));
     std::vector<Shell> shells;
     for (int l = 0; l <= occupied; ++l) add_occupied(element, l, level, shells);
     for (int l = occupied + 1; l <= std::min(highest, max_slater_l); ++l)

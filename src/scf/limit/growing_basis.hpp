@@ -1,5 +1,5 @@
-// The Slater bases through which slater-limit grows. Each level is denser, reaches farther in and out, and has
-// one more l than the one before.
+// The Slater bases through which slater-limit grows. Each level is denser, reaches farther in and out, and
+// has one more l than the one before.
 #pragma once
 
 #include "orthofit/orbitals/basis.hpp"

@@ -37,7 +37,8 @@ class Growth {
     if (own_grid_) last_.size.grid = fixed_ ? fixed_->grid : adequate_grid(0);
     const int top = fixed_ ? fixed_->basis : last_limit_level;
     for (int level = measure ? 1 : top; level <= top && last_.result.converged; ++level) {
-      if (!grow(level) || (!fixed_ && change_ <= (1 - (own_grid_ ? limit_grid_share : 0)) * permitted_)) break;
+      if (!grow(level) || (!fixed_ && change_ <= (1 - (own_grid_ ? limit_grid_share : 0)) * permitted_))
+        break;
     }
     if (last_.result.converged && measure) estimate();
     if (last_.result.converged && wants_properties()) add_properties();
@@ -59,7 +60,8 @@ class Growth {
 
   /// Those that go on from the last result in a basis of that level.
   [[nodiscard]] CalculationOptions continued(CalculationOptions options, int level) const {
-    options.seed = std::make_shared<Seed>(Seed{last_.basis, last_.result.occupied_orbitals(), first_.pattern});
+    options.seed =
+        std::make_shared<Seed>(Seed{last_.basis, last_.result.occupied_orbitals(), first_.pattern});
     options.guess = nullptr;
     options.stability = Stability::off;
     options.fit.tolerance = fit_tolerance_for_limit(options_.fit.tolerance);
@@ -88,7 +90,8 @@ class Growth {
     if (molecule_.size() > 1 || first_.occupation.orbitals == Orbitals::pure_by_axis) return;
     const Symmetry symmetry(last_.basis, options_.field);
     for (const auto& [name, counts] : first_.state.name.occupations.counts)
-      needs_.occupied_l = std::max(needs_.occupied_l, symmetry.species()[symmetry.species_named(name)].momentum);
+      needs_.occupied_l =
+          std::max(needs_.occupied_l, symmetry.species()[symmetry.species_named(name)].momentum);
     needs_.spherical = first_.pattern.spherical && !wants_properties();
   }
 
@@ -134,7 +137,8 @@ class Growth {
       return false;
     }
     // A level takes off well over half of the error of the one before.
-    change_ = std::abs(last_.result.energy.total() - before) + doubt + last_.result.fit.error_estimate.value_or(0);
+    change_ =
+        std::abs(last_.result.energy.total() - before) + doubt + last_.result.fit.error_estimate.value_or(0);
     if (level == 1 && own_grid_) change_ = std::max(change_, permitted_);  // The first had another grid.
     return true;
   }
@@ -144,12 +148,15 @@ class Growth {
     double nonlocal = 0;
     if (own_grid_) {
       const auto error = [&] {
-        return next_grid_margin * std::abs(functional_energy(last_.basis, options_, result.densities, points(last_.size.grid + 1)) -
-                                           functional_energy(last_.basis, options_, result.densities, points(last_.size.grid)));
+        return next_grid_margin *
+               std::abs(
+                   functional_energy(last_.basis, options_, result.densities, points(last_.size.grid + 1)) -
+                   functional_energy(last_.basis, options_, result.densities, points(last_.size.grid)));
       };
       observer_.on_step("measuring the error of the grid");
       grid_error_ = fixed_ ? error() : std::max(grid_error_, error());
-      while (change_ <= permitted_ && change_ + grid_error_ > permitted_ && !fixed_ && last_.size.grid < last_grid_level && result.converged) {
+      while (change_ <= permitted_ && change_ + grid_error_ > permitted_ && !fixed_ &&
+             last_.size.grid < last_grid_level && result.converged) {
         ++last_.size.grid;
         converge_in(last_.basis, last_.size.basis);
         grid_error_ = error();
@@ -162,9 +169,10 @@ class Growth {
     const char* cause = fixed_                  ? "one basis serves the whole scan"
                         : change_ <= permitted_ ? "the finest grid has been reached"
                                                 : "the largest basis has been reached";
-    result.fault = fmt::format("the energy has settled to {:.1e} Eh per atom only, over the tolerance of {:g}: {}",
-                               (change_ + grid_error_) / count_of(molecule_), options_.fit.tolerance,
-                               obstacle_.empty() ? cause : obstacle_);
+    result.fault =
+        fmt::format("the energy has settled to {:.1e} Eh per atom only, over the tolerance of {:g}: {}",
+                    (change_ + grid_error_) / count_of(molecule_), options_.fit.tolerance,
+                    obstacle_.empty() ? cause : obstacle_);
   }
 
   /// A response lacks the symmetry of the state, and so takes a molecular grid.
@@ -188,7 +196,8 @@ class Growth {
     const StateName name = result.state.name;
     result.state = first_.state;
     result.state.name = name;
-    for (OtherState& other : result.state.others) other.energy += result.energy.total() - first_.energy.total();
+    for (OtherState& other : result.state.others)
+      other.energy += result.energy.total() - first_.energy.total();
     result.tolerance_met = result.fit.error_estimate.value_or(0) <= permitted_;
     result.iterations = iterations_;
     result.setup_seconds = setup_seconds_;

@@ -22,8 +22,8 @@ struct Limit {
 /// The tolerance of the fit, which must leave most of the permitted error to the basis.
 double fit_tolerance_for_limit(double tolerance);
 
-/// A scan fixes the size, and the options' plan is then for its basis. Without `measure`, the bases between the
-/// first and that one are skipped, and there is no estimate.
+/// A scan fixes the size, and the options' plan is then for its basis. Without `measure`, the bases between
+/// the first and that one are skipped, and there is no estimate.
 Limit run_to_limit(const Molecule& molecule, const CalculationOptions& options,
                    const CalculationObserver& observer = {}, std::optional<LimitSize> fixed = {},
                    bool measure = true);

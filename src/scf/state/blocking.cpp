@@ -240,7 +240,8 @@ Blocking::Levels Blocking::canonical(const Matrix& orbitals, const Matrix& fock,
   Matrix holes = Matrix::Zero(fock.rows(), fock.cols());
   for (const int spin : spins_of(manifold)) {
     const auto occupied = orbitals.leftCols(system_->occupation.electrons.at(spin));
-    holes.noalias() -= Matrix(occupied * shares(orbitals, spin, occupied.cols()).asDiagonal()) * occupied.transpose();
+    holes.noalias() -=
+        Matrix(occupied * shares(orbitals, spin, occupied.cols()).asDiagonal()) * occupied.transpose();
   }
   std::vector<Level> all;
   for (const std::vector<int>& group : partners_) {

@@ -159,10 +159,9 @@ StateName name_of(const System& system, const Blocking& blocking, const Matrices
 StateName short_name_of(const Symmetry& symmetry, const Arrangement& arrangement) {
   const Configuration configuration = configuration_of(symmetry, arrangement);
   const Occupations occupations = occupations_of(symmetry, configuration);
-  return {
-      with_term(symmetry.atom() ? subshells_of(symmetry, occupations, {}) : occupations_text(occupations),
-                term_of(symmetry, arrangement)),
-      occupations};
+  return {with_term(symmetry.atom() ? subshells_of(symmetry, occupations, {}) : occupations_text(occupations),
+                    term_of(symmetry, arrangement)),
+          occupations};
 }
 
 }  // namespace orthofit::inline state

@@ -39,8 +39,8 @@ Occupations parse_occupations(const std::string& text) {
   if (result.empty()) throw InputError("--occupy: expected a configuration, such as \"sigma=5/5 pi=2/1\"");
   const auto [alpha, beta] = electrons_in(result);
   if (alpha < beta - 1e-9) {
-    throw InputError(
-        fmt::format("--occupy: {:g} alpha and {:g} beta electrons; write the larger spin first", alpha, beta));
+    throw InputError(fmt::format("--occupy: {:g} alpha and {:g} beta electrons; write the larger spin first",
+                                 alpha, beta));
   }
   return result;
 }
@@ -62,7 +62,9 @@ SpinFractions electrons_in(const Occupations& occupations) {
 }
 
 SpinCounts orbitals_in_use(const SpinFractions& electrons, int width) {
-  const auto count = [&](int spin) { return width * static_cast<int>(std::ceil(electrons.at(spin) / width)); };
+  const auto count = [&](int spin) {
+    return width * static_cast<int>(std::ceil(electrons.at(spin) / width));
+  };
   return {count(0), count(1)};
 }
 

@@ -18,7 +18,8 @@ struct Occupations {
 
   /// By the name of the species. One that is not listed is empty.
   std::vector<std::pair<std::string, SpinFractions>> counts = {};
-  /// Whether the electrons are spread evenly over the components of each species. A decimal point asks for it.
+  /// Whether the electrons are spread evenly over the components of each species. A decimal point asks for
+  /// it.
   bool averaged = false;
 };
 

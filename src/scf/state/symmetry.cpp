@@ -64,7 +64,8 @@ Symmetry::Symmetry(const Basis& basis, const Point& field, Orbitals orbitals)
   if (atoms.size() > 2) return;
   atom_ = atoms.size() == 1 && orbitals != Orbitals::pure_by_axis;
   centred_ = atom_ || (atoms.size() == 2 && like_atoms(basis));
-  if (atoms.size() == 1 && in_field_) frame_ = frame_along((field / field.cwiseAbs().maxCoeff()).normalized());
+  if (atoms.size() == 1 && in_field_)
+    frame_ = frame_along((field / field.cwiseAbs().maxCoeff()).normalized());
   if (atom_) {
     for (int l = 0; l <= basis.max_l(); ++l)
       add_species({shell_letters[l]}, l, l % 2 != 0, l + 1 + core_subshells(basis, l));

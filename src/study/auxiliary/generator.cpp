@@ -37,8 +37,9 @@ constexpr double least_gain = 2e-3;
 constexpr double trial_step = 0.7;
 constexpr double nearest_trial = 0.4;
 
-/// A basis for J alone must also hold this share of its error in the valence's E_K to the tolerance. A few densities leave
-/// most shapes untried, above all on atoms of high symmetry, and the products of their orbitals have them.
+/// A basis for J alone must also hold this share of its error in the valence's E_K to the tolerance. A few
+/// densities leave most shapes untried, above all on atoms of high symmetry, and the products of their
+/// orbitals have them.
 const double exchange_share_of_coulomb = knob("ETA", 0.1);
 /// The error in MP2 counts as at least this share of its positive measure, since signs may cancel by luck.
 const double least_correlation_share = knob("KAPPA", 0.5);
@@ -46,7 +47,9 @@ const double least_correlation_share = knob("KAPPA", 0.5);
 constexpr double worst_condition = 1e13;
 
 /// On one atom, where a further function gains the same on all.
-double typical_error(int element) { return element <= 2 ? knob("HW", 0.3) : element <= 18 ? 1 : knob("MW", 1); }
+double typical_error(int element) {
+  return element <= 2 ? knob("HW", 0.3) : element <= 18 ? 1 : knob("MW", 1);
+}
 
 /// The same stretch of exponents with another number of rungs, a little longer for more of them.
 std::vector<double> respaced(const DraftLadder& rungs, int count) {
@@ -315,7 +318,7 @@ class BasisSearch {
   std::map<int, double> shares_;  ///< Of the atoms of each element in a specimen, summed over the specimens.
   Matrix margins_;  ///< What the search multiplies each error by, for the sake of other molecules.
   Matrix factors_;  ///< From residuals to errors in units of the tolerance, with those margins.
-  Draft draft_;  ///< By element, every l up to the cap.
+  Draft draft_;     ///< By element, every l up to the cap.
   Standing now_;
   int moves_ = 0;  ///< Since all exponents relaxed.
 };

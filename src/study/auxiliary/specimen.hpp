@@ -17,8 +17,9 @@ struct MeasuredErrors {
 
 class Specimen {
  public:
-  /// From the orbitals of a converged SCF. A basis for FitEnergy::exchange serves J too, and one for FitEnergy::coulomb has the products of the valence orbitals as a second run. All specimens draw
-  /// on one budget.
+  /// From the orbitals of a converged SCF. A basis for FitEnergy::exchange serves J too, and one for
+  /// FitEnergy::coulomb has the products of the valence orbitals as a second run. All specimens draw on one
+  /// budget.
   Specimen(const Basis& basis, const CalculationResult& scf, FitEnergy purpose, const Budget& budget);
 
   [[nodiscard]] const Context& context() const { return context_; }

@@ -54,7 +54,11 @@ FitTargets FitTargets::occupied(const Basis& basis, const Budget& budget, const 
     }
     return targets;
   };
-  return {basis, budget, std::move(factors), {{FitEnergy::coulomb, 0, 1}, {FitEnergy::exchange, 1, products}}, combine};
+  return {basis,
+          budget,
+          std::move(factors),
+          {{FitEnergy::coulomb, 0, 1}, {FitEnergy::exchange, 1, products}},
+          combine};
 }
 
 FitTargets FitTargets::excited(const Basis& basis, const Budget& budget, const SplitOrbitals& orbitals,

@@ -23,7 +23,8 @@ class FitTargets {
 
   /// The density for E_J, then the products of the occupied orbitals of each channel for E_K. Unless
   /// `cores` is empty, the products leave out that many first orbitals of each channel.
-  static FitTargets occupied(const Basis& basis, const Budget& budget, const Matrices& orbitals, const std::vector<Index>& cores = {});
+  static FitTargets occupied(const Basis& basis, const Budget& budget, const Matrices& orbitals,
+                             const std::vector<Index>& cores = {});
   /// The pairs of MP2, or the combinations of them that are the columns of `mixing`.
   static FitTargets excited(const Basis& basis, const Budget& budget, const SplitOrbitals& orbitals,
                             std::optional<Matrix> mixing = {});

@@ -10,6 +10,7 @@ from orthofit._core import version as __version__
 from orthofit._fit import CoulombFit, Refinement
 from orthofit._iterative import IterativeFit
 from orthofit._mean_field import EnergyParts, Functional, MeanField
+from orthofit._response import Factors, LinearResponse, PairTensor
 from orthofit._sets import Expansion, Set, SetValues, set_families
 
 __all__ = [
@@ -18,10 +19,13 @@ __all__ = [
     "CoulombFit",
     "EnergyParts",
     "Expansion",
+    "Factors",
     "Functional",
     "InputError",
     "IterativeFit",
+    "LinearResponse",
     "MeanField",
+    "PairTensor",
     "Pseudopotential",
     "Refinement",
     "Set",

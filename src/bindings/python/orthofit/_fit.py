@@ -199,3 +199,9 @@ class CoulombFit:
             raise
         build(stack, result, *options)
         return np.asarray(result[0] + 1j * result[1]) if split else result
+
+
+def require_fit(fit: Any) -> CoulombFit:
+    if not isinstance(fit, CoulombFit):
+        raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
+    return fit

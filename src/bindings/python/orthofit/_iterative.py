@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orthofit import _core
-from orthofit._fit import CoulombFit, Real, is_exact
+from orthofit._fit import CoulombFit, Real, is_exact, require_fit
 from orthofit._ranks import checking
 
 
@@ -22,9 +22,7 @@ class IterativeFit:
     _functionals: tuple[Any, ...] = ()  # The terms of a functional that does, and of its non-local part.
 
     def __init__(self, fit: CoulombFit, *, exchange: str = "fitted") -> None:
-        if not isinstance(fit, CoulombFit):
-            raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
-        self._fit = fit
+        self._fit = require_fit(fit)
         with checking(fit._team):
             exact = is_exact(exchange)
         self._handle = _core.IterativeFit(fit._handle, exact, *self._long_range, self._functionals)

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from orthofit import _core
-from orthofit._fit import CoulombFit, Real
+from orthofit._fit import CoulombFit, Real, require_fit
 from orthofit._ranks import checking
 
 _KINDS = (None, "lda", "gga", "meta_gga")
@@ -67,21 +67,22 @@ def _arrays(name: str, grid: tuple[ArrayLike, ArrayLike] | None) -> list[Real]:
     return [points, weights]
 
 
+def functional_arguments(fit: CoulombFit, f: Functional) -> tuple[Any, ...]:
+    """As the extension module takes them."""
+    with checking(fit._team):
+        if f.kind not in _KINDS or (f.kind is None) != (f.evaluate is None):
+            raise _core.InputError('functional: `evaluate` goes with the kind "lda", "gga" or "meta_gga"')
+        numbers = list(map(float, (f.exchange_share, f.long_range_share, f.omega, f.vv10_b, f.vv10_c)))
+        grids = _arrays("grid", f.grid) + _arrays("vv10_grid", f.vv10_grid)
+    return numbers, _KINDS.index(f.kind), partial(_fill, f.evaluate or tuple), grids
+
+
 class MeanField:
     """J, exact exchange and the functional of one SCF, which must not end before `settled`."""
 
     def __init__(self, fit: CoulombFit, functional: Functional) -> None:
-        if not isinstance(fit, CoulombFit):
-            raise _core.InputError(f"fit: expected a CoulombFit, found {type(fit).__name__}")
-        self._fit = fit
-        with checking(fit._team):
-            f = functional
-            if f.kind not in _KINDS or (f.kind is None) != (f.evaluate is None):
-                raise _core.InputError('functional: `evaluate` goes with the kind "lda", "gga" or "meta_gga"')
-            numbers = list(map(float, (f.exchange_share, f.long_range_share, f.omega, f.vv10_b, f.vv10_c)))
-            grids = _arrays("grid", f.grid) + _arrays("vv10_grid", f.vv10_grid)
-        callback = partial(_fill, f.evaluate or tuple)
-        self._handle = _core.MeanField(fit._handle, numbers, _KINDS.index(f.kind), callback, grids)
+        self._fit = require_fit(fit)
+        self._handle = _core.MeanField(fit._handle, *functional_arguments(fit, functional))
         self._lock = threading.Lock()  # The calls release the GIL, and change the handle.
 
     def potential(self, density: ArrayLike) -> tuple[Real, float]:

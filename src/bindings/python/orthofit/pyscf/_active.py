@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from pyscf import ao2mo
 
+from orthofit import Factors
 from orthofit.pyscf._hooks import divert
-from orthofit.pyscf._linear import CLOSED, SINGLE, Linear, factors
+from orthofit.pyscf._linear import CLOSED, SINGLE, Linear
 from orthofit.pyscf._mix import Mix
 from orthofit.pyscf._tensor import Pairs, Tensor
 from orthofit.pyscf._wrappers import overrides, replaced
@@ -30,7 +31,7 @@ def _factored(stack: Any) -> Any:
     """Symmetric densities of low rank, on one base."""
     vectors, values, _ = np.linalg.svd(np.hstack(list(stack)), full_matrices=False)
     base = vectors[:, values > 1e-11 * values[0]]
-    return factors(base, stack @ base)
+    return Factors(base, stack @ base)
 
 
 def _potential(mf: Any, density: Any) -> Any:
@@ -47,7 +48,7 @@ def _coulomb_of_pairs(mf: Any, active: Any, fine: bool) -> Any:
     lefts[np.arange(len(first)), :, second] = active[:, first].T
     places = np.zeros((count, count), dtype=int)
     places[first, second] = places[second, first] = np.arange(len(first))
-    return Linear(mf._fit(), Mix())([factors(active, lefts)], SINGLE, fine)[0][places]
+    return Linear(mf._fit(), Mix())([Factors(active, lefts)], SINGLE, fine)[0][places]
 
 
 def _core_diagonals(mf: Any, orbitals: Any, core: Any) -> Any:
@@ -57,7 +58,7 @@ def _core_diagonals(mf: Any, orbitals: Any, core: Any) -> Any:
     for c, own in enumerate(core.T[:, :, None]):
         for operator, diagonal in zip(operators, diagonals, strict=True):
             diagonal[:, c] = np.sum(
-                orbitals * (operator([factors(own, own[None])], SINGLE, False)[0, 0] @ orbitals), 0
+                orbitals * (operator([Factors(own, own[None])], SINGLE, False)[0, 0] @ orbitals), 0
             )
     return diagonals
 
@@ -76,7 +77,7 @@ class _Integrals:
         self._duals = mc._scf.mol.intor_symmetric("int1e_ovlp") @ orbitals
         self._core = 2 * core @ core.T
         self.response = Linear(self._mf._fit(), Mix(1.0))
-        pairs = Pairs(self._mf._fit(), orbitals, active, once=True).tensor(orbitals, active)
+        pairs = Pairs(self._mf._fit(), orbitals, active, once=True).block(orbitals, active)
         self.papa = np.ascontiguousarray(np.tensordot(pairs, pairs, (2, 2)).transpose(1, 0, 3, 2))
         operators = _coulomb_of_pairs(self._mf, active, True)
         self.ppaa = np.ascontiguousarray((orbitals.T @ operators @ orbitals).transpose(2, 3, 0, 1))
@@ -144,7 +145,7 @@ def _update_jk_in_ah(theirs: Any, mc: Any, mo: Any, r: Any, casdm1: Any, eris: A
     lefts = np.zeros((2, len(mo), inner))
     lefts[0, :, :core] = mo[:, core:] @ r[:core, core:].T
     lefts[1] = np.hstack([2 * lefts[0, :, :core], mo @ r[core:inner].T @ casdm1.T])
-    first, second = eris.response([factors(mo[:, :inner], lefts, parity=1)], CLOSED, False)[0]
+    first, second = eris.response([Factors(mo[:, :inner], lefts, parity=1)], CLOSED, False)[0]
     return casdm1 @ mo[:, core:inner].T @ first @ mo, mo[:, :core].T @ second @ mo[:, core:]
 
 

@@ -76,9 +76,7 @@ class _FittedHessian:
                 release(mf._fit())
                 grids = getattr(self, "grids", None) or getattr(mf, "grids", None)
                 terms = terms_of(mf, mol, len(spins), (grids,)) if integrates(mf) else ()
-                second, first = Linear(mf._fit(), mix_of(mf), terms, [own for own, _ in spins]).curvature(
-                    mol.natm
-                )
+                second, first = Linear(mf._fit(), mix_of(mf), terms, [own for own, _ in spins]).curvature()
         except InputError as refusal:
             cause = str(refusal)
         if cause:

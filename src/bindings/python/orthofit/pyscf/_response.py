@@ -10,8 +10,9 @@ from weakref import WeakSet
 import numpy as np
 from pyscf import scf
 
+from orthofit import Factors
 from orthofit.pyscf import _recall
-from orthofit.pyscf._linear import CLOSED, OPEN, OPPOSITE, SINGLE, Batch, Linear, as_transitions, factors
+from orthofit.pyscf._linear import CLOSED, OPEN, OPPOSITE, SINGLE, Linear, as_transitions
 from orthofit.pyscf._mix import mix_of
 from orthofit.pyscf._quadrature import integrates, terms_of
 from orthofit.pyscf._wrappers import defines, overrides
@@ -150,7 +151,7 @@ class Response:
         ):
             return np.zeros_like(densities)
         exchange = Linear(fit, mix, coulomb=False)
-        fine = [exchange([factors(base, base[None])], SINGLE, True)[0, 0] for base, _ in self._bases]
+        fine = [exchange([Factors(base, base[None])], SINGLE, True)[0, 0] for base, _ in self._bases]
         return fine + record.exchange(mix) * len(fine) / 2
 
     def _polish(self, stacks: Any) -> Any:
@@ -165,7 +166,7 @@ class Response:
             parts.append(lefts + rights.transpose(0, 2, 1))
         return np.array(parts)
 
-    def _batches(self, densities: Any) -> list[Batch]:
+    def _batches(self, densities: Any) -> list[Factors]:
         stacks = densities.reshape(len(self._bases), -1, *densities.shape[-2:])
         channels = (as_transitions(stack, *own) for stack, own in zip(stacks, self._bases, strict=True))
         return [batch for batch in channels if batch is not None]
@@ -173,18 +174,13 @@ class Response:
     def error(self, densities: Any) -> float:
         """For transition densities of any scale. A symmetric one stands for its half, X + Y."""
         batches, overlap = self._batches(densities), self.mf.mol.intor_symmetric("int1e_ovlp")
-        squares = sum(
-            np.sum(part * (part @ overlap), (1, 2))
-            for batch in batches
-            for part in batch[1:3]
-            if part.ndim == 3
-        )
-        scales = np.asarray(squares)[:, None, None] ** -0.5
-        scaled = [
-            (base, scales * left, scales * right if right.ndim == 3 else right, 0)
+        parts = [part for batch in batches for part in batch[1:3] if part is not None]
+        scales = np.sum([np.sum(part * (overlap @ part), (1, 2)) for part in parts], 0)[:, None, None] ** -0.5
+        scaled = (
+            Factors(base, scales * left, None if right is None else scales * right)
             for base, left, right, _ in batches
-        ]
-        return self.linear.error(scaled, self.spin)
+        )
+        return self.linear.error(*scaled, change=self.spin)
 
 
 def _kernel_alone(mf: Any, orbitals: Any, occupations: Any, options: dict[str, Any]) -> Any:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from pyscf import df, lib
 
-from orthofit import CoulombFit, _core
-from orthofit.pyscf._linear import release, rows
+from orthofit import CoulombFit, PairTensor
+from orthofit._response import rows
+from orthofit.pyscf._linear import release
 from orthofit.pyscf._response import fits_linear
 from orthofit.pyscf._wrappers import defines
 
@@ -59,22 +60,16 @@ def is_replaced(mf: Any) -> bool:
     return bool(own) and not defines(mf, "undo_df") and getattr(own, "is_given", True)
 
 
-class Pairs:
+class Pairs(PairTensor):
     """Auxiliary functions for the products of two lists of orbitals. With `once`, for one sum as in MP2."""
 
     def __init__(self, fit: CoulombFit, left: Any, right: Any, once: bool = False) -> None:
         release(fit)
-        self._handle = _core.PairSpace(fit._handle, rows(left), rows(right), not once)
-        self.size: int = self._handle.size
-
-    def tensor(self, left: Any, right: Any) -> Any:
-        """The orbitals of `right` x those of `left` x the auxiliary functions."""
-        return self._handle.tensor(rows(left), rows(right), None).reshape(
-            right.shape[1], left.shape[1], self.size
-        )
+        self._always_narrows = not once
+        super().__init__(fit, left, right)
 
     def blocks(self, left: Any, right: Any, triangle: bool = False) -> Iterator[tuple[slice, Any]]:
-        """The same with pairs as rows, in parts. A triangle has them in PySCF's packed order."""
+        """The tensor with pairs as rows, in parts. A triangle has them in PySCF's packed order."""
         step, row = self._handle.block_size(left.shape[1]), 0
         for first in range(0, right.shape[1], step):
             block = self._handle.tensor(
@@ -154,9 +149,8 @@ class Tensor(df.DF):  # type: ignore[misc]
             return tuple(super().get_jk(dm, hermi, with_j, with_k, omega=omega))
         if omega:
             return tuple(self.mf.get_jk(None, dm, hermi, with_j, with_k, omega))
-        return self.mf._fit().coulomb(dm) if with_j else None, super().get_jk(dm, hermi, False)[
-            1
-        ] if with_k else None
+        coulomb = self.mf._fit().coulomb(dm) if with_j else None
+        return coulomb, super().get_jk(dm, hermi, False)[1] if with_k else None
 
 
 def _fill(target: Any, pairs: Pairs, n: int) -> Any:
