@@ -6,7 +6,7 @@ foreach(program time_coulomb time_kernels)
   target_link_libraries(${program} PRIVATE orthofit_core)
 endforeach()
 
-foreach(program evaluate_functionals time_ranks write_pseudopotential)
+foreach(program evaluate_functionals fit_ladders time_ranks write_pseudopotential)
   add_executable(${program} ${program}.cpp)
   target_link_libraries(${program} PRIVATE orthofit_scf PkgConfig::LIBXC)
 endforeach()

@@ -249,5 +249,5 @@ def check_list(name: str, claims: Claims) -> None:
 
 
 def run(only: list[str], claims: Claims) -> None:
-    for name in only or LISTS:
+    for name in only:
         check_list(name, claims)

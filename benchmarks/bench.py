@@ -13,6 +13,7 @@ import threadpoolctl
 
 import orthofit
 from benchmarks import (
+    auxiliary,
     comparison,
     diatomics,
     jobs,
@@ -21,6 +22,7 @@ from benchmarks import (
     particles,
     peer_timing,
     polyatomic,
+    published_limits,
     ranks,
     sequels,
 )
@@ -116,7 +118,9 @@ def main() -> int:
         choices=[
             "diatomic",
             *polyatomic.GROUPS,
+            "auxiliary",
             "compare",
+            "limits",
             "heavy",
             "jobs",
             "local",
@@ -141,6 +145,10 @@ def main() -> int:
         polyatomic.run(arguments.group, arguments.only, arguments.repeats, claims)
     if arguments.group == "compare":
         comparison.run(claims)
+    if arguments.group == "auxiliary":
+        auxiliary.run([name for name in auxiliary.LISTS if arguments.only in name], claims)
+    if arguments.group == "limits":
+        published_limits.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "heavy":
         diatomics.run(arguments.only, arguments.repeats, claims)
     if arguments.group == "jobs":

@@ -142,7 +142,9 @@ Matrix Fit::pair_tensor(const Matrix& left, const Matrix& right) const {
 
 Terms Fit::terms(const Method& method) const {
   Terms all{method, {coulomb_, nullptr, nullptr, method.functional, method.nonlocal}};
-  if (method.whole != 0) all.each[Terms::exchange] = method.exchange == Exchange::exact ? exact_ : exchange_;
+  if (method.whole != 0)
+    all.each[Terms::exchange] =
+        method.exchange == Exchange::exact ? std::shared_ptr<const Term>(exact_) : exchange_;
   if (method.long_range != 0) all.each[Terms::long_range] = long_range(method.omega, method.exchange);
   return all;
 }

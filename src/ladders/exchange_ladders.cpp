@@ -1,5 +1,3 @@
-// The figures are empirical: each grade has about the fewest functions for its error in the exchange energy,
-// over the list POLYATOMIC of benchmarks/cases.py.
 #include "ladders/generators.hpp"
 
 #include <algorithm>
@@ -7,53 +5,13 @@
 #include "integrals/libint.hpp"
 #include "integrals/tensor/charges.hpp"
 #include "ladders/scales.hpp"
+#include "ladders/tables.hpp"
 #include "orbitals/importance.hpp"
 #include "orbitals/placement.hpp"
 #include "orbitals/shell.hpp"
 
 namespace orthofit::inline ladders {
 namespace {
-
-struct Grade {
-  int degree;            ///< The highest l. Filled d and f shells raise it.
-  double ratio;          ///< From one s rung to the next.
-  double ratio_growth;   ///< Its factor for each l.
-  double widest;         ///< The first s rung, in outer scales.
-  double widest_growth;  ///< Its factor for each l.
-  double diffuse;      ///< A diffuse basis lowers that rung to this times its widest primitive, times l + 1.
-  double bond;         ///< The last rung of the highest l, in inner scales.
-  double bond_growth;  ///< Its factor for each l less.
-  // The atom's own products call for more rungs, up to these multiples of their exponents:
-  double cusp;       ///< for s,
-  double product;    ///< for a higher l,
-  double polarised;  ///< and for products with the next l that bonds mix in.
-};
-
-/// By grade: for hydrogen and helium, the second period, heavier atoms, and those with a pseudopotential.
-// clang-format off
-constexpr std::array<std::array<Grade, 4>, top_grade + 1> grade_table{{
-    {{{1, 3.4,  1.0,  1.3,  5.7,  3.0, 2.2,  2.0,  20,  5,   0.5},
-      {3, 2.7,  1.0,  0.7,  1.45, 4.0, 1.3,  2.0,  36,  3.5, 0.4},
-      {3, 2.5,  0.97, 1.0,  1.4,  2.0, 1.5,  2.0,  15,  4.5, 0.25},
-      {3, 2.05, 1.0,  1.2,  1.5,  3.0, 1.1,  2.6,  15,  3,   0.5}}},
-    {{{2, 3.4,  1.06, 1.4,  2.6,  1.3, 2.8,  2.0,  20,  5,   0.5},
-      {4, 2.5,  1.0,  0.55, 1.48, 3.5, 0.7,  1.85, 40,  5,   0.7},
-      {4, 2.0,  1.0,  0.65, 1.4,  2.5, 1.5,  1.9,  35,  9,   0.35},
-      {4, 1.9,  1.0,  0.8,  1.45, 3.0, 1.3,  2.1,  35,  6,   0.5}}},
-    {{{3, 2.7,  1.06, 1.08, 2.2,  1.3, 3.3,  2.0,  31,  5,   0.5},
-      {5, 2.15, 1.0,  0.39, 1.46, 3.0, 1.0,  1.74, 160, 18,  0.5},
-      {5, 1.68, 1.02, 0.54, 1.4,  3.0, 1.5,  1.8,  80,  12,  0.5},
-      {5, 1.72, 1.0,  0.5,  1.63, 3.0, 1.5,  2.07, 80,  18,  0.5}}},
-    {{{4, 2.75, 1.04, 1.3,  1.8,  1.0, 3.0,  1.74, 150, 5,   0.5},
-      {6, 1.82, 1.0,  0.28, 1.5,  3.0, 1.05, 1.48, 480, 35,  1},
-      {6, 1.54, 1.01, 0.4,  1.46, 3.0, 1.4,  1.8,  150, 23,  1},
-      {6, 1.55, 1.0,  0.54, 1.46, 3.0, 1.0,  1.8,  150, 17,  1}}},
-    {{{5, 1.8,  1.03, 0.9,  1.6,  1.0, 5.0,  1.6,  300, 5,   0.5},
-      {6, 1.6,  1.0,  0.22, 1.4,  2.0, 3.0,  1.45, 900, 70,  2},
-      {7, 1.43, 1.01, 0.3,  1.35, 2.0, 4.0,  1.65, 300, 45,  2},
-      {7, 1.43, 1.0,  0.35, 1.35, 2.0, 4.0,  1.65, 300, 35,  2}}},
-}};
-// clang-format on
 
 /// The tolerance that grade 0 would meet.
 constexpr double coarse_tolerance = 1.6e-4;
@@ -89,12 +47,12 @@ std::vector<double> product_exponents(const ModelAtom& first, const ModelAtom& s
 
 ModelOrbital empty_orbital(int l, double exponent) { return {l, 0, (l + 1.5) * exponent, {}, {}}; }
 
-Grade grade_of(const Basis& basis, int atom, int grade) {
+Grade grade_of(const Basis& basis, int atom, const GradeRow& row) {
   const int element = basis.molecule()[atom].element;
-  if (element <= 2) return grade_table.at(grade)[0];
-  if (element > 10) return grade_table.at(grade).at(basis.pseudopotential(atom).core_electrons > 0 ? 3 : 2);
+  if (element <= 2) return row[0];
+  if (element > 10) return row.at(basis.pseudopotential(atom).core_electrons > 0 ? 3 : 2);
   // The error grows with the valence electrons, which are the most compact in this period.
-  Grade own = grade_table.at(grade)[1];
+  Grade own = row[1];
   own.ratio = std::pow(own.ratio, 1 - 0.05 * std::max(element - 7.5, -1.5));
   return own;
 }
@@ -195,12 +153,17 @@ bool is_diffuse(const Context& context, const Matrix& orbitals) {
 
 Basis exchange_ladders(const Basis& basis, const std::vector<ModelAtom>& atoms,
                        const std::vector<int>& grades, Cover cover) {
+  return ladders_from(grade_table, basis, atoms, grades, cover);
+}
+
+Basis ladders_from(const GradeTable& table, const Basis& basis, const std::vector<ModelAtom>& atoms,
+                   const std::vector<int>& grades, Cover cover) {
   std::vector<Shell> shells;
   for (int a = 0; a < count_of(atoms); ++a) {
     const Scales scales = scales_of(basis, a, atoms[a]);
     if (scales.tightest == 0) continue;
     const double least = cover.empty ? least_empty_energy * std::pow(0.2, grades[a]) : HUGE_VAL;
-    add_ladder(shells, a, atoms[a], scales, grade_of(basis, a, grades[a]),
+    add_ladder(shells, a, atoms[a], scales, grade_of(basis, a, table.at(grades[a])),
                {cover.diffuse || scales.remote(), cover.empty, cover.dense},
                empty_ranges(basis, a, atoms[a], scales, least));
   }

@@ -8,52 +8,6 @@ namespace {
 
 constexpr double negligible_quartet = 1e-13;
 
-/// The pairs of some occupied orbitals of one channel.
-struct PairRange {
-  int channel;
-  Index orbital;  ///< The first.
-  Index orbitals;
-  Index first;  ///< Pair.
-  Index pairs;
-};
-
-/// Each has at most that many pairs, or else one orbital.
-std::vector<PairRange> pair_ranges(const SplitOrbitals& orbitals, Index most) {
-  std::vector<PairRange> ranges;
-  Index first = 0;
-  for (int channel = 0; channel < count_of(orbitals); ++channel) {
-    const Index occupied = orbitals[channel].occupied.cols();
-    const Index empty = orbitals[channel].empty.cols();
-    for (Index i = 0; empty > 0 && i < occupied; i += ranges.back().orbitals) {
-      const Index count = std::clamp<Index>(most / empty, 1, occupied - i);
-      ranges.push_back({channel, i, count, first, count * empty});
-      first += count * empty;
-    }
-  }
-  return ranges;
-}
-
-/// `block` gives the integrals between the pairs of two occupied orbitals.
-template <class Block>
-double sum_second_order(const SplitOrbitals& orbitals, const Block& block) {
-  const std::vector<PairRange> ranges = pair_ranges(orbitals, 1);
-  const Vector gaps = pair_gaps(orbitals);
-  const double weight = 2.0 / count_of(orbitals);
-  auto sums = per_thread<double>();
-  parallel_for(ranges.size(), [&](int index, int thread) {
-    const PairRange& i = ranges[index];
-    for (const PairRange& j : std::span(ranges).subspan(index)) {
-      const Matrix direct = block(i, j);
-      Matrix amplitudes = weight * direct;
-      if (i.channel == j.channel) amplitudes -= direct.transpose();
-      for (Index b = 0; b < j.pairs; ++b)
-        amplitudes.col(b).array() /= gaps.segment(i.first, i.pairs).array() + gaps[j.first + b];
-      sums[thread] -= (i.first == j.first ? 0.5 : 1) * weight * dot(direct, amplitudes);
-    }
-  });
-  return sum_of(std::move(sums));
-}
-
 /// Takes the integrals of the shell pairs to those of orbitals. Each quartet is made once, so the whole is
 /// the result plus its transpose.
 class PairTransform {
@@ -138,22 +92,9 @@ SplitOrbitals split_orbitals(const CalculationResult& scf) {
     const Matrix& all = scf.orbitals[scf.occupation.manifold_of(spin)];
     const Vector& energies = scf.orbital_energies[scf.occupation.manifold_of(spin)];
     const Index occupied = scf.occupation.electrons.at(spin);
-    const Index empty = all.cols() - occupied;
-    orbitals.push_back(
-        {all.leftCols(occupied), all.rightCols(empty), Vector::NullaryExpr(occupied * empty, [&](Index pair) {
-           return energies[occupied + pair % empty] - energies[pair / empty];
-         })});
+    orbitals.push_back(split_channel(all, energies, occupied));
   }
   return orbitals;
-}
-
-Vector pair_gaps(const SplitOrbitals& orbitals) {
-  Vector gaps;
-  for (const ChannelOrbitals& own : orbitals) {
-    gaps.conservativeResize(gaps.size() + own.gaps.size());
-    gaps.tail(own.gaps.size()) = own.gaps;
-  }
-  return gaps;
 }
 
 std::string second_order_obstacle(const CalculationResult& scf) {

@@ -1,26 +1,12 @@
 // The MP2 energy of all electrons, from the integrals (ia|jb) of any builder.
-//
-// A pair is an occupied orbital i with an empty one a of the same spin channel. The channels follow each
-// other, and within one a runs fastest.
 #pragma once
 
 #include "scf/calculation.hpp"
+#include "scf/correlation/pair_sum.hpp"
 
 namespace orthofit::inline study {
 
-/// The canonical orbitals of one spin channel.
-struct ChannelOrbitals {
-  Matrix occupied;
-  Matrix empty;
-  Vector gaps;  ///< e_a - e_i of each pair.
-};
-
-using SplitOrbitals = std::vector<ChannelOrbitals>;
-
 SplitOrbitals split_orbitals(const CalculationResult& scf);
-
-/// Of all channels.
-Vector pair_gaps(const SplitOrbitals& orbitals);
 
 /// Why these orbitals have no MP2 energy; empty if they have one.
 std::string second_order_obstacle(const CalculationResult& scf);

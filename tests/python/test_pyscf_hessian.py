@@ -1,12 +1,16 @@
 """Hessians through the plugin, against PySCF's from exact integrals on the same grid."""
 
 import io
+import runpy
+import sys
 
 import numpy as np
 import pytest
 from pyscf import dft, gto, scf
+from pyscf.hessian import thermo
 
 import orthofit.pyscf
+from benchmarks.systems import ROOT
 from orthofit.pyscf._linear import Linear
 from orthofit.pyscf._mix import Mix
 from orthofit.pyscf._quadrature import evaluate, gradient, terms_of
@@ -88,3 +92,16 @@ def test_each_term_is_the_derivative_of_its_gradient_and_its_matrix(term):
         assert np.tensordot(direction, first[s], 1) == pytest.approx(expected, abs=2e-4)
     if not functionals:
         assert np.abs(second.reshape(9, 3, 3).sum(axis=1)).max() < 1e-9
+
+
+def test_the_example_of_a_whole_job(tmp_path, monkeypatch, no_four_centres):
+    (tmp_path / "water.xyz").write_text("3\n\nO 0 0 0\nH 0 0.77 0.6\nH 0 -0.77 0.6\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["", "water.xyz"])
+    with no_four_centres():
+        job = runpy.run_path(ROOT / "examples/whole_job.py")
+    exact = job["mf"].undo_orthofit().run()
+    assert np.abs(exact.Gradients().kernel()).max() < 5e-4
+    modes = thermo.harmonic_analysis(exact.mol, exact.Hessian().kernel())
+    assert job["modes"]["freq_wavenumber"] == pytest.approx(modes["freq_wavenumber"], abs=0.3)
+    assert job["states"].e == pytest.approx(exact.TDDFT().run(nstates=5).e, abs=1e-5)

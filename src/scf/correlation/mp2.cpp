@@ -4,7 +4,8 @@
 
 #include <cmath>
 
-#include "support/parallel.hpp"
+#include "fit/pair_space.hpp"
+#include "scf/correlation/pair_sum.hpp"
 
 namespace orthofit::inline correlation {
 namespace {
@@ -15,121 +16,72 @@ constexpr double measuring_step = 0.05;
 constexpr double step_margin = 1.2;
 constexpr int max_measures = 3;
 
-/// Canonical orbitals in the basis functions.
-struct Space {
-  Matrix orbitals;
-  Vector levels;
-};
-
-struct SpinSpaces {
-  Space occupied;
-  Space empty;
-};
-
-/// Occupied orbital i of one channel, with j of another or the same.
-struct OrbitalPair {
-  std::array<int, 2> channels;
-  Index i;
-  Index j;
-};
-
-/// The matrix (ia|jb) of a pair.
-using PairBlocks = std::function<Matrix(const OrbitalPair&)>;
-
-std::vector<SpinSpaces> spaces_of(const System& system, const Matrices& orbitals, const Matrices& focks,
+/// Canonical ones, in the basis functions.
+SplitOrbitals correlated_orbitals(const System& system, const Matrices& orbitals, const Matrices& focks,
                                   int frozen) {
-  std::vector<SpinSpaces> result;
+  SplitOrbitals result;
   for (int channel = 0; channel < count_of(focks); ++channel) {
-    const auto space = [&](Index first, Index last) {
-      const Matrix span = orbitals[channel].middleCols(first, last - first);
-      EigenSystem levels = diagonalize(span.transpose() * focks[channel] * span);
-      return Space{system.orthogonalizer * (span * levels.vectors), std::move(levels.values)};
-    };
-    const Index electrons = system.occupation.electrons.at(channel);
-    result.push_back({space(frozen, electrons), space(electrons, orbitals[channel].cols())});
+    Matrix own = orbitals[channel].rightCols(orbitals[channel].cols() - frozen);
+    Vector levels(own.cols());
+    const Index occupied = system.occupation.electrons.at(channel) - frozen;
+    for (const auto& [first, count] :
+         {std::pair<Index, Index>(0, occupied), {occupied, own.cols() - occupied}}) {
+      const Matrix span = own.middleCols(first, count);
+      const EigenSystem canonical = diagonalize(span.transpose() * focks[channel] * span);
+      own.middleCols(first, count) = span * canonical.vectors;
+      levels.segment(first, count) = canonical.values;
+    }
+    result.push_back(split_channel(system.orthogonalizer * own, levels, occupied));
   }
   return result;
 }
 
-/// A K of rank one keeps to one symmetry on one or two atoms, and needs no tensor. The baselines have none.
-PairBlocks blocks_by_exchange(const Terms& terms, const std::vector<SpinSpaces>& spins) {
-  return [&](const OrbitalPair& pair) -> Matrix {
-    const SpinSpaces& left = spins[pair.channels[0]];
-    const SpinSpaces& right = spins[pair.channels[1]];
-    const Density density(
-        LowRank{left.occupied.orbitals.col(pair.i), right.occupied.orbitals.col(pair.j), {}});
-    return left.empty.orbitals.transpose() *
-           Matrix(terms.coulomb_exchange(density, false).second * right.empty.orbitals);
+/// A K of rank one keeps to one symmetry on one or two atoms, and needs no tensor. The baselines have none,
+/// and count their own threads against the cap.
+double sum_by_exchange(const Terms& terms, const SplitOrbitals& spins, bool fitted) {
+  const auto block = [&](const PairRange& i, const PairRange& j) -> Matrix {
+    const ChannelOrbitals& left = spins[i.channel];
+    const ChannelOrbitals& right = spins[j.channel];
+    const Density density(LowRank{left.occupied.col(i.orbital), right.occupied.col(j.orbital), {}});
+    return left.empty.transpose() * Matrix(terms.coulomb_exchange(density, false).second * right.empty);
   };
+  return sum_second_order(spins, block, fitted);
 }
 
-/// Both spins share one tensor, since it is compressed for the pairs that it holds.
-PairBlocks blocks_by_tensor(const Fit& fit, const std::vector<SpinSpaces>& spins) {
-  const auto joined = [&](Space SpinSpaces::*space) {
-    const Matrix& first = (spins.front().*space).orbitals;
-    const Matrix& last = (spins.back().*space).orbitals;
-    Matrix all(first.rows(), first.cols() + (spins.size() > 1 ? last.cols() : 0));
-    all.leftCols(first.cols()) = first;
-    all.rightCols(last.cols()) = last;
+/// Both spins share the auxiliary functions.
+double sum_by_tensor(const Fit& fit, const SplitOrbitals& spins) {
+  const auto joined = [&](Matrix ChannelOrbitals::*space) {
+    Matrix all(spins[0].empty.rows(),
+               (spins[0].*space).cols() + (spins.size() > 1 ? (spins[1].*space).cols() : 0));
+    all.leftCols((spins[0].*space).cols()) = spins[0].*space;
+    all.rightCols((spins.back().*space).cols()) = spins.back().*space;
     return all;
   };
-  const Matrix occupied = joined(&SpinSpaces::occupied);
-  const auto tensor = std::make_shared<const Matrix>(fit.pair_tensor(occupied, joined(&SpinSpaces::empty)));
-  return [&spins, tensor, count = occupied.cols()](const OrbitalPair& pair) -> Matrix {
-    const auto products = [&](int channel, Index i) -> Matrix {
-      const Index first =
-          i + channel * (spins[0].occupied.levels.size() + count * spins[0].empty.levels.size());
-      return (*tensor)(Eigen::indexing::all, Eigen::seqN(first, spins[channel].empty.levels.size(), count));
-    };
-    return products(pair.channels[0], pair.i).transpose() * products(pair.channels[1], pair.j);
-  };
-}
-
-std::vector<OrbitalPair> pairs_of(const std::vector<SpinSpaces>& spins) {
-  std::vector<OrbitalPair> pairs;
-  for (int s = 0; s < count_of(spins); ++s) {
-    for (int t = 0; t <= s; ++t) {
-      if (spins[s].empty.levels.size() == 0 || spins[t].empty.levels.size() == 0) continue;
-      for (Index i = 0; i < spins[s].occupied.levels.size(); ++i) {
-        const Index last = s != t ? spins[t].occupied.levels.size() : spins.size() == 1 ? i + 1 : i;
-        for (Index j = 0; j < last; ++j) pairs.push_back({{s, t}, i, j});
-      }
-    }
+  const PairSpace space(fit, joined(&ChannelOrbitals::empty), joined(&ChannelOrbitals::occupied),
+                        PairSpace::if_cheaper);
+  const Index pairs = pair_gaps(spins).size();
+  const Budget::Claim memory =
+      fit.context().budget().borrow(8 * static_cast<double>(space.size() * pairs), "MP2");
+  Matrix tensor(space.size(), pairs);
+  const Index empty = spins.back().empty.cols();
+  for (const PairRange& range : pair_ranges(spins, empty * space.block_size(empty))) {
+    const ChannelOrbitals& own = spins[range.channel];
+    tensor.middleCols(range.first, range.pairs) =
+        space.tensor(own.empty, own.occupied.middleCols(range.orbital, range.orbitals));
   }
-  return pairs;
-}
-
-double pair_energy(const std::vector<SpinSpaces>& spins, const OrbitalPair& pair, const Matrix& block) {
-  const SpinSpaces& left = spins[pair.channels[0]];
-  const SpinSpaces& right = spins[pair.channels[1]];
-  const double held = left.occupied.levels[pair.i] + right.occupied.levels[pair.j];
-  Matrix amplitudes = block;
-  for (Index b = 0; b < block.cols(); ++b)
-    amplitudes.col(b).array() /= held - right.empty.levels[b] - left.empty.levels.array();
-  const double direct = dot(amplitudes, block);
-  if (pair.channels[0] != pair.channels[1]) return direct;
-  const double crossed = dot(amplitudes, block.transpose());
-  return spins.size() == 2 ? direct - crossed : (pair.i == pair.j ? 1 : 2) * (2 * direct - crossed);
+  return sum_second_order(spins, [&](const PairRange& i, const PairRange& j) -> Matrix {
+    return tensor.middleCols(i.first, i.pairs).transpose() * tensor.middleCols(j.first, j.pairs);
+  });
 }
 
 double second_order(const System& system, const Anchored& interaction, const Matrices& orbitals,
                     const Matrices& focks, int frozen) {
-  const std::vector<SpinSpaces> spins = spaces_of(system, orbitals, focks, frozen);
-  const std::vector<OrbitalPair> pairs = pairs_of(spins);
-  if (pairs.empty()) return 0;
+  const SplitOrbitals spins = correlated_orbitals(system, orbitals, focks, frozen);
+  if (pair_gaps(spins).size() == 0) return 0;
   const Fit* fit = interaction.fit().get();
   const bool fitted = fit != nullptr && interaction.terms().method.exchange == Exchange::fitted;
-  const PairBlocks blocks = fitted && !fit->fits_any_exchange()
-                                ? blocks_by_tensor(*fit, spins)
-                                : blocks_by_exchange(interaction.terms(), spins);
-  // The baselines count their own threads against the cap.
-  const int tasks = fitted ? count_of(pairs) : 1;
-  Vector energies(count_of(pairs));
-  parallel_for(tasks, [&](int task, int) {
-    for (int k = task; k < count_of(pairs); k += tasks)
-      energies[k] = pair_energy(spins, pairs[k], blocks(pairs[k]));
-  });
-  return energies.sum();
+  return fitted && !fit->fits_any_exchange() ? sum_by_tensor(*fit, spins)
+                                             : sum_by_exchange(interaction.terms(), spins, fitted);
 }
 
 }  // namespace

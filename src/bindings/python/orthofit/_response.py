@@ -16,7 +16,7 @@ _CHANGES = ("alone", "same_spins", "each_spin", "opposite_spins")
 
 
 class Factors(NamedTuple):
-    """The densities left base^H + base right^H. `base` is functions x orbitals, and the others stacks of such.
+    """The densities left base^H + base right^H. `base` is functions x orbitals; the others are stacks.
 
     With a parity of 1 or -1, `right` is that multiple of `left`, and is not given. On three or more atoms,
     the fit meets its tolerance if the base holds occupied or active orbitals.
