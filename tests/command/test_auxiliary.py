@@ -29,7 +29,7 @@ def pyscf_errors(system, path):
     errors = {
         "E_J": np.sum(coulomb.sum(0) * spins.sum(0)) / 2,
         "E_K": -np.sum(exchange * spins) / 2,
-        "MP2": mp.MP2(mf).density_fit(with_df=fit).kernel()[0] - mp.MP2(mf).kernel()[0],
+        "MP2": mp.MP2(mf).density_fit(fit.auxbasis, fit).kernel()[0] - mp.MP2(mf).kernel()[0],
     }
     return {key: error / mf.mol.natm for key, error in errors.items()}, fit.auxmol
 
@@ -97,7 +97,7 @@ def test_a_cap_on_l_holds_or_the_error_names_what_was_reached(orthofit, tmp_path
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--basis slater-small --for coulomb -o out.nw", "Slater"),
+        ("--basis slater-medium --for coulomb -o out.nw", "Slater"),
         ("--basis 6-31G --for correlation --method rohf -o out.nw", "li: MP2 needs a closed shell"),
         ("--basis 6-31G --for coulomb --tolerance 0 -o out.nw", "--tolerance must be positive"),
         ("--basis 6-31G --for coulomb -o li.xyz", "will not be overwritten"),

@@ -29,7 +29,7 @@ def compare(orthofit, tmp_path, systems, *options):
 def fitted_errors(mf, shells):
     """Of PySCF's own fitted SCF, and of its fitted MP2 on the exact orbitals."""
     fitted = mf.density_fit(auxbasis=shells).run(mf.make_rdm1(), conv_tol=1e-11)
-    second = mp.MP2(mf).density_fit(with_df=fitted.with_df).kernel()[0] - mp.MP2(mf).kernel()[0]
+    second = mp.MP2(mf).density_fit(shells, fitted.with_df).kernel()[0] - mp.MP2(mf).kernel()[0]
     return np.array([fitted.e_tot - mf.e_tot, second])
 
 

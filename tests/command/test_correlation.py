@@ -84,7 +84,7 @@ def test_a_scan_with_mp2_has_the_constants_of_pyscfs_curve(orthofit, tmp_path):
 
     # The levels of the nuclei on that curve, from a grid of sinc functions.
     bohr, wavenumber = 0.529177210903, 219474.6313632
-    lengths = minimum["distance"] * (1.08 + 0.36 * np.cos(np.pi * np.arange(11) / 10))
+    lengths = minimum["distance"] * (1.15 + 0.5 * np.cos(np.pi * np.arange(11) / 10))
     curve = [mp.MP2(converged(diatomic("Li", "H", r, "6-31G")), frozen=1).run().e_tot for r in lengths]
     r, step = np.linspace(lengths.min(), lengths.max(), 80, retstep=True)
     potential = np.polynomial.Chebyshev.fit(lengths, curve, 10)(r)

@@ -68,7 +68,7 @@ def test_the_host_of_the_guide():
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/hosts.md").read_text(), re.DOTALL)[1], host)
     exact = host["mol"].RHF().run(conv_tol=1e-11, verbose=0)
     assert abs(host["energy"] - exact.e_tot) <= host["field"].error < 3e-6
-    density = exact.make_rdm1()
+    density = host["density"]
     rows = 2 * np.einsum("xij,ij->ix", exact.Gradients().get_veff(dm=density), density)
     by_atom = [rows[first:last].sum(axis=0) for *_, first, last in host["mol"].aoslice_by_atom()]
     assert abs(host["two_electron_gradient"] - by_atom).max() < 1e-5

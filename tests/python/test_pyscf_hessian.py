@@ -99,7 +99,7 @@ def test_the_example_of_a_whole_job(tmp_path, monkeypatch, no_four_centres):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["", "water.xyz"])
     with no_four_centres():
-        job = runpy.run_path(ROOT / "examples/whole_job.py")
+        job = runpy.run_path(str(ROOT / "examples/whole_job.py"))
     exact = job["mf"].undo_orthofit().run()
     assert np.abs(exact.Gradients().kernel()).max() < 5e-4
     modes = thermo.harmonic_analysis(exact.mol, exact.Hessian().kernel())

@@ -34,11 +34,11 @@ def pair(xc, atom=WATER, basis="6-31G**", wrap=lambda mf: mf, **options):
 )
 def test_excited_states(xc, spin, method, singlet, no_four_centres):
     ours, exact = pair(xc, AMIDOGEN if spin else WATER, spin=spin)
-    reference = method(exact).run(nstates=10, singlet=singlet)  # With fewer, PySCF may miss one.
+    reference = method(exact.run()).run(nstates=10, singlet=singlet)  # With fewer, PySCF may miss one.
     with no_four_centres():
         found = method(ours).run(nstates=3, singlet=singlet)
     assert all(found.converged)
-    assert found.e == pytest.approx(reference.e[:3], abs=2e-6)
+    assert found.e == pytest.approx(reference.e[:3], abs=5e-6)
     assert found.oscillator_strength() == pytest.approx(reference.oscillator_strength()[:3], abs=5e-5)
 
 

@@ -1,10 +1,11 @@
 #include "scf/correlation/irreps.hpp"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "grid/frame.hpp"
+#include "orbitals/geometry.hpp"
 #include "orbitals/placement.hpp"
 
 namespace orthofit::inline correlation {
@@ -17,21 +18,60 @@ constexpr double space_slack = 1e-4;
 /// The axes that each operation reverses, as bits. Taken in this order, the generators give Molpro's numbers.
 constexpr std::array reversals{1, 2, 4, 5, 6, 3, 7};
 
-/// Where each atom goes; empty unless that is to its like.
-std::vector<int> atom_images(const Basis& basis, const Eigen::Matrix3d& operation) {
-  const Molecule& atoms = basis.molecule();
-  const std::vector<int> twins = first_twins(basis);
+std::vector<Point> arms_of(const Molecule& atoms) {
   Point centre = Point::Zero();
   for (const Atom& atom : atoms) centre += position_of(atom) / count_of(atoms);
+  std::vector<Point> arms;
+  for (const Atom& atom : atoms) arms.emplace_back(position_of(atom) - centre);
+  return arms;
+}
+
+/// Where each atom goes; empty unless that is to its like.
+std::vector<int> atom_images(const Basis& basis, const Eigen::Matrix3d& operation) {
+  const std::vector<Point> arms = arms_of(basis.molecule());
+  const std::vector<int> twins = first_twins(basis);
   std::vector<int> images;
-  for (int a = 0; a < count_of(atoms); ++a) {
-    const Point place = centre + operation * (position_of(atoms[a]) - centre);
-    for (int b = 0; b < count_of(atoms); ++b) {
-      if (twins[a] == twins[b] && (position_of(atoms[b]) - place).norm() < image_slack) images.push_back(b);
+  for (int a = 0; a < count_of(arms); ++a) {
+    for (int b = 0; b < count_of(arms); ++b) {
+      if (twins[a] == twins[b] && (arms[b] - operation * arms[a]).norm() < image_slack) images.push_back(b);
     }
     if (count_of(images) != a + 1) return {};
   }
   return images;
+}
+
+/// The twofold axes and the normals of the mirrors. Each follows from where it takes two atoms.
+std::vector<Point> symmetry_axes(const Basis& basis) {
+  const std::vector<Point> arms = arms_of(basis.molecule());
+  const Point first = std::ranges::max(arms, {}, [](const Point& arm) { return arm.norm(); });
+  const Point second = std::ranges::max(arms, {}, [&](const Point& arm) { return arm.cross(first).norm(); });
+  std::vector<Point> candidates{first.cross(second)};
+  for (const Point& arm : arms)
+    candidates.insert(candidates.end(), {arm + first, arm - first, arm + second, arm - second});
+  std::vector<Point> axes;
+  for (const Point& candidate : candidates) {
+    const Point axis = candidate.normalized();
+    const auto parallel = [&](const Point& known) { return known.cross(axis).norm() < 1e-3; };
+    if (candidate.norm() < 1e-2 || std::ranges::any_of(axes, parallel)) continue;
+    const Eigen::Matrix3d mirror = Eigen::Matrix3d::Identity() - 2 * axis * axis.transpose();
+    if (!atom_images(basis, mirror).empty() || !atom_images(basis, -mirror).empty()) axes.push_back(axis);
+  }
+  return axes;
+}
+
+/// Those about one such axis, or two at right angles.
+std::vector<Eigen::Matrix3d> symmetry_frames(const Basis& basis) {
+  const std::vector<Point> axes = symmetry_axes(basis);
+  std::vector<Eigen::Matrix3d> frames;
+  for (const Point& z : axes) {
+    frames.push_back(frame_along(z));
+    for (const Point& x : axes) {
+      if (&x >= &z || std::abs(x.dot(z)) > 1e-3) continue;
+      const Point y = z.cross(x).normalized();
+      frames.emplace_back() << y.cross(z), y, z;
+    }
+  }
+  return frames;
 }
 
 /// Between the orbitals, which are given in the basis functions. Empty if it does not keep the molecule.
@@ -79,8 +119,9 @@ std::pair<Matrix, int> irrep_matrix(const System& system, const Matrix& orbitals
 AdaptedOrbitals adapt_to_symmetry(const System& system, const Matrix& orbitals, const Matrix& fock) {
   const Matrix functions = system.orthogonalizer * orbitals;
   auto best = irrep_matrix(system, functions, system.symmetry.frame());
-  if (system.symmetry.empty()) {
-    auto own = irrep_matrix(system, functions, molecular_frame(system.basis.molecule()));
+  for (const Eigen::Matrix3d& frame : symmetry_frames(system.basis)) {
+    if (!system.symmetry.empty() || best.second == 8) break;
+    auto own = irrep_matrix(system, functions, frame);
     if (own.second > best.second) best = std::move(own);
   }
   const Index n = orbitals.cols();

@@ -15,7 +15,7 @@ class IterativeFit:
     """Serves one SCF, which must not end before `settled`. Half the trace of D with J is the energy.
 
     It takes whole densities, never differences. A result depends on the calls before it and is not linear in
-    D, so response equations and Newton steps take the CoulombFit.
+    D, so response equations and Newton steps take a LinearResponse.
     """
 
     _long_range = (0.0, 0.0)  # The share of a long-range K that comes with each build, and its omega.

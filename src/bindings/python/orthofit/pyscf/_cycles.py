@@ -147,7 +147,7 @@ class Cycles:
     def accepts(self, passed: bool, extra: bool) -> bool:
         """From the first cycle that passes the test of convergence, all results are settled ones."""
         self._upset = extra and not passed and self._anchored
-        return bool(self._settling.accepts(passed, self.builder is None or self.builder.settled))
+        return bool(self._settling.accepts(bool(passed), self.builder is None or self.builder.settled))
 
 
 def _converged(own_test: Any, envs: dict[str, Any]) -> bool:

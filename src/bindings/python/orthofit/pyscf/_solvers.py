@@ -1,6 +1,7 @@
 """PySCF's solvers on our response: they converge on the coarse level, and finish on the fine one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,14 +10,13 @@ from pyscf import lib
 
 from orthofit.pyscf._hooks import divert, on_import
 from orthofit.pyscf._response import error_of_roots, on_level, response_behind
+from orthofit.pyscf._roots import Davidson, Operator, metric_signs, swapped
 from orthofit.pyscf._run import _warn
-
-Operator = Callable[[Any], Any]
 
 # The residual of a root at which the fine level takes over. The coarse one errs by about as much.
 _COARSE_RESIDUAL = 1e-3
-# This many further roots are solved, and kept if they lie within the second figure of the last, in Eh.
-_SPARE_ROOTS, _SPARE_WINDOW = 2, 5e-3
+# Eh. The two levels may order the roots that lie this close to the last one differently.
+_SPARE_WINDOW = 5e-3
 # An eigenvalue of the orbital Hessian that lies further from zero has the same sign on both levels.
 _SAFE_CURVATURE = 0.03
 # A smaller problem is solved on the fine level alone.
@@ -40,8 +40,8 @@ class _Anchored:
 
     def __init__(self, operator: Operator, size: int, paired: bool = False) -> None:
         self._operator, self._paired = operator, paired
-        self._signs = np.repeat([1.0, -1.0], size // 2) if paired else np.ones(size)
-        self._vectors = self._images = self._lacks = self._duals = np.zeros((0, size))
+        self._signs = metric_signs(size, paired)
+        self._vectors = self._lacks = self._duals = np.zeros((0, size))
 
     @property
     def roughness(self) -> float:
@@ -53,24 +53,19 @@ class _Anchored:
 
     def anchor(self, vectors: Any) -> None:
         vectors = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
-        images = self._signs * _on(True, self._operator, vectors)
-        new = [vectors, images, images - self._signs * _on(False, self._operator, vectors)]
+        lacks = self._signs * (_on(True, self._operator, vectors) - _on(False, self._operator, vectors))
         if self._paired:
-            new = [np.vstack([part, np.roll(part, part.shape[1] // 2, axis=1)]) for part in new]
-        old = (self._vectors, self._images, self._lacks)
-        self._vectors, self._images, self._lacks = (np.vstack(both) for both in zip(old, new, strict=True))
+            vectors, lacks = (np.vstack([part, swapped(part)]) for part in (vectors, lacks))
+        self._vectors, self._lacks = np.vstack([self._vectors, vectors]), np.vstack([self._lacks, lacks])
         self._duals = np.linalg.pinv(self._vectors @ self._vectors.T, 1e-8, hermitian=True) @ self._vectors
 
-    def __call__(self, vectors: Any) -> Any:
-        vectors = np.asarray(vectors)
+    def correction(self, vectors: Any) -> Any:
+        """What it has beyond the coarse one."""
         rest = self.outside(vectors)
-        images = self._signs * (
-            (vectors @ self._duals.T) @ self._images + (rest @ self._lacks.T) @ self._duals
-        )
-        new = np.linalg.norm(rest, axis=1) > 1e-10 * np.linalg.norm(vectors, axis=1)
-        if new.any():
-            images[new] += _on(False, self._operator, rest[new])
-        return images
+        return self._signs * ((vectors @ self._duals.T) @ self._lacks + (rest @ self._lacks.T) @ self._duals)
+
+    def __call__(self, vectors: Any) -> Any:
+        return _on(False, self._operator, vectors) + self.correction(np.asarray(vectors))
 
 
 def _finish(
@@ -97,10 +92,11 @@ def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **opt
     if response is None:
         return solve(aop, x0, precond, **options)
     mf, response.polishes = response.mf, True
-    if mf._fit().fits_exchange or guess.shape[1] < _LEAST_SIZE + 4 * options["nroots"]:
-        result = solve(aop, x0, precond, **options)
-    else:
-        result = _on_both_levels(paired, solve, aop, guess, precond, mf._orthofit.tolerance, options)
+    result = None
+    if guess.shape[1] >= _LEAST_SIZE + 4 * options["nroots"]:
+        with suppress(np.linalg.LinAlgError):  # PySCF's solver has its own ways with an unstable state.
+            result = _on_both_levels(paired, aop, guess, precond, mf._orthofit.tolerance, options)
+    result = result or solve(aop, x0, precond, **options)
     error, permitted = error_of_roots(aop, result[-1]), _ROOT_TOLERANCES * mf._orthofit.tolerance
     lib.logger.note(
         mf, f"orthofit: the response's error in the excitation energies is about {error:.0e} Eh, as measured"
@@ -114,29 +110,17 @@ def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **opt
 
 
 def _on_both_levels(
-    paired: bool,
-    solve: Any,
-    aop: Operator,
-    guess: Any,
-    precond: Any,
-    tolerance: float,
-    options: dict[str, Any],
+    paired: bool, aop: Operator, guess: Any, precond: Any, tolerance: float, options: dict[str, Any]
 ) -> Any:
-    from pyscf.tdscf import _lr_eig
-
-    count, wanted = options["nroots"], options["tol_residual"]
-    rough = {"nroots": count + _SPARE_ROOTS, "tol_residual": max(wanted, _COARSE_RESIDUAL)}
-    rough["verbose"] = lib.logger.Logger(verbose=lib.logger.QUIET)
-    _, values, vectors = solve(partial(_on, False, aop), guess, precond, **options | rough)
-    vectors = vectors[values <= values[:count][-1] + _SPARE_WINDOW]
+    wanted = options["tol_residual"]
+    solver = Davidson(partial(_on, False, aop), guess, precond, paired, options)
+    vectors = solver.solve(max(wanted, _COARSE_RESIDUAL), _SPARE_WINDOW)[-1]
     operator = _Anchored(aop, guess.shape[1], paired)
 
-    def again(start: Any) -> Any:
-        labels = options.get("x0sym")
-        if labels is not None:  # Each root has the symmetry of a guess, and no overlap with the others.
-            labels = np.asarray(labels)[np.abs(start @ guess.T).argmax(axis=1)]
-        with lib.temporary_env(_lr_eig, MAX_SPACE_INC=len(start)):
-            return solve(operator, start, precond, **options | {"x0sym": labels})
+    def again(_: Any) -> Any:
+        return [
+            part[: options["nroots"]] for part in solver.solve(wanted, _SPARE_WINDOW, operator.correction)
+        ]
 
     return _finish(operator, vectors, again, tolerance, max(10 * wanted, tolerance))
 
