@@ -233,7 +233,7 @@ TEST(HostOverlap, TellsEachConventionFromTheOthers) {
     EXPECT_NO_THROW(check(Convention::molden, 1 + 1e-9));
     EXPECT_THAT([&] { check(Convention::pyscf, 1); }, refuses("\"pyscf\" matches"));
     EXPECT_THAT([&] { check(Convention::molden, 1 + 1e-6); }, refuses("(l = 2 on atom 1)"));
-    EXPECT_THAT([&] { fit.check_overlap(Matrix::Zero(2, 2)); }, refuses("overlap: expected"));
+    EXPECT_THAT([&] { fit.check_overlap(Matrix(Matrix::Zero(2, 2))); }, refuses("overlap: expected"));
   }
 }
 

@@ -8,7 +8,7 @@ namespace {
 TEST(Curve, GivesNoMinimumFromPointsThatMissTheTolerance) {
   const Basis basis = load_basis("6-31G", tilted(1, 9, 1));
   const auto minimum = [&](double shortest, double longest) {
-    const Curve curve(basis, {.fit = {.tolerance = 1e-7}}, shortest, longest);
+    const Curve curve(basis, {.fit = {.tolerance = 1e-7}}, shortest, longest, false);
     return curve.minimum({curve.point(1.6, {}), curve.point(1.75, {}), curve.point(1.9, {})});
   };
   EXPECT_NEAR(minimum(1.6, 1.9).distance, 1.74, 0.01);
