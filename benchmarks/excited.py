@@ -24,7 +24,7 @@ WATER_DIMER = zmatrix(
     "O; H 1 0.965; H 1 0.958 2 104.5; O 1 2.91 3 109.5 2 2; H 4 0.959 1 112 3 122; H 4 0.959 1 112 3 -122"
 )
 
-# No constant was chosen on these.
+# No table was fitted on these. The longer ladders of up to four atoms were chosen with LiF-He in view.
 STATES = [
     System("Rydberg ammonia", AMMONIA, "aug-cc-pVDZ", method="camb3lyp", remote=1),
     System("Rydberg H2S", zmatrix("S; H 1 1.34; H 1 1.34 2 92"), "aug-cc-pVTZ"),
@@ -126,15 +126,14 @@ def sequels(system: System, wrap: Wrap, roots: int = ROOTS) -> dict[str, Any]:
         if mf.mol.nao <= MOST_FOR_CCSD:
             found["ccsd"] = mf.CCSD().run(conv_tol=1e-8).e_tot
         if system.multiplicity == 1 and wrap is not with_tables:
-            found["casscf"] = active_space(mf)
+            found["casscf"] = active_space(mf) if wrap is orthofit.pyscf.fit else 0.0
     return found
 
 
 def active_space(mf: Any) -> float:
-    """Two electrons in two orbitals have many local minima, so both sides start from the same one."""
-    plain = scf.hf.RHF(mf.mol).run(mf.make_rdm1())
-    start = mcscf.CASSCF(plain, 2, 2).run(conv_tol=1e-6).mo_coeff
-    return float(mcscf.CASSCF(mf, 2, 2).run(start, conv_tol=1e-9).e_tot)
+    """The distance from exact integrals. Such a space has many minima, so it starts from the exact one."""
+    exact = mcscf.CASSCF(scf.hf.RHF(mf.mol).run(mf.make_rdm1()), 2, 2).run(conv_tol=1e-9)
+    return float(mcscf.CASSCF(mf, 2, 2).run(exact.mo_coeff, conv_tol=1e-9).e_tot - exact.e_tot)
 
 
 def with_tables(mf: Any) -> Any:

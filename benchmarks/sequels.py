@@ -1,8 +1,10 @@
 """What follows an SCF through the plugin, against the same after PySCF's density_fit()."""
 
+import signal
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, suppress
 from typing import Any
 from unittest import mock
 
@@ -13,7 +15,7 @@ from pyscf.scf import cphf, ucphf
 from benchmarks import peer
 from benchmarks.claims import Claims
 from benchmarks.jobs import WRAPS, prepared, timed
-from benchmarks.molecules import ALLYL, BENZENE, CAFFEINE, ETHANOL, GLYCINE, PARACETAMOL
+from benchmarks.molecules import ALLYL, BENZENE, ETHANOL, GLYCINE, PARACETAMOL, on_axis, tetrahedral
 from benchmarks.systems import System
 from orthofit.pyscf import _solvers
 from orthofit.pyscf._linear import release
@@ -21,21 +23,23 @@ from orthofit.pyscf._response import on_level
 
 RESPONSE_SYSTEMS = [
     System("glycine", GLYCINE, "def2-SVP"),
+    System("TiCl4", on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17), "def2-SVP"),
     System("allyl/TZ", ALLYL, "def2-TZVP", multiplicity=2),
-    System("ethanol/TZ", ETHANOL, "cc-pVTZ"),
     System("paracetamol", PARACETAMOL, "def2-SVP"),
     System("benzene/TZ", BENZENE, "cc-pVTZ"),
-    System("paracetamol/TZ", PARACETAMOL, "def2-TZVP"),
+    System("ethanol/QZ", ETHANOL, "cc-pVQZ"),
 ]
 HESSIAN_SYSTEMS = [
     System("allyl", ALLYL, "def2-SVP", multiplicity=2),
     System("ethanol", ETHANOL, "def2-SVP"),
     System("glycine", GLYCINE, "def2-SVP"),
     System("benzene", BENZENE, "def2-TZVP"),
-    System("caffeine", CAFFEINE, "6-31G"),
+    System("paracetamol", PARACETAMOL, "6-31G"),
 ]
 # From this many functions on, PySCF's products with its response are priced by its first ones.
-PRICED, PRICED_VECTORS = 120, 5
+PRICED, PRICED_VECTORS = 100, 5
+# Such a run is cut off when it has come to this many times our time, and a Hessian at the second figure.
+ENOUGH_GAIN, ENOUGH_FOR_HESSIAN = 20, 6
 # CCSD runs this many iterations, on no more functions than the second figure.
 CCSD_CYCLES, CCSD_FUNCTIONS = 3, 180
 
@@ -73,6 +77,10 @@ def active_space(mf: Any) -> Any:
     return mcscf.CASSCF(mf, 2 + mf.mol.spin, 2 + mf.mol.spin).run(max_cycle_macro=4)
 
 
+def hessian(mf: Any) -> Any:
+    return mf.Hessian().kernel()
+
+
 # By name: the method, the job on its converged object, and whether the SCF counts too.
 JOBS: dict[str, tuple[str, Callable[[Any], Any], bool]] = {
     "tda pbe": ("pbe", lambda mf: tdscf.TDA(mf).run(nstates=5), False),
@@ -87,18 +95,19 @@ JOBS: dict[str, tuple[str, Callable[[Any], Any], bool]] = {
     "casscf": ("hf", active_space, True),
     "ccsd": ("hf", lambda mf: cc.CCSD(mf).set_frozen().run(max_cycle=CCSD_CYCLES), False),
 }
-HESSIANS = {
-    f"hessian {method}": (method, lambda mf: mf.Hessian().kernel(), False)
-    for method in ("pbe", "b3lyp", "hf")
-}
+HESSIANS = {f"hessian {method}": (method, hessian, False) for method in ("pbe", "b3lyp", "hf")}
 # From docs/performance.md: the least gain of each job.
 GAINS: dict[str, float] = {}
 
 
+class _Enough(Exception):
+    pass
+
+
 @contextmanager
-def priced(other: Any, ours: Any) -> Iterator[list[float]]:
-    """PySCF's solvers run as they are, but on our coarse response. The list gets the seconds to add."""
-    extra = [0.0]
+def priced(other: Any, ours: Any, limit: float) -> Iterator[list[float]]:
+    """PySCF's solvers run as they are, but on our coarse response. The list gets their priced seconds."""
+    extra = [-time.perf_counter()]
     calls: list[int] = []
     each: list[float] = []
     theirs = type(other).gen_response
@@ -119,6 +128,8 @@ def priced(other: Any, ours: Any) -> Iterator[list[float]]:
             with on_level(False):
                 own, result = timed(lambda: cheap(dm))
             extra[0] += count * min(each) - own - seconds
+            if time.perf_counter() + extra[0] > limit:
+                raise _Enough
             return result
 
         return apply
@@ -126,8 +137,26 @@ def priced(other: Any, ours: Any) -> Iterator[list[float]]:
     with (
         mock.patch.object(type(other), "gen_response", gen_response),
         mock.patch.object(_solvers, "response_behind", lambda *_: None),
+        suppress(_Enough),
     ):
         yield extra
+    extra[0] = min(extra[0] + time.perf_counter(), limit if calls else np.inf)
+
+
+def cut_off(work: Callable[[], Any], limit: float) -> float:
+    """Its seconds, up to that limit."""
+
+    def stop(*_: Any) -> None:
+        raise _Enough
+
+    signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, limit)
+    try:
+        return timed(work)[0]
+    except _Enough:
+        return limit
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 def both_states(system: System, method: str) -> tuple[Any, Any, Any]:
@@ -145,8 +174,13 @@ def both_times(ours: Any, other: Any, job: Callable[[Any], Any]) -> Any:
     ours._orthofit_tensor = None
     release(ours._fit())
     own = timed(lambda: job(ours))[0]
-    with priced(other, ours) if ours.mol.nao >= PRICED else nullcontext([0.0]) as extra:
-        return np.array([own, timed(lambda: job(other))[0] + extra[0]])
+    if ours.mol.nao < PRICED:
+        return np.array([own, timed(lambda: job(other))[0]])
+    if job is hessian:
+        return np.array([own, cut_off(lambda: job(other), ENOUGH_FOR_HESSIAN * own)])
+    with priced(other, ours, ENOUGH_GAIN * own) as seconds:
+        job(other)
+    return np.array([own, seconds[0]])
 
 
 def run_jobs(systems: list[System], jobs: dict[str, Any], only: str, claims: Claims) -> None:

@@ -1,5 +1,6 @@
 #include "fit/pair_space.hpp"
 
+#include "ladders/generators.hpp"
 #include "support/parallel.hpp"
 #include "terms/linear_levels.hpp"
 
@@ -39,7 +40,9 @@ PairSpace::PairSpace(const Fit& fit, const Matrix& left, const Matrix& right, Na
                       pair_work, finest_fitted_exchange, tolerance),
           finest_fitted_exchange);
     }
-    FitSpace space = linear_space(context, linear_grade(context, tolerance));
+    // Correlation feels every product in first order, and on few atoms one more grade costs little.
+    const int grade = linear_grade(context, tolerance) + (context.atom_count() <= few_atoms ? 1 : 0);
+    FitSpace space = linear_space(context, std::min(grade, top_grade));
     size_ = space.rows.size();
     ladders_.emplace(context, std::move(space), threshold);
   }

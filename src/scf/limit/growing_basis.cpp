@@ -18,10 +18,6 @@ namespace orthofit::inline limit {
 namespace {
 
 constexpr int radon = 86;
-double knob(const char* name, double usual) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : usual;
-}
 
 Shell slater_shell(int l, int n, double exponent) {
   return {.l = l, .exponents = {exponent}, .coefficients = {1}, .slater_n = n};
@@ -29,10 +25,10 @@ Shell slater_shell(int l, int n, double exponent) {
 
 void add_occupied(int element, int l, int level, std::vector<Shell>& shells) {
   // The orbitals of a heavy atom have more nodes, and the same error is a smaller share of their energy.
-  const double fineness = level + knob("F0", 0) + std::max(0.5 * std::log(element / 10.0), -0.3);
+  const double fineness = level + std::max(0.5 * std::log(element / 10.0), -0.3);
   const double ratio = std::exp(1 / (2.6 + 1.05 * fineness));
   const int power = l + 1 + std::clamp(static_cast<int>(3 * fineness - 1.5), 1, 12);
-  const double farthest = knob("FAR", 5) * std::pow(1.4, level);  // bohr, of the peak of a function
+  const double farthest = 5 * std::pow(1.4, level);  // bohr, of the peak of a function
   double exponent = 3.5 * element / (1 + 0.5 * l);
   for (int n = l + 1;; n = std::min(n + 1, power)) {
     shells.push_back(slater_shell(l, n, exponent));
@@ -51,11 +47,10 @@ bool is_soft(int element) {
 /// `step` counts the l above the occupied ones, from zero.
 void add_polarization(int element, int l, int step, int level, bool alone, std::vector<Shell>& shells) {
   const double compact = 1.2 * std::pow(element, 0.45);  // About the exponent of the outermost closed shell
-  const double tightest = (alone ? 2 : 1) * knob("T", 2.4) * compact * std::pow(1.35, level) /
-                          std::pow(step + 1, knob("TP", 0.5));
-  const double widest = (l + 1) / ((is_soft(element) ? 3.6 : 2.6) * knob("W", 1) * std::pow(1.22, level) /
-                                   std::pow(step + 1, knob("WP", 0.15)));
-  const double density = knob("D", 1.7) + 0.5 * level;
+  const double tightest = (alone ? 2 : 1) * 2.4 * compact * std::pow(1.35, level) / std::pow(step + 1, 0.5);
+  const double widest =
+      (l + 1) / ((is_soft(element) ? 3.6 : 2.6) * std::pow(1.22, level) / std::pow(step + 1, 0.15));
+  const double density = 1.7 + 0.5 * level;
   const int count = std::max(static_cast<int>(std::ceil(density * std::log(tightest / widest))), 1);
   for (int k = 0; k <= count; ++k)
     shells.push_back(slater_shell(l, l + 1, tightest * std::pow(widest / tightest, 1.0 * k / count)));
@@ -77,8 +72,7 @@ Basis growing_basis(const Molecule& molecule, int level, AtomNeeds needs) {
     const int occupied = std::max(
         static_cast<int>(element > 2) + static_cast<int>(element > 20) + static_cast<int>(element > 56),
         needs.occupied_l);
-    const int highest =
-        needs.spherical ? occupied : occupied + (level == 0 ? 2 : 3 + level + static_cast<int>(knob("L", 0)));
+    const int highest = needs.spherical ? occupied : occupied + (level == 0 ? 2 : 3 + level);
     std::vector<Shell> shells;
     for (int l = 0; l <= occupied; ++l) add_occupied(element, l, level, shells);
     for (int l = occupied + 1; l <= std::min(highest, max_slater_l); ++l)
