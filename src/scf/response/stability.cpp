@@ -5,6 +5,7 @@
 #include <cmath>
 #include <map>
 #include <random>
+#include <utility>
 
 #include "scf/response/subspace.hpp"
 
@@ -21,6 +22,8 @@ constexpr double core_margin = 0.03;
 /// threshold. Without sectors one vector must find the lowest of all symmetries, which takes a smaller one.
 constexpr double sector_accuracy = 1e-2;
 constexpr double whole_accuracy = 1e-3;
+/// The coarse level misses an eigenvalue by less.
+constexpr double coarse_doubt = 5e-3;
 constexpr double least_gap = 0.1;
 constexpr int max_products = 120;
 
@@ -66,14 +69,23 @@ std::vector<std::pair<double, Vector>> doubtful_modes(const Matrix& block) {
   return modes;
 }
 
-Verdict iterate(std::vector<Search> searches, Index size, const std::function<Vector(const Vector&)>& apply,
-                double threshold, double accuracy) {
+/// A search that ends within `doubt` of the threshold comes back in the list, with its mode as the start.
+Verdict iterate(std::vector<Search>& all, Index size, const std::function<Vector(const Vector&)>& apply,
+                double threshold, double accuracy, double doubt) {
+  std::vector<Search> searches = std::exchange(all, {});
+  const auto retire = [&](const Search& search) {
+    const EigenSystem modes = search.subspace.modes();
+    if (modes.values[0] + threshold >= doubt) return;
+    const Vector mode = search.subspace.vectors() * modes.vectors.col(0);
+    all.push_back({search.sector, search.diagonal, Subspace(mode.size()), {mode}});
+  };
   for (int product = 0; product < max_products; ++product) {
     Vector sum = Vector::Zero(size);
     for (Search& search : searches) {
       const std::optional<Vector> fresh = search.subspace.outside(search.pending.back());
       search.pending.back() = fresh.value_or(Vector());
       if (fresh) sum += spread(*fresh, *search.sector, size);
+      if (!fresh && search.subspace.vectors().cols() > 0) retire(search);
     }
     // A subspace that cannot grow holds its lowest mode.
     std::erase_if(searches, [](const Search& search) { return search.pending.back().size() == 0; });
@@ -86,10 +98,11 @@ Verdict iterate(std::vector<Search> searches, Index size, const std::function<Ve
       const EigenSystem modes = search.subspace.modes();
       const double value = modes.values[0];
       const Vector mode = search.subspace.vectors() * modes.vectors.col(0);
-      if (value < -threshold) return {false, spread(mode, *search.sector, size)};
+      if (value < -threshold - doubt) return {false, spread(mode, *search.sector, size)};
       const Vector residual = search.subspace.images() * modes.vectors.col(0) - value * mode;
       const Vector step = residual.array() / (search.diagonal.array() - value).max(least_gap);
-      if (step.dot(residual) > accuracy * (value + threshold)) search.pending.push_back(step);
+      if (step.dot(residual) > accuracy * std::max(value + threshold, doubt)) search.pending.push_back(step);
+      if (search.pending.empty()) retire(search);
     }
     std::erase_if(searches, [](const Search& search) { return search.pending.empty(); });
   }
@@ -110,8 +123,7 @@ StabilityAnalysis::StabilityAnalysis(const Hessian& hessian, const std::vector<s
     valence_ = valence_blocks(hessian, sectors_);
 }
 
-Verdict StabilityAnalysis::judge(Matrix ValenceBlock::*kind,
-                                 const std::function<Vector(const Vector&)>& apply) const {
+Verdict StabilityAnalysis::judge(Matrix ValenceBlock::*kind, std::optional<Spin> spin) const {
   const double threshold = hessian_.terms().method.functional ? flat_on_a_grid : flat;
   std::vector<Search> searches;
   Verdict steepest;
@@ -132,17 +144,20 @@ Verdict StabilityAnalysis::judge(Matrix ValenceBlock::*kind,
     if (!search.pending.empty()) searches.push_back(std::move(search));
   }
   if (steepest.stable.has_value()) return steepest;
-  return iterate(std::move(searches), hessian_.size(), apply, threshold,
-                 sectors_.size() > 1 ? sector_accuracy : whole_accuracy);
+  const auto run = [&](Level level, double doubt) {
+    return iterate(
+        searches, hessian_.size(), [&](const Vector& x) { return hessian_.apply(x, level, spin); }, threshold,
+        sectors_.size() > 1 ? sector_accuracy : whole_accuracy, doubt);
+  };
+  // Where there are valence blocks, the two levels are the same.
+  const Verdict coarse = valence_.empty() ? run(Level::coarse, coarse_doubt) : Verdict{true};
+  return coarse.stable.value_or(false) ? run(Level::fine, 0) : coarse;
 }
 
-Verdict StabilityAnalysis::within_method() const {
-  return judge(&ValenceBlock::same_spins, [&](const Vector& x) { return hessian_.apply(x, Level::coarse); });
-}
+Verdict StabilityAnalysis::within_method() const { return judge(&ValenceBlock::same_spins, {}); }
 
 Verdict StabilityAnalysis::against_unrestricted() const {
-  return judge(&ValenceBlock::opposite_spins,
-               [&](const Vector& x) { return hessian_.apply(x, Level::coarse, Spin::opposite); });
+  return judge(&ValenceBlock::opposite_spins, Spin::opposite);
 }
 
 }  // namespace orthofit::inline response

@@ -21,8 +21,7 @@ class StabilityAnalysis {
   [[nodiscard]] Verdict against_unrestricted() const;
 
  private:
-  [[nodiscard]] Verdict judge(Matrix ValenceBlock::*kind,
-                              const std::function<Vector(const Vector&)>& apply) const;
+  [[nodiscard]] Verdict judge(Matrix ValenceBlock::*kind, std::optional<Spin> spin) const;
 
   const Hessian& hessian_;
   std::vector<Sector> sectors_;

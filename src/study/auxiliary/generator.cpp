@@ -17,13 +17,9 @@
 namespace orthofit::inline study {
 namespace {
 
-double knob(const char* name, double value) {
-  return std::getenv(name) ? std::atof(std::getenv(name)) : value;
-}
-
 /// Each round grows the basis to this share of the tolerance before it prunes.
-const double overshoot = knob("OVER", 0.5);
-const int most_rounds = knob("ROUNDS", 3);
+constexpr double overshoot = 0.5;
+constexpr int most_rounds = 3;
 /// A margin that growth cannot reach is cut until its error is this share of the tolerance.
 constexpr double stalled_share = 0.9;
 /// All exponents relax after this many moves.
@@ -40,16 +36,14 @@ constexpr double nearest_trial = 0.4;
 /// A basis for J alone must also hold this share of its error in the valence's E_K to the tolerance. A few
 /// densities leave most shapes untried, above all on atoms of high symmetry, and the products of their
 /// orbitals have them.
-const double exchange_share_of_coulomb = knob("ETA", 0.1);
+constexpr double exchange_share_of_coulomb = 0.1;
 /// The error in MP2 counts as at least this share of its positive measure, since signs may cancel by luck.
-const double least_correlation_share = knob("KAPPA", 0.5);
+constexpr double least_correlation_share = 0.5;
 /// Other programs begin to drop functions, or to lose the tolerance in rounding.
 constexpr double worst_condition = 1e13;
 
 /// On one atom, where a further function gains the same on all.
-double typical_error(int element) {
-  return element <= 2 ? knob("HW", 0.3) : element <= 18 ? 1 : knob("MW", 1);
-}
+double typical_error(int element) { return element <= 2 ? 0.3 : 1; }
 
 /// The same stretch of exponents with another number of rungs, a little longer for more of them.
 std::vector<double> respaced(const DraftLadder& rungs, int count) {
