@@ -55,7 +55,6 @@ def def2(basis: str) -> dict[str, str]:
     return {"coulomb": "def2-J", "exchange": "def2-JKFIT", "correlation": f"{basis}-RIFIT"}
 
 
-# The constants of the search were chosen on "tuning" alone.
 LISTS = {
     "organic": MoleculeList(
         "def2-TZVP",

@@ -1,4 +1,4 @@
-"""Whole RHF runs on twelve diatomics from H to I, beside PySCF's density fitting."""
+"""Whole RHF runs on twenty diatomics from H to Au, beside PySCF's density fitting."""
 
 import statistics
 from functools import partial
@@ -22,6 +22,14 @@ SYSTEMS = [
     diatomic("Br", "Br", 2.281, "cc-pVTZ"),
     diatomic("Kr", "Kr", 4.010, "def2-QZVP"),
     diatomic("I", "I", 2.666, "def2-TZVP"),
+    diatomic("I", "Br", 2.469, "def2-TZVP"),
+    diatomic("I", "Cl", 2.321, "def2-QZVP"),
+    diatomic("H", "I", 1.609, "def2-QZVP"),
+    diatomic("Ag", "Cl", 2.281, "def2-TZVP"),
+    diatomic("Au", "H", 1.524, "def2-QZVP"),
+    diatomic("Cs", "F", 2.345, "def2-TZVP"),
+    diatomic("K", "Br", 2.821, "def2-TZVP"),
+    diatomic("Si", "O", 1.510, "cc-pVQZ"),
 ]
 
 # From docs/performance.md: the least gain at each tolerance.

@@ -6,6 +6,7 @@ structure calculations". Cinal: M. Cinal, J. Math. Chem. 58, 1571 (2020).
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 from benchmarks.cases import atom, diatomic
 from benchmarks.claims import Claims
@@ -119,9 +120,13 @@ def check(only: str) -> list[str]:
 TIMES = [(bond("N", "N", 2.068), 10), (bond("Ar", "Ar", 7.1), 10), (single("Rn"), 120)]
 
 
+def total_seconds(system: System) -> float:
+    return float(run_scf(system)["timings"]["total"])
+
+
 def run(only: str, repeats: int, claims: Claims) -> None:
     for system, stated in TIMES:
         if only in system.name:
-            (seconds,) = medians(repeats, lambda system=system: run_scf(system)["timings"]["total"])
+            (seconds,) = medians(repeats, partial(total_seconds, system))
             print(f"{system.name}, {BASIS}: {seconds:.1f} s")
             claims.at_most(f"{system.name} to its limit, seconds", seconds, stated)

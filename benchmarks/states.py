@@ -10,6 +10,7 @@ from pyscf.data import elements
 
 from benchmarks import peer
 from benchmarks.cases import atom, diatomic
+from benchmarks.molecules import ALLYL, BENZENE, ETHANOL, on_axis, zmatrix
 from benchmarks.systems import ANGSTROM_PER_BOHR, System, run_scf
 
 TIGHT = ("--tolerance", "1e-8")
@@ -70,6 +71,12 @@ COSTS = [
     diatomic("Cl", "Cl", 1.99, "cc-pVQZ"),
     diatomic("Cu", "Cu", 2.22, "def2-TZVP"),
     diatomic("Br", "Br", 2.28, "cc-pVTZ"),
+    System("NO2", zmatrix("N; O 1 1.2; O 1 1.2 2 134"), "cc-pVTZ", multiplicity=2),
+    System("NCO", on_axis(("N", -1.23), ("C", 0), ("O", 1.18)), "def2-TZVP", multiplicity=2, method="pbe"),
+    System("allyl", ALLYL, "def2-SVP", multiplicity=2),
+    System("allyl", ALLYL, "def2-TZVP", multiplicity=2, method="b3lyp"),
+    System("ethanol+", ETHANOL, "def2-SVP", charge=1, multiplicity=2, method="wb97x"),
+    System("benzene+", BENZENE, "def2-SVP", charge=1, multiplicity=2, method="pbe0"),
     diatomic("Kr", "Kr", 4.0, "cc-pVQZ"),
     diatomic("I", "I", 2.67, "def2-QZVP"),
 ]

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import peer, states
 from benchmarks.cases import atom, diatomic
-from benchmarks.molecules import zmatrix
+from benchmarks.molecules import on_axis, zmatrix
 from benchmarks.systems import System, run_scf
 
 
@@ -88,6 +88,22 @@ def test_uhf_parts_the_spins_of_a_stretched_bond():
     assert energy(run_scf(system)) == pytest.approx(energy(restricted), abs=1e-9)
     alone = peer.converged_energy(peer.mean_field(atom("H", "6-31G", multiplicity=2)))
     assert energy(run_scf(system, "--stability", "follow")) == pytest.approx(2 * alone, abs=2e-6)
+
+
+def test_an_open_shell_on_three_atoms_is_checked_by_default():
+    # The symmetric start shares the hole between the two molecules.
+    atoms = on_axis(("H", -2.74), ("H", -2), ("H", 2), ("H", 2.74))
+    system = System("(H2)2+", atoms, "6-31G", charge=1, multiplicity=2)
+    checked, followed = run_scf(system), run_scf(system, "--stability", "follow")
+    assert (checked["state"]["stable"], followed["state"]["stable"]) == (False, True)
+    assert energy(followed) < energy(checked) - 1e-3
+    assert energy(followed) == pytest.approx(states.stable_energy(system), abs=3e-6)
+
+
+@pytest.mark.parametrize("method", ["hf", "pbe0"])
+def test_the_free_turn_of_a_linear_radical_is_no_instability(method):
+    atoms = on_axis(("N", -1.23), ("C", 0), ("O", 1.18))
+    assert run_scf(System("NCO", atoms, "6-31G", multiplicity=2, method=method))["state"]["stable"]
 
 
 def test_a_descent_converges_across_the_anchors_of_a_polyatomic_fit():

@@ -13,6 +13,7 @@
 #include "io/molden_reader.hpp"
 #include "io/particles/particles.hpp"
 #include "orthofit/support/error.hpp"
+#include "study/reactions.hpp"
 
 namespace orthofit {
 namespace {
@@ -46,6 +47,15 @@ void use_geometry(const TextFile& file, std::size_t size) {
   distance_warnings(geometry);
 }
 
+void use_reactions(const TextFile& file) {
+  const std::map<std::string, Reactant> reactants{
+      {"water", {{{8}, {1}, {1}}, 0}}, {"oh-", {{{8}, {1}}, -1}}, {"h2", {{{1}, {1}}, 0}}, {"O2", {{{8}, {8}}, 0}}};
+  for (const Reaction& reaction : parse_reactions(file, reactants)) {
+    for (const auto& [name, amount] : reaction.amounts)
+      if (!std::isfinite(amount)) std::abort();
+  }
+}
+
 void parse(std::string_view parser, const std::string& bytes) {
   if (parser == "table" || parser == "numpy")
     return read_table((parser == "numpy" ? "\x93NUMPY" : "") + bytes);
@@ -54,6 +64,7 @@ void parse(std::string_view parser, const std::string& bytes) {
   if (parser == "xyz" || parser == "inputs" || parser == "structures")
     return use_geometry(file, bytes.size());
   if (parser == "molden") return static_cast<void>(parse_molden(file));
+  if (parser == "reactions") return use_reactions(file);
   if (parser == "json") return use(parse_bse_json(file));
   if (parser == "adf") return use(parse_basis(file));
   if (parser == "turbomole") return use(parse_turbomole(file));

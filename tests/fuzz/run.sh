@@ -5,7 +5,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 seconds=${1:-600}
 shift || true
 parsers=("$@")
-((${#parsers[@]})) || parsers=(xyz inputs structures gaussian94 nwchem turbomole gamess json adf molden table numpy coefficients)
+((${#parsers[@]})) || parsers=(xyz inputs structures gaussian94 nwchem turbomole gamess json adf molden table numpy coefficients reactions)
 out=build/fuzz
 cores=$(getconf _NPROCESSORS_ONLN)
 mkdir -p $out
@@ -15,7 +15,7 @@ flags=(-std=c++20 -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fn
   -D_GLIBCXX_ASSERTIONS -DNDEBUG -DEIGEN_USE_BLAS -DORTHOFIT_VERSION='"fuzz"' -Iinclude -Isrc "${includes[@]}")
 sources=(tests/fuzz/parsers.cpp src/sets/general/formula.cpp src/io/particles/*.cpp
   src/io/{encoding,text,basis_file,gaussian94,nwchem,turbomole,gamess,bse_json,adf,expansion_file,molden_reader}.cpp
-  src/io/geometry/*.cpp src/orbitals/contacts.cpp)
+  src/io/geometry/*.cpp src/orbitals/contacts.cpp src/study/reactions.cpp)
 rm -f $out/*.o
 printf '%s\n' "${sources[@]/#/$PWD/}" | (cd $out && xargs -P "$cores" -n 1 clang++ "${flags[@]}" -I../../include -I../../src -c)
 read -ra libraries <<<"$(pkg-config --libs fmt libint2 libhwy mpfr openblas)"
