@@ -9,6 +9,7 @@ from pyscf.data import nist
 
 import orthofit.pyscf
 from benchmarks import cases, peer
+from benchmarks.molecules import unit
 from benchmarks.systems import System, run_scf
 
 # From docs/accuracy.md, in atomic units, but for the frequencies in 1/cm.
@@ -41,7 +42,10 @@ def converge(system: System, wrap: Wrap, start: Any = None, move: Any = 0.0, fie
         mf = mf.smearing(sigma=system.smearing)
     mf = wrap(mf)
     if field:
-        core = mf.get_hcore() + field * np.einsum("x,xij->ij", [2 / 7, 3 / 7, 6 / 7], mf.mol.intor("int1e_r"))
+        # The open shell of a diatomic may be turned about the bond in any way.
+        free = mf.mol.natm == 2 and mf.mol.spin
+        direction = unit(np.subtract(*mf.mol.atom_coords())) if free else [2 / 7, 3 / 7, 6 / 7]
+        core = mf.get_hcore() + field * np.einsum("x,xij->ij", direction, mf.mol.intor("int1e_r"))
         mf.get_hcore = lambda *_: core
     mf.run(start, conv_tol=1e-11, conv_tol_grad=5e-7, max_cycle=200)
     if not mf.converged:
@@ -75,9 +79,11 @@ def results(system: System, fitted: bool) -> dict[str, Any]:
     found["gradient"] = mf.Gradients().kernel()
     elsewhere = converge(system, wrap, density, 0.02 * np.random.default_rng(1).normal(size=(mol.natm, 3)))
     found["start"] = converge(system, wrap, elsewhere.make_rdm1()).Gradients().kernel() - found["gradient"]
-    # A loosely bound electron leaves in any field.
-    field = FIELD * min(1.0, 10 * abs(np.max(np.asarray(mf.mo_energy)[np.asarray(mf.mo_occ) > 0.5])))
-    energies = [converge(system, wrap, density, field=f).e_tot for f in (-field, 0.0, field)]
+    # A remote electron leaves in any field but a weak one.
+    binding = abs(np.max(np.asarray(mf.mo_energy)[np.asarray(mf.mo_occ) > 0.5]))
+    field = FIELD * (min(1.0, 10 * binding) if system.remote else 1.0)
+    in_fields = [converge(system, wrap, density, field=f) for f in (-field, 0.0, field)]
+    energies = [own.e_free if system.smearing else own.e_tot for own in in_fields]  # The stationary one
     found["field"] = -np.diff(energies, 2)[0] / field**2
     if mol.natm > 1 and mol.natm <= MOST_ATOMS and mol.nao <= MOST_FUNCTIONS:
         found["frequency"] = frequencies(system, wrap, mf)

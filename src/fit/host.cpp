@@ -144,13 +144,18 @@ Anchored start_iterations(const std::shared_ptr<const Fit>& fit, const Method& m
   });
 }
 
+void check_iteration(const Context& context, std::span<const BuildJob> coulomb,
+                     std::span<const BuildJob> exchange) {
+  if (coulomb.empty() || coulomb.size() > 2 || exchange.size() > 2)
+    throw InputError("density: an iteration takes the total density, or those of the two spins");
+  check_jobs(context.basis().size(), coulomb, exchange);
+}
+
 double iterate(Anchored& anchored, std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange,
                std::span<const BuildJob> long_range, std::span<const BuildJob> functional) {
   const Context& context = anchored.fit()->context();
   return host_call(context, [&] {
-    if (coulomb.empty() || coulomb.size() > 2 || exchange.size() > 2)
-      throw InputError("density: an iteration takes the total density, or those of the two spins");
-    check_jobs(context.basis().size(), coulomb, exchange);
+    check_iteration(context, coulomb, exchange);
     const Densities for_coulomb = read_jobs(context, coulomb);
     std::vector<Density> spins = read_jobs(context, !exchange.empty()     ? exchange
                                                     : !long_range.empty() ? long_range

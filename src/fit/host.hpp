@@ -17,6 +17,10 @@ auto host_call(const Context& context, const Work& work) {
   });
 }
 
+/// A refusal ahead of the first exchange leaves the ranks in step.
+void check_iteration(const Context& context, std::span<const BuildJob> coulomb,
+                     std::span<const BuildJob> exchange);
+
 // The next three stand inside such a call. The jobs must have been checked.
 Density read_density(const Context& context, DensityView density);
 Densities read_jobs(const Context& context, std::span<const BuildJob> jobs);

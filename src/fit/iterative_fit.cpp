@@ -36,6 +36,7 @@ const double* IterativeFit::checked(DensityView density) const {
 void IterativeFit::build(std::span<const BuildJob> coulomb, std::span<const BuildJob> exchange) {
   const Context& context = state_->anchored.fit()->context();
   host_call(context, [&] {
+    check_iteration(context, coulomb, exchange);
     state_->settling.prepare(state_->anchored, [&] {
       std::vector<DensityView> views;
       for (const BuildJob& job : exchange.size() == 2 ? exchange : coulomb)

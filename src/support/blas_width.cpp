@@ -42,6 +42,8 @@ bool lapack_is_narrow() {
   double vector = 0;
   const double zero = 0;
   return has_narrow_status([&](int* info) { dpotrf_("L", n, &a, n, info, 1); }) &&
+         has_narrow_status(
+             [&](int* info) { dpstrf_("L", n, &a, n, whole, whole + 2, &zero, work.data(), info, 1); }) &&
          has_narrow_status([&](int* info) { dtrtri_("L", "N", n, &a, n, info, 1, 1); }) &&
          has_narrow_status([&](int* info) { dgeqrf_(n, n, &a, n, &value, work.data(), size, info); }) &&
          has_narrow_status([&](int* info) { dorgqr_(n, n, n, &a, n, &value, work.data(), size, info); }) &&

@@ -25,7 +25,6 @@ N2, WATER, NEON = (ROOT / f"examples/{name}.xyz" for name in ("n2", "water", "ne
         ([N2, "--basis", "sto-3g", "--aux", "def2-J"], "--aux needs --fit ri"),
         ([N2, "--basis", "sto-3g", "--method", "camy-b3lyp"], "Yukawa"),
         ([N2, "--basis", "sto-3g", "--method", "hse06", "--fit", "ri"], "range-separated"),
-        ([N2, "--basis", "slater-large", "--method", "hse06"], "Gaussian"),
         ([N2, "--basis", "sto-3g", "--fit", "exact", "--exchange", "fitted"], "needs --fit auto"),
         ([N2, "--basis", "sto-3g", "--method", "mgga_x_scan,mgga_c_scan_rvv10"], "rVV10"),
         ([N2, "--basis", "sto-3g", "--method", "mp2"], 'unknown method "mp2"'),

@@ -141,7 +141,9 @@ def test_gradient_among_point_charges(psi4):
     def work():
         return psi4.gradient("pbe0", external_potentials=[[0.4, [0, 3, 4]], [-0.4, [4, 0, 1]]]).to_array()
 
-    exact, fitted = exact_and_fitted(psi4, work, WATER + "\nno_com\nno_reorient", {"basis": "6-31G"})
+    exact, fitted = exact_and_fitted(
+        psi4, work, WATER + "\nno_com\nno_reorient\nsymmetry c1", {"basis": "6-31G"}
+    )
     assert abs(fitted - exact).max() < 1e-5
 
 

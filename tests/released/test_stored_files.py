@@ -5,6 +5,7 @@ import json
 import shutil
 import subprocess
 from pathlib import Path
+from types import NoneType
 
 import numpy as np
 import pytest
@@ -53,7 +54,11 @@ def layout(value, path=""):
 def again(orthofit, stored, tmp_path, name):
     orthofit(f"{request_for(stored, name)} --json {name}")
     old, new = load(stored / name), load(tmp_path / name)
-    assert layout(old) - layout(new) == set()
+    # A null says that something was not calculated, which a later release may do.
+    paths = {path for path, _ in layout(new)}
+    assert {
+        (path, kind) for path, kind in layout(old) - layout(new) if kind is not NoneType or path not in paths
+    } == set()
     assert new["format_version"] == old["format_version"]
     return old, new
 

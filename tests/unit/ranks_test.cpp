@@ -69,8 +69,10 @@ void expect_results_of_one_rank(const Basis& basis, double tolerance, int count)
   });
   for (const auto& [name, expected] : alone) {
     EXPECT_GT(max_abs(expected), 1e-2) << name;
-    // The coefficients behind that gradient are kept in single precision.
-    const double share = name == "gradient of K" ? 0.05 : 1e-3;
+    // The coefficients behind the gradients are in single precision.
+    const double share = name == "gradient of K"                      ? 0.05
+                         : name.find("gradient") != std::string::npos ? 5e-3
+                                                                      : 1e-3;
     EXPECT_LT(max_abs(shared[0].at(name) - expected), share * tolerance) << name;
     if (name == "potential") continue;  // Each rank evaluates its own.
     for (const Results& other : shared) EXPECT_EQ(other.at(name), shared[0].at(name)) << name;

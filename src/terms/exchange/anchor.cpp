@@ -22,21 +22,31 @@ constexpr double anchor_population = 0.015;
 constexpr double grade_leeway = 1.3;
 
 /// The sets misjudge the residual of a remote electron by more than that, so its ladders must leave less.
-int first_grade(const Context& context, double tolerance) {
+/// Some of it lies beyond their reach, and counts as this many tolerances for each atom.
+constexpr double unseen_share = 0.1;
+
+bool is_remote(const Context& context) {
   bool remote = false;
   for (int a = 0; a < context.atom_count(); ++a)
     remote = remote || scales_of(context.basis(), a, context.atoms()[a]).remote();
-  return std::min(grade_for(grade_leeway * tolerance) + (remote ? 1 : 0), top_grade);
+  return remote;
+}
+
+std::vector<int> first_grades(const Context& context, double tolerance) {
+  const Molecule& molecule = context.basis().molecule();
+  const int usual = grade_for(grade_leeway * tolerance) + (is_remote(context) ? 1 : 0);
+  std::vector<int> grades;
+  for (const Atom& atom : molecule)
+    grades.push_back(std::min(usual + (lacks_help(molecule, atom) ? 1 : 0), top_grade));
+  return grades;
 }
 
 }  // namespace
 
 AnchorFit::AnchorFit(Context context, double tolerance)
-    : context_(std::move(context)),
-      tolerance_(tolerance),
-      grades_(context_.atom_count(), first_grade(context_, tolerance)) {}
+    : context_(std::move(context)), tolerance_(tolerance), grades_(first_grades(context_, tolerance)) {}
 
-void AnchorFit::forget() { std::ranges::fill(grades_, first_grade(context_, tolerance_)); }
+void AnchorFit::forget() { grades_ = first_grades(context_, tolerance_); }
 
 std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, double limit, Action action) try {
   const Index n = orbitals.rows();
@@ -59,12 +69,14 @@ std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, doub
         (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
     if (errors.sum() <= limit) {
       const double energy = (fit.trace + residual.correction.trace()) / 2;
+      const double unseen = is_remote(context_) ? unseen_share * tolerance_ * context_.atom_count() / 2 : 0;
       if (local) {
         residual.correction.diagonal() += fit.lack;
         residual.correction = rotation * residual.correction * rotation.transpose();
         if (action == Action::occupied) fit.action *= rotation.transpose();
       }
-      return ExchangeAnchor{energy, std::move(fit.action), std::move(residual.correction), errors.sum()};
+      return ExchangeAnchor{energy, std::move(fit.action), std::move(residual.correction),
+                            errors.sum() + unseen};
     }
     longer = false;
     for (int a = 0; a < errors.size(); ++a) {

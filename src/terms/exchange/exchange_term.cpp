@@ -28,14 +28,6 @@ constexpr double helping_distance = 1.3;
 /// In bond lengths.
 constexpr double crushed_distance = 0.5;
 
-bool lacks_help(const Molecule& molecule, const Atom& atom) {
-  return atom.element <= 2 && std::ranges::none_of(molecule, [&](const Atom& other) {
-           return other.element > 2 &&
-                  distance(atom, other) <
-                      helping_distance * (covalent_radius(atom.element) + covalent_radius(other.element));
-         });
-}
-
 /// No set corrects a gradient, so its ladders are those of an energy with a tenth of the tolerance. An atom
 /// of a diatomic gets no help from many neighbours, and such ladders cost little there.
 std::vector<int> gradient_grades(const Molecule& molecule, double tolerance, double share) {
@@ -62,6 +54,14 @@ Matrix root_of(const Matrix& density) {
 }
 
 }  // namespace
+
+bool lacks_help(const Molecule& molecule, const Atom& atom) {
+  return atom.element <= 2 && std::ranges::none_of(molecule, [&](const Atom& other) {
+           return other.element > 2 &&
+                  distance(atom, other) <
+                      helping_distance * (covalent_radius(atom.element) + covalent_radius(other.element));
+         });
+}
 
 FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover, double omega) {
   return {{exchange_ladders(context.basis(), context.atoms(), grades, cover), omega}, pair_damping};

@@ -13,6 +13,10 @@ inline constexpr double exchange_allowance = 0.45;
 /// Under this tolerance, no ladder is good enough for an anchor.
 inline constexpr double finest_fitted_exchange = 3e-8;
 
+/// Whether this is an atom of H or He with no heavier one close by, whose ladder would make up for its short
+/// one.
+bool lacks_help(const Molecule& molecule, const Atom& atom);
+
 /// The ladders of these grades, for a fit in double precision.
 FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover = {},
                       double omega = 0);

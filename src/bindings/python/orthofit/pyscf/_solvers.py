@@ -92,10 +92,13 @@ def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **opt
     if response is None:
         return solve(aop, x0, precond, **options)
     mf, response.polishes = response.mf, True
-    result = None
-    if guess.shape[1] >= _LEAST_SIZE + 4 * options["nroots"]:
-        with suppress(np.linalg.LinAlgError):  # PySCF's solver has its own ways with an unstable state.
+    result: Any = None
+    with suppress(np.linalg.LinAlgError):  # PySCF's solver has its own ways with an unstable state.
+        if guess.shape[1] >= _LEAST_SIZE + 4 * options["nroots"]:
             result = _on_both_levels(paired, aop, guess, precond, mf._orthofit.tolerance, options)
+        else:
+            solver = Davidson(partial(_on, True, aop), guess, precond, paired, options)
+            result = [part[: options["nroots"]] for part in solver.solve(options["tol_residual"], 0.0)]
     result = result or solve(aop, x0, precond, **options)
     error, permitted = error_of_roots(aop, result[-1]), _ROOT_TOLERANCES * mf._orthofit.tolerance
     lib.logger.note(
