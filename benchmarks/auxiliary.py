@@ -1,4 +1,4 @@
-"""`orthofit auxiliary`: bases made on five molecules and used in PySCF on ten others, beside AutoAux."""
+"""`orthofit auxiliary`: bases made on five molecules and used in PySCF on others, beside AutoAux."""
 
 import math
 import subprocess
@@ -97,6 +97,7 @@ LISTS = {
         {
             "CuH": linear("Cu", 1.46, "H"),
             "Cu2": linear("Cu", 2.22, "Cu"),
+            "CuZnH": linear("Cu", 2.35, "Zn", 1.55, "H"),
             "Cu2O": bent("O", "Cu", 1.75, 110),
             "ZnH2": linear("H", 1.53, "Zn", 1.53, "H"),
             "ZnF2": linear("F", 1.74, "Zn", 1.74, "F"),
@@ -123,6 +124,7 @@ LISTS = {
             "AgH": linear("Ag", 1.62, "H"),
             "AgI": linear("Ag", 2.54, "I"),
             "Ag2": linear("Ag", 2.53, "Ag"),
+            "Ag2Te": bent("Te", "Ag", 2.55, 80),
             "AgCH3": methyl("Ag", 2.12),
             "TeCl2": bent("Te", "Cl", 2.33, 97),
             "HCCI": linear("H", 1.06, "C", 1.21, "C", 1.99, "I"),

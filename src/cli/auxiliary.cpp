@@ -8,6 +8,7 @@
 #include "cli/progress.hpp"
 #include "cli/reports.hpp"
 #include "io/basis_writer.hpp"
+#include "orbitals/formula.hpp"
 #include "orbitals/shell.hpp"
 #include "study/auxiliary/generator.hpp"
 #include "support/parallel.hpp"
@@ -58,32 +59,48 @@ BasisFormat format_of(const AuxiliaryCommand& arguments) {
   return found == endings.end() ? BasisFormat::nwchem : found->second;
 }
 
+Specimen make_specimen(const AuxiliaryCommand& arguments, const ListedMolecule& molecule,
+                       const Budget& budget, ProgressLine& progress) try {
+  CalculationOptions options = molecule.options;
+  options.method = arguments.method;
+  options.fit.tolerance = orbital_tolerance;
+  options.fit.resources.memory = static_cast<std::size_t>(budget.room());
+  progress.start(molecule.name + ": SCF");
+  const CalculationResult scf = run_calculation(molecule.basis, options);
+  if (!scf.converged)
+    throw ToleranceError(fmt::format("the SCF did not converge in {} iterations", scf.iterations), HUGE_VAL);
+  progress.start(molecule.name + ": exact integrals");
+  Specimen specimen(molecule.basis, scf, purposes.at(arguments.purpose).quantity, budget);
+  progress.start("");
+  say("{}\n", molecule.description());
+  std::fflush(stdout);
+  return specimen;
+} catch (const InputError& error) {
+  throw InputError(fmt::format("{}: {}", molecule.name, error.what()));
+} catch (const ToleranceError& error) {
+  throw ToleranceError(fmt::format("{}: {}", molecule.name, error.what()), error.reached());
+}
+
+/// Those of the molecules, and then those of their companions.
 std::vector<Specimen> make_specimens(const AuxiliaryCommand& arguments,
                                      const std::vector<ListedMolecule>& molecules, ProgressLine& progress) {
-  const Resources resources = arguments.problem.options().fit.resources;
-  const Budget budget(static_cast<double>(resources.memory));
+  const Budget budget(static_cast<double>(arguments.problem.options().fit.resources.memory));
   std::vector<Specimen> specimens;
+  std::vector<Molecule> geometries;
   for (const ListedMolecule& molecule : molecules) {
-    CalculationOptions options = molecule.options;
-    options.method = arguments.method;
-    options.fit.tolerance = orbital_tolerance;
-    options.fit.resources.memory = static_cast<std::size_t>(budget.room());
+    specimens.push_back(make_specimen(arguments, molecule, budget, progress));
+    geometries.push_back(molecule.basis.molecule());
+  }
+  ProblemArguments neutral = arguments.problem;
+  neutral.charge = {};
+  neutral.multiplicity = {};
+  for (const Molecule& dimer : companions_of(geometries)) {
     try {
-      progress.start(molecule.name + ": SCF");
-      const CalculationResult scf = run_calculation(molecule.basis, options);
-      if (!scf.converged)
-        throw ToleranceError(fmt::format("the SCF did not converge in {} iterations", scf.iterations),
-                             HUGE_VAL);
-      progress.start(molecule.name + ": exact integrals");
-      specimens.emplace_back(molecule.basis, scf, purposes.at(arguments.purpose).quantity, budget);
-    } catch (const InputError& error) {
-      throw InputError(fmt::format("{}: {}", molecule.name, error.what()));
-    } catch (const ToleranceError& error) {
-      throw ToleranceError(fmt::format("{}: {}", molecule.name, error.what()), error.reached());
+      specimens.push_back(make_specimen(arguments, {"for a margin", "", dimer, neutral}, budget, progress));
+    } catch (const Error& error) {
+      progress.start("");
+      say("{} is left out: {}\n", chemical_formula(dimer), error.what());
     }
-    progress.start("");
-    say("{}\n", molecule.description());
-    std::fflush(stdout);
   }
   return specimens;
 }
@@ -129,15 +146,16 @@ ExitStatus run_auxiliary(const AuxiliaryCommand& arguments) {
   const ThreadScope scope(arguments.problem.threads);
   ProgressLine progress;
   std::vector<Specimen> specimens = make_specimens(arguments, molecules, progress);
+  const int companions = count_of(specimens) - count_of(molecules);
   say("\n{:<10}{:>16}   {}\n", "step", "error/atom / Eh", "basis");
   progress.start("the search");
-  const GeneratedBasis basis =
-      generate_auxiliary(std::move(specimens), {purpose.quantity, arguments.tolerance, arguments.max_l},
-                         [&](std::string_view step, const ElementShells& shells, double error) {
-                           progress.start("the search");
-                           say("{:<10}{:16.1e}   {}\n", step, error, composition_of(shells));
-                           std::fflush(stdout);
-                         });
+  const GeneratedBasis basis = generate_auxiliary(
+      std::move(specimens), {purpose.quantity, arguments.tolerance, arguments.max_l, companions},
+      [&](std::string_view step, const ElementShells& shells, double error) {
+        progress.start("the search");
+        say("{:<10}{:16.1e}   {}\n", step, error, composition_of(shells));
+        std::fflush(stdout);
+      });
   progress.start("");
 
   ExportedBasis file{fmt::format("orthofit-{}", purpose.suffix), purpose.role,

@@ -53,7 +53,7 @@ def exact_and_fitted(psi4, work, geometry, settings):
     for block, tight in ((nullcontext(), {"d_convergence": 1e-9}), (orthofit.psi4.fit(), {})):
         psi4.core.clean()
         psi4.core.clean_options()
-        psi4.geometry(geometry)
+        _kept = psi4.geometry(geometry)  # Point charges need an attribute of this very object.
         psi4.set_options({"scf_type": "pk", **tight, **settings})
         with block:
             results.append(work())
@@ -141,9 +141,7 @@ def test_gradient_among_point_charges(psi4):
     def work():
         return psi4.gradient("pbe0", external_potentials=[[0.4, [0, 3, 4]], [-0.4, [4, 0, 1]]]).to_array()
 
-    exact, fitted = exact_and_fitted(
-        psi4, work, WATER + "\nno_com\nno_reorient\nsymmetry c1", {"basis": "6-31G"}
-    )
+    exact, fitted = exact_and_fitted(psi4, work, WATER + "\nno_com\nno_reorient", {"basis": "6-31G"})
     assert abs(fitted - exact).max() < 1e-5
 
 

@@ -7,10 +7,13 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <set>
 
 #include "io/basis_writer.hpp"
 #include "ladders/generators.hpp"
+#include "orbitals/contacts.hpp"
 #include "orbitals/elements.hpp"
+#include "orbitals/geometry.hpp"
 #include "orbitals/shell.hpp"
 #include "study/auxiliary/relaxation.hpp"
 
@@ -39,6 +42,10 @@ constexpr double nearest_trial = 0.4;
 constexpr double exchange_share_of_coulomb = 0.1;
 /// The error in MP2 counts as at least this share of its positive measure, since signs may cancel by luck.
 constexpr double least_correlation_share = 0.5;
+/// The share of a companion's error that counts.
+constexpr double companion_share = 0.5;
+/// In sums of covalent radii.
+constexpr double longest_bond = 1.2;
 /// Other programs begin to drop functions, or to lose the tolerance in rounding.
 constexpr double worst_condition = 1e13;
 
@@ -85,7 +92,7 @@ class BasisSearch {
               const SearchObserver& observer)
       : specimens_(std::move(specimens)), request_(request), observer_(observer) {
     std::map<int, std::pair<int, int>> homes;
-    for (int s = 0; s < count_of(specimens_); ++s) {
+    for (int s = 0; s < asked(); ++s) {
       const Molecule& molecule = specimens_[s].targets().molecule();
       for (int a = 0; a < count_of(molecule); ++a) {
         shares_[molecule[a].element] += 1.0 / count_of(molecule);
@@ -118,6 +125,7 @@ class BasisSearch {
       least_cost = std::min(least_cost, cost());
       if (!improved) break;
     }
+    best.value().measured.resize(asked());
     for (const MeasuredErrors& own : best.value().measured) {
       if (own.condition <= worst_condition) continue;
       throw ToleranceError(
@@ -135,6 +143,8 @@ class BasisSearch {
     Standing standing;
     double change;  ///< Of the merit.
   };
+
+  [[nodiscard]] int asked() const { return count_of(specimens_) - request_.companions; }
 
   void start_element(const Context& context, int atom) {
     const int element = context.basis().molecule()[atom].element;
@@ -164,6 +174,7 @@ class BasisSearch {
       for (const Atom& atom : molecule) atoms += typical_error(atom.element);
       margins_.col(s).setConstant(count_of(molecule) * typical_error(shares_.rbegin()->first) / atoms);
     }
+    margins_.rightCols(request_.companions) *= companion_share;
     if (request_.purpose == FitEnergy::coulomb) margins_.row(1) *= exchange_share_of_coulomb;
     factors_ = margins_ / request_.tolerance;
   }
@@ -271,7 +282,7 @@ class BasisSearch {
 
   [[nodiscard]] double largest_error(const GeneratedBasis& basis) const {
     double largest = 0;
-    for (int s = 0; s < count_of(specimens_); ++s) {
+    for (int s = 0; s < asked(); ++s) {
       for (const auto& [quantity, error] : basis.measured[s].errors)
         largest = std::max(largest, std::abs(error) / specimens_[s].context().atom_count());
     }
@@ -287,7 +298,8 @@ class BasisSearch {
     for (int s = 0; s < count_of(specimens_); ++s) {
       for (Index run = 0; const auto& [quantity, error] : result.measured[s].errors) {
         const double ratio = std::abs(error) / specimens_[s].context().atom_count() / residuals(run, s);
-        factors_(run, s) = std::max(margins_(run, s) * std::max(ratio, least), ratio) / request_.tolerance;
+        factors_(run, s) =
+            std::max(margins_(run, s) * std::max(ratio, least), s < asked() ? ratio : 0) / request_.tolerance;
         ++run;
       }
     }
@@ -322,6 +334,28 @@ class BasisSearch {
 GeneratedBasis generate_auxiliary(std::vector<Specimen> specimens, const AuxiliaryRequest& request,
                                   const SearchObserver& observer) {
   return BasisSearch(std::move(specimens), request, observer).run();
+}
+
+std::vector<Molecule> companions_of(const std::vector<Molecule>& molecules) {
+  std::set<int> elements;
+  std::set<int> served{1, 2, 10, 18, 36, 54, 86};  // Hydrogen needs none, and noble gases have no such bond.
+  for (const Molecule& molecule : molecules) {
+    for (const Atom& atom : molecule) {
+      if (atom.ghost) continue;
+      elements.insert(atom.element);
+      if (std::ranges::any_of(molecule, [&](const Atom& other) {
+            return &other != &atom && other.element == atom.element && !other.ghost &&
+                   distance(atom, other) < longest_bond * 2 * covalent_radius(atom.element);
+          }))
+        served.insert(atom.element);
+    }
+  }
+  std::vector<Molecule> dimers;
+  for (const int element : elements) {
+    if (!served.contains(element))
+      dimers.push_back({{element}, {element, {0, 0, 2 * covalent_radius(element)}}});
+  }
+  return dimers;
 }
 
 std::string composition_of(const ElementShells& shells) {
