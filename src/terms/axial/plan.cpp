@@ -141,6 +141,17 @@ Cutoffs complete(Cutoffs cutoffs, int orders) {
   return cutoffs;
 }
 
+/// Their orbitals are among the probes, with whatever large and cancelling coefficients they have.
+std::vector<double> with_free_atoms(std::vector<double> amplitudes, const std::vector<ModelAtom>& atoms) {
+  for (const ModelAtom& atom : atoms) {
+    for (const ModelOrbital& orbital : atom) {
+      for (int i = 0; const int s : orbital.shells)
+        amplitudes[s] = std::max(amplitudes[s], std::abs(orbital.coefficients[i++]));
+    }
+  }
+  return amplitudes;
+}
+
 BlockLayout occupied_layout(const std::vector<ModelAtom>& atoms, int max_m) {
   std::vector<Index> counts(max_m + 1, 0);
   for (const ModelAtom& atom : atoms) {
@@ -227,7 +238,7 @@ AxialPlan plan_axial_fit(const AxialFunctions& functions, double error, const Ax
               .reference_error = reference.omitted + fine.unresolved,
               .grid_error = ladder.error(coarse),
               .survey_bytes = bytes,
-              .amplitudes = amplitudes,
+              .amplitudes = with_free_atoms(amplitudes, atoms),
               .occupied = occupied_layout(atoms, basis.max_l())};
     }
   }

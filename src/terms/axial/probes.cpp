@@ -201,21 +201,40 @@ Index Probes::orbital_count() const {
 }
 
 PlaneDensities Probes::densities(const AxialGrid& grid, const PlaneTable& orbitals, int order) const {
+  // A point's orbitals lie side by side, so each point runs through one flat list of the products.
+  struct Entry {
+    int probe;
+    int first;
+    int second;
+    double factor;
+  };
+  std::vector<int> offsets{0};
+  for (const Matrix& block : orbitals) offsets.push_back(offsets.back() + static_cast<int>(block.rows()));
+  std::vector<Entry> entries;
+  for (int p = 0; p < count_of(probes_[order]); ++p) {
+    for (const auto& [a, b, factor] : probes_[order][p])
+      entries.push_back(
+          {p, offsets[a.m] + static_cast<int>(a.row), offsets[b.m] + static_cast<int>(b.row), factor});
+  }
   const Index width = count(order);
-  return {width, [&, width, order](Index first, Index pairs, double* sums, double* differences) {
-            std::fill_n(sums, width * pairs, 0.0);
-            std::fill_n(differences, width * pairs, 0.0);
-            const double* weights = &grid.weights()[first];
-            for (int p = 0; p < count_of(probes_[order]); ++p) {
-              for (const auto& [a, b, factor] : probes_[order][p]) {
-                const auto left = orbitals[a.m].row(a.row).segment(first, 2 * pairs);
-                const auto right = orbitals[b.m].row(b.row).segment(first, 2 * pairs);
-                for (Index j = 0, mirror = 2 * pairs - 1; j < pairs; ++j, --mirror) {
-                  const double near = factor * weights[j] * left[j] * right[j];
-                  const double far = factor * weights[mirror] * left[mirror] * right[mirror];
-                  sums[p + j * width] += near + far;
-                  differences[p + j * width] += near - far;
-                }
+  return {width, [&, width, offsets, entries](Index first, Index pairs, double* sums, double* differences) {
+            Eigen::Array2Xd values(2, offsets.back());  // At a point and at its mirror image.
+            Eigen::Array2Xd products(2, width);
+            for (Index j = 0; j < pairs; ++j) {
+              const std::array points{first + j, first + 2 * pairs - 1 - j};
+              for (int m = 0; m < count_of(orbitals); ++m) {
+                for (Index k = 0; k < orbitals[m].rows(); ++k)
+                  values.col(offsets[m] + k) =
+                      Eigen::Array2d(orbitals[m](k, points[0]), orbitals[m](k, points[1]));
+              }
+              products.setZero();
+              for (const auto& [probe, a, b, factor] : entries)
+                products.col(probe) += factor * values.col(a) * values.col(b);
+              const double near = grid.weights()[points[0]];
+              const double far = grid.weights()[points[1]];
+              for (Index p = 0; p < width; ++p) {
+                sums[p + j * width] = near * products(0, p) + far * products(1, p);
+                differences[p + j * width] = near * products(0, p) - far * products(1, p);
               }
             }
           }};

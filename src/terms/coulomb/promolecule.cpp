@@ -11,11 +11,6 @@
 namespace orthofit::inline coulomb {
 namespace {
 
-/// The sets cannot resolve the ripples that Gaussians beyond this exponent leave, and a 1s level feels them
-/// in first order. So those lie closer.
-constexpr double unresolved_exponent = 100;
-constexpr double rung_ratio = 2.2;
-constexpr double core_ratio = 1.75;
 constexpr double widest_usual = 0.27;
 /// The exponent times r^2, at the radius that leaves `outer_electrons` outside.
 constexpr double widest_at_radius = 17;
@@ -45,8 +40,8 @@ GaussianCloud fit_cloud(const Basis& basis, const ModelAtom& atom, double radius
   // A wider first Gaussian would put its charge beyond the reach of the shares. With a narrower one the fit
   // would mimic the outer shell by ripples.
   const double widest = std::min(widest_usual, widest_at_radius / (radius * radius));
-  for (double exponent = widest; exponent < rung_ratio * tightest;
-       exponent *= exponent < unresolved_exponent ? rung_ratio : core_ratio)
+  constexpr double ratio = 2.2;
+  for (double exponent = widest; exponent < ratio * tightest; exponent *= ratio)
     cloud.exponents.push_back(exponent);
   const int size = count_of(cloud.exponents);
 

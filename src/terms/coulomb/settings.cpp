@@ -30,8 +30,9 @@ constexpr double degree_growth = 1.28;
 constexpr std::array<double, 4> rule_degrees{29, 29, 34, 39};
 constexpr double rule_growth = 1.25;
 
-// The spheres: each core shell needs its own, and a long reach a few more.
-constexpr std::array<double, 4> spheres{37, 49, 61, 73};
+// The spheres: each core shell needs its own, and a long reach a few more. Beyond neon it is the level of the
+// 1s orbital that sets their number.
+constexpr std::array<double, 4> spheres{37, 49, 70, 83};
 constexpr double sphere_growth = 1.25;
 constexpr double tight_sphere_growth = 1.15;  // on top of that, beyond the default
 constexpr double usual_reach = 7.5;           // bohr, and one more for each digit
