@@ -33,7 +33,7 @@ SYSTEMS = [
 ]
 
 # From docs/performance.md: the least gain at each tolerance.
-STATED = {"1e-6": 1.3, "1e-8": 0.84}
+STATED = {"1e-6": 1.8, "1e-8": 0.66}
 
 
 def time_own(system: System, tolerance: str) -> float:

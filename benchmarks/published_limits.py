@@ -116,7 +116,7 @@ def check(only: str) -> list[str]:
     return [fault for limit in SEEN + UNSEEN if only in limit.name for fault in check_one(limit)]
 
 
-# From docs/limits.md, in seconds on two threads.
+# The seconds that each may take on two threads.
 TIMES = [(bond("N", "N", 2.068), 10), (bond("Ar", "Ar", 7.1), 10), (single("Rn"), 120)]
 
 
