@@ -1,10 +1,16 @@
 """What follows an SCF through the plugin, against the same after PySCF's density_fit()."""
 
+import os
+import re
+import resource
 import signal
+import subprocess
+import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 from unittest import mock
 
@@ -16,7 +22,8 @@ from benchmarks import peer
 from benchmarks.claims import Claims
 from benchmarks.jobs import WRAPS, prepared, timed
 from benchmarks.molecules import ALLYL, BENZENE, ETHANOL, GLYCINE, PARACETAMOL, on_axis, tetrahedral
-from benchmarks.systems import System
+from benchmarks.systems import ROOT, System
+from benchmarks.timing import report
 from orthofit.pyscf import _solvers
 from orthofit.pyscf._linear import release
 from orthofit.pyscf._response import on_level
@@ -38,8 +45,9 @@ HESSIAN_SYSTEMS = [
 ]
 # From this many functions on, PySCF's products with its response are priced by its first ones.
 PRICED, PRICED_VECTORS = 100, 5
-# Such a run is cut off when it has come to this many times our time, and a Hessian at the second figure.
-ENOUGH_GAIN, ENOUGH_FOR_HESSIAN = 20, 6
+# Such a run is cut off when it has come to this many times our time. So are a Hessian and CASSCF, which are
+# not priced, at the other two figures.
+ENOUGH_GAIN, ENOUGH_FOR_HESSIAN, ENOUGH_FOR_CASSCF = 12, 6, 1.5
 # CCSD runs this many iterations, on no more functions than the second figure.
 CCSD_CYCLES, CCSD_FUNCTIONS = 3, 180
 
@@ -98,6 +106,7 @@ JOBS: dict[str, tuple[str, Callable[[Any], Any], bool]] = {
 HESSIANS = {f"hessian {method}": (method, hessian, False) for method in ("pbe", "b3lyp", "hf")}
 # From docs/performance.md: the least gain of each job.
 GAINS: dict[str, float] = {}
+WHOLE_JOB_GAIN = 5
 
 
 class _Enough(Exception):
@@ -105,8 +114,8 @@ class _Enough(Exception):
 
 
 @contextmanager
-def priced(other: Any, ours: Any, limit: float) -> Iterator[list[float]]:
-    """PySCF's solvers run as they are, but on our coarse response. The list gets their priced seconds."""
+def priced(other: Any, ours: Any, limit: float, fine: bool) -> Iterator[list[float]]:
+    """PySCF's solvers run as they are, but on a level of our response. The list gets their priced seconds."""
     extra = [-time.perf_counter()]
     calls: list[int] = []
     each: list[float] = []
@@ -125,7 +134,7 @@ def priced(other: Any, ours: Any, limit: float) -> Iterator[list[float]]:
                 some = dm if count == calls[-1] else np.asarray(dm)[..., : calls[-1], :, :]
                 seconds = timed(lambda: real(some))[0]
                 each.append(seconds / calls[-1])
-            with on_level(False):
+            with on_level(fine):
                 own, result = timed(lambda: cheap(dm))
             extra[0] += count * min(each) - own - seconds
             if time.perf_counter() + extra[0] > limit:
@@ -136,6 +145,7 @@ def priced(other: Any, ours: Any, limit: float) -> Iterator[list[float]]:
 
     with (
         mock.patch.object(type(other), "gen_response", gen_response),
+        mock.patch.object(ours, "mo_coeff", other.mo_coeff),
         mock.patch.object(_solvers, "response_behind", lambda *_: None),
         suppress(_Enough),
     ):
@@ -176,9 +186,10 @@ def both_times(ours: Any, other: Any, job: Callable[[Any], Any]) -> Any:
     own = timed(lambda: job(ours))[0]
     if ours.mol.nao < PRICED:
         return np.array([own, timed(lambda: job(other))[0]])
-    if job is hessian:
-        return np.array([own, cut_off(lambda: job(other), ENOUGH_FOR_HESSIAN * own)])
-    with priced(other, ours, ENOUGH_GAIN * own) as seconds:
+    if enough := {hessian: ENOUGH_FOR_HESSIAN, active_space: ENOUGH_FOR_CASSCF}.get(job):
+        return np.array([own, cut_off(lambda: job(other), enough * own)])
+    # The rounding of the coarse level would cost its solver of linear equations further steps.
+    with priced(other, ours, ENOUGH_GAIN * own, fine=job is polarizability) as seconds:
         job(other)
     return np.array([own, seconds[0]])
 
@@ -208,8 +219,43 @@ def run_jobs(systems: list[System], jobs: dict[str, Any], only: str, claims: Cla
         claims.at_least(name, min(found), GAINS.get(name, 0))
 
 
+def whole_job(claims: Claims) -> None:
+    """The example as a user runs it, and the same script with density_fit()."""
+    ours = (ROOT / "examples/whole_job.py").read_text()
+    other, count = re.subn(r"orthofit\.pyscf\.fit\((.*?\))\)", r"\1.density_fit()", ours)
+    if count != 1:
+        raise RuntimeError("the example does not call fit() once")
+    commands = ([sys.executable, "-c", text, str(ROOT / "examples/ethanol.xyz")] for text in (ours, other))
+    own, theirs = (
+        timed(partial(subprocess.run, line, check=True, capture_output=True))[0] for line in commands
+    )
+    report("the whole job on ethanol", own, theirs)
+    claims.at_least("the whole job", theirs / own, WHOLE_JOB_GAIN)
+
+
+def large_hessian(claims: Claims) -> None:
+    """Its peak of memory, in a process of its own."""
+    script = (
+        "import sys, orthofit; from pyscf import gto; "
+        "mol = gto.M(atom=sys.argv[1], basis='def2-TZVP', verbose=0, max_memory=2000); "
+        "orthofit.pyscf.fit(mol.RKS(xc='b3lyp')).run().Hessian().kernel()"
+    )
+    command = [sys.executable, "-c", script, str(ROOT / "examples/caffeine.xyz")]
+    settings = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
+    seconds, _ = timed(partial(subprocess.run, command, check=True, env=settings))
+    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024e-6
+    print(f"caffeine in def2-TZVP, SCF and Hessian with B3LYP: {seconds:.0f} s, {megabytes:.0f} MB")
+    if megabytes > 2000:
+        claims.faults.append(f"the Hessian of caffeine takes {megabytes:.0f} MB")
+
+
 def run(group: str, only: str, claims: Claims) -> None:
-    if group == "hessians":
-        run_jobs(HESSIAN_SYSTEMS, HESSIANS, only, claims)
-    else:
+    if group == "sequels":
         run_jobs(RESPONSE_SYSTEMS, JOBS, only, claims)
+        return
+    single = {"caffeine": large_hessian, "example": whole_job}
+    for name, measure in single.items():
+        if only in ("", name):
+            measure(claims)
+    if only not in single:
+        run_jobs(HESSIAN_SYSTEMS, HESSIANS, only, claims)

@@ -112,9 +112,17 @@ auto tensor_of(const BoundSpace& bound, const Input& left, const Input& right,
       kept.data(), {static_cast<std::size_t>(kept.cols()), static_cast<std::size_t>(kept.rows())}, owner);
 }
 
+/// What the host needs of a fit's memory, for as long as this lives.
+struct HostMemory {
+  HostMemory(const BoundFit& bound, double bytes) : claim(bound.core->context().budget().hold(bytes)) {}
+
+  Budget::Claim claim;
+};
+
 }  // namespace
 
 void define_response(nb::module_& module) {
+  nb::class_<HostMemory>(module, "HostMemory").def(nb::init<const BoundFit&, double>());
   nb::class_<HostResponse>(module, "Response")
       .def("__init__", &make_response)
       .def("__init__", &make_from_terms)

@@ -9,6 +9,7 @@ Basis: Any
 Fit: Any
 FunctionalTerm: Any
 MeanField: Any
+HostMemory: Any
 IterativeFit: Any
 PairSpace: Any
 Response: Any

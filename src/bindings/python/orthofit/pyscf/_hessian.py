@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from pyscf import lib, scf
 
-from orthofit import InputError
+from orthofit import InputError, _core
 from orthofit.pyscf._linear import Linear, release
 from orthofit.pyscf._mix import mix_of
-from orthofit.pyscf._perturbed import Channel, relaxation
+from orthofit.pyscf._perturbed import Channel, relaxation, relaxation_bytes
 from orthofit.pyscf._quadrature import integrates, terms_of
 from orthofit.pyscf._response import fits_linear, occupied_by_spin
 from orthofit.pyscf._wrappers import overrides
 
 # Eh per atom. The fitted Hessian stays at about 1e-6 Eh/bohr^2, however fine the tolerance.
 _FINEST_TOLERANCE = 1e-7
+# Of max_memory, Python and PySCF take about this much.
+_INTERPRETER_BYTES = 3e8
 
 
 def with_fit(hessian: Any) -> Any:
@@ -74,6 +76,7 @@ class _FittedHessian:
         try:
             if not cause:
                 release(mf._fit())
+                memory = _core.HostMemory(mf._fit()._handle, _INTERPRETER_BYTES)
                 grids = getattr(self, "grids", None) or getattr(mf, "grids", None)
                 terms = terms_of(mf, mol, len(spins), (grids,)) if integrates(mf) else ()
                 second, first = Linear(mf._fit(), mix_of(mf), terms, [own for own, _ in spins]).curvature()
@@ -97,7 +100,10 @@ class _FittedHessian:
             for own, matrices, channel in zip(first, extra_first, channels, strict=True)
         ]
         total = (second + extra_second)[np.ix_(places, places)] + _one_electron(self, channels, atoms)
+        own_bytes = relaxation_bytes(mol.nao, len(atoms), [own.count for own in channels])
+        memory = _core.HostMemory(mf._fit()._handle, _INTERPRETER_BYTES + own_bytes)
         total += relaxation(mf, mf.gen_response(orbitals, occupations, hermi=1), channels, slopes, atoms)
+        del memory
         return ((total + total.T) / 2).reshape(len(atoms), 3, -1, 3).transpose(0, 2, 1, 3).copy()
 
 

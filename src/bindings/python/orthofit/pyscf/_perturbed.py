@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from orthofit.pyscf._response import on_level
+from orthofit.pyscf._response import Response, on_level
 from orthofit.pyscf._solvers import Krylov
 
 # In tolerances: the square of the residual at which the fine level takes over, and of the last one.
@@ -17,6 +17,8 @@ _FIRST_RESIDUAL, _LAST_RESIDUAL = 4.0, 0.05
 # A larger correction, in tolerances, is checked by another fine product.
 _TRUSTED_CORRECTION = 50.0
 _MOST_ROUNDS = 6
+# For each coordinate: the subspace with its images, a copy while it grows, and the terms of the result.
+_KEPT_ROWS = 35
 # Eh. The gaps only scale the equations.
 _LEAST_GAP = 0.02
 
@@ -30,6 +32,11 @@ class Channel:
         self.orbitals = np.asarray(orbitals)[:, order]
         self.occupied, self.levels = self.orbitals[:, : self.count], energies[order][: self.count]
         self.gaps = energies[order][self.count :, None] - self.levels
+
+
+def relaxation_bytes(functions: int, atoms: int, counts: list[int]) -> float:
+    """Of the arrays here, for spins with so many occupied orbitals."""
+    return 8.0 * 3 * atoms * functions * (len(counts) * functions + _KEPT_ROWS * sum(counts))
 
 
 def _overlap_slopes(mol: Any, channel: Channel, atoms: list[int]) -> Any:
@@ -53,17 +60,17 @@ def relaxation(
         return np.hstack([part.reshape(len(part), -1) for part in parts])
 
     def respond(rows: Any, fine: bool) -> Any:
-        halves = [
-            weight * own.orbitals @ part.reshape(len(rows), -1, own.count) @ own.occupied.T
-            if own.count
-            else np.zeros((len(rows), mf.mol.nao, mf.mol.nao))
+        lefts = [
+            own.orbitals @ part.reshape(len(rows), own.orbitals.shape[1], own.count)
             for own, part in zip(channels, np.split(rows, ends, axis=1), strict=True)
         ]
         with on_level(fine):
-            results = response(np.array([half + half.transpose(0, 2, 1) for half in halves]))
-        return joined(
-            own.orbitals.T @ (part @ own.occupied) for own, part in zip(channels, results, strict=True)
-        )
+            results = response.on_occupied(lefts) if isinstance(response, Response) else None
+            if results is None:
+                halves = np.array([left @ own.occupied.T for own, left in zip(channels, lefts, strict=True)])
+                whole = response(weight * (halves + halves.swapaxes(-1, -2)))
+                results = [part @ own.occupied for own, part in zip(channels, whole, strict=True)]
+        return joined(own.orbitals.T @ part for own, part in zip(channels, results, strict=True))
 
     forces = joined(
         own.orbitals.T @ slope - overlap * own.levels

@@ -138,6 +138,14 @@ class Response:
         results = results if self.spin == OPEN else results / 2  # PySCF gives the density of both spins.
         return results if self._kernel is None else results + self._kernel(given)
 
+    def on_occupied(self, lefts: list[Any]) -> list[Any] | None:
+        """For D = L C^T + C L^T of each spin, the result times C. None where that needs whole densities."""
+        if self._kernel is not None or not all(base.size for base, _ in self._bases):
+            return None
+        batches = [Factors(base, own, parity=1) for (base, _), own in zip(self._bases, lefts, strict=True)]
+        results = self.linear(batches, self.spin, _fine.get())
+        return [own @ base for own, (base, _) in zip(results, self._bases, strict=True)]
+
     @cached_property
     def _lacks(self) -> Any:
         """By spin, what the Fock matrix of the SCF lacks of the fine level's K, whose ladders are longer."""
