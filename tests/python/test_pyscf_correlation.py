@@ -70,6 +70,11 @@ def test_active_spaces(make, symmetry, no_four_centres):
     assert found.e_tot == pytest.approx(expected.e_tot, abs=4e-6)
 
 
+def test_a_tight_casscf_stays_on_the_symmetric_solution_as_with_exact_integrals():
+    ours, exact = (mf.CASSCF(2, 2).run(conv_tol=1e-11) for mf in pair(WATER.replace("0.02", "0"), "6-31G"))
+    assert ours.e_tot == pytest.approx(exact.e_tot, abs=2e-6)
+
+
 @pytest.mark.parametrize("make", [mp.MP2, cc.CCSD, ci.CISD, lambda mf: mf.CASSCF(2, 2)])
 def test_gradients_still_run(water, make):
     found, expected = (make(mf).run().nuc_grad_method().kernel() for mf in water)
