@@ -105,8 +105,19 @@ JOBS: dict[str, tuple[str, Callable[[Any], Any], bool]] = {
 }
 HESSIANS = {f"hessian {method}": (method, hessian, False) for method in ("pbe", "b3lyp", "hf")}
 # From docs/performance.md: the least gain of each job.
-GAINS: dict[str, float] = {}
-WHOLE_JOB_GAIN = 5
+GAINS = {
+    **dict.fromkeys(["tda pbe", "tddft b3lyp", "tddft wb97x"], 12.0),
+    "tda hf": 6.4,
+    "polarisability hf": 2.6,
+    "polarisability b3lyp": 6.8,
+    "stability hf": 9.1,
+    "newton b3lyp": 7.1,
+    "mp2": 0.4,
+    "casscf": 1.2,
+    "ccsd": 1.1,
+    **dict.fromkeys(HESSIANS, 6.0),
+}
+WHOLE_JOB_GAIN = 8.5
 
 
 class _Enough(Exception):
@@ -216,7 +227,7 @@ def run_jobs(systems: list[System], jobs: dict[str, Any], only: str, claims: Cla
             print(f"{label}{times[0]:7.2f} /{times[1]:7.1f} s: {gains[name][-1]:5.1f}", flush=True)
     for name, found in gains.items():
         print(f"{name:21}{min(found):5.1f} to {max(found):.1f} times faster")
-        claims.at_least(name, min(found), GAINS.get(name, 0))
+        claims.at_least(name, min(found), GAINS[name])
 
 
 def whole_job(claims: Claims) -> None:

@@ -25,6 +25,7 @@ std::vector<Chart> error_charts(const std::vector<ComparedMolecule>& molecules, 
   const Axis error{single ? "Magnitude of the error / E_h" : "Error per atom, median and largest / E_h",
                    true};
   std::vector<Chart> charts;
+  charts.reserve(compared_energies.size());
   for (const ComparedEnergy& energy : compared_energies)
     charts.push_back(
         {std::string(energy.title), against_time ? Axis{"Set-up and one J / s", true} : size, error});

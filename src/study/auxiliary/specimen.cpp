@@ -60,6 +60,7 @@ FitTargets Specimen::occupied_targets(const CalculationResult& scf, const Budget
   Matrices exchange = densities;
   const BuildJob coulomb_job{total.data(), coulomb.data()};
   std::vector<BuildJob> exchange_jobs;
+  exchange_jobs.reserve(densities.size());
   for (int spin = 0; spin < count_of(densities); ++spin)
     exchange_jobs.push_back({densities[spin].data(), exchange[spin].data()});
   builder->build({&coulomb_job, 1}, exchange_jobs);
