@@ -77,6 +77,9 @@ Iterate Evaluator::operator()(Matrices orbitals, const char* solver) {
   // The last iteration that is allowed should give an accurate energy too.
   if (iterate.gradient < convergence_.gradient || iterations_ + 1 == convergence_.max_iterations)
     builder_.settle();
+  // A descent along soft modes takes long steps near its end, and must not mix accurate energies with coarse
+  // ones.
+  if (std::string_view(solver) == "L-BFGS" && iterate.fock.anchors > 0) builder_.settle();
   if (observer_)
     observer_({iterations_, iterate.energy(), iterate.energy() - last_energy_.value_or(iterate.energy()),
                iterate.gradient, solver});
