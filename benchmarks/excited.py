@@ -131,9 +131,10 @@ def sequels(system: System, wrap: Wrap, roots: int = ROOTS) -> dict[str, Any]:
 
 
 def active_space(mf: Any) -> float:
-    """The distance from exact integrals. Such a space has many minima, so it starts from the exact one."""
-    exact = mcscf.CASSCF(scf.hf.RHF(mf.mol).run(mf.make_rdm1()), 2, 2).run(conv_tol=1e-9)
-    return float(mcscf.CASSCF(mf, 2, 2).run(exact.mo_coeff, conv_tol=1e-9).e_tot - exact.e_tot)
+    """The distance from exact integrals. Such a space has many solutions, so they start from ours."""
+    ours = mcscf.CASSCF(mf, 2, 2).run(conv_tol=1e-9)
+    exact = mcscf.CASSCF(scf.hf.RHF(mf.mol).run(mf.make_rdm1()), 2, 2).run(ours.mo_coeff, conv_tol=1e-9)
+    return float(ours.e_tot - exact.e_tot)
 
 
 def with_tables(mf: Any) -> Any:

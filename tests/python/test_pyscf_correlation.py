@@ -70,8 +70,9 @@ def test_active_spaces(make, symmetry, no_four_centres):
     assert found.e_tot == pytest.approx(expected.e_tot, abs=4e-6)
 
 
-def test_a_tight_casscf_stays_on_the_symmetric_solution_as_with_exact_integrals():
-    ours, exact = (mf.CASSCF(2, 2).run(conv_tol=1e-11) for mf in pair(WATER.replace("0.02", "0"), "6-31G"))
+def test_symmetry_holds_a_tight_casscf_on_its_saddle_point():
+    ours, exact = (mf.CASSCF(2, 2).run(conv_tol=1e-11) for mf in pair(basis="6-31G", symmetry=True))
+    assert ours.converged
     assert ours.e_tot == pytest.approx(exact.e_tot, abs=2e-6)
 
 

@@ -13,9 +13,6 @@ from orthofit.pyscf._mix import Mix
 from orthofit.pyscf._tensor import Pairs, Tensor
 from orthofit.pyscf._wrappers import overrides, replaced
 
-# Two orbitals differ in symmetry if the core Hamiltonian and the orbital gradient have less between them.
-_UNCOUPLED, _GRADIENT_NOISE = 1e-9, 1e-6
-
 
 def _applies(mc: Any) -> bool:
     mf = mc._scf
@@ -132,18 +129,13 @@ def _get_h2eff(_: Any, mc: Any, mo_coeff: Any = None) -> Any:
 
 
 def _gen_g_hop(theirs: Any, mc: Any, mo: Any, u: Any, casdm1: Any, casdm2: Any, eris: Any) -> Any:
-    gradient, update, product, diagonal = theirs(mc, mo, u, casdm1, casdm2, eris)
-    if not isinstance(eris, _Integrals):
-        return gradient, update, product, diagonal
-    # Rounding would lead away from a symmetric saddle point, on which exact integrals stay.
-    coupled = np.abs(mc.pack_uniq_var(mo.T @ mc.get_hcore() @ mo)) > _UNCOUPLED
-    free = coupled | (np.abs(gradient) > _GRADIENT_NOISE)
+    gradient, update, *rest = theirs(mc, mo, u, casdm1, casdm2, eris)
 
     def nearby(*args: Any) -> Any:
         with replaced(mc, {"get_jk": eris.nearby_potentials, "_exact_paaa": eris.nearby_paaa}):
-            return free * update(*args)
+            return update(*args)
 
-    return free * gradient, nearby, lambda x: free * product(x), diagonal
+    return gradient, nearby if isinstance(eris, _Integrals) else update, *rest
 
 
 def _update_jk_in_ah(theirs: Any, mc: Any, mo: Any, r: Any, casdm1: Any, eris: Any) -> Any:
