@@ -25,7 +25,7 @@ SYSTEMS = [
 ]
 LARGE = 250  # functions
 # From docs/performance.md: the least gain of each method, below that size and from it on.
-GAINS = {"hf": (1.3, 2.0), "pbe0": (2.5, 2.5), "pbe": (3.0, 3.0)}
+GAINS = {"hf": (1.4, 1.8), "pbe0": (2.5, 3.1), "pbe": (3.9, 3.5)}
 
 
 def molecule_of(system: System) -> Any:
