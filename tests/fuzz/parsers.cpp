@@ -48,8 +48,10 @@ void use_geometry(const TextFile& file, std::size_t size) {
 }
 
 void use_reactions(const TextFile& file) {
-  const std::map<std::string, Reactant> reactants{
-      {"water", {{{8}, {1}, {1}}, 0}}, {"oh-", {{{8}, {1}}, -1}}, {"h2", {{{1}, {1}}, 0}}, {"O2", {{{8}, {8}}, 0}}};
+  const std::map<std::string, Reactant> reactants{{"water", {{{8}, {1}, {1}}, 0}},
+                                                  {"oh-", {{{8}, {1}}, -1}},
+                                                  {"h2", {{{1}, {1}}, 0}},
+                                                  {"O2", {{{8}, {8}}, 0}}};
   for (const Reaction& reaction : parse_reactions(file, reactants)) {
     for (const auto& [name, amount] : reaction.amounts)
       if (!std::isfinite(amount)) std::abort();
