@@ -197,7 +197,8 @@ def both_times(ours: Any, other: Any, job: Callable[[Any], Any]) -> Any:
     own = timed(lambda: job(ours))[0]
     if ours.mol.nao < PRICED:
         return np.array([own, timed(lambda: job(other))[0]])
-    if enough := {hessian: ENOUGH_FOR_HESSIAN, active_space: ENOUGH_FOR_CASSCF}.get(job):
+    limits: dict[Any, float] = {hessian: ENOUGH_FOR_HESSIAN, active_space: ENOUGH_FOR_CASSCF}
+    if enough := limits.get(job):
         return np.array([own, cut_off(lambda: job(other), enough * own)])
     # The rounding of the coarse level would cost its solver of linear equations further steps.
     with priced(other, ours, ENOUGH_GAIN * own, fine=job is polarizability) as seconds:

@@ -28,7 +28,7 @@ class Channel:
 
     def __init__(self, energies: Any, orbitals: Any, occupations: Any) -> None:
         order = np.argsort(np.asarray(occupations) == 0, kind="stable")
-        self.count = np.count_nonzero(occupations)
+        self.count = int(np.count_nonzero(occupations))
         self.orbitals = np.asarray(orbitals)[:, order]
         self.occupied, self.levels = self.orbitals[:, : self.count], energies[order][: self.count]
         self.gaps = energies[order][self.count :, None] - self.levels
