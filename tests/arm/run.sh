@@ -10,7 +10,7 @@ if [[ ! -d $work/packages ]]; then
   apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o "APT::Sandbox::User=$(id -un)"
     -o "Dir::State::Lists=$work/apt/lists" -o "Dir::Cache=$work/apt" -o Dir::State::Status=/dev/null)
   "${apt[@]}" update
-  (cd "$work/apt" && "${apt[@]}" download libhwy-dev libfmt-dev)
+  (cd "$work/apt" && "${apt[@]}" download libhwy1 libhwy-dev libfmt-dev)
   for package in "$work"/apt/*.deb; do dpkg-deb --extract "$package" "$work/unpacked"; done
   mv "$work/unpacked" "$work/packages"
 fi
@@ -20,5 +20,5 @@ cmake -S "$here" -B "$work" -G Ninja --log-level=WARNING -DCMAKE_SYSTEM_NAME=Lin
 cmake --build "$work"
 for processor in neoverse-n1 a64fx; do
   echo "$processor:"
-  qemu-aarch64 -cpu "$processor" "$work/check_kernels"
+  qemu-aarch64 -L /usr/aarch64-linux-gnu -cpu "$processor" "$work/check_kernels"
 done

@@ -28,6 +28,9 @@ struct Pack {
 
   hn::Vec<Tag> part[count];  // std::array would drop the alignment
 
+  /// GCC compiles an implicit one without the instruction set, which NEON's vectors need for theirs.
+  HWY_INLINE Pack() {}
+
   static HWY_INLINE Pack of(double value) {
     ORTHOFIT_EACH(hn::Set(Tag(), static_cast<T>(value)));
     return result;

@@ -34,6 +34,8 @@ constexpr int width = 2;  // vectors in flight, to hide the latency of the recur
 
 /// Some vectors of points, and the factor of all their harmonics.
 struct Points {
+  HWY_INLINE Points() {}  // An implicit one would lack the instruction set.
+
   Vec x[width], y[width], z[width], r_squared[width], factor[width];
 };
 
