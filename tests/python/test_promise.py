@@ -167,7 +167,10 @@ def test_the_log_documents_the_calculation():
         assert words in log
 
 
-def test_an_interrupt_ends_a_call_early():
+def test_an_interrupt_ends_a_call_early(request):
+    # A job in the background of a shell starts with this signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     mol = molecule(BENZENE, "cc-pVTZ")
     builder = orthofit.CoulombFit(basis_of(mol), convention="pyscf")
     threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
