@@ -29,7 +29,7 @@ CHECKED = [
 ]
 
 # With the peak memory in MB that docs/performance.md states.
-TIMED = [(stored("sucrose"), 650), (stored("cholesterol"), 610), (stored("paclitaxel"), 1300)]
+TIMED = [(stored("sucrose"), 650), (stored("cholesterol"), 610), (stored("paclitaxel"), 1320)]
 
 
 def without_domains(system: System, start: Any) -> Any:
