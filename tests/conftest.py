@@ -9,6 +9,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # A test says symmetry=False where PySCF itself fails with it, or where J must not be symmetrised.
     if config.getoption("--symmetry"):
         from pyscf import gto
 

@@ -23,7 +23,7 @@ def kohn_sham(xc):
 
 CASES = {
     "rhf": (scf.RHF, molecule(HF, "cc-pVTZ")),
-    "atom": (scf.UHF, molecule("N", "cc-pVDZ", spin=3)),
+    "atom": (scf.UHF, molecule("N", "cc-pVDZ", spin=3, symmetry=False)),
     "uhf": (scf.UHF, molecule(WATER, charge=1, spin=1)),
     "rohf": (scf.ROHF, molecule("O 0 0 0; O 0 0 1.2", spin=2)),
     "rks": (kohn_sham("pbe"), molecule(WATER, "def2-TZVP")),

@@ -85,7 +85,7 @@ def test_gradients_still_run(water, make):
 def test_rpa_and_gw():
     from pyscf.gw import gw_ac, rpa
 
-    ours, exact = pair(basis="6-31G", make=lambda mol: dft.RKS(mol, xc="pbe0"))
+    ours, exact = pair(basis="6-31G", make=lambda mol: dft.RKS(mol, xc="pbe0"), symmetry=False)
     values, vectors = np.linalg.eigh(exact.mol.intor("int2e", aosym="s4"))
     exact.with_df = df.DF(exact.mol)
     exact.with_df._cderi = np.ascontiguousarray((vectors * np.sqrt(values.clip(0))).T)

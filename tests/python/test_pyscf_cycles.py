@@ -144,7 +144,7 @@ def test_other_callers_get_the_linear_fit(calls):
         )
         copies.append(mf.copy())
 
-    mf, copies = fit(water()), []
+    mf, copies = fit(water(symmetry=False)), []
     linear = orthofit.CoulombFit(orthofit.pyscf.basis_of(mf.mol), convention="pyscf")
     mf.run(callback=callback)
     assert mf.callback is callback

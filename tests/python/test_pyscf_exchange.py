@@ -46,7 +46,7 @@ FUNCTIONALS = {
     "long range": ((dft.RKS, "lc_blyp"), {}, 0),
     "own omega": ((dft.ROKS, "wb97x", 0.2), CATION, 0.157706),
     "negative omega": ((dft.RKS, "camb3lyp", -0.3), {}, 0.65),
-    "diatomic": ((dft.RKS, "hse06"), {"atom": HF}, 0.25),
+    "diatomic": ((dft.RKS, "hse06"), {"atom": HF, "symmetry": False}, 0.25),
     "no beta electron": ((dft.UKS, "camb3lyp"), {"atom": "H 0 0 0; H 0 0 1; H 0 1 1", "spin": 3}, 0.19),
 }
 
@@ -67,7 +67,7 @@ def test_energy_and_gradient_need_no_four_centre_integral(name, monkeypatch):
 
 
 def test_the_gradient_is_the_slope_of_the_fitted_energy():
-    mf = fit(method(dft.RKS, "camb3lyp"), 1e-7).run()
+    mf = fit(method(dft.RKS, "camb3lyp", symmetry=False), 1e-7).run()
     gradient = mf.Gradients().set(grid_response=True).kernel()
     step = 2e-3 * np.random.default_rng(4).normal(size=gradient.shape)
     scanner, centre = mf.as_scanner(), mf.mol.atom_coords()

@@ -46,7 +46,7 @@ METHODS = {
     "own formula": lambda: method("lda").define_xc_(own_formula, "LDA"),
     "vv10": lambda: method("wb97m-v", basis="6-31G"),
     "open vv10": lambda: method("b97m-v", basis="6-31G", **CATION),
-    "diatomic": lambda: method("r2scan", atom="Li 0 0 0; F 0.5 0.7 1.3"),
+    "diatomic": lambda: method("r2scan", atom="Li 0 0 0; F 0.5 0.7 1.3", symmetry=False),
     "no beta electron": lambda: method("pbe", atom="H 0 0 0; H 0 0 1.2", spin=2),
     "pruned by density": lambda: method("pbe").set(small_rho_cutoff=1e-4),
 }

@@ -53,6 +53,19 @@ def test_degenerate_roots_keep_their_symmetry():
         )
 
 
+@pytest.mark.parametrize(
+    ("xc", "spin", "method", "count"),
+    [("hf", 1, tdscf.TDHF, 3), ("camb3lyp", 0, tdscf.TDA, 2), ("pbe", 0, tdscf.TDDFT, 2)],
+)
+def test_symmetry_loses_no_root(xc, spin, method, count):
+    states = (
+        pair(xc, AMIDOGEN if spin else WATER, "6-31G", spin=spin, symmetry=own) for own in (True, False)
+    )
+    (ours, _), (_, exact) = states
+    expected = method(exact).run(nstates=10).e[:count]
+    assert method(ours).run(nstates=count).e == pytest.approx(expected, abs=1e-5)
+
+
 @pytest.mark.parametrize("outside", [False, True])
 def test_a_solvent_responds_too(outside):
     ours, exact = pair("hf", wrap=(lambda mf: mf) if outside else (lambda mf: mf.PCM()))

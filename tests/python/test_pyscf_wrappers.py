@@ -120,7 +120,10 @@ def test_fast_newton_may_take_its_guess_from_density_fitting(dual_basis):
 @pytest.mark.parametrize("name", ["to_rhf", "to_uhf", "to_rks", "to_uks", "to_other"])
 def test_conversions_keep_the_fit(name, xc):
     name = name if name != "to_other" else "to_ks" if xc is None else "to_hf"
-    mf, exact = (getattr(each, name)() for each in (on(mean_field(xc=xc)), mean_field(xc=xc)))
+    mf, exact = (
+        getattr(each, name)()
+        for each in (on(mean_field(xc=xc, symmetry=False)), mean_field(xc=xc, symmetry=False))
+    )
     assert type(mf.undo_orthofit()) is type(exact)
     assert_fitted(mf, exact)
 
@@ -135,7 +138,7 @@ def test_conversions_keep_the_fit_under_a_wrapper(wrapper):
 @pytest.mark.parametrize("xc", [None, "pbe"])
 @pytest.mark.parametrize("name", ["to_ghf", "to_gks"])
 def test_spinors_are_refused_by_name(name, xc):
-    mf = getattr(on(mean_field(xc=xc)), name)()
+    mf = getattr(on(mean_field(xc=xc, symmetry=False)), name)()
     with pytest.raises(orthofit.InputError, match="GHF or GKS"):
         mf.kernel()
     with pytest.raises(orthofit.InputError, match="expected a molecular RHF"):

@@ -11,10 +11,11 @@ from scipy.linalg import eigh
 
 Operator = Callable[[Any], Any]
 
-# Of a unit vector. Less than this outside the subspace is rounding, and so is a smaller coupling.
-_DEPENDENT, _UNCOUPLED = 1e-7, 1e-5
-# For each root, so many of the least gaps join the guess, and so many estimates are watched.
-_WATCHED = 2
+# Of a unit vector. Less than this outside the subspace is rounding.
+_DEPENDENT = 1e-7
+# A state may lie far below its gap. For each root, so many of the least gaps are in the guess, and so many
+# estimates are watched.
+WATCHED = 2
 
 
 def swapped(vectors: Any) -> Any:
@@ -38,17 +39,13 @@ class Davidson:
         self._signs = metric_signs(guess.shape[1], paired)
         self._vectors = self._images = np.zeros((0, guess.shape[1]))
         self._labels = np.zeros(0, dtype=int)
-        self._grow(
-            guess, np.zeros(len(guess), dtype=int) if options.get("x0sym") is None else options["x0sym"]
-        )
-        # A state may lie far below its gap. Under symmetry, its coupling to the guess tells its label.
-        inverse_gaps = self._step(np.ones(guess.shape[1]), 0.0)
-        near = np.argsort(-inverse_gaps, kind="stable")[: _WATCHED * options["nroots"]]
-        couplings = np.abs(self._images[:, near])
-        coupled = (couplings.max(axis=0) > _UNCOUPLED) | (options.get("x0sym") is None)
-        self._grow(
-            near[coupled, None] == np.arange(guess.shape[1]), self._labels[couplings.argmax(0)[coupled]]
-        )
+        labels = options.get("x0sym")
+        if labels is None:  # Under symmetry the guess brings those gaps, with their labels.
+            inverse_gaps = self._step(np.ones(guess.shape[1]), 0.0)
+            near = np.argsort(-inverse_gaps, kind="stable")[: WATCHED * options["nroots"]]
+            guess = np.vstack([guess, near[:, None] == np.arange(guess.shape[1])])
+            labels = np.zeros(len(guess), dtype=int)
+        self._grow(guess, labels)
 
     def solve(
         self, residual: float, window: float, correction: Operator | None = None
@@ -57,7 +54,7 @@ class Davidson:
         count = self._options["nroots"]
         for cycles_left in reversed(range(max(self._options["max_cycle"], 1))):
             images = self._images + (0 if correction is None else self._signs * correction(self._vectors))
-            values, weights, labels = self._estimates(images, _WATCHED * count + 1)
+            values, weights, labels = self._estimates(images, WATCHED * count + 1)
             vectors = weights @ self._vectors
             residuals = (
                 self._outside(weights @ images - values[:, None] * self._signs * vectors) * self._signs

@@ -10,7 +10,7 @@ from pyscf import lib
 
 from orthofit.pyscf._hooks import divert, on_import
 from orthofit.pyscf._response import error_of_roots, on_level, response_behind
-from orthofit.pyscf._roots import Davidson, Operator, metric_signs, swapped
+from orthofit.pyscf._roots import WATCHED, Davidson, Operator, metric_signs, swapped
 from orthofit.pyscf._run import _warn
 
 # The residual of a root at which the fine level takes over. The coarse one errs by about as much.
@@ -112,6 +112,24 @@ def _roots(paired: bool, solve: Any, aop: Operator, x0: Any, precond: Any, **opt
     return result
 
 
+def _is_symmetric(td: Any) -> bool:
+    return hasattr(td._scf, "_orthofit") and bool(td.mol.symmetry)
+
+
+def _wider_guess(
+    theirs: Any,
+    td: Any,
+    mf: Any,
+    nstates: int | None = None,
+    wfnsym: Any = None,
+    return_symmetry: bool = False,
+) -> Any:
+    """The solvers, which ask for the labels, find no root of a symmetry that their guess lacks."""
+    if return_symmetry:
+        nstates = max(nstates or 0, WATCHED * td.nstates)
+    return theirs(td, mf, nstates, wfnsym, return_symmetry)
+
+
 def _on_both_levels(
     paired: bool, aop: Operator, guess: Any, precond: Any, tolerance: float, options: dict[str, Any]
 ) -> Any:
@@ -210,6 +228,8 @@ def install() -> None:
         divert(f"pyscf.tdscf.{module}:lr_eigh", partial(_roots, False), callable)
     for module in ("rhf", "uhf"):
         divert(f"pyscf.tdscf.{module}:real_eig", partial(_roots, True), callable)
+    for owner in ("rhf:TDA", "uhf:TDA", "rks:CasidaTDDFT", "uks:CasidaTDDFT"):
+        divert(f"pyscf.tdscf.{owner}.get_init_guess", _wider_guess, _is_symmetric)
     ours = _Lib(davidson=_lowest_curvatures, krylov=_krylov)
     for module in ("stability", "cphf", "ucphf"):
         on_import(f"pyscf.scf.{module}", lambda own: setattr(own, "lib", ours))
