@@ -1,14 +1,17 @@
-"""Exchange in domains, on molecules of 45 to 113 atoms: its errors, and how its time grows."""
+"""Exchange in domains, on molecules of 45 to 196 atoms: its errors, and how its time grows."""
 
 import itertools
 import math
 from typing import Any
 from unittest import mock
 
+import numpy as np
+
 import orthofit.pyscf
-from benchmarks import quadrature
+from benchmarks import jobs, peer, quadrature
 from benchmarks.claims import Claims
 from benchmarks.molecules import water_cluster
+from benchmarks.optimisation import optimise
 from benchmarks.systems import ROOT, System, read_atoms, run_scf
 
 
@@ -28,38 +31,94 @@ CHECKED = [
     System("16 waters", water_cluster(16), "6-31G"),
 ]
 
-# With the peak memory in MB that docs/performance.md states.
-TIMED = [(stored("sucrose"), 650), (stored("cholesterol"), 610), (stored("paclitaxel"), 1320)]
+# These two are held against exact integrals as well.
+EXACT = [CHECKED[2], CHECKED[5]]
+OPTIMISED = stored("strychnine", "6-31G")
+
+# With the cap, and the peak memory in MB that docs/performance.md states.
+TIMED = [
+    (stored("sucrose"), "2GB", 650),
+    (stored("cholesterol"), "2GB", 610),
+    (stored("paclitaxel"), "2GB", 1320),
+    (stored("ciclosporin"), "4GB", 3000),
+    (stored("paclitaxel", method="wb97x"), "2GB", 1500),
+]
+THROUGH_PLUGIN, PLUGIN_GAIN, PLUGIN_MEGABYTES = stored("cholesterol"), 6.0, 8000
+
+
+def no_domains() -> Any:
+    return mock.patch.object(orthofit.CoulombFit, "_domains", False)
 
 
 def without_domains(system: System, start: Any) -> Any:
-    """One gradient from exact integrals would take a quarter of an hour."""
     mf = orthofit.pyscf.fit(quadrature.prepared(system))
-    with mock.patch.object(orthofit.CoulombFit, "_domains", False):
+    with no_domains():
         return mf.run(start)
 
 
+def with_exact_integrals(system: System, start: Any) -> Any:
+    return quadrature.prepared(system).run(start, max_memory=12000)
+
+
+def optimisation() -> list[str]:
+    cycles, distances = optimise(orthofit.pyscf.fit(peer.mean_field(OPTIMISED)))
+    print(f"{OPTIMISED.name}: {len(cycles)} steps and {sum(cycles)} cycles in domains", flush=True)
+    with no_domains():
+        whole, expected = optimise(orthofit.pyscf.fit(peer.mean_field(OPTIMISED)))
+    apart = np.abs(distances - expected).max()
+    print(f"{len(whole)} steps and {sum(whole)} cycles without; the ends are {apart:.0e} angstrom apart")
+    return [f"{OPTIMISED.name}: {len(cycles)} steps against {len(whole)}"] * (len(cycles) != len(whole))
+
+
 def check(only: str) -> list[str]:
-    return quadrature.check_each(
-        [system for system in CHECKED if only in f"{system.name} {system.method}"], without_domains
-    )
+    """`only` is part of a system's name and method, after "whole" or "exact"; or "optimisation"."""
+    faults = []
+    for kind, systems, reference in (
+        ("whole", CHECKED, without_domains),
+        ("exact", EXACT, with_exact_integrals),
+    ):
+        if chosen := [system for system in systems if only in f"{kind} {system.name} {system.method}"]:
+            print(f"Against the {kind} {'fit' if kind == 'whole' else 'integrals'}:")
+            faults += quadrature.check_each(chosen, reference)
+    return faults + (optimisation() if only in "optimisation" else [])
+
+
+def through_plugin(claims: Claims) -> None:
+    totals = []
+    for name, wrap in zip(("the plugin", "density_fit()"), jobs.WRAPS, strict=True):
+        mf = jobs.prepared(
+            THROUGH_PLUGIN, THROUGH_PLUGIN.method, lambda mf: mf.set(max_memory=PLUGIN_MEGABYTES)
+        )
+        mf.mol.max_memory = PLUGIN_MEGABYTES
+        mf = wrap(mf)
+        scf, gradient = jobs.timed(mf.kernel)[0], jobs.timed(mf.Gradients().kernel)[0]
+        print(f"{name}: {mf.cycles} cycles in {scf:.0f} s, and the gradient in {gradient:.0f} s", flush=True)
+        if not mf.converged or (not totals and gradient > scf):
+            claims.faults.append(f"{name}: no convergence, or our gradient outlasts the SCF")
+        totals.append(scf + gradient)
+    print(f"{THROUGH_PLUGIN.name}: {totals[1] / totals[0]:.1f} times faster")
+    claims.at_least("the plugin, times faster", totals[1] / totals[0], PLUGIN_GAIN)
 
 
 def run(only: str, claims: Claims) -> None:
     times = []
-    for system, megabytes in TIMED:
-        if only not in system.name:
+    for system, cap, megabytes in TIMED:
+        name = f"{system.name} {system.method}"
+        if only not in name:
             continue
-        result = run_scf(system)
-        times.append((len(system.atoms), result["timings"]["total"]))
+        result = run_scf(system, "--memory", cap)
+        seconds, fit = result["timings"]["total"], result["fit"]
+        times += [(len(system.atoms), seconds)] * (system.method == "b3lyp")
         print(
-            f"{system.name}: {len(system.atoms)} atoms, {result['basis_functions']} functions, "
-            f"{result['iterations']} iterations, {times[-1][1]:.0f} s, {result['megabytes']:.0f} MB, "
-            f"{result['fit']['exchange']} exchange, estimate {result['fit']['error_estimate']:.1e} Eh",
+            f"{name}: {len(system.atoms)} atoms, {result['basis_functions']} functions, "
+            f"{result['iterations']} iterations, {seconds:.0f} s, {result['megabytes']:.0f} MB, "
+            f"estimate {fit['error_estimate']:.1e} Eh",
             flush=True,
         )
-        claims.at_most(f"{system.name}, MB", result["megabytes"], megabytes)
-        if result["fit"]["exchange"] != "fitted":
-            claims.faults.append(f"{system.name}: exact integrals took over")
+        claims.at_most(f"{name}, MB", result["megabytes"], megabytes)
+        if "exact" in fit.values():
+            claims.faults.append(f"{name}: exact integrals took over")
     for (few, short), (many, long) in itertools.combinations(times, 2):
         print(f"from {few} to {many} atoms: N^{math.log(long / short) / math.log(many / few):.2f}")
+    if only in "plugin":
+        through_plugin(claims)

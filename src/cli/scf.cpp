@@ -47,7 +47,8 @@ void print_exchange(const FitSummary& fit, const MethodArguments& method) {
     say("exchange  exact integrals take over, since a fit cannot meet this tolerance within the memory "
         "cap\n");
   if (fit.long_range == "exact")
-    say("exchange  exact integrals give the long-range part, since a fit cannot meet this tolerance\n");
+    say("exchange  exact integrals give the long-range part, since a fit cannot meet this tolerance within "
+        "the memory cap\n");
 }
 
 /// `said` is the last summary that it has printed.

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "support/stopwatch.hpp"
+#include "terms/exchange/long_range.hpp"
 
 namespace orthofit::inline fit {
 
@@ -14,7 +15,6 @@ constexpr double least_drift = 2e-8;
 constexpr double spent_share = 0.01;
 /// The long-range fit gets finer in a refinement if it has more than this share of the error.
 constexpr double long_range_blame = 0.2;
-constexpr int top_long_range_level = 3;
 
 }  // namespace
 
@@ -84,7 +84,9 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     std::unique_ptr<Track> own = std::move(tracks_.at(role));
     own->step(given, must_settle_);
     near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
-    if ((near && (must_settle_ || own->ready()) && !own->accurate()) ||
+    // K waits only in the hope of a single anchor.
+    const bool ready = must_settle_ || own->ready() || (role < Terms::functional && has_drifted(role, *own));
+    if ((near && ready && !own->accurate()) ||
         (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
       own->anchor(given);
       anchored = true;
@@ -147,32 +149,58 @@ Review Anchored::review_grid() {
   Review result{grid_error().value_or(0)};
   if (!grid_verdict_) return result;
   result.shortfall = grid_verdict_->shortfall;
-  if (grid_verdict_->level == terms_.method.functional->grid().level) return result;
-  const auto use = [&](const std::shared_ptr<const FunctionalTerm>& term) {
-    terms_.each[Terms::functional] = terms_.method.functional = built_for_.functional = term;
-  };
+  const int level = terms_.method.functional->grid().level;
+  if (grid_verdict_->level == level) return result;
   const auto finer = terms_.method.functional->on_level(grid_verdict_->level);
-  const auto same = terms_.method.functional->on_level(terms_.method.functional->grid().level);
-  const double own = track(Terms::functional).error(last_[Terms::functional]);
-  tracks_[Terms::functional] = nullptr;
-  use(nullptr);
-  use(finer());
+  const auto same = terms_.method.functional->on_level(level);
+  Context context = terms_.method.functional->context();
+  const Budget budget = context.budget();
+  const auto use = [&](const auto& make) {
+    tracks_[Terms::functional] = nullptr;
+    terms_.each[Terms::functional] = terms_.method.functional = built_for_.functional = nullptr;
+    terms_.each[Terms::functional] = terms_.method.functional = built_for_.functional = make();
+  };
+  // What a fit stores to save time may stand in the grid's way. A new one stores no more than is left.
+  const std::optional<FitRequest> request = fit_ ? std::optional(fit_->request()) : std::nullopt;
+  const double planned = fit_ ? fit_->planned() : 0;
+  const Matrix density =
+      request && planned < request->tolerance ? last_[Terms::coulomb].total().matrix() : Matrix();
+  const auto fit_anew = [&] {
+    if (!request) return;
+    if (fit_) context = release_fit();
+    refine(context, *request, planned, density);
+    prepare();
+  };
   try {
-    terms_.method.functional->context().budget().require(0, "a finer grid");
+    use(finer);
+    if (budget.spare() == 0 && !budget.is_hint()) fit_anew();
+    budget.require(0, "a finer grid");
+    grid_verdict_->error = grid_verdict_->then.value_or(0);
+    if (!grid_verdict_->then) grid_verdict_.reset();
   } catch (const MemoryError& refusal) {
-    use(nullptr);
-    use(same());
-    grid_verdict_->level = terms_.method.functional->grid().level;
-    result.shortfall = grid_verdict_->shortfall = refusal.what();
-    errors_[Terms::functional] = own;
-    return result;
+    use(same);
+    fit_anew();
+    grid_verdict_->level = level;
+    result.shortfall = grid_verdict_->shortfall =
+        MemoryError("a finer grid", refusal.needed(), budget.cap()).what();
   }
-  grid_verdict_->error = grid_verdict_->then;
   result.again = true;
   adopt({});
   settled_ = false;
   settle();
   return result;
+}
+
+Context Anchored::release_fit() {
+  const Context context = fit_->context();
+  const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
+  for (const int role : {Terms::coulomb, Terms::exchange, Terms::long_range}) {
+    tracks_.at(role) = nullptr;
+    terms_.each.at(role) = nullptr;
+  }
+  adopt({});
+  return old.expired() ? context
+                       : context.with_fresh_budget();  // A host keeps it, and the cap holds for each.
 }
 
 void Anchored::refine(const Context& context, const FitRequest& request, double planned,
@@ -194,23 +222,26 @@ Review Anchored::review(const std::string& obstacle) {
 
   const Density total = last_[Terms::coulomb].total();
   FitRequest request = fit_->request();
-  if (std::abs(terms_.weight(Terms::long_range)) * errors_[Terms::long_range].value_or(0) >
-      long_range_blame * result.error)
-    request.long_range_level = std::min(request.long_range_level + 1, top_long_range_level);
-  Context context = fit_->context();
-  const std::weak_ptr<const Fit> old = std::exchange(fit_, nullptr);
-  // In domains, K holds little memory and its anchor is the dearest of all, so it goes on as it is.
-  const auto exchange = context.locality() == Locality::steps ? terms_.each[Terms::exchange] : nullptr;
-  for (int role = 0; role < Terms::functional; ++role) {
-    if (role != Terms::exchange || !exchange) tracks_.at(role) = nullptr;
+  const bool blamed = std::abs(terms_.weight(Terms::long_range)) * errors_[Terms::long_range].value_or(0) >
+                      long_range_blame * result.error;
+  if (blamed) request.long_range_level = std::min(request.long_range_level + 1, top_long_range_level);
+  // In domains, K holds little memory and its anchors are the dearest of all, so it goes on as it is.
+  ByRole<std::shared_ptr<const Term>> kept;
+  ByRole<std::unique_ptr<Track>> kept_tracks;
+  for (const int role : {Terms::exchange, Terms::long_range}) {
+    if (fit_->context().locality() < Locality::steps || (role == Terms::long_range && blamed)) continue;
+    kept.at(role) = terms_.each.at(role);
+    kept_tracks.at(role) = std::move(tracks_.at(role));
   }
+  const Context context = release_fit();
   terms_.each = {};
-  adopt({});
-  if (!old.expired()) context = context.with_fresh_budget();  // A host keeps it, and the cap holds for each.
   const auto cause = refiner_->tighten(
       result.error + reserve, [&](double finer) { refine(context, request, finer, total.matrix()); });
-  if (cause) tracks_[Terms::exchange] = nullptr;
-  if (!cause && exchange) terms_.each[Terms::exchange] = exchange;
+  for (int role = 0; role < Terms::roles && !cause; ++role) {
+    if (!kept.at(role)) continue;
+    terms_.each.at(role) = kept.at(role);
+    tracks_.at(role) = std::move(kept_tracks.at(role));
+  }
   result.shortfall = cause.value_or("");
   result.again = !cause;
   settled_ = false;

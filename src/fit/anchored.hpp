@@ -57,7 +57,8 @@ class Anchored {
   [[nodiscard]] double error();
   /// That of our own grid for the functional, in Eh. It is measured once, on the last build.
   [[nodiscard]] std::optional<double> grid_error();
-  /// Goes over to a finer grid, if the grid is automatic and falls short. The SCF must then converge on it.
+  /// Goes over to a finer grid, if the grid is automatic and falls short. The SCF must then converge again,
+  /// even if there was no room for that grid.
   [[nodiscard]] Review review_grid();
   /// Measures the error, and refines the fit if that exceeds the tolerance, unless there is an obstacle.
   [[nodiscard]] Review review(const std::string& obstacle = "");
@@ -65,6 +66,8 @@ class Anchored {
   [[nodiscard]] ToleranceError failure(const Review& review) const;
 
  private:
+  /// Ends the fit with its terms and tracks. Returns the context for the next.
+  [[nodiscard]] Context release_fit();
   void refine(const Context& context, const FitRequest& request, double planned, const Matrix& density);
   Track& track(int role);
   [[nodiscard]] bool has_drifted(int role, const Track& track) const;

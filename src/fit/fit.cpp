@@ -111,7 +111,7 @@ std::shared_ptr<const Term> Fit::long_range(double omega, Exchange kind) const {
     if (fitted) {
       const auto term =
           std::make_shared<LongRangeExchange>(context_, tolerance, omega, long_range_level(), share);
-      if (request_.certain) static_cast<void>(term->track());
+      if (request_.certain) term->prepare();
       return long_range_ = term;
     }
   } catch (const MemoryError&) {  // Only the command gets here, and its output says what is exact.

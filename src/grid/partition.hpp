@@ -12,6 +12,9 @@ int period_of(int element);
 class Partition {
  public:
   explicit Partition(const Molecule& molecule);
+  /// A host's: Becke's own cells, whose range has no end, to rounding. The wall of atom a against b is moved
+  /// by shifts(a, b).
+  Partition(Matrix positions, Matrix shifts);
 
   struct Weights {
     /// Becke's cells, for integration. As Laqua, Kussmann and Ochsenfeld do, atoms farther apart than a few
@@ -24,16 +27,21 @@ class Partition {
   /// The shares are zero unless they are asked for.
   [[nodiscard]] Weights weights(const MatrixRef& points, const int* owners, bool with_shares) const;
 
+  /// The cells alone, for points (columns) in any order.
+  [[nodiscard]] Array cells(const MatrixRef& points, const std::vector<int>& owners) const;
+
   /// A cheap upper bound on the atom's cell function, at points on a sphere around it.
   [[nodiscard]] Array cell_bound(const MatrixRef& points, int atom, double radius) const;
 
  private:
   struct Neighbours;
-  void fill_cell(const Neighbours& near, int k, Array& values) const;
+  void fill_cell(const Neighbours& near, int k, double least, Array& values) const;
+  void measure_distances();
 
   Matrix positions_;
   Matrix shifts_;  ///< Of the walls between atoms of different sizes.
   Array strengths_;
+  double range_;  ///< Of a cell.
   Matrix inverse_distances_;
 };
 

@@ -1,6 +1,7 @@
 #include "ladders/forces.hpp"
 
 #include "integrals/pairs/hermite.hpp"
+#include "integrals/tensor/kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline ladders {
@@ -26,10 +27,8 @@ Point Forces::add(const AuxiliaryRows::Slab& slab, const Charges& charges, const
     const auto values =
         AuxiliaryRows::hermite(slab, {&charges.gaussians[g], 1}, charges.degree + 1, workspace_);
     multiply(weights, charges.coefficients.middleRows(g * terms, terms).transpose(), mixed);
-    for (Index t = 0; t < terms; ++t) {
-      for (int axis = 0; axis < 3; ++axis)
-        shift.col(axis) += mixed.col(t).cwiseProduct(values.col(raised_terms()[t].at(axis)));
-    }
+    add_shifts(slab.rows, std::span(raised_terms()).first(terms), mixed.data(), values.data(),
+               values.outerStride(), shift.data());
     if (seen.size() != 0)
       multiply(transposed, values, seen.middleCols(g * values.cols(), values.cols()), Store::add);
   }

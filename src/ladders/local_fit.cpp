@@ -1,10 +1,12 @@
 #include "ladders/local_fit.hpp"
 
 #include <mutex>
+#include <numeric>
 
 #include "grid/partition.hpp"
 #include "integrals/tensor/kernels.hpp"
 #include "ladders/localization.hpp"
+#include "ladders/selection.hpp"
 #include "orbitals/shell.hpp"
 #include "support/parallel.hpp"
 
@@ -32,6 +34,38 @@ std::vector<Shell> shells_of_grade(const Context& context, int grade, Cover cove
     return grade == fringe_grade && shell.l > fringe_degrees.at(std::min(period, 3) - 1);
   });
   return shells;
+}
+
+/// Rows times orbitals, in one domain.
+double entries_allowed(const Context& context) {
+  return std::min(ample_half, context.budget().cap() / 10) / (8.0 * context.basis().size());
+}
+
+/// A selection takes about this many rows for each grade: of hydrogen or helium, and of any other atom.
+Eigen::MatrixXi selected_sizes(const Molecule& molecule, int top) {
+  return Eigen::MatrixXi::NullaryExpr(count_of(molecule), top - no_grade + 1, [&](Index atom, Index steps) {
+    return static_cast<int>(steps) * (molecule[atom].element <= 2 ? 4 : 8);
+  });
+}
+
+double bytes_of(const FittedDensities& fit) {
+  double bytes = 0;
+  for (const auto& patch : fit.patches) bytes += 4 * static_cast<double>(patch.coefficients.size());
+  return bytes;
+}
+
+/// Leaves each product to the patch in which it has the larger energy.
+void keep_best(FittedDensities::Patch& patch, const Matrix& energies) {
+  std::vector<std::array<int, 2>> products;
+  std::vector<int> columns;
+  for (int k = 0; k < count_of(patch.products); ++k) {
+    const auto [i, j] = patch.products[k];
+    if (energies(i, j) < energies(j, i) || (energies(i, j) == energies(j, i) && i > j)) continue;
+    products.push_back({i, j});
+    columns.push_back(k);
+  }
+  patch.products = std::move(products);
+  patch.coefficients = MatrixOf<float>(patch.coefficients(Eigen::indexing::all, columns));
 }
 
 /// The best fits of the orbitals by the functions that are marked with a positive number.
@@ -66,9 +100,15 @@ struct LocalFit::Half {
 
   /// Adds the K of its orbitals to the lower triangle. The integrals are lost.
   void add_exchange(Matrix& sum, std::mutex& mutex) {
-    for_each_chunk(values, [&](Index, auto columns) { metric.whiten(columns); });
+    std::atomic<Index> white = 0;
+    for_each_chunk(values, [&](Index, auto columns) { white = metric.whiten(columns); });
+    const Index height = white;
+    for (Index c = 1; height < values.rows() && c < values.cols(); ++c)
+      std::copy_n(values.col(c).data(), height, values.data() + c * height);
     Matrix own = Matrix::Zero(count_of(functions), count_of(functions));
-    if (own.size() > 0) own.selfadjointView<Eigen::Lower>().rankUpdate(stacked().transpose());
+    if (own.size() > 0)
+      own.selfadjointView<Eigen::Lower>().rankUpdate(
+          MatrixView(values.data(), height * count, own.rows()).transpose());
     const std::lock_guard lock(mutex);
     sum(functions, functions) += own;
   }
@@ -96,20 +136,11 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
           (charges.row(basis.shells()[s].atom).array() > space_.confining).cast<double>().matrix();
     }
   }
-  const int top = std::ranges::max(space_.grades);
   const auto functions = static_cast<double>(orbitals.rows());
-  DomainCosts costs{Eigen::MatrixXi::Zero(context_.atom_count(), top - no_grade + 1), functions,
-                    std::min(ample_half, context_.budget().cap() / 10) / (8 * functions)};
-  std::vector<Shell> shells;
-  for (int grade = fringe_grade; grade <= top; ++grade) {
-    for (Shell& shell : shells_of_grade(context_, grade, space_.cover)) {
-      if (grade > space_.grades[shell.atom]) continue;
-      costs.sizes(shell.atom, grade - no_grade) += shell.size();
-      shells.push_back(std::move(shell));
-      grades_.push_back(grade);
-    }
-  }
-  ladders_ = generated_basis(context_.basis().molecule(), std::move(shells));
+  const DomainCosts costs{space_.candidates
+                              ? selected_sizes(context_.basis().molecule(), std::ranges::max(space_.grades))
+                              : make_ladders(),
+                          functions, entries_allowed(context_)};
   domains_ = join_domains(grades_of(charges, space_.grades, space_.full), costs);
   std::vector<Index> work;
   Fingerprint division;
@@ -124,6 +155,66 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
   }
   context_.team().note(division);
   own_ = context_.team().deal(work);
+  if (space_.candidates) select_spaces(charges);
+}
+
+Eigen::MatrixXi LocalFit::make_ladders() {
+  const int top = std::ranges::max(space_.grades);
+  Eigen::MatrixXi sizes = Eigen::MatrixXi::Zero(context_.atom_count(), top - no_grade + 1);
+  std::vector<Shell> shells;
+  for (int grade = fringe_grade; grade <= top; ++grade) {
+    for (Shell& shell : shells_of_grade(context_, grade, space_.cover)) {
+      if (grade > space_.grades[shell.atom]) continue;
+      sizes(shell.atom, grade - no_grade) += shell.size();
+      shells.push_back(std::move(shell));
+      grades_.push_back(grade);
+    }
+  }
+  ladders_ = generated_basis(context_.basis().molecule(), std::move(shells));
+  return sizes;
+}
+
+void LocalFit::select_spaces(const Matrix& charges) {
+  ladders_ = space_.candidates->functions;
+  std::vector<std::shared_ptr<const FitSpace>> spaces(own_.size());
+  {
+    // The ranks must be refused alike, so the selections draw on the budget here, by their modelled size.
+    const double each = 8 * static_cast<double>((ladders_->size() / 2 + 4 * largest_) * largest_);
+    const ThreadScope scope(
+        static_cast<int>(std::clamp<double>(context_.budget().room() / each, 1, thread_count())));
+    const Budget::Claim work = context_.budget().borrow(each * thread_count(), "long-range exchange");
+    parallel_for(own_.size(), [&](int k, int) {
+      const Array held = charges(Eigen::indexing::all, domains_[own_[k]].orbitals).rowwise().maxCoeff();
+      const Vector thresholds = space_.candidates->least_energy / (held / space_.full).min(1).max(1e-20);
+      spaces[k] = std::make_shared<const FitSpace>(
+          select_functions(*ladders_, space_.omega, thresholds, Budget(HUGE_VAL)).space);
+    });
+  }
+  // A domain that has come out too large takes its orbitals in turns.
+  std::vector<FitDomain> turns;
+  double bytes = 0;
+  largest_ = most_entries_ = 0;
+  for (int k = 0; k < count_of(own_); ++k) {
+    const std::vector<int>& members = domains_[own_[k]].orbitals;
+    const Index rows = spaces[k]->rows.size();
+    const Index most = std::max<Index>(static_cast<Index>(entries_allowed(context_)) / rows, 1);
+    const Index count = (count_of(members) + most - 1) / most;
+    for (Index turn = 0; turn < count; ++turn) {
+      const auto edge = [&](Index t) { return members.begin() + t * count_of(members) / count; };
+      turns.push_back({{edge(turn), edge(turn + 1)}, {}});
+      selected_.push_back(spaces[k]);
+      most_entries_ = std::max(most_entries_, rows * count_of(turns.back().orbitals));
+    }
+    bytes += 8 * static_cast<double>(spaces[k]->whitening.size());
+    largest_ = std::max(largest_, rows);
+  }
+  domains_ = std::move(turns);
+  own_.resize(domains_.size());
+  std::iota(own_.begin(), own_.end(), 0);
+  const Team& team = context_.team();
+  for (Index* size : {&largest_, &most_entries_})
+    *size = static_cast<Index>(team.most(static_cast<double>(*size)));
+  memory_ = context_.budget().hold(team.most(bytes));
 }
 
 std::vector<int> LocalFit::shells_of(const FitDomain& domain) const {
@@ -134,10 +225,12 @@ std::vector<int> LocalFit::shells_of(const FitDomain& domain) const {
   return shells;
 }
 
-FitSpace LocalFit::space_of(const FitDomain& domain) const {
+std::shared_ptr<const FitSpace> LocalFit::space_of(int domain) const {
+  if (space_.candidates) return selected_[domain];
   std::vector<Shell> shells;
-  for (const int s : shells_of(domain)) shells.push_back(ladders_->shells()[s]);
-  return {{generated_basis(ladders_->molecule(), std::move(shells)), space_.omega}, space_.damping};
+  for (const int s : shells_of(domains_[domain])) shells.push_back(ladders_->shells()[s]);
+  return std::make_shared<const FitSpace>(
+      FitSpace{{generated_basis(ladders_->molecule(), std::move(shells)), space_.omega}, space_.damping});
 }
 
 Vector LocalFit::reach_of(const FitDomain& domain) const {
@@ -164,7 +257,8 @@ void LocalFit::for_each_half(const Matrix& orbitals, std::string_view work, Acti
   auto storage = per_thread<Matrix>();
   const auto one = [&](int k, int thread) {
     const FitDomain& domain = domains_[own_[k]];
-    const FitSpace space = space_of(domain);
+    const auto kept = space_of(own_[k]);
+    const FitSpace& space = *kept;
     const LadderFit::Metric metric(space, {});
     const NearPairs near = pairs_of(domain, action);
     const Index count = count_of(domain.orbitals);
@@ -230,48 +324,46 @@ PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action
   context_.team().sum(sum);
   if (action == Action::whole) sum.triangularView<Eigen::StrictlyUpper>() = sum.transpose();
   const Matrix best = energies.cwiseMax(energies.transpose());
-  PairFit fit{best.sum(), std::move(sum), choose(std::move(patches), energies)};
+  for (FittedDensities::Patch& patch : patches) keep_best(patch, energies);
+  PairFit fit{best.sum(), std::move(sum), {*ladders_, {}, std::move(patches)}};
   fit.lack = (best - energies).colwise().sum();
   memory.reset();
-  double bytes = 0;
-  for (const auto& patch : fit.products.patches) bytes += 4 * static_cast<double>(patch.coefficients.size());
-  fit.memory = context_.budget().borrow(bytes, work);
+  fit.memory = context_.budget().borrow(context_.team().most(bytes_of(fit.products)), work);
   return fit;
 }
 
-// Every rank gets every patch, with the products that it fits best.
-FittedDensities LocalFit::choose(std::vector<FittedDensities::Patch> patches, const Matrix& energies) const {
-  const auto is_best = [&](int i, int j) {
-    return energies(i, j) > energies(j, i) ||
-           (energies(i, j) == energies(j, i) && energies(i, j) > 0 && i <= j);
-  };
-  FittedDensities fit{*ladders_, Vector::Zero(ladders_->size()), {}};
+void LocalFit::share(PairFit& fit, std::string_view work) const {
+  const Team& team = context_.team();
+  Matrix listed = Matrix::Zero(meetings_.rows(), meetings_.cols());
+  for (const FittedDensities::Patch& patch : fit.products.patches) {
+    for (const auto& [i, j] : patch.products) listed(i, j) = 1;
+  }
+  team.sum(listed);
+  fit.memory.reset();
+  fit.memory = context_.budget().borrow(team.total(bytes_of(fit.products)), work);
+  fit.products.scales.setZero(ladders_->size());
   for (int d = 0; d < count_of(domains_); ++d) {
-    const FitSpace space = space_of(domains_[d]);
-    FittedDensities::Patch patch{std::vector(ladders_->size(), -1), {}};
+    const auto space = space_of(d);
+    FittedDensities::Patch& patch = fit.products.patches[d];
+    patch.rows.assign(ladders_->size(), -1);
     for (int own = 0, function = 0; const int s : shells_of(domains_[d])) {
       for (int f = ladders_->offset(s); f < ladders_->offset(s + 1); ++f) {
-        patch.rows[f] = space.rows.row(function++);
-        fit.scales[f] = space.rows.scale(own);
+        patch.rows[f] = space->rows.row(function++);
+        fit.products.scales[f] = space->rows.scale(own);
       }
       ++own;
     }
-    for (int j = 0; j < energies.cols(); ++j) {
+    Matrix columns = patch.coefficients.cast<double>();
+    patch.products.clear();
+    for (int j = 0; j < listed.cols(); ++j) {
       for (const int i : domains_[d].orbitals) {
-        if (is_best(i, j)) patch.products.push_back({i, j});
+        if (listed(i, j) > 0) patch.products.push_back({i, j});
       }
     }
-    Matrix columns = Matrix::Zero(space.rows.size(), count_of(patch.products));
-    for (Index k = 0, kept = 0; const auto& [i, j] : patches[d].products) {
-      if (is_best(i, j)) columns.col(kept++) = patches[d].coefficients.col(k).cast<double>();
-      ++k;
-    }
-    patches[d] = {};
-    context_.team().sum(columns);
+    if (columns.size() == 0) columns.setZero(space->rows.size(), count_of(patch.products));
+    team.sum(columns);
     patch.coefficients = columns.cast<float>();
-    fit.patches.push_back(std::move(patch));
   }
-  return fit;
 }
 
 }  // namespace orthofit::inline ladders

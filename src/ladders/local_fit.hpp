@@ -10,20 +10,30 @@
 
 namespace orthofit::inline ladders {
 
+/// For erf(omega r)/r, which tells few functions apart. Each domain selects its own.
+struct Candidates {
+  Basis functions;
+  /// What a candidate may be left with on an atom that has its full grade. With less of the orbitals there,
+  /// it may be left with more in proportion.
+  double least_energy;
+};
+
 struct LocalSpace {
   std::vector<int> grades;  ///< By atom, for the orbitals that lie on it.
   double full;              ///< As in grades_of().
-  double damping;
+  double damping = 0;
   /// A term of (P|mu i) is left out if it is smaller than the first, and if its product with the orbitals
   /// that overlap i is smaller than the second.
-  double matrix_threshold;
-  double energy_threshold;
+  double matrix_threshold = 0;
+  double energy_threshold = 0;
   Cover cover = {};
   double omega = 0;
   /// Unless it is zero, each orbital is first fitted by the functions of the atoms that hold this much of its
   /// group. Leaving terms out by the size of the coefficients would not do for orbitals that move: a small
   /// change along nearly dependent functions has large coefficients, which must cancel.
   double confining = 0;
+  /// In place of ladders. The grades then only tell how far a domain will reach.
+  std::optional<Candidates> candidates = {};
 };
 
 class LocalFit {
@@ -34,25 +44,28 @@ class LocalFit {
            const Matrix& orbitals);
 
   [[nodiscard]] Matrix exchange(const Matrix& orbitals) const;
-  /// The product of two orbitals takes the better of their domains.
+  /// The product of two orbitals takes the better of their domains. Each rank has the patches of its own.
   [[nodiscard]] PairFit products(const Matrix& orbitals, std::string_view work, Action action) const;
+  /// Gives every rank all patches of a fit on ladders, with their rows, as a ResidualMeter takes them.
+  void share(PairFit& fit, std::string_view work) const;
   /// The derivative of that tr(DK)/2: atoms x 3.
   [[nodiscard]] Matrix gradient(const Matrix& orbitals) const;
 
  private:
   struct Half;
 
+  /// Sets ladders_ and grades_, and returns DomainCosts::sizes.
+  [[nodiscard]] Eigen::MatrixXi make_ladders();
+  void select_spaces(const Matrix& charges);
   /// Those of ladders_.
   [[nodiscard]] std::vector<int> shells_of(const FitDomain& domain) const;
-  [[nodiscard]] FitSpace space_of(const FitDomain& domain) const;
+  [[nodiscard]] std::shared_ptr<const FitSpace> space_of(int domain) const;
   /// By function, the largest amplitude of its orbitals.
   [[nodiscard]] Vector reach_of(const FitDomain& domain) const;
   [[nodiscard]] NearPairs pairs_of(const FitDomain& domain, Action action) const;
   /// Calls body(index of the domain, its Half) for those of this rank, from several threads.
   template <class Body>
   void for_each_half(const Matrix& orbitals, std::string_view work, Action action, const Body& body) const;
-  [[nodiscard]] FittedDensities choose(std::vector<FittedDensities::Patch> patches,
-                                       const Matrix& energies) const;
 
   Context context_;
   std::shared_ptr<const OrbitalPairs> pairs_;
@@ -63,8 +76,11 @@ class LocalFit {
   std::vector<int> own_;          ///< Those of this rank.
   std::optional<Basis> ladders_;  ///< All that any domain has.
   std::vector<int> grades_;       ///< Of each shell of those.
-  Index largest_ = 0;             ///< The most rows of a domain,
-  Index most_entries_ = 0;        ///< and rows times orbitals.
+  /// By domain, from candidates. The domains are then those of this rank alone.
+  std::vector<std::shared_ptr<const FitSpace>> selected_;
+  Budget::Claim memory_;
+  Index largest_ = 0;       ///< The most rows of a domain,
+  Index most_entries_ = 0;  ///< and rows times orbitals.
 };
 
 }  // namespace orthofit::inline ladders

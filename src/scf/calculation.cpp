@@ -17,11 +17,12 @@ namespace {
 
 /// From one saddle point to the next.
 constexpr int max_descents = 10;
-/// The SCF ends at this gradient for a tight tolerance, and for correlation, which feels it in first order.
+/// The SCF ends at this gradient for a tight tolerance, and for what feels it in first order.
 constexpr double tight_gradient = 1e-6;
 
 Convergence convergence_for(const CalculationOptions& options) {
-  const bool tight = options.fit.tolerance < 1e-9 || options.mp2 || options.hamiltonian;
+  const bool tight =
+      options.fit.tolerance < 1e-9 || options.mp2 || options.hamiltonian || options.polarizability;
   return {options.gradient.value_or(tight ? tight_gradient : Convergence().gradient), options.max_iterations};
 }
 
@@ -178,21 +179,23 @@ class Run {
   }
 
   void refine_grid() {
-    if (!functional_ || !options_.measure_grid || !solution_.converged) return;
-    observer_.on_step("measuring the error of the grid");
-    const Review review = interaction_->review_grid();
-    if (review.again) {
+    for (bool again = functional_ && options_.measure_grid; again && solution_.converged;) {
+      observer_.on_step("measuring the error of the grid");
+      const Review review = interaction_->review_grid();
+      result_.grid_error = review.error;
+      if (!review.shortfall.empty())
+        result_.fault = fmt::format("the error of the grid stays at {:.1e} Eh, over {:g} per atom: {}",
+                                    review.error, grid_tolerance, review.shortfall);
+      again = review.again;
+      if (!again) return;
       const FitSummary summary = summary_of(*interaction_, functional_.get());
       observer_.on_turn(fmt::format(
-          "The error of the grid is {:.1e} Eh, so the SCF goes on with the grid {}, of {} points.",
+          "The error of the grid is {:.1e} Eh, and the SCF goes on with the grid {}, of {} points.",
           review.error, summary.grid, summary.grid_points));
       convergence_.max_iterations = solution_.iterations + options_.max_iterations;
       iterate();
+      result_.grid_error = interaction_->grid_error();
     }
-    result_.grid_error = interaction_->grid_error();
-    if (!review.shortfall.empty())
-      result_.fault = fmt::format("the error of the grid stays at {:.1e} Eh, over {:g} per atom: {}",
-                                  result_.grid_error.value_or(0), grid_tolerance, review.shortfall);
   }
 
   void refine() {

@@ -59,11 +59,11 @@ bool anchor_exchange(const Basis& basis, const Matrices& occupied, double aim, c
                                       finest_fitted_exchange, loosest_tolerance);
   const double permitted = tolerance * context.atom_count();
   const double weight = 2.0 / count_of(occupied);
-  AnchorFit fit(context, tolerance);
+  const std::unique_ptr<AnchorFit> fit = corrected_anchors(context, tolerance);
   double energy = 0;
   double error = screening_share * permitted;
   for (const Matrix& orbitals : occupied) {
-    const auto anchor = fit(orbitals, anchor_share * permitted / 2, Action::none);
+    const auto anchor = (*fit)(orbitals, anchor_share * permitted / 2, Action::none);
     if (!anchor) return false;
     energy += weight * anchor->energy;
     error += weight * anchor->error;

@@ -31,6 +31,16 @@ def test_the_amount_that_a_refusal_names_is_enough_and_is_kept(system, options):
 
 
 @pytest.mark.peak_memory
+def test_what_a_fit_stores_makes_room_for_a_finer_grid():
+    system = cases.diatomic("C", "O", 1.13, "aug-cc-pVTZ", method="wb97x")
+    least = caps.peak_under(system, [], 1)[1]
+    more = caps.peak_under(system, [], least)[1]
+    assert more > least
+    for cap in (more, more + 7, more + 14):
+        assert caps.peak_under(system, [], cap)[1] is None
+
+
+@pytest.mark.peak_memory
 @pytest.mark.parametrize("megabytes", [300, 600, 900, 1500])
 def test_a_limit_on_the_address_space_ends_in_a_result_or_a_message(orthofit, megabytes):
     def limit():

@@ -13,7 +13,7 @@ from pyscf import dft, gto, lib, mp, scf, tdscf
 from pyscf.mp import dfmp2
 
 import orthofit
-from benchmarks.molecules import BENZENE, WATER, ring, zmatrix
+from benchmarks.molecules import BENZENE, WATER, octahedral, on_axis, ring, zmatrix
 from orthofit.pyscf import basis_of, fit
 
 HYDROXYLAMINE = zmatrix("N; O 1 1.45; H 2 0.96 1 102; H 1 1.02 2 103 3 125; H 1 1.02 2 103 3 -125")
@@ -40,6 +40,11 @@ def test_empty_orbitals_are_right_however_they_are_reached(tmp_path, monkeypatch
     for method in (mp.MP2, dfmp2.DFMP2):
         assert method(mf).run().e_corr == pytest.approx(exact.MP2().run().e_corr, abs=2e-6 * mol.natm)
     assert tdscf.rhf.TDA(mf).run(nstates=2).e == pytest.approx(exact.TDA().run(nstates=2).e, abs=1e-5)
+
+
+def test_the_deepest_level_of_a_crowded_atom():
+    ours, exact = both(molecule(on_axis(("P", 0)) + octahedral("F", 1.6), charge=-1).RHF())
+    assert ours.mo_energy[:36] == pytest.approx(exact.mo_energy[:36], abs=5e-5)
 
 
 def test_a_finite_field_from_a_converged_start():

@@ -74,10 +74,32 @@ def test_the_response_of_the_grid(xc, options):
     assert fit(exact).Gradients().set(grid_response=True).kernel() == pytest.approx(expected, abs=3e-6)
 
 
-def test_the_grid_is_pyscfs_own_point_for_point():
-    ours, plain = fit(method("pbe")).run(max_cycle=1), method("pbe").grids.build()
-    np.testing.assert_array_equal(ours.grids.coords, plain.coords)
-    assert dft.gen_grid.arg_group_grids.__module__ == dft.gen_grid.__name__
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"radii_adjust": None},
+        {"radii_adjust": dft.radi.becke_atomic_radii_adjust},
+        {"becke_scheme": dft.gen_grid.stratmann},
+    ],
+)
+def test_the_grid_is_pyscfs_own_point_for_point(options):
+    places = (
+        np.random.default_rng(0).normal(size=(10, 3)) * 0.2 + 1.7 * np.indices((5, 2, 1)).reshape(3, -1).T
+    )
+    atoms = list(zip(["H", "Li", "H", "C", "H", "ghost-O", "F", "He", "H", "Cl"], places, strict=True))
+    ours, plain = (dft.RKS(gto.M(atom=atoms, basis="6-31G", charge=1, verbose=0)) for _ in range(2))
+    for mf in (ours, plain):
+        mf.grids.set(level=0, **options)
+    ours, expected = fit(ours), plain.grids.build()
+    ours.get_veff(dm=ours.get_init_guess())
+    np.testing.assert_array_equal(ours.grids.coords, expected.coords)
+    assert np.all(abs(ours.grids.weights - expected.weights) <= 1e-12 * abs(expected.quadrature_weights))
+    assert (
+        dft.gen_grid.arg_group_grids.__module__
+        == dft.gen_grid.get_partition.__module__
+        == "pyscf.dft.gen_grid"
+    )
 
 
 @pytest.mark.parametrize("xc", ["pbe", "b3lyp", "hse06"])

@@ -3,9 +3,12 @@
 #include "helpers.hpp"
 #include "integrals/baselines/exact.hpp"
 #include "ladders/localization.hpp"
+#include "ladders/selection.hpp"
 #include "property.hpp"
 #include "scf/calculation.hpp"
+#include "terms/baseline.hpp"
 #include "terms/exchange/anchor.hpp"
+#include "terms/exchange/long_range.hpp"
 #include "terms/exchange/polyatomic.hpp"
 
 namespace orthofit {
@@ -86,8 +89,10 @@ TEST(LocalFit, LosesWhatTheSetsWinBack) {
   const std::vector grades(12, 1);
   const auto pairs = std::make_shared<OrbitalPairs>(context.basis(), 1e-10);
   const auto fit_from = [&, &row = row_of_four()](double full) {
-    return LocalFit(row.context, pairs, {grades, full, 1e-10, 1e-9, 1e-10}, local)
-        .products(local, "", Action::none);
+    const LocalFit domains(row.context, pairs, {grades, full, 1e-10, 1e-9, 1e-10}, local);
+    PairFit fit = domains.products(local, "", Action::none);
+    domains.share(fit, "");
+    return fit;
   };
   // These domains are far smaller than an anchor's. They leave whole products, which have a field.
   const PairFit fit = fit_from(0.5);
@@ -100,7 +105,7 @@ TEST(LocalFit, LosesWhatTheSetsWinBack) {
 TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
   const auto& [context, orbitals, density, exact] = row_of_four();
   const Context local = context.with_locality(Locality::anchors);
-  const auto anchor = AnchorFit(local, 1e-6)(orbitals, 2e-6, Action::whole);
+  const auto anchor = (*corrected_anchors(local, 1e-6))(orbitals, 2e-6, Action::whole);
   ASSERT_TRUE(anchor);
   EXPECT_LT(std::abs(anchor->energy - dot(density, exact) / 2), anchor->error);
   EXPECT_LT(max_abs(anchor->action - exact), 1e-4);
@@ -109,6 +114,51 @@ TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
   const Matrix gradient = PolyExchange(local, 1e-6, nullptr).gradient(spins);
   EXPECT_LT(max_abs(gradient - PolyExchange(context, 1e-6, nullptr).gradient(spins)), 3e-6);
   EXPECT_LT(max_abs(gradient.colwise().sum()), 1e-9);
+}
+
+TEST(Selection, LeavesEachCandidateLessThanTheThresholdOfItsAtom) {
+  const Context& context = row_of_four().context;
+  const Basis candidates = complete_ladders(context.basis(), context.atoms(), 0.3, 1);
+  const AuxiliaryRows all(candidates, 0.3);
+  const Vector thresholds = Vector::LinSpaced(12, -19, -4).array().exp();
+  const FitSpace space = select_functions(candidates, 0.3, thresholds, context.budget()).space;
+  EXPECT_LT(space.whitening.rows(), candidates.size() / 2);
+  AuxiliaryRows::Workspace workspace;
+  const auto integrals = [&](const AuxiliaryRows& rows, int shell) {
+    const Charges charges = all.charges(shell);
+    Matrix values(rows.size(), charges.coefficients.cols());
+    for (const auto& slab : rows.slabs())
+      AuxiliaryRows::integrals(slab, charges, values.middleRows(slab.first, slab.rows), workspace);
+    return values;
+  };
+  for (int s = 0; s < count_of(candidates.shells()); ++s) {
+    const double whole = integrals(all, s)(all.row(candidates.offset(s)), 0);
+    const Array left = whole - (space.whitening * integrals(space.rows, s)).colwise().squaredNorm().array();
+    EXPECT_LT(left.maxCoeff(), 1.01 * thresholds[candidates.shells()[s].atom]) << s;
+    EXPECT_GT(left.minCoeff(), -1e-9) << s;
+  }
+}
+
+TEST(LocalLongRange, IsRightOnAllOrbitalsAndInTheGradient) {
+  const Row& row = row_of_four();
+  const Context local = row.context.with_locality(Locality::steps);
+  const Densities spins = Densities::of_spins({Density::of_orbitals(row.orbitals)});
+  for (const double omega : {0.11, 0.33, 0.75}) {
+    const Potential exact = exact_exchange(row.context, 1e-10, omega, 0)->evaluate(spins);
+    const LongRangeExchange term(local, 1e-6, omega, 0, 0);
+    const auto track = term.track();
+    track->step(spins, true);
+    // The second is of the occupied orbitals alone.
+    for (int anchor = 0; anchor < 2; ++anchor) {
+      track->anchor(spins);
+      const Potential fitted = track->potential(spins);
+      EXPECT_TRUE(track->fitted() && track->accurate()) << omega;
+      EXPECT_LT(std::abs(fitted.energy.exchange - exact.energy.exchange), track->error(spins)) << omega;
+      EXPECT_LT(max_abs(fitted.matrices[0] - exact.matrices[0]), 1e-5) << omega;
+    }
+    const Matrix whole = LongRangeExchange(row.context, 1e-7, omega, 1, 0).gradient(spins);
+    EXPECT_LT(max_abs(term.gradient(spins) - whole), 2e-6) << omega;
+  }
 }
 
 // The softest combination of an augmented basis has large coefficients on all atoms.
@@ -151,19 +201,24 @@ TEST(LocalExchange, IsTheSameOnSeveralRanks) {
   const auto results = [&](const Team& team) {
     const Context context = Context(row.context.basis(), {.threads = 1}, team).with_locality(Locality::steps);
     const Densities spins = Densities::of_spins({Density::of_orbitals(row.orbitals)});
-    const PolyExchange term(context, 1e-5, nullptr);
-    const auto track = term.track();
-    track->step(spins, true);
-    const Matrix coarse = track->potential(spins).matrices[0];
-    track->anchor(spins);
-    return Matrices{coarse, track->potential(spins).matrices[0], term.gradient(spins)};
+    const PolyExchange whole(context, 1e-5, nullptr);
+    const LongRangeExchange long_range(context, 1e-5, 0.3, 0, 0);
+    Matrices all;
+    for (const Term* term : std::initializer_list<const Term*>{&whole, &long_range}) {
+      const auto track = term->track();
+      track->step(spins, true);
+      all.push_back(track->potential(spins).matrices[0]);
+      track->anchor(spins);
+      all.insert(all.end(), {track->potential(spins).matrices[0], term->gradient(spins)});
+    }
+    return all;
   };
   const Matrices alone = results({});
   const auto shared = ThreadRanks(3).run([&](const Ranks& ranks) {
     const Team team(ranks);
     return team.together([&] { return results(team); });
   });
-  for (int k = 0; k < 3; ++k) EXPECT_LT(max_abs(shared[2][k] - alone[k]), 1e-8) << k;
+  for (int k = 0; k < 6; ++k) EXPECT_LT(max_abs(shared[2][k] - alone[k]), 1e-8) << k;
 }
 
 }  // namespace

@@ -4,6 +4,8 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/python/fits.hpp"
+#include "grid/partition.hpp"
+#include "support/parallel.hpp"
 #include "terms/functional/vv10.hpp"
 
 namespace orthofit {
@@ -109,6 +111,21 @@ void differentiate_term(const BoundFunctional& bound, const Input& densities, co
   });
 }
 
+/// The points come atom by atom, in these numbers.
+auto becke_cells(const Input& centres, const Input& shifts, const Input& points,
+                 const std::vector<int>& counts, int threads) {
+  return to_array([&] {
+    const ThreadScope scope(threads);
+    const Index atoms = count_of(counts);
+    std::vector<int> owners;
+    for (int a = 0; a < atoms; ++a) owners.insert(owners.end(), counts[a], a);
+    const Partition partition(ConstMatrixView(centres.data(), 3, atoms).transpose(),
+                              ConstMatrixView(shifts.data(), atoms, atoms).transpose());
+    const Array cells = partition.cells(ConstMatrixView(points.data(), 3, count_of(owners)), owners);
+    return std::vector(cells.begin(), cells.end());
+  });
+}
+
 }  // namespace
 
 Functional functional_of(const std::vector<double>& numbers, int kind, const PointCallback& callback,
@@ -142,6 +159,7 @@ Functional functional_of(const std::vector<double>& numbers, int kind, const Poi
 }
 
 void define_functionals(nb::module_& module) {
+  module.def("becke_cells", &becke_cells);
   nb::class_<BoundFunctional>(module, "FunctionalTerm")
       .def_static(
           "semilocal",

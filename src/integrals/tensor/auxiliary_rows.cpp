@@ -168,11 +168,6 @@ Charges AuxiliaryRows::charges(int shell) const {
 
 double AuxiliaryRows::scale(int shell) const { return unit_scale(basis().shells()[shell]); }
 
-double AuxiliaryRows::energy(int shell) const {
-  const Shell& own = basis().shells()[shell];
-  return std::pow(1 + widening_ * own.exponents[0] / 2, -own.l - 0.5);
-}
-
 PackedCholesky AuxiliaryRows::metric(const Part& part) const {
   PackedCholesky metric(size(), part);
   for (Index column = 0; column < size(); ++column) {

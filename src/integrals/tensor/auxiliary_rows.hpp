@@ -52,8 +52,6 @@ class AuxiliaryRows {
   [[nodiscard]] int row(int function) const { return rows_[function]; }
   /// A row of this shell is its function in the basis times this.
   [[nodiscard]] double scale(int shell) const;
-  /// (P|P) for a row of this shell.
-  [[nodiscard]] double energy(int shell) const;
 
   /// Rows x the derivatives of the Gaussians up to the degree.
   static Eigen::Map<const Matrix, 0, Eigen::OuterStride<>> hermite(const Slab& slab,

@@ -65,6 +65,25 @@ void hermite(const ShellLanes& group, std::span<const UnitGaussian> gaussians, i
   }
 }
 
+void shift(Size rows, std::span<const std::array<int, 3>> raised, const double* weights, const double* values,
+           Size stride, double* shifts) {
+  const hn::CappedTag<double, linked_width> tag;
+  for (Size i = 0; i < rows; i += static_cast<Size>(hn::Lanes(tag))) {
+    auto x = hn::LoadU(tag, shifts + i);
+    auto y = hn::LoadU(tag, shifts + rows + i);
+    auto z = hn::LoadU(tag, shifts + 2 * rows + i);
+    for (Size t = 0; t < std::ssize(raised); ++t) {
+      const auto weight = hn::LoadU(tag, weights + t * rows + i);
+      x = hn::MulAdd(weight, hn::LoadU(tag, values + raised[t][0] * stride + i), x);
+      y = hn::MulAdd(weight, hn::LoadU(tag, values + raised[t][1] * stride + i), y);
+      z = hn::MulAdd(weight, hn::LoadU(tag, values + raised[t][2] * stride + i), z);
+    }
+    hn::StoreU(x, tag, shifts + i);
+    hn::StoreU(y, tag, shifts + rows + i);
+    hn::StoreU(z, tag, shifts + 2 * rows + i);
+  }
+}
+
 /// One register tile of C: Rows vectors by Columns columns, from entry (i, j). `a` is the packed strip.
 template <int Rows, int Columns, class Tag, class T>
 HWY_INLINE void linked_tile(Tag tag, const LinkedProduct<T>& p, const T* a, Size i, Size j) {
@@ -134,12 +153,18 @@ HWY_AFTER_NAMESPACE();
 namespace orthofit::inline tensor {
 
 HWY_EXPORT(hermite);
+HWY_EXPORT(shift);
 HWY_EXPORT(linked_float);
 HWY_EXPORT(linked_double);
 
 void hermite_integrals(const ShellLanes& group, std::span<const UnitGaussian> gaussians, int degree,
                        double* out, std::ptrdiff_t stride, std::vector<GroupLanes>& workspace) {
   HWY_DYNAMIC_DISPATCH(hermite)(group, gaussians, degree, out, stride, workspace);
+}
+
+void add_shifts(std::ptrdiff_t rows, std::span<const std::array<int, 3>> raised, const double* weights,
+                const double* values, std::ptrdiff_t stride, double* shifts) {
+  HWY_DYNAMIC_DISPATCH(shift)(rows, raised, weights, values, stride, shifts);
 }
 
 void multiply_linked(const LinkedProduct<float>& product) { HWY_DYNAMIC_DISPATCH(linked_float)(product); }

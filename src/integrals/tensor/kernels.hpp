@@ -13,6 +13,11 @@ namespace orthofit::inline tensor {
 void hermite_integrals(const ShellLanes& group, std::span<const UnitGaussian> gaussians, int degree,
                        double* out, std::ptrdiff_t stride, std::vector<GroupLanes>& workspace);
 
+/// shifts(i, axis) += sum_t weights(i, t) values(i, raised[t][axis]). Only the values have a gap between
+/// their columns. The rows are a multiple of linked_width.
+void add_shifts(std::ptrdiff_t rows, std::span<const std::array<int, 3>> raised, const double* weights,
+                const double* values, std::ptrdiff_t stride, double* shifts);
+
 /// The rows of a linked product must be a multiple of this.
 inline constexpr std::ptrdiff_t linked_width = 8;
 

@@ -8,6 +8,10 @@
 namespace orthofit::inline coulomb {
 namespace {
 
+/// The promolecule's share is that of the electrons in the cores, where it is denser than this. What the grid
+/// misjudges of its potential falls on their levels, and so must not go to the densest 1s orbital alone.
+constexpr double core_density = 10;
+
 double table_bytes(const PolySettings& settings, int densities) {
   double tables = 0;
   int degree = 0;
@@ -39,7 +43,8 @@ PolyLevel::PolyLevel(const Context& context, const Promolecule& promolecule, con
       integrator_(context.basis(), settings.grid, team_),
       fit_(context.basis().molecule(), integrator_.grid(), settings, team_),
       promolecule_values_(ladder_density(promolecule.ladders, promolecule.charges.coefficients, grid())),
-      gauge_(integrator_.grid().weights() * promolecule_values_) {
+      gauge_(integrator_.grid().weights() * promolecule_values_ /
+             (1 + promolecule_values_.abs() / core_density)) {
   const double norm = inner(gauge_, promolecule_values_);
   if (norm > 0) gauge_ /= norm;
 }

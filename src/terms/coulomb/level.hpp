@@ -55,7 +55,7 @@ class PolyLevel {
   Integrator integrator_;
   DifferenceFit fit_;
   Array promolecule_values_;
-  /// s = sum(gauge * rho). It weighs by p itself, so that the cores cancel even in an ion.
+  /// s = sum(gauge * rho). It weighs the cores, so that they cancel even in an ion.
   Array gauge_;
 };
 

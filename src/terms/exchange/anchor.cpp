@@ -41,53 +41,79 @@ std::vector<int> first_grades(const Context& context, double tolerance) {
   return grades;
 }
 
+class CorrectedAnchors final : public AnchorFit {
+ public:
+  CorrectedAnchors(Context context, double tolerance)
+      : context_(std::move(context)), tolerance_(tolerance), grades_(first_grades(context_, tolerance)) {}
+
+ private:
+  [[nodiscard]] PairFit products(const Matrix& orbitals, Cover cover, Action action) const {
+    constexpr std::string_view work = "fitted exchange";
+    if (context_.locality() == Locality::none)
+      return LadderFit(context_, long_ladders(context_, grades_, cover), pair_threshold(tolerance_, orbitals))
+          .products(orbitals, work, action);
+    const LocalFit domains = fine_local_fit(
+        context_, {.grades = grades_, .full = anchor_population, .cover = cover}, tolerance_, orbitals);
+    PairFit fit = domains.products(orbitals, work, action);
+    domains.share(fit, work);
+    return fit;
+  }
+
+  [[nodiscard]] std::optional<ExchangeAnchor> fit(const Matrix& orbitals, double limit,
+                                                  Action action) override {
+    const Cover cover{.diffuse = is_diffuse(context_, orbitals),
+                      .empty = action != Action::none,
+                      .dense = action != Action::none && context_.atom_count() <= few_atoms};
+    const bool local = context_.locality() != Locality::none;
+    const Matrix rotation = local ? localizing_rotation(context_, orbitals) : Matrix();
+    const Matrix own = local ? Matrix(orbitals * rotation) : orbitals;
+    const double unseen = is_remote(context_) ? unseen_share * tolerance_ * context_.atom_count() / 2 : 0;
+    for (bool longer = true; longer;) {
+      PairFit fit = products(own, cover, action);
+      Residual residual = ResidualMeter(context_, grades_).products(own, fit.products);
+      const Vector errors =
+          (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
+      if (errors.sum() <= limit)
+        return ExchangeAnchor::of(std::move(fit), std::move(residual.correction), rotation, action,
+                                  errors.sum() + unseen);
+      longer = false;
+      for (int a = 0; a < errors.size(); ++a) {
+        if (2 * errors[a] * count_of(grades_) < limit || grades_[a] == top_grade) continue;
+        ++grades_[a];
+        longer = true;
+      }
+    }
+    return {};
+  }
+
+  Context context_;
+  double tolerance_;
+  std::vector<int> grades_;
+};
+
 }  // namespace
 
-AnchorFit::AnchorFit(Context context, double tolerance)
-    : context_(std::move(context)), tolerance_(tolerance), grades_(first_grades(context_, tolerance)) {}
-
-void AnchorFit::forget() { grades_ = first_grades(context_, tolerance_); }
+ExchangeAnchor ExchangeAnchor::of(PairFit fit, Matrix correction, const Matrix& rotation, Action action,
+                                  double error) {
+  const double energy = (fit.trace + correction.trace()) / 2;
+  if (rotation.size() > 0) {
+    correction.diagonal() += fit.lack;
+    correction = rotation * correction * rotation.transpose();
+    if (action == Action::occupied) fit.action *= rotation.transpose();
+  }
+  return {energy, std::move(fit.action), std::move(correction), error};
+}
 
 std::optional<ExchangeAnchor> AnchorFit::operator()(const Matrix& orbitals, double limit, Action action) try {
   const Index n = orbitals.rows();
   if (orbitals.cols() == 0) return ExchangeAnchor{0, Matrix::Zero(n, action == Action::whole ? n : 0), {}, 0};
-  const Cover cover{.diffuse = is_diffuse(context_, orbitals),
-                    .empty = action != Action::none,
-                    .dense = action != Action::none && context_.atom_count() <= few_atoms};
-  const bool local = context_.locality() != Locality::none;
-  const Matrix rotation = local ? localizing_rotation(context_, orbitals) : Matrix();
-  const Matrix own = local ? Matrix(orbitals * rotation) : orbitals;
-  for (bool longer = true; longer;) {
-    constexpr std::string_view work = "fitted exchange";
-    PairFit fit =
-        local ? long_local_fit(context_, grades_, cover, anchor_population, tolerance_, own)
-                    .products(own, work, action)
-              : LadderFit(context_, long_ladders(context_, grades_, cover), pair_threshold(tolerance_, own))
-                    .products(own, work, action);
-    Residual residual = ResidualMeter(context_, grades_).products(own, fit.products);
-    const Vector errors =
-        (window_weight * residual.channels.rowwise().sum() + tail_weight * residual.tails) / 2;
-    if (errors.sum() <= limit) {
-      const double energy = (fit.trace + residual.correction.trace()) / 2;
-      const double unseen = is_remote(context_) ? unseen_share * tolerance_ * context_.atom_count() / 2 : 0;
-      if (local) {
-        residual.correction.diagonal() += fit.lack;
-        residual.correction = rotation * residual.correction * rotation.transpose();
-        if (action == Action::occupied) fit.action *= rotation.transpose();
-      }
-      return ExchangeAnchor{energy, std::move(fit.action), std::move(residual.correction),
-                            errors.sum() + unseen};
-    }
-    longer = false;
-    for (int a = 0; a < errors.size(); ++a) {
-      if (2 * errors[a] * count_of(grades_) < limit || grades_[a] == top_grade) continue;
-      ++grades_[a];
-      longer = true;
-    }
-  }
-  return {};
+  return fit(orbitals, limit, action);
 } catch (const MemoryError&) {
   return {};
+}
+
+std::unique_ptr<AnchorFit> corrected_anchors(const Context& context, double tolerance) {
+  return std::make_unique<CorrectedAnchors>(context, tolerance);
 }
 
 }  // namespace orthofit::inline exchange

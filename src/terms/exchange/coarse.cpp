@@ -23,7 +23,9 @@ constexpr double step_share = 0.03;
 
 // These were chosen on sucrose and cholesterol.
 /// The population from which an atom has grade 0 in a domain. A tenth of it earns the fringe.
-constexpr double coarse_population = 0.1;
+constexpr double coarse_population = 0.3;
+/// What a long-range fit may leave of a candidate on such an atom.
+constexpr double coarse_least_energy = 1e-4;
 /// Orbitals are confined to the atoms with this population.
 constexpr double confining_population = 1e-4;
 /// On the threshold of the products of primitives.
@@ -70,16 +72,19 @@ class CoarseExchange::LocalFollower final : public Follower {
     }
     targets_ = orbitals * localizing_rotation(context_, orbitals);
     const double threshold = local_pair_factor * coarse_pair_threshold(context_.least_overlap());
-    // The fringe alone suffices for the long range.
-    const bool smooth = level_.omega_ != 0;
-    const LocalSpace space{std::vector(context_.atom_count(), smooth ? fringe_grade : 0),
-                           smooth ? coarse_population / 10 : coarse_population,
-                           damping,
-                           threshold,
-                           threshold,
-                           {},
-                           level_.omega_,
-                           confining_population};
+    LocalSpace space{std::vector(context_.atom_count(), 0),
+                     coarse_population,
+                     damping,
+                     threshold,
+                     threshold,
+                     {},
+                     level_.omega_,
+                     confining_population};
+    if (space.omega != 0) {
+      space.candidates = {complete_ladders(context_.basis(), context_.atoms(), space.omega, 1),
+                          coarse_least_energy};
+    }
+    fit_.reset();
     fit_.emplace(context_, level_.pairs_, space, targets_);
     go_to(targets_);
     return exchange_;

@@ -42,6 +42,10 @@ std::vector<int> gradient_grades(const Molecule& molecule, double tolerance, dou
   return grades;
 }
 
+double tolerance_for(double tolerance, double share) {
+  return tolerance / std::clamp(std::abs(share), small_share, 1.0);
+}
+
 /// L with D = L L^T.
 Matrix root_of(const Matrix& density) {
   const LowRank parts = factorize(density, 1e-11 * max_abs(density));
@@ -67,13 +71,12 @@ FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Co
   return {{exchange_ladders(context.basis(), context.atoms(), grades, cover), omega}, pair_damping};
 }
 
-LocalFit long_local_fit(const Context& context, const std::vector<int>& grades, Cover cover, double full,
-                        double tolerance, const Matrix& orbitals) {
-  const double threshold = pair_threshold(tolerance, orbitals);
-  return {context,
-          std::make_shared<const OrbitalPairs>(context.basis(), threshold),
-          {grades, full, pair_damping, matrix_slack * threshold, threshold, cover},
-          orbitals};
+LocalFit fine_local_fit(const Context& context, LocalSpace space, double tolerance, const Matrix& orbitals) {
+  space.damping = pair_damping;
+  space.energy_threshold = pair_threshold(tolerance, orbitals);
+  space.matrix_threshold = matrix_slack * space.energy_threshold;
+  auto pairs = std::make_shared<const OrbitalPairs>(context.basis(), space.energy_threshold);
+  return {context, std::move(pairs), std::move(space), orbitals};
 }
 
 // Nearly dependent functions have large coefficients, which magnify what is left out.
@@ -93,16 +96,22 @@ FitSpace ExchangeTerm::gradient_space(const Matrix& orbitals, double share) cons
                       {.diffuse = is_diffuse(context(), orbitals), .dense = has_contacts}, omega_);
 }
 
+LocalFit ExchangeTerm::gradient_domains(const Matrix& orbitals, double share) const {
+  return fine_local_fit(context(),
+                        {.grades = gradient_grades(context().basis().molecule(), tolerance_, share),
+                         .full = gradient_population,
+                         .cover = {.diffuse = is_diffuse(context(), orbitals)},
+                         .omega = omega_},
+                        tolerance_for(tolerance_, share), orbitals);
+}
+
 Matrix ExchangeTerm::gradient_of(const Matrix& orbitals, double share) const {
-  const double tolerance = tolerance_ / std::clamp(std::abs(share), small_share, 1.0);
-  // A long-range fit has too few functions to gain from domains.
-  if (context().locality() == Locality::none || omega_ != 0)
-    return LadderFit(context(), gradient_space(orbitals, share), pair_threshold(tolerance, orbitals))
-        .gradient(orbitals);
+  if (context().locality() < gradient_locality()) {
+    const double threshold = pair_threshold(tolerance_for(tolerance_, share), orbitals);
+    return LadderFit(context(), gradient_space(orbitals, share), threshold).gradient(orbitals);
+  }
   const Matrix local = orbitals * localizing_rotation(context(), orbitals);
-  return long_local_fit(context(), gradient_grades(context().basis().molecule(), tolerance_, share),
-                        {.diffuse = is_diffuse(context(), orbitals)}, gradient_population, tolerance, local)
-      .gradient(local);
+  return gradient_domains(local, share).gradient(local);
 }
 
 Matrix ExchangeTerm::gradient(const Densities& densities, double share) const {

@@ -21,9 +21,9 @@ bool lacks_help(const Molecule& molecule, const Atom& atom);
 FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Cover cover = {},
                       double omega = 0);
 
-/// The same in domains, for these localised orbitals. `full` is that of grades_of().
-LocalFit long_local_fit(const Context& context, const std::vector<int>& grades, Cover cover, double full,
-                        double tolerance, const Matrix& orbitals);
+/// A fit in double precision in the domains of these localised orbitals. Of the space, it sets the damping
+/// and the thresholds.
+LocalFit fine_local_fit(const Context& context, LocalSpace space, double tolerance, const Matrix& orbitals);
 
 /// The threshold of the products of primitives for an energy of these orbitals.
 double pair_threshold(double tolerance, const Matrix& orbitals);
@@ -45,6 +45,9 @@ class ExchangeTerm : public Term {
  protected:
   [[nodiscard]] Matrix gradient_of(const Matrix& orbitals, double share) const;
   [[nodiscard]] virtual FitSpace gradient_space(const Matrix& orbitals, double share) const;
+  /// From which size of molecule the gradient takes domains, and those for its localised orbitals.
+  [[nodiscard]] virtual Locality gradient_locality() const { return Locality::anchors; }
+  [[nodiscard]] virtual LocalFit gradient_domains(const Matrix& orbitals, double share) const;
 
  private:
   double tolerance_;

@@ -1,11 +1,11 @@
 #include "terms/exchange/long_range.hpp"
 
 #include <algorithm>
-#include <map>
 
-#include "integrals/tensor/kernels.hpp"
 #include "ladders/generators.hpp"
+#include "ladders/localization.hpp"
 #include "ladders/scales.hpp"
+#include "ladders/selection.hpp"
 #include "terms/baseline.hpp"
 #include "terms/exchange/track.hpp"
 
@@ -28,8 +28,15 @@ constexpr double least_energy = 5e-3;  ///< That a row must add to those chosen 
 constexpr double negligible_long_range_pair = 3e-3;
 /// Each level multiplies those two by this.
 constexpr double level_shrink = 0.2;
-/// A row that adds less is lost in the rounding of the metric.
-constexpr double rounding_energy = 2e-12;
+
+// These keep an anchor in domains within a fortieth of the tolerance on sucrose.
+/// In tolerances, on an atom that holds a whole orbital.
+constexpr double least_domain_energy = 0.015;
+constexpr double domain_pair_slack = 3;
+/// Such a domain reaches about as far as one of ladders with this grade.
+constexpr int domain_grade = 3;
+/// An anchor takes this share of what one of the whole K may take, since a method may have both.
+constexpr double long_range_limit = 0.35;
 
 /// The next level keeps less than half of the error of a level, but for this share of the permitted error.
 constexpr double level_margin = 2;
@@ -55,107 +62,72 @@ std::vector<int> choose_grades(const Context& context, double tolerance, double 
   return grades;
 }
 
-/// A Cholesky factorisation of the metric that picks its pivots, a shell at a time.
-class Selection {
- public:
-  Selection(const AuxiliaryRows& rows, double threshold, const Budget& budget)
-      : rows_(rows), budget_(budget), remaining_(rows.size()) {
-    remaining_.setZero();
-    const Basis& basis = rows.basis();
-    for (int s = 0; s < count_of(basis.shells()); ++s) {
-      for (int f = basis.offset(s); f < basis.offset(s + 1); ++f) {
-        remaining_[rows.row(f)] = rows.energy(s);
-        shell_of_.push_back(s);
-      }
-    }
-    for (Index row = 0; remaining_.maxCoeff(&row) > threshold;)
-      add_shell(shell_of_[rows.function(row)], std::max(threshold, eager_share * remaining_[row]));
-  }
-
-  /// Functions of the basis, in the order in which they were chosen.
-  [[nodiscard]] const std::vector<int>& functions() const { return functions_; }
-  [[nodiscard]] int shell_of(int function) const { return shell_of_[function]; }
-
-  /// The metric of those functions is this lower triangle times its transpose.
-  [[nodiscard]] Matrix factor() const {
-    Matrix lower(count_of(functions_), count_of(functions_));
-    for (Index k = 0; k < lower.rows(); ++k)
-      lower.row(k) = factor_.row(rows_.row(functions_[k])).head(lower.cols());
-    return lower.triangularView<Eigen::Lower>();
-  }
-
- private:
-  /// A shell's integrals come together, so its other functions are taken if they add this share of the best.
-  static constexpr double eager_share = 0.03;
-
-  void add_shell(int shell, double least) {
-    const Charges charges = rows_.charges(shell);
-    const int offset = rows_.basis().offset(shell);
-    const Index before = count_of(functions_);
-    Matrix columns(rows_.size(), charges.coefficients.cols());
-    for (const AuxiliaryRows::Slab& slab : rows_.slabs())
-      AuxiliaryRows::integrals(slab, charges, columns.middleRows(slab.first, slab.rows), workspace_);
-    if (factor_.cols() < before + columns.cols()) {
-      const Index width = before + before / 4 + 64;
-      memory_.reset();
-      // Two triangles and the whitening are made from the factor.
-      memory_ = budget_.borrow(8.0 * static_cast<double>((rows_.size() + 3 * width) * width),
-                               "long-range exchange");
-      factor_.conservativeResize(rows_.size(), width);
-    }
-    std::vector<int> own(columns.cols());
-    for (int m = 0; m < columns.cols(); ++m) own[m] = rows_.row(offset + m);
-    columns.noalias() -= factor_.leftCols(before) * Matrix(factor_(own, Eigen::seqN(0, before))).transpose();
-    for (Index m = 0; Vector(remaining_(own)).maxCoeff(&m) > least;) {
-      auto column = factor_.col(count_of(functions_));
-      column = columns.col(m) / std::sqrt(remaining_[own[m]]);
-      columns.noalias() -= column * Vector(column(own)).transpose();
-      remaining_ -= column.cwiseAbs2();
-      remaining_[own[m]] = 0;
-      functions_.push_back(offset + static_cast<int>(m));
-    }
-  }
-
-  const AuxiliaryRows& rows_;
-  const Budget& budget_;
-  Budget::Claim memory_;
-  AuxiliaryRows::Workspace workspace_;
-  Vector remaining_;
-  Matrix factor_;
-  std::vector<int> shell_of_;
-  std::vector<int> functions_;
-};
-
 /// The shells that the operator can tell apart, to the tolerance.
 FitSpace choose(const Context& context, double tolerance, double omega, int level) {
-  const AuxiliaryRows all(level == 0 ? exchange_ladders(context.basis(), context.atoms(),
-                                                        choose_grades(context, tolerance, omega))
-                                     : complete_ladders(context.basis(), context.atoms(), omega, level),
-                          omega);
-  const Selection selection(all, std::max(least_energy * level_tolerance(tolerance, level), rounding_energy),
-                            context.budget());
-  context.team().require_same(Fingerprint(selection.functions()),
+  Selected selected = select_functions(
+      level == 0
+          ? exchange_ladders(context.basis(), context.atoms(), choose_grades(context, tolerance, omega))
+          : complete_ladders(context.basis(), context.atoms(), omega, level),
+      omega, Vector::Constant(context.atom_count(), least_energy * level_tolerance(tolerance, level)),
+      context.budget());
+  context.team().require_same(Fingerprint(selected.functions),
                               "their long-range fits; are their processors and libraries alike?");
-  std::map<int, int> offsets;  // from a candidate shell
-  std::vector<Shell> shells;
-  int functions = 0;
-  for (const int f : selection.functions()) offsets[selection.shell_of(f)] = 0;
-  for (auto& [shell, offset] : offsets) {
-    offset = functions;
-    functions += shells.emplace_back(all.basis().shells()[shell]).size();
-  }
-  FitSpace chosen{{Basis(context.basis().molecule(), std::move(shells)), omega}};
-  const Index rank = count_of(selection.functions());
-  const Matrix inverse =
-      selection.factor().triangularView<Eigen::Lower>().solve(Matrix::Identity(rank, rank));
-  chosen.whitening.setZero(round_up(rank, linked_width), chosen.rows.size());
-  for (int k = 0; const int f : selection.functions()) {
-    const int shell = selection.shell_of(f);
-    chosen.whitening.col(chosen.rows.row(offsets[shell] + f - all.basis().offset(shell))).head(rank) =
-        inverse.col(k++);
-  }
-  return chosen;
+  return std::move(selected.space);
 }
+
+/// The same in the domains of localised orbitals.
+LocalFit choose_domains(const Context& context, double tolerance, double omega, int level,
+                        const Matrix& orbitals) {
+  const double own = tolerance * std::pow(level_shrink, level);
+  return fine_local_fit(context,
+                        {.grades = std::vector(context.atom_count(), domain_grade),
+                         .full = 1,
+                         .omega = omega,
+                         .candidates = {{complete_ladders(context.basis(), context.atoms(), omega, level + 1),
+                                         least_domain_energy * own}}},
+                        domain_pair_slack * own, orbitals);
+}
+
+/// The next level measures each whole anchor, and takes over where that is too rough. An anchor of the
+/// occupied orbitals alone lies close to a whole one, and has its error.
+class SelectedAnchors final : public AnchorFit {
+ public:
+  SelectedAnchors(Context context, double tolerance, double omega, int level)
+      : context_(std::move(context)), tolerance_(tolerance), omega_(omega), level_(level) {}
+
+ private:
+  [[nodiscard]] std::optional<ExchangeAnchor> fit(const Matrix& orbitals, double limit,
+                                                  Action action) override {
+    const Matrix rotation = localizing_rotation(context_, orbitals);
+    const Matrix own = orbitals * rotation;
+    const auto products = [&](int level, Action wanted) {
+      PairFit fit = choose_domains(context_, tolerance_, omega_, level, own)
+                        .products(own, "long-range exchange", wanted);
+      fit.products.patches.clear();
+      fit.memory.reset();
+      return fit;
+    };
+    for (; level_ <= top_long_range_level; ++level_) {
+      PairFit fit = products(level_, action);
+      if (action != Action::occupied || !largest_error_) {
+        const double error =
+            level_margin * std::abs(products(level_ + 1, Action::none).trace - fit.trace) / 2 +
+            level_floor * tolerance_ * context_.atom_count() / 2;
+        if (error > long_range_limit * limit) continue;
+        largest_error_ = std::max(largest_error_.value_or(0), error);
+      }
+      return ExchangeAnchor::of(std::move(fit), Matrix::Zero(own.cols(), own.cols()), rotation, action,
+                                *largest_error_);
+    }
+    return {};
+  }
+
+  Context context_;
+  double tolerance_;
+  double omega_;
+  int level_;
+  std::optional<double> largest_error_;  ///< Of either spin.
+};
 
 }  // namespace
 
@@ -181,6 +153,11 @@ FitSpace LongRangeExchange::complete_space() const {
 FitSpace LongRangeExchange::gradient_space(const Matrix& orbitals, double share) const {
   if (!fitted()) return ExchangeTerm::gradient_space(orbitals, share);
   return choose(context(), tolerance(), omega(), std::max(level_, is_diffuse(context(), orbitals) ? 1 : 0));
+}
+
+LocalFit LongRangeExchange::gradient_domains(const Matrix& orbitals, double share) const {
+  if (!fitted()) return ExchangeTerm::gradient_domains(orbitals, share);
+  return choose_domains(context(), tolerance(), omega(), level_, orbitals);
 }
 
 const LadderFit& LongRangeExchange::fit() const {
@@ -220,10 +197,16 @@ double LongRangeExchange::error(const Densities& densities) const try {
          level_floor * tolerance() * context().atom_count();
 }
 
+void LongRangeExchange::prepare() const {
+  if (context().locality() < Locality::steps) static_cast<void>(fit());
+}
+
 std::unique_ptr<Track> LongRangeExchange::track() const {
-  static_cast<void>(fit());
+  prepare();
   if (context().locality() < Locality::steps) return Term::track();
-  return make_exchange_track(*this, std::make_shared<CoarseExchange>(context(), omega()));
+  return make_exchange_track(*this, std::make_shared<CoarseExchange>(context(), omega()), [this](double own) {
+    return std::make_unique<SelectedAnchors>(context(), own, omega(), level_);
+  });
 }
 
 }  // namespace orthofit::inline exchange

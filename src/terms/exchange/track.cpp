@@ -8,7 +8,6 @@
 #include "terms/exchange/track.hpp"
 
 #include "terms/baseline.hpp"
-#include "terms/exchange/anchor.hpp"
 
 namespace orthofit::inline exchange {
 namespace {
@@ -18,6 +17,8 @@ namespace {
 /// The share of the permitted error that an anchor may take. The steps after it get the rest of the
 /// allowance.
 constexpr double anchor_share = 0.3;
+/// In domains the sets' measure is more cautious, and a further grade costs minutes.
+constexpr double local_anchor_share = 0.42;
 
 // What the steps add stays below the sum of three measures, with these weights: the squared norm of D - D0,
 // that of the part of a step that is left to the next, and the mismatch. The last shows where the density
@@ -42,26 +43,33 @@ constexpr double least_corrected = 1e-3;
 constexpr double least_share = 0.15;
 /// The coarse level errs in the orbital gradient by this times the norm of a rotation.
 constexpr double roughness = 1e-2;
+/// After steps in domains, the first anchor moves the density by about this squared norm for each atom, times
+/// the square of the weight. If it waits for steps with the second figure's share of that, it may be the
+/// last.
+constexpr double anchor_move = 8e-6;
+constexpr double awaited_share = 0.4;
 
 class ExchangeTrack final : public Track {
  public:
-  ExchangeTrack(const ExchangeTerm& term, std::shared_ptr<const CoarseExchange> coarse)
-      : term_(term),
-        overlap_(term.context().overlap()),
+  ExchangeTrack(const ExchangeTerm& term, std::shared_ptr<const CoarseExchange> coarse, AnchorMaker anchors)
+      : overlap_(term.context().overlap()),
         tolerance_(term.tolerance()),
         permitted_(term.tolerance() * term.context().atom_count() / 2),
+        anchor_share_(term.context().locality() == Locality::none ? anchor_share : local_anchor_share),
+        first_move_(term.context().locality() == Locality::steps ? anchor_move * term.context().atom_count()
+                                                                 : 0),
         coarse_(std::move(coarse)),
-        fit_(term.context(), term.tolerance()),
-        exact_(exact_exchange(term.context(), term.tolerance(), 0, 0)),
-        reachable_(term.fitted() && !long_range()),
+        anchors_(std::move(anchors)),
+        exact_(exact_exchange(term.context(), term.tolerance(), term.omega(), 0)),
+        reachable_(term.fitted()),
         within_reach_(reachable_),
         fitted_(reachable_) {}
 
   void expect_weight(double weight) override {
     const double slack = 1 / std::clamp(std::abs(weight), least_share, 1.0);
+    first_move_ /= slack * slack;
     tolerance_ *= slack;
     permitted_ *= slack;
-    fit_ = AnchorFit(term_.context(), tolerance_);
   }
 
   void step(const Densities& densities, bool /*must_settle*/) override {
@@ -78,9 +86,15 @@ class ExchangeTrack final : public Track {
     return std::ranges::all_of(spins_, [&](const OneSpin& spin) { return suffices(spin); });
   }
 
+  [[nodiscard]] bool ready() const override {
+    return std::ranges::all_of(spins_, [&](const OneSpin& spin) {
+      return spin.origin.size() > 0 || spin.step <= awaited_share * first_move_;
+    });
+  }
+
   void anchor(const Densities& densities) override {
     if (std::ranges::all_of(spins_, [](const OneSpin& spin) { return spin.origin.size() == 0; })) {
-      fit_.forget();  // What earlier densities needed must not show in this one.
+      fit_ = anchors_(tolerance_);  // What earlier densities needed must not show in this one.
       within_reach_ = reachable_;
     }
     for (int s = 0; s < densities.size(); ++s) set_right(spins_[s], densities.each[s]);
@@ -114,10 +128,10 @@ class ExchangeTrack final : public Track {
   [[nodiscard]] double error(const Densities& densities) const override {
     double sum = 0;
     for (const OneSpin& spin : spins_) sum += spin.error + spin.drift;
-    return densities.weight() * sum + (long_range() ? term_.error(densities) : 0);
+    return densities.weight() * sum;
   }
 
-  [[nodiscard]] bool fitted() const override { return fitted_ || long_range(); }
+  [[nodiscard]] bool fitted() const override { return fitted_; }
 
  private:
   /// Steps are taken only roughly, so its density lags a little behind the host's.
@@ -129,7 +143,7 @@ class ExchangeTrack final : public Track {
     Matrix origin = {};  ///< D0; empty before the anchor.
     double error = HUGE_VAL;
     double drift = HUGE_VAL;  ///< What the steps may have added to that.
-    // Squared norms: of D - D0, and of the last step.
+    // Squared norms: of D - D0, or what that will be after an awaited anchor, and of the last step.
     double distance = 0;
     double step = 0;
     Matrix whole_origin = {};  ///< The D0 of the block between empty orbitals.
@@ -137,19 +151,20 @@ class ExchangeTrack final : public Track {
     Matrix vacancy = {};  ///< S - S D0 S, whose trace with D - D0 counts the electrons that have moved there.
   };
 
-  [[nodiscard]] bool long_range() const { return term_.omega() != 0; }
   [[nodiscard]] bool suffices(const OneSpin& spin) const {
     return spin.whole && spin.error + spin.drift <= exchange_allowance * permitted_;
   }
   void advance(OneSpin& track, const Density& given) const;
   void set_right(OneSpin& track, const Density& given);
 
-  const ExchangeTerm& term_;
   const Matrix& overlap_;
   double tolerance_;
   double permitted_;  ///< For one spin.
+  double anchor_share_;
+  double first_move_;  ///< Zero if the first anchor does not wait.
   std::shared_ptr<const CoarseExchange> coarse_;
-  AnchorFit fit_;
+  AnchorMaker anchors_;
+  std::unique_ptr<AnchorFit> fit_;
   std::shared_ptr<const Term> exact_;  ///< Gives the anchors that the fit cannot. It stores no integrals.
   std::vector<OneSpin> spins_;
   bool reachable_;     ///< By the tolerance.
@@ -164,7 +179,11 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
     if (!track.follower) track.follower = coarse_->follower();
     Matrix exchange = track.follower->start(given);
     const double energy = dot(density, exchange) / 2;
+    const Matrix last = std::move(track.density);
     track = {track.follower, density, std::move(exchange), energy};
+    if (first_move_ == 0) return;
+    track.distance = first_move_;
+    track.step = last.size() > 0 ? coarse_->squared_norm(density - last) : HUGE_VAL;
     return;
   }
   const auto [step, change, dropped] = track.follower->step(track.density, given);
@@ -183,7 +202,7 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
 
 void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   const Matrix& density = given.matrix();
-  const double limit = anchor_share * permitted_;
+  const double limit = anchor_share_ * permitted_;
   const CoarseExchange::Parts parts = coarse_->split(given, 0);
   const Index count = (parts.kept.signs.array() > 0).count();
   const Matrix orbitals = parts.kept.left.leftCols(count);
@@ -196,7 +215,7 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   const double doubt = negative_weight * dot(negative, overlap_ * negative);
   std::optional<ExchangeAnchor> anchor;
   if (within_reach_ && doubt < limit / 2) {
-    anchor = fit_(orbitals, limit - doubt, whole ? Action::whole : Action::occupied);
+    anchor = (*fit_)(orbitals, limit - doubt, whole ? Action::whole : Action::occupied);
     within_reach_ = anchor.has_value();
   }
   fitted_ = anchor.has_value();
@@ -208,7 +227,7 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   track.vacancy = overlap_ - covered * covered.transpose();
   if (!anchor) {
     track.density = density;
-    track.exchange = (long_range() ? term_ : *exact_).evaluate({{given}}).matrices[0];
+    track.exchange = exact_->evaluate({{given}}).matrices[0];
     track.energy = dot(density, track.exchange) / 2;
     track.error = 0;
     return;
@@ -231,8 +250,9 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
 }  // namespace
 
 std::unique_ptr<Track> make_exchange_track(const ExchangeTerm& term,
-                                           std::shared_ptr<const CoarseExchange> coarse) {
-  return std::make_unique<ExchangeTrack>(term, std::move(coarse));
+                                           std::shared_ptr<const CoarseExchange> coarse,
+                                           AnchorMaker anchors) {
+  return std::make_unique<ExchangeTrack>(term, std::move(coarse), std::move(anchors));
 }
 
 }  // namespace orthofit::inline exchange

@@ -1,13 +1,15 @@
 #pragma once
 
+#include "terms/exchange/anchor.hpp"
 #include "terms/exchange/coarse.hpp"
-#include "terms/exchange/exchange_term.hpp"
 
 namespace orthofit::inline exchange {
 
-/// Keeps a reference to the term. The whole K anchors on long ladders and the sets; a long-range one, on the
-/// term itself.
+/// Makes the anchors of a new SCF, for a tolerance.
+using AnchorMaker = std::function<std::unique_ptr<AnchorFit>(double)>;
+
+/// Keeps a reference to the term. Exact integrals give the anchors that no fit can.
 std::unique_ptr<Track> make_exchange_track(const ExchangeTerm& term,
-                                           std::shared_ptr<const CoarseExchange> coarse);
+                                           std::shared_ptr<const CoarseExchange> coarse, AnchorMaker anchors);
 
 }  // namespace orthofit::inline exchange

@@ -25,10 +25,9 @@ GridVerdict judge_grid(const FunctionalTerm& term, const FunctionalTerm* nonloca
     Vector next;
     try {
       next = term.energies_by_atom(densities, level + 1);
-    } catch (const MemoryError& refusal) {
+    } catch (const MemoryError&) {
       if (level == grid.level) throw;
-      verdict.shortfall = refusal.what();
-      return verdict;
+      return {verdict.error, level};
     }
     const double error = level_margin * std::max(std::abs((next - own).sum()), (next - own).norm());
     verdict = {level == grid.level ? error + rest : verdict.error, level, error + rest};

@@ -11,8 +11,8 @@ inline constexpr double grid_tolerance = 3e-6;
 struct GridVerdict {
   double error;  ///< Of the term's grid, in Eh.
   int level;     ///< That meets the tolerance, as far as any does. The term's own, unless that is automatic.
-  double then = 0;             ///< The error of that level.
-  std::string shortfall = {};  ///< Why an automatic grid cannot meet the tolerance.
+  std::optional<double> then = {};  ///< The error of that level, unless there was no room to measure it.
+  std::string shortfall = {};       ///< Why an automatic grid cannot meet the tolerance.
 };
 
 /// The non-local term may be null.

@@ -15,6 +15,7 @@ PairSpace: Any
 Response: Any
 Settling: Any
 Team: Any
+becke_cells: Any
 make_basis: Any
 load_basis: Any
 one_electron: Any

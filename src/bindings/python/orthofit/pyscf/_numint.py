@@ -7,16 +7,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyscf import lib
-from pyscf.dft import gen_grid
 
 from orthofit.pyscf._cycles import Cycles
+from orthofit.pyscf._grids import quick_grids
 from orthofit.pyscf._quadrature import evaluate, integrates, terms_of
 from orthofit.pyscf._wrappers import replaced
 
 # PySCF only logs the number of electrons on the grid.
 _UNCOUNTED = "not counted"
-_PYSCF_ORDER = gen_grid.arg_group_grids
 
 
 @contextmanager
@@ -45,26 +43,7 @@ def our_integrals(mf: Any, cycles: Cycles | None) -> Iterator[None]:
     proxy = copy.copy(own)
     proxy.nr_rks, proxy.nr_uks = partial(semilocal, "nr_rks"), partial(semilocal, "nr_uks")
     proxy.nr_nlc_vxc = nonlocal_part
-    with replaced(mf, {"_numint": proxy}), _quick_sorting(mf):
-        yield
-
-
-def _order_by_boxes(mol: Any, coords: Any, box_size: float = gen_grid.GROUP_BOX_SIZE) -> Any:
-    """PySCF's own order of a grid's points, which it finds twenty times more slowly."""
-    low = mol.atom_coords().min(axis=0) - gen_grid.GROUP_BOUNDARY_PENALTY
-    sides = mol.atom_coords().max(axis=0) + gen_grid.GROUP_BOUNDARY_PENALTY - low
-    counts = np.rint(sides * (1 / box_size)).astype(int)
-    boxes = np.clip(np.floor((coords - low) * (1 / (sides / counts))), -1, counts).astype(int) + 1
-    return np.argsort(np.ravel_multi_index(tuple(boxes.T), tuple(counts + 2)), kind="stable")
-
-
-@contextmanager
-def _quick_sorting(mf: Any) -> Iterator[None]:
-    """For the call that builds the grids. Another thread that meets the stand-in gets the same order."""
-    if mf.grids.coords is not None or gen_grid.arg_group_grids is not _PYSCF_ORDER:
-        yield
-        return
-    with lib.temporary_env(gen_grid, arg_group_grids=_order_by_boxes):
+    with replaced(mf, {"_numint": proxy}), quick_grids(mf):
         yield
 
 
