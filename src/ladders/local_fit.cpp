@@ -100,15 +100,9 @@ struct LocalFit::Half {
 
   /// Adds the K of its orbitals to the lower triangle. The integrals are lost.
   void add_exchange(Matrix& sum, std::mutex& mutex) {
-    std::atomic<Index> white = 0;
-    for_each_chunk(values, [&](Index, auto columns) { white = metric.whiten(columns); });
-    const Index height = white;
-    for (Index c = 1; height < values.rows() && c < values.cols(); ++c)
-      std::copy_n(values.col(c).data(), height, values.data() + c * height);
+    for_each_chunk(values, [&](Index, auto columns) { metric.whiten(columns); });
     Matrix own = Matrix::Zero(count_of(functions), count_of(functions));
-    if (own.size() > 0)
-      own.selfadjointView<Eigen::Lower>().rankUpdate(
-          MatrixView(values.data(), height * count, own.rows()).transpose());
+    if (own.size() > 0) own.selfadjointView<Eigen::Lower>().rankUpdate(stacked().transpose());
     const std::lock_guard lock(mutex);
     sum(functions, functions) += own;
   }
@@ -179,7 +173,7 @@ void LocalFit::select_spaces(const Matrix& charges) {
   std::vector<std::shared_ptr<const FitSpace>> spaces(own_.size());
   {
     // The ranks must be refused alike, so the selections draw on the budget here, by their modelled size.
-    const double each = 8 * static_cast<double>((ladders_->size() / 2 + 4 * largest_) * largest_);
+    const double each = 8 * static_cast<double>((ladders_->size() / 2 + 3 * largest_) * largest_);
     const ThreadScope scope(
         static_cast<int>(std::clamp<double>(context_.budget().room() / each, 1, thread_count())));
     const Budget::Claim work = context_.budget().borrow(each * thread_count(), "long-range exchange");
@@ -187,12 +181,11 @@ void LocalFit::select_spaces(const Matrix& charges) {
       const Array held = charges(Eigen::indexing::all, domains_[own_[k]].orbitals).rowwise().maxCoeff();
       const Vector thresholds = space_.candidates->least_energy / (held / space_.full).min(1).max(1e-20);
       spaces[k] = std::make_shared<const FitSpace>(
-          select_functions(*ladders_, space_.omega, thresholds, Budget(HUGE_VAL)).space);
+          FitSpace{select_shells(*ladders_, space_.omega, thresholds), space_.damping});
     });
   }
   // A domain that has come out too large takes its orbitals in turns.
   std::vector<FitDomain> turns;
-  double bytes = 0;
   largest_ = most_entries_ = 0;
   for (int k = 0; k < count_of(own_); ++k) {
     const std::vector<int>& members = domains_[own_[k]].orbitals;
@@ -205,7 +198,6 @@ void LocalFit::select_spaces(const Matrix& charges) {
       selected_.push_back(spaces[k]);
       most_entries_ = std::max(most_entries_, rows * count_of(turns.back().orbitals));
     }
-    bytes += 8 * static_cast<double>(spaces[k]->whitening.size());
     largest_ = std::max(largest_, rows);
   }
   domains_ = std::move(turns);
@@ -214,7 +206,6 @@ void LocalFit::select_spaces(const Matrix& charges) {
   const Team& team = context_.team();
   for (Index* size : {&largest_, &most_entries_})
     *size = static_cast<Index>(team.most(static_cast<double>(*size)));
-  memory_ = context_.budget().hold(team.most(bytes));
 }
 
 std::vector<int> LocalFit::shells_of(const FitDomain& domain) const {

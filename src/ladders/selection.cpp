@@ -1,6 +1,7 @@
 #include "ladders/selection.hpp"
 
 #include <map>
+#include <set>
 #include <utility>
 
 #include "integrals/tensor/kernels.hpp"
@@ -40,15 +41,19 @@ class Selection {
     factor_ = Matrix();
   }
 
+  [[nodiscard]] std::vector<int> shells() const {
+    std::set<int> chosen;
+    for (const int f : functions_) chosen.insert(shell_of_[f]);
+    return {chosen.begin(), chosen.end()};
+  }
+
+  [[nodiscard]] AuxiliaryRows rows() const { return rows_of(shells()); }
+
   [[nodiscard]] Selected result() const {
     std::map<int, int> offsets;  // from a candidate shell
-    for (const int f : functions_) offsets[shell_of_[f]] = 0;
-    std::vector<int> shells;
-    for (int functions = 0; auto& [shell, offset] : offsets) {
-      shells.push_back(shell);
-      offset = std::exchange(functions, functions + candidates_.shells()[shell].size());
-    }
-    FitSpace space{rows_of(shells)};
+    for (int functions = 0; const int shell : shells())
+      offsets[shell] = std::exchange(functions, functions + candidates_.shells()[shell].size());
+    FitSpace space{rows()};
     const Index rank = count_of(functions_);
     Matrix lower = Matrix::Zero(rank, rank);
     for (Index k = 0; k < rank; ++k) lower.row(k).head(k + 1) = lower_[k];
@@ -159,6 +164,11 @@ class Selection {
 Selected select_functions(const Basis& candidates, double omega, const Vector& thresholds,
                           const Budget& budget) {
   return Selection(candidates, omega, thresholds, budget).result();
+}
+
+AuxiliaryRows select_shells(const Basis& candidates, double omega, const Vector& thresholds) {
+  const Budget unlimited(HUGE_VAL);
+  return Selection(candidates, omega, thresholds, unlimited).rows();
 }
 
 }  // namespace orthofit::inline ladders

@@ -16,4 +16,7 @@ struct Selected {
 Selected select_functions(const Basis& candidates, double omega, const Vector& thresholds,
                           const Budget& budget);
 
+/// The whole shells of those, which are a little more, and nearly dependent. The caller sees to the memory.
+AuxiliaryRows select_shells(const Basis& candidates, double omega, const Vector& thresholds);
+
 }  // namespace orthofit::inline ladders

@@ -10,6 +10,9 @@ namespace {
 
 /// It keeps the coefficients small enough for single precision.
 constexpr double pair_damping = 1e-10;
+/// A long-range fit takes this share of what it may leave of a candidate, as far as rounding allows.
+constexpr double candidate_damping = 3e-3;
+constexpr double least_damping = 3e-12;
 
 /// In tolerances.
 constexpr double negligible_pair = 0.03;
@@ -72,7 +75,9 @@ FitSpace long_ladders(const Context& context, const std::vector<int>& grades, Co
 }
 
 LocalFit fine_local_fit(const Context& context, LocalSpace space, double tolerance, const Matrix& orbitals) {
-  space.damping = pair_damping;
+  space.damping = space.candidates
+                      ? std::max(candidate_damping * space.candidates->least_energy, least_damping)
+                      : pair_damping;
   space.energy_threshold = pair_threshold(tolerance, orbitals);
   space.matrix_threshold = matrix_slack * space.energy_threshold;
   auto pairs = std::make_shared<const OrbitalPairs>(context.basis(), space.energy_threshold);
