@@ -84,8 +84,9 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     std::unique_ptr<Track> own = std::move(tracks_.at(role));
     own->step(given, must_settle_);
     near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
-    // K waits only in the hope of a single anchor.
-    const bool ready = must_settle_ || own->ready() || (role < Terms::functional && has_drifted(role, *own));
+    // The first anchor of K waits only in the hope of being the last.
+    const bool ready = must_settle_ || own->ready() ||
+                       (role < Terms::functional && std::isinf(own->error(given)) && has_drifted(role, *own));
     if ((near && ready && !own->accurate()) ||
         (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
       own->anchor(given);

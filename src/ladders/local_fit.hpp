@@ -78,7 +78,6 @@ class LocalFit {
   std::vector<int> grades_;       ///< Of each shell of those.
   /// By domain, from candidates. The domains are then those of this rank alone.
   std::vector<std::shared_ptr<const FitSpace>> selected_;
-  Budget::Claim memory_;
   Index largest_ = 0;       ///< The most rows of a domain,
   Index most_entries_ = 0;  ///< and rows times orbitals.
 };

@@ -29,7 +29,7 @@ class CoarseExchange {
     [[nodiscard]] virtual Step step(const Matrix& reached, const Density& density) = 0;
   };
   [[nodiscard]] std::unique_ptr<Follower> follower() const;
-  /// How much more it errs on a step than the whole fit of 1/r.
+  /// How much more it errs in the orbital gradient of a step than the whole fit of 1/r.
   [[nodiscard]] double doubt() const { return fit_ ? 1 : 2; }
 
   /// A symmetric density as its natural orbitals, each times the root of its occupation.

@@ -26,6 +26,10 @@ constexpr double local_anchor_share = 0.42;
 constexpr double distance_weight = 1.2e-3;
 constexpr double lag_weight = 1;
 constexpr double mismatch_weight = 0.013;
+/// The first of them for steps in domains, which miss what an orbital sends beyond its own. It was measured
+/// on paclitaxel. Such steps go on until they have the second figure's share of that norm.
+constexpr double local_distance_weight = 0.06;
+constexpr double last_step_share = 1e-3;
 
 /// Negative occupations, as a host's mixing leaves them, are left to the coarse level. It errs by this on
 /// each, in Eh.
@@ -87,8 +91,9 @@ class ExchangeTrack final : public Track {
   }
 
   [[nodiscard]] bool ready() const override {
-    return std::ranges::all_of(spins_, [&](const OneSpin& spin) {
-      return spin.origin.size() > 0 || spin.step <= awaited_share * first_move_;
+    return !in_domains() || std::ranges::all_of(spins_, [&](const OneSpin& spin) {
+      return suffices(spin) ||
+             spin.step <= (spin.origin.size() > 0 ? last_step_share : awaited_share) * spin.distance;
     });
   }
 
@@ -151,6 +156,7 @@ class ExchangeTrack final : public Track {
     Matrix vacancy = {};  ///< S - S D0 S, whose trace with D - D0 counts the electrons that have moved there.
   };
 
+  [[nodiscard]] bool in_domains() const { return first_move_ > 0; }
   [[nodiscard]] bool suffices(const OneSpin& spin) const {
     return spin.whole && spin.error + spin.drift <= exchange_allowance * permitted_;
   }
@@ -161,7 +167,7 @@ class ExchangeTrack final : public Track {
   double tolerance_;
   double permitted_;  ///< For one spin.
   double anchor_share_;
-  double first_move_;  ///< Zero if the first anchor does not wait.
+  double first_move_;  ///< Zero without domains.
   std::shared_ptr<const CoarseExchange> coarse_;
   AnchorMaker anchors_;
   std::unique_ptr<AnchorFit> fit_;
@@ -181,7 +187,7 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
     const double energy = dot(density, exchange) / 2;
     const Matrix last = std::move(track.density);
     track = {track.follower, density, std::move(exchange), energy};
-    if (first_move_ == 0) return;
+    if (!in_domains()) return;
     track.distance = first_move_;
     track.step = last.size() > 0 ? coarse_->squared_norm(density - last) : HUGE_VAL;
     return;
@@ -190,7 +196,7 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
   track.energy += dot(step, track.exchange + change / 2);
   track.density += step;
   track.exchange += change;
-  track.drift = coarse_->doubt() * distance_weight * distance + lag_weight * dropped +
+  track.drift = (in_domains() ? local_distance_weight : distance_weight) * distance + lag_weight * dropped +
                 mismatch_weight * std::abs(2 * track.energy - dot(track.density, track.exchange)) +
                 empty_weight * tolerance_ * std::abs(dot(density - track.origin, track.vacancy));
   track.distance = distance;
