@@ -151,5 +151,7 @@ def check(only: str = "", source: Callable[[System, bool], dict[str, Any]] = res
             f"{system.name}: {name} {error:.1e}" for name, error in found.items() if error > PROMISE[name]
         ]
         faults += [f"{system.name}: the estimate is below the error"] * int(caution < 1)
+    if not rows:
+        return faults or ["no system was checked"]
     print(f"{'largest':40}", *(f"{x:9.2f}" for x in np.fmax.reduce(rows)))
     return faults

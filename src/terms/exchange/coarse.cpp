@@ -26,7 +26,8 @@ constexpr double step_share = 0.03;
 constexpr double coarse_population = 0.3;
 /// What a long-range fit may leave of a candidate on such an atom.
 constexpr double coarse_least_energy = 1e-4;
-/// Orbitals are confined to the atoms with this population.
+/// Orbitals are confined to the atoms with this population. The long range has few rows, and affords more.
+constexpr double long_range_confining = 1e-6;
 constexpr double confining_population = 1e-4;
 /// On the threshold of the products of primitives.
 constexpr double local_pair_factor = 3;
@@ -81,6 +82,7 @@ class CoarseExchange::LocalFollower final : public Follower {
                      level_.omega_,
                      confining_population};
     if (space.omega != 0) {
+      space.confining = long_range_confining;
       space.candidates = {complete_ladders(context_.basis(), context_.atoms(), space.omega, 1),
                           coarse_least_energy};
     }

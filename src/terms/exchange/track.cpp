@@ -27,9 +27,12 @@ constexpr double distance_weight = 1.2e-3;
 constexpr double lag_weight = 1;
 constexpr double mismatch_weight = 0.013;
 /// The first of them for steps in domains, which miss what an orbital sends beyond its own. It was measured
-/// on paclitaxel. Such steps go on until they have the second figure's share of that norm.
+/// on paclitaxel.
 constexpr double local_distance_weight = 0.06;
+/// A further anchor in domains waits for a step with this share of that norm, so that it may be the last. It
+/// does not once the steps may have added the second figure, in permitted errors.
 constexpr double last_step_share = 1e-3;
+constexpr double most_awaited_drift = 2;
 
 /// Negative occupations, as a host's mixing leaves them, are left to the coarse level. It errs by this on
 /// each, in Eh.
@@ -92,8 +95,9 @@ class ExchangeTrack final : public Track {
 
   [[nodiscard]] bool ready() const override {
     return !in_domains() || std::ranges::all_of(spins_, [&](const OneSpin& spin) {
-      return suffices(spin) ||
-             spin.step <= (spin.origin.size() > 0 ? last_step_share : awaited_share) * spin.distance;
+      if (spin.origin.size() == 0) return spin.step <= awaited_share * spin.distance;
+      return suffices(spin) || spin.step <= last_step_share * spin.distance ||
+             spin.drift > most_awaited_drift * permitted_;
     });
   }
 
