@@ -84,7 +84,7 @@ def check(only: str) -> list[str]:
 
 
 def through_plugin(claims: Claims) -> None:
-    totals = []
+    totals: list[float] = []
     for name, wrap in zip(("the plugin", "density_fit()"), jobs.WRAPS, strict=True):
         mf = jobs.prepared(
             THROUGH_PLUGIN, THROUGH_PLUGIN.method, lambda mf: mf.set(max_memory=PLUGIN_MEGABYTES)

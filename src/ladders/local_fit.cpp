@@ -173,7 +173,7 @@ void LocalFit::select_spaces(const Matrix& charges) {
   std::vector<std::shared_ptr<const FitSpace>> spaces(own_.size());
   {
     // The ranks must be refused alike, so the selections draw on the budget here, by their modelled size.
-    const double each = 8 * static_cast<double>((ladders_->size() / 2 + 3 * largest_) * largest_);
+    const double each = 4 * static_cast<double>((ladders_->size() + 6 * largest_) * largest_);
     const ThreadScope scope(
         static_cast<int>(std::clamp<double>(context_.budget().room() / each, 1, thread_count())));
     const Budget::Claim work = context_.budget().borrow(each * thread_count(), "long-range exchange");
