@@ -40,9 +40,10 @@ TIMED = [
     (stored("sucrose"), "2GB", 650),
     (stored("cholesterol"), "2GB", 610),
     (stored("paclitaxel"), "2GB", 1320),
-    (stored("ciclosporin"), "4GB", 3000),
-    (stored("paclitaxel", method="wb97x"), "2GB", 1500),
+    (stored("ciclosporin"), "4GB", 2540),
+    (stored("paclitaxel", method="wb97x"), "2GB", 1440),
 ]
+# The gain is a target.
 THROUGH_PLUGIN, PLUGIN_GAIN, PLUGIN_MEGABYTES = stored("cholesterol"), 6.0, 8000
 
 
