@@ -38,7 +38,7 @@ OPTIMISED = stored("strychnine", "6-31G")
 # With the cap, and the peak memory in MB that docs/performance.md states.
 TIMED = [
     (stored("sucrose"), "2GB", 650),
-    (stored("cholesterol"), "2GB", 610),
+    (stored("cholesterol"), "2GB", 580),
     (stored("paclitaxel"), "2GB", 1320),
     (stored("ciclosporin"), "4GB", 2540),
     (stored("paclitaxel", method="wb97x"), "2GB", 1440),
