@@ -73,15 +73,17 @@ def optimisation() -> list[str]:
 
 def check(only: str) -> list[str]:
     """`only` is part of a system's name and method, after "whole" or "exact"; or "optimisation"."""
-    faults = []
+    results = []
     for kind, systems, reference in (
         ("whole", CHECKED, without_domains),
         ("exact", EXACT, with_exact_integrals),
     ):
         if chosen := [system for system in systems if only in f"{kind} {system.name} {system.method}"]:
             print(f"Against the {kind} {'fit' if kind == 'whole' else 'integrals'}:")
-            faults += quadrature.check_each(chosen, reference)
-    return faults + (optimisation() if only in "optimisation" else [])
+            results.append(quadrature.check_each(chosen, reference))
+    if only in "optimisation":
+        results.append(optimisation())
+    return [fault for faults in results for fault in faults] if results else ["no system was checked"]
 
 
 def through_plugin(claims: Claims) -> None:
