@@ -38,15 +38,15 @@ Track& Anchored::track(int role) {
 }
 
 bool Anchored::has_drifted(int role, const Track& track) const {
-  const auto [gathered, last] = track.drift();
-  if (!convergence_ && last > spent_share * gathered) return false;
-  return std::abs(terms_.weight(role)) * gathered > std::max(convergence_.value_or(0), least_drift);
+  const Drift drift = track.drift();
+  if (!convergence_ && drift.last > spent_share * drift.gathered) return false;
+  return std::abs(terms_.weight(role)) * drift.gathered > std::max(convergence_.value_or(0), least_drift);
 }
 
 bool Anchored::is_due(int role, const Track& track) const {
-  const auto [gathered, last] = track.drift();
-  return must_settle_ || last <= spent_share * gathered ||
-         std::abs(terms_.weight(role)) * last < convergence_.value_or(0);
+  const Drift drift = track.drift();
+  return must_settle_ || drift.last <= spent_share * drift.gathered ||
+         std::abs(terms_.weight(role)) * drift.last < convergence_.value_or(0);
 }
 
 void Anchored::prepare() {
@@ -84,9 +84,7 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     std::unique_ptr<Track> own = std::move(tracks_.at(role));
     own->step(given, must_settle_);
     near = near || (role == Terms::coulomb && own->near());  // The others take their cue from J.
-    // The first anchor of K waits only in the hope of being the last.
-    const bool ready = must_settle_ || own->ready() ||
-                       (role < Terms::functional && std::isinf(own->error(given)) && has_drifted(role, *own));
+    const bool ready = must_settle_ || own->ready() || (own->drift().foreseen && has_drifted(role, *own));
     if ((near && ready && !own->accurate()) ||
         (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
       own->anchor(given);

@@ -12,7 +12,8 @@ inline constexpr int no_grade = -2;
 
 struct FitDomain {
   std::vector<int> orbitals;
-  std::vector<int> grades;  ///< By atom.
+  std::vector<int> grades;       ///< By atom.
+  std::vector<int> shells = {};  ///< Of the ladders or the candidates of its fit, rising.
 };
 
 /// An atom has its full grade in the domain of an orbital with at least `full` of an electron there. It loses

@@ -138,7 +138,10 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
   domains_ = join_domains(grades_of(charges, space_.grades, space_.full), costs);
   std::vector<Index> work;
   Fingerprint division;
-  for (const FitDomain& domain : domains_) {
+  for (FitDomain& domain : domains_) {
+    for (int s = 0; s < count_of(grades_); ++s) {
+      if (grades_[s] == domain.grades[ladders_->shells()[s].atom]) domain.shells.push_back(s);
+    }
     Index size = 0;
     for (int a = 0; a < context_.atom_count(); ++a) size += costs.sizes(a, domain.grades[a] - no_grade);
     size += size / 16 + linked_width;  // the padding
@@ -170,32 +173,29 @@ Eigen::MatrixXi LocalFit::make_ladders() {
 
 void LocalFit::select_spaces(const Matrix& charges) {
   ladders_ = space_.candidates->functions;
-  std::vector<std::shared_ptr<const FitSpace>> spaces(own_.size());
   {
     // The ranks must be refused alike, so the selections draw on the budget here, by their modelled size.
     const double each = 4 * static_cast<double>((ladders_->size() + 6 * largest_) * largest_);
-    const ThreadScope scope(
-        static_cast<int>(std::clamp<double>(context_.budget().room() / each, 1, thread_count())));
+    const ThreadScope scope(context_.budget().threads_for(each));
     const Budget::Claim work = context_.budget().borrow(each * thread_count(), "long-range exchange");
     parallel_for(own_.size(), [&](int k, int) {
-      const Array held = charges(Eigen::indexing::all, domains_[own_[k]].orbitals).rowwise().maxCoeff();
+      FitDomain& domain = domains_[own_[k]];
+      const Array held = charges(Eigen::indexing::all, domain.orbitals).rowwise().maxCoeff();
       const Vector thresholds = space_.candidates->least_energy / (held / space_.full).min(1).max(1e-20);
-      spaces[k] = std::make_shared<const FitSpace>(
-          FitSpace{select_shells(*ladders_, space_.omega, thresholds), space_.damping});
+      domain.shells = select_shells(*ladders_, space_.omega, thresholds);
     });
   }
   // A domain that has come out too large takes its orbitals in turns.
   std::vector<FitDomain> turns;
   largest_ = most_entries_ = 0;
-  for (int k = 0; k < count_of(own_); ++k) {
-    const std::vector<int>& members = domains_[own_[k]].orbitals;
-    const Index rows = spaces[k]->rows.size();
+  for (const int d : own_) {
+    const std::vector<int>& members = domains_[d].orbitals;
+    const Index rows = space_of(domains_[d]).rows.size();
     const Index most = std::max<Index>(static_cast<Index>(entries_allowed(context_)) / rows, 1);
     const Index count = (count_of(members) + most - 1) / most;
     for (Index turn = 0; turn < count; ++turn) {
       const auto edge = [&](Index t) { return members.begin() + t * count_of(members) / count; };
-      turns.push_back({{edge(turn), edge(turn + 1)}, {}});
-      selected_.push_back(spaces[k]);
+      turns.push_back({{edge(turn), edge(turn + 1)}, {}, domains_[d].shells});
       most_entries_ = std::max(most_entries_, rows * count_of(turns.back().orbitals));
     }
     largest_ = std::max(largest_, rows);
@@ -208,20 +208,8 @@ void LocalFit::select_spaces(const Matrix& charges) {
     *size = static_cast<Index>(team.most(static_cast<double>(*size)));
 }
 
-std::vector<int> LocalFit::shells_of(const FitDomain& domain) const {
-  std::vector<int> shells;
-  for (int s = 0; s < count_of(grades_); ++s) {
-    if (grades_[s] == domain.grades[ladders_->shells()[s].atom]) shells.push_back(s);
-  }
-  return shells;
-}
-
-std::shared_ptr<const FitSpace> LocalFit::space_of(int domain) const {
-  if (space_.candidates) return selected_[domain];
-  std::vector<Shell> shells;
-  for (const int s : shells_of(domains_[domain])) shells.push_back(ladders_->shells()[s]);
-  return std::make_shared<const FitSpace>(
-      FitSpace{{generated_basis(ladders_->molecule(), std::move(shells)), space_.omega}, space_.damping});
+FitSpace LocalFit::space_of(const FitDomain& domain) const {
+  return {rows_of(*ladders_, domain.shells, space_.omega), space_.damping};
 }
 
 Vector LocalFit::reach_of(const FitDomain& domain) const {
@@ -243,13 +231,12 @@ void LocalFit::for_each_half(const Matrix& orbitals, std::string_view work, Acti
   const double each = PackedCholesky::bytes_needed(largest_) +
                       8 * static_cast<double>(most_entries_ * (n + 2 * orbitals.cols()) + n * n);
   const bool apart =
-      count_of(own_) >= 2 * thread_count() && each * thread_count() <= context_.budget().room();
+      count_of(own_) >= 2 * thread_count() && context_.budget().threads_for(each) == thread_count();
   const Budget::Claim memory = context_.budget().borrow(each * (apart ? thread_count() : 1), work);
   auto storage = per_thread<Matrix>();
   const auto one = [&](int k, int thread) {
     const FitDomain& domain = domains_[own_[k]];
-    const auto kept = space_of(own_[k]);
-    const FitSpace& space = *kept;
+    const FitSpace space = space_of(domain);
     const LadderFit::Metric metric(space, {});
     const NearPairs near = pairs_of(domain, action);
     const Index count = count_of(domain.orbitals);
@@ -278,11 +265,13 @@ Matrix LocalFit::exchange(const Matrix& orbitals) const {
   return sum.selfadjointView<Eigen::Lower>();
 }
 
-PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action action) const {
+PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action action,
+                           Coefficients wanted) const {
   const Index n = orbitals.rows();
   const Index count = orbitals.cols();
   const double least = unfitted_share * space_.energy_threshold;
-  const auto partners = static_cast<double>((meetings_.array().square() > least).count());
+  const bool keep = wanted == Coefficients::kept;
+  const double partners = keep ? static_cast<double>((meetings_.array().square() > least).count()) : 0;
   Budget::Claim memory =
       context_.budget().borrow(pairs_->bytes() + 4 * static_cast<double>(largest_) * partners, work);
   Matrix energies = Matrix::Zero(count, count);  // of product (i, j) in the domain of i
@@ -300,9 +289,10 @@ PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action
     std::vector<int> kept;
     for (int k = 0; k < found.size(); ++k) {
       if (found(k) < least) continue;
+      energies(members[k % half.count], k / half.count) = found(k);
+      if (!keep) continue;
       kept.push_back(k);
       patches[d].products.push_back({members[k % half.count], static_cast<int>(k / half.count)});
-      energies(members[k % half.count], k / half.count) = found(k);
     }
     patches[d].coefficients = rounded<float>(coefficients(Eigen::indexing::all, kept));
     if (action == Action::whole) half.add_exchange(sum, mutex);
@@ -334,13 +324,13 @@ void LocalFit::share(PairFit& fit, std::string_view work) const {
   fit.memory = context_.budget().borrow(team.total(bytes_of(fit.products)), work);
   fit.products.scales.setZero(ladders_->size());
   for (int d = 0; d < count_of(domains_); ++d) {
-    const auto space = space_of(d);
+    const AuxiliaryRows rows = space_of(domains_[d]).rows;
     FittedDensities::Patch& patch = fit.products.patches[d];
     patch.rows.assign(ladders_->size(), -1);
-    for (int own = 0, function = 0; const int s : shells_of(domains_[d])) {
+    for (int own = 0, function = 0; const int s : domains_[d].shells) {
       for (int f = ladders_->offset(s); f < ladders_->offset(s + 1); ++f) {
-        patch.rows[f] = space->rows.row(function++);
-        fit.products.scales[f] = space->rows.scale(own);
+        patch.rows[f] = rows.row(function++);
+        fit.products.scales[f] = rows.scale(own);
       }
       ++own;
     }
@@ -351,7 +341,7 @@ void LocalFit::share(PairFit& fit, std::string_view work) const {
         if (listed(i, j) > 0) patch.products.push_back({i, j});
       }
     }
-    if (columns.size() == 0) columns.setZero(space->rows.size(), count_of(patch.products));
+    if (columns.size() == 0) columns.setZero(rows.size(), count_of(patch.products));
     team.sum(columns);
     patch.coefficients = columns.cast<float>();
   }

@@ -38,6 +38,8 @@ struct LocalSpace {
 
 class LocalFit {
  public:
+  enum class Coefficients { kept, dropped };
+
   /// The domains, and what is left out, are fixed for these orbitals. Its results are then smooth functions
   /// of any that lie close to them. The ranks must give the very same orbitals, here and below.
   LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, LocalSpace space,
@@ -45,7 +47,8 @@ class LocalFit {
 
   [[nodiscard]] Matrix exchange(const Matrix& orbitals) const;
   /// The product of two orbitals takes the better of their domains. Each rank has the patches of its own.
-  [[nodiscard]] PairFit products(const Matrix& orbitals, std::string_view work, Action action) const;
+  [[nodiscard]] PairFit products(const Matrix& orbitals, std::string_view work, Action action,
+                                 Coefficients wanted = Coefficients::kept) const;
   /// Gives every rank all patches of a fit on ladders, with their rows, as a ResidualMeter takes them.
   void share(PairFit& fit, std::string_view work) const;
   /// The derivative of that tr(DK)/2: atoms x 3.
@@ -57,9 +60,7 @@ class LocalFit {
   /// Sets ladders_ and grades_, and returns DomainCosts::sizes.
   [[nodiscard]] Eigen::MatrixXi make_ladders();
   void select_spaces(const Matrix& charges);
-  /// Those of ladders_.
-  [[nodiscard]] std::vector<int> shells_of(const FitDomain& domain) const;
-  [[nodiscard]] std::shared_ptr<const FitSpace> space_of(int domain) const;
+  [[nodiscard]] FitSpace space_of(const FitDomain& domain) const;
   /// By function, the largest amplitude of its orbitals.
   [[nodiscard]] Vector reach_of(const FitDomain& domain) const;
   [[nodiscard]] NearPairs pairs_of(const FitDomain& domain, Action action) const;
@@ -72,14 +73,12 @@ class LocalFit {
   LocalSpace space_;
   Matrix amplitudes_;  ///< The sizes of the orbitals' coefficients; if they are confined, one or zero.
   Matrix meetings_;    ///< For each two orbitals, about the root of the energy of their product.
-  std::vector<FitDomain> domains_;
-  std::vector<int> own_;          ///< Those of this rank.
-  std::optional<Basis> ladders_;  ///< All that any domain has.
-  std::vector<int> grades_;       ///< Of each shell of those.
-  /// By domain, from candidates. The domains are then those of this rank alone.
-  std::vector<std::shared_ptr<const FitSpace>> selected_;
-  Index largest_ = 0;       ///< The most rows of a domain,
-  Index most_entries_ = 0;  ///< and rows times orbitals.
+  std::vector<FitDomain> domains_;  ///< With candidates, those of this rank alone.
+  std::vector<int> own_;            ///< Those of this rank.
+  std::optional<Basis> ladders_;    ///< All that any domain has.
+  std::vector<int> grades_;         ///< Of each shell of those.
+  Index largest_ = 0;               ///< The most rows of a domain,
+  Index most_entries_ = 0;          ///< and rows times orbitals.
 };
 
 }  // namespace orthofit::inline ladders

@@ -63,8 +63,7 @@ Matrix LocalFit::gradient(const Matrix& orbitals) const {
     const FittedDensities::Patch& patch = fit.products.patches[d];
     if (patch.products.empty()) continue;
     const std::vector<int>& members = domains_[d].orbitals;
-    const auto kept = space_of(d);
-    const FitSpace& space = *kept;
+    const FitSpace space = space_of(domains_[d]);
     const NearPairs near = pairs_of(domains_[d], Action::none);
     std::vector<int> partners;
     const Matrix counted = counted_products(patch, members, partners);

@@ -292,8 +292,7 @@ Residual ResidualMeter::products(const Matrix& orbitals, const FittedDensities& 
   const double each = !fit.local ? 0
                                  : local_bytes * (1 + std::ranges::max(grades_)) *
                                        static_cast<double>(std::min(orbitals.cols(), most_partners));
-  const ThreadScope scope(
-      fit.local ? static_cast<int>(std::clamp<double>(budget_.room() / each, 1, thread_count())) : 0);
+  const ThreadScope scope(budget_.threads_for(each));
   const Budget::Claim memory = budget_.borrow(each * thread_count(), "measuring the error of exchange");
   const double threshold = least_value * std::pow(value_shrink, std::ranges::max(grades_));
   const PointValues functions(basis_, 0.3 * threshold);

@@ -47,13 +47,11 @@ class Selection {
     return {chosen.begin(), chosen.end()};
   }
 
-  [[nodiscard]] AuxiliaryRows rows() const { return rows_of(shells()); }
-
   [[nodiscard]] Selected result() const {
     std::map<int, int> offsets;  // from a candidate shell
     for (int functions = 0; const int shell : shells())
       offsets[shell] = std::exchange(functions, functions + candidates_.shells()[shell].size());
-    FitSpace space{rows()};
+    FitSpace space{rows_of(candidates_, shells(), omega_)};
     const Index rank = count_of(functions_);
     Matrix lower = Matrix::Zero(rank, rank);
     for (Index k = 0; k < rank; ++k) lower.row(k).head(k + 1) = lower_[k];
@@ -72,13 +70,6 @@ class Selection {
     return values.segment(candidates_.offset(shell), candidates_.shells()[shell].size());
   }
 
-  [[nodiscard]] AuxiliaryRows rows_of(const std::vector<int>& shells) const {
-    std::vector<Shell> own;
-    own.reserve(shells.size());
-    for (const int s : shells) own.push_back(candidates_.shells()[s]);
-    return {generated_basis(candidates_.molecule(), std::move(own)), omega_};
-  }
-
   void drop_finished() {
     std::vector<int> shells;
     std::vector<int> functions;
@@ -88,7 +79,7 @@ class Selection {
       for (int f = candidates_.offset(s); f < candidates_.offset(s + 1); ++f) functions.push_back(f);
     }
     if (rows_ && count_of(functions) > open_share * count_of(open_functions_)) return;
-    rows_ = rows_of(shells);
+    rows_ = rows_of(candidates_, shells, omega_);
     std::vector<int> rows(functions.size());
     for (int k = 0; k < count_of(rows); ++k) rows[k] = rows_->row(k);
     Matrix kept(rows_->size(), 0);
@@ -166,9 +157,16 @@ Selected select_functions(const Basis& candidates, double omega, const Vector& t
   return Selection(candidates, omega, thresholds, budget).result();
 }
 
-AuxiliaryRows select_shells(const Basis& candidates, double omega, const Vector& thresholds) {
+std::vector<int> select_shells(const Basis& candidates, double omega, const Vector& thresholds) {
   const Budget unlimited(HUGE_VAL);
-  return Selection(candidates, omega, thresholds, unlimited).rows();
+  return Selection(candidates, omega, thresholds, unlimited).shells();
+}
+
+AuxiliaryRows rows_of(const Basis& candidates, const std::vector<int>& shells, double omega) {
+  std::vector<Shell> own;
+  own.reserve(shells.size());
+  for (const int s : shells) own.push_back(candidates.shells()[s]);
+  return {generated_basis(candidates.molecule(), std::move(own)), omega};
 }
 
 }  // namespace orthofit::inline ladders

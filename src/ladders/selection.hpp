@@ -17,6 +17,9 @@ Selected select_functions(const Basis& candidates, double omega, const Vector& t
                           const Budget& budget);
 
 /// The whole shells of those, which are a little more, and nearly dependent. The caller sees to the memory.
-AuxiliaryRows select_shells(const Basis& candidates, double omega, const Vector& thresholds);
+std::vector<int> select_shells(const Basis& candidates, double omega, const Vector& thresholds);
+
+/// The rows of some shells of a list.
+AuxiliaryRows rows_of(const Basis& candidates, const std::vector<int>& shells, double omega);
 
 }  // namespace orthofit::inline ladders

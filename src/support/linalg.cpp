@@ -103,6 +103,14 @@ Matrix dominant_space(Matrix square, double threshold) {
   return q;
 }
 
+Matrix LowRank::columns_with(double sign) const {
+  std::vector<Index> chosen;
+  for (Index k = 0; k < signs.size(); ++k) {
+    if (signs[k] == sign) chosen.push_back(k);
+  }
+  return left(Eigen::indexing::all, chosen);
+}
+
 LowRank factorize(const Matrix& a, double threshold) {
   const Matrix q = column_space(a, threshold);
   if (max_abs(a - a.transpose()) > threshold) return {q, a.transpose() * q, {}};

@@ -88,6 +88,9 @@ Matrix dominant_space(Matrix square, double threshold);
 
 /// A = left * right^T. For a symmetric A, right = left * diag(signs); otherwise `signs` is empty.
 struct LowRank {
+  /// The columns of `left` that have this sign.
+  [[nodiscard]] Matrix columns_with(double sign) const;
+
   Matrix left;
   Matrix right;
   Vector signs;

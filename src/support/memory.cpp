@@ -4,6 +4,8 @@
 #include <list>
 #include <thread>
 
+#include "support/parallel.hpp"
+
 namespace orthofit::inline support {
 
 class Budget::Ledger : public std::enable_shared_from_this<Ledger> {
@@ -67,6 +69,10 @@ double Budget::room() const {
 
 double Budget::spare() const { return std::max(room() - ledger_->total(Ledger::reserved), 0.0); }
 double Budget::unused() const { return std::max(spare() - ledger_->total(Ledger::cached), 0.0); }
+
+int Budget::threads_for(double each) const {
+  return each * thread_count() <= room() ? thread_count() : std::max(static_cast<int>(room() / each), 1);
+}
 
 void Budget::require(double bytes, std::string_view work) const {
   ledger_->check(ledger_->total(Ledger::held) + ledger_->total(Ledger::reserved) + bytes, work);

@@ -44,6 +44,8 @@ class Budget {
   [[nodiscard]] double spare() const;
   /// What is spare and in no cache.
   [[nodiscard]] double unused() const;
+  /// How many of the present threads have room for these bytes each; at least one.
+  [[nodiscard]] int threads_for(double each) const;
 
   /// Throws a MemoryError unless that much is spare.
   void require(double bytes, std::string_view work) const;

@@ -35,6 +35,8 @@ using Response = std::function<Matrices(const Densities&, Level)>;
 struct Drift {
   double gathered = 0;  ///< Since the anchor.
   double last = 0;      ///< What the last step alone would have put there.
+  /// Whether `gathered` is what it will be after a first anchor, which waits in the hope of being the last.
+  bool foreseen = false;
 };
 
 /// A term in the iterations of one SCF, which Anchored drives. By default every step is accurate.

@@ -80,6 +80,9 @@ TEST(LocalFit, IsTheWholeFitWhereEveryDomainHasEverything) {
   EXPECT_LT(max_abs(local.exchange(orbitals) - expected.action), 1e-9);
   EXPECT_LT(max_abs(local.products(orbitals, "", Action::occupied).action - expected.action * orbitals),
             1e-8);
+  const PairFit bare = local.products(orbitals, "", Action::none, LocalFit::Coefficients::dropped);
+  EXPECT_NEAR(bare.trace, expected.trace, 1e-9);
+  for (const auto& patch : bare.products.patches) EXPECT_EQ(patch.coefficients.size(), 0);
   EXPECT_LT(max_abs(local.gradient(orbitals) - whole.gradient(orbitals)), 1e-5);
 }
 

@@ -5,6 +5,7 @@
 
 #include "fit/anchored.hpp"
 #include "helpers.hpp"
+#include "support/parallel.hpp"
 
 namespace orthofit {
 namespace {
@@ -22,6 +23,14 @@ TEST(Budget, LendsWhatIsReservedButHoldsNothingInIt) {
   }
   EXPECT_EQ(budget.unused(), 10e6);
   EXPECT_NO_THROW(Budget(0, true).require(1, ""));
+}
+
+TEST(Budget, HasRoomForAtLeastOneThread) {
+  const Budget budget(10e6);
+  const ThreadScope scope(3);
+  EXPECT_EQ(budget.threads_for(0), 3);
+  EXPECT_EQ(budget.threads_for(4e6), 2);
+  EXPECT_EQ(budget.threads_for(20e6), 1);
 }
 
 TEST(Budget, DropsACacheOnlyWhenItsRoomIsNeeded) {

@@ -109,6 +109,10 @@ TEST(Factorize, FindsTheRankAndTheSigns) {
     EXPECT_LT(max_abs(factors.left * factors.right.transpose() - a), 1e-13);
   }
   EXPECT_EQ(factorize(indefinite, 1e-12).signs.sum(), 1);
+  const LowRank parts = factorize(indefinite, 1e-12);
+  const Matrix added = parts.columns_with(1);
+  const Matrix taken = parts.columns_with(-1);
+  EXPECT_LT(max_abs(added * added.transpose() - taken * taken.transpose() - indefinite), 1e-12);
   EXPECT_EQ(factorize(Matrix::Zero(4, 4), 0).left.cols(), 0);
 }
 

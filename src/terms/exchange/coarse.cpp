@@ -86,7 +86,6 @@ class CoarseExchange::LocalFollower final : public Follower {
       space.candidates = {complete_ladders(context_.basis(), context_.atoms(), space.omega, 1),
                           coarse_least_energy};
     }
-    fit_.reset();
     fit_.emplace(context_, level_.pairs_, space, targets_);
     go_to(targets_);
     return exchange_;
@@ -115,8 +114,7 @@ class CoarseExchange::LocalFollower final : public Follower {
       context_.team().agree(orbitals);
       return orbitals;
     }
-    const LowRank parts = level_.split(density, 0).kept;
-    return parts.left.leftCols((parts.signs.array() > 0).count());
+    return level_.split(density, 0).kept.columns_with(1);
   }
 
   void go_to(const Matrix& orbitals) {

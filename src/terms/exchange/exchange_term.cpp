@@ -52,11 +52,9 @@ double tolerance_for(double tolerance, double share) {
 /// L with D = L L^T.
 Matrix root_of(const Matrix& density) {
   const LowRank parts = factorize(density, 1e-11 * max_abs(density));
-  if (parts.signs.size() == parts.left.cols()) {
-    const Index negative = (parts.signs.array() <= 0).count();
-    if (parts.left.leftCols(negative).squaredNorm() <= 1e-9 * max_abs(density))
-      return parts.left.rightCols(parts.left.cols() - negative);
-  }
+  const bool symmetric = parts.signs.size() == parts.left.cols();
+  if (symmetric && parts.columns_with(-1).squaredNorm() <= 1e-9 * max_abs(density))
+    return parts.columns_with(1);
   throw InputError("density: the gradient of exchange takes a symmetric one with no negative occupation");
 }
 

@@ -101,11 +101,8 @@ class SelectedAnchors final : public AnchorFit {
     const Matrix rotation = localizing_rotation(context_, orbitals);
     const Matrix own = orbitals * rotation;
     const auto products = [&](int level, Action wanted) {
-      PairFit fit = choose_domains(context_, tolerance_, omega_, level, own)
-                        .products(own, "long-range exchange", wanted);
-      fit.products.patches.clear();
-      fit.memory.reset();
-      return fit;
+      return choose_domains(context_, tolerance_, omega_, level, own)
+          .products(own, "long-range exchange", wanted, LocalFit::Coefficients::dropped);
     };
     for (; level_ <= top_long_range_level; ++level_) {
       PairFit fit = products(level_, action);
@@ -180,8 +177,7 @@ double LongRangeExchange::error(const Densities& densities) const try {
                         negligible_long_range_pair * level_tolerance(tolerance(), level_ + 1));
   double difference = 0;
   for (const Density& density : densities.each) {
-    const LowRank parts = density.symmetric_part().factors();
-    Matrix orbitals = parts.left.leftCols((parts.signs.array() > 0).count());
+    Matrix orbitals = density.symmetric_part().factors().columns_with(1);
     context().team().agree(orbitals);
     const Density positive = Density::of_orbitals(orbitals);
     const double own = dot(positive.matrix(), fit().exchange(positive));

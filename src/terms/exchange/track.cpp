@@ -115,6 +115,7 @@ class ExchangeTrack final : public Track {
     for (const OneSpin& spin : spins_) {
       sum.gathered = std::hypot(sum.gathered, slope * std::sqrt(spin.distance));
       sum.last = std::hypot(sum.last, slope * std::sqrt(spin.step));
+      sum.foreseen = sum.foreseen || spin.origin.size() == 0;
     }
     return sum;
   }
@@ -214,14 +215,13 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   const Matrix& density = given.matrix();
   const double limit = anchor_share_ * permitted_;
   const CoarseExchange::Parts parts = coarse_->split(given, 0);
-  const Index count = (parts.kept.signs.array() > 0).count();
-  const Matrix orbitals = parts.kept.left.leftCols(count);
-  const Matrix duals = parts.duals.leftCols(count);
+  const Matrix orbitals = parts.kept.columns_with(1);
+  const Matrix duals = parts.duals.leftCols(orbitals.cols());
   const Matrix covered = overlap_ * orbitals;
   const Array occupations = orbitals.cwiseProduct(covered).colwise().sum().transpose();
   // The duals of nearly empty orbitals would magnify the rounding of K L.
   const bool whole = !track.whole || (occupations < 0.5).any();
-  const Matrix negative = parts.kept.left.rightCols(parts.duals.cols() - count);
+  const Matrix negative = parts.kept.columns_with(-1);
   const double doubt = negative_weight * dot(negative, overlap_ * negative);
   std::optional<ExchangeAnchor> anchor;
   if (within_reach_ && doubt < limit / 2) {
