@@ -2,14 +2,15 @@
 
 import io
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from pyscf import dft, gto, scf
+from pyscf import dft, gto, lib, scf
 
 import orthofit
 from benchmarks.molecules import WATER
-from orthofit.pyscf import fit
+from orthofit.pyscf import _cycles, fit
 
 
 def water(method=scf.RHF, xc=None, **options):
@@ -96,6 +97,28 @@ def test_aids_to_convergence_end_settled(name, calls):
     assert calls[-1][0]
     assert mf.e_tot == pytest.approx(exact.e_tot, abs=3e-6)
     assert mf.cycles <= exact.cycles + 2
+
+
+def test_diis_forgets_the_points_that_an_anchor_has_outdone():
+    rng = np.random.default_rng(0)
+    sizes = [*0.3 ** np.arange(10), 1e-3, 1e-4]
+    points = [(rng.normal(size=50), size * rng.normal(size=50)) for size in sizes]
+    ours, plain = _cycles.AnchoredDiis(), scf.diis.CDIIS()
+    for k, point in enumerate(points):
+        with _cycles._serving(SimpleNamespace(anchored=k == 10)):
+            mixed = lib.diis.DIIS.update(ours, *point)
+    for point in points[2:6] + points[10:]:  # The history holds eight.
+        expected = lib.diis.DIIS.update(plain, *point)
+    assert mixed == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_only_the_default_diis_is_replaced(own):
+    seen = set()
+    given = scf.diis.ADIIS if own else scf.diis.CDIIS
+    mf = fit(water()).run(DIIS=given, max_cycle=3, callback=lambda envs: seen.add(type(envs["mf_diis"])))
+    assert seen == {given if own else _cycles.AnchoredDiis}
+    assert mf.DIIS is given
 
 
 def test_a_callback_cannot_end_the_run_unsettled(calls):

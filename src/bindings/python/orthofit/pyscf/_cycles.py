@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from pyscf import scf
+from pyscf import lib, scf
 
 from orthofit import _core
 from orthofit.pyscf._builder import Builder
@@ -35,7 +35,7 @@ class Cycles:
         self._count = 0
         self._once = False
         self._settling = _core.Settling()  # It outlasts a change of the builder.
-        self._anchored = False
+        self.anchored = False  # in the last cycle
         self._idle = builder  # That of an earlier call may go on.
         self._known: dict[float, tuple[Any, Any]] = {}  # By omega, this cycle's density and K.
         # The density, J and K that came with the functional.
@@ -47,9 +47,11 @@ class Cycles:
         if mf.max_cycle <= 0 or not _builds_as_pyscf(mf):
             _outside(solve)
             return
-        hooks = {"check_convergence": partial(_converged, mf.check_convergence)}
+        hooks: dict[str, Any] = {"check_convergence": partial(_converged, mf.check_convergence)}
         if callable(mf.callback):
             hooks["callback"] = partial(_outside, mf.callback)
+        if mf.DIIS is scf.diis.CDIIS and not mf.diis_space_rollback:
+            hooks["DIIS"] = AnchoredDiis
         with replaced(mf, hooks), _serving(self):
             solve()
 
@@ -121,7 +123,7 @@ class Cycles:
         )
         anchors = builder.anchors
         coulomb, exchange, far, functional, energy = builder._build(total, spins, builds_k)
-        self.builder, self._anchored = builder, builder.anchors > anchors
+        self.builder, self.anchored = builder, builder.anchors > anchors
         if builds_k and builder.share and not builder.fits_exchange:
             mf._note_exact("exchange to this tolerance in this basis")
         if builder.share and builder.mix.long_range:
@@ -146,8 +148,28 @@ class Cycles:
 
     def accepts(self, passed: bool, extra: bool) -> bool:
         """From the first cycle that passes the test of convergence, all results are settled ones."""
-        self._upset = extra and not passed and self._anchored
+        self._upset = extra and not passed and self.anchored
         return bool(self._settling.accepts(bool(passed), self.builder is None or self.builder.settled))
+
+
+class AnchoredDiis(scf.diis.CDIIS):  # type: ignore[misc]
+    """After an anchor, the points with a smaller error look better than they are, and would stall the SCF."""
+
+    def push_err_vec(self, xerr: Any) -> None:
+        cycles = _running.get()
+        if cycles is not None and cycles.anchored:
+            _outside(self._forget_below, np.linalg.norm(xerr))
+        super().push_err_vec(xerr)
+
+    def _forget_below(self, error: float) -> None:
+        sizes = {k: np.linalg.norm(self.get_err_vec(k)) for k in range(self.get_num_vec())}
+        kept = sorted((k for k in sizes if sizes[k] >= error), key=lambda k: -sizes[k])
+        if len(kept) < len(sizes):
+            points = [(np.asarray(self.get_vec(k)), np.asarray(self.get_err_vec(k))) for k in kept]
+            self._bookkeep: list[int] = []
+            self._head = 0
+            for fock, commutator in points:
+                lib.diis.DIIS.update(self, fock, commutator)
 
 
 def _converged(own_test: Any, envs: dict[str, Any]) -> bool:

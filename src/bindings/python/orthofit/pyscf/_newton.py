@@ -53,4 +53,4 @@ def _converged(cycles: Cycles, own_test: Any, envs: dict[str, Any]) -> bool:
     else:
         energy = abs(envs["e_tot"] - envs["last_hf_e"]) < envs["conv_tol"]
         passed = energy and envs["norm_gorb"] < envs["conv_tol_grad"]
-    return cycles.accepts(passed, False) and not cycles._anchored
+    return cycles.accepts(passed, False) and not cycles.anchored
