@@ -12,15 +12,24 @@ namespace {
 /// Of the largest entry, or of one. A host's own eigensolver may round differently on each rank.
 constexpr double density_rounding = 1e-7;
 
-// From this many atoms beyond helium, domains cost less than the whole fit.
-constexpr int least_for_local_anchors = 16;
-constexpr int least_for_local_steps = 25;
+/// Atoms beyond helium, and atoms in all. Few in all mean a conjugated molecule, whose domains are large.
+struct Size {
+  int heavy;
+  int all;
+};
+
+// From these sizes on, domains cost less than the whole fit.
+constexpr Size least_for_local_anchors{16, 30};
+constexpr Size least_for_local_steps{25, 40};
 
 Locality locality_of(const Molecule& molecule) {
-  const auto heavy =
-      std::ranges::count_if(molecule, [](const Atom& atom) { return atom.element > 2 && !atom.ghost; });
-  return heavy >= least_for_local_steps     ? Locality::steps
-         : heavy >= least_for_local_anchors ? Locality::anchors
+  const auto count = [&](int lightest) {
+    return std::ranges::count_if(molecule,
+                                 [&](const Atom& atom) { return atom.element >= lightest && !atom.ghost; });
+  };
+  const auto reaches = [&](Size size) { return count(3) >= size.heavy && count(1) >= size.all; };
+  return reaches(least_for_local_steps)     ? Locality::steps
+         : reaches(least_for_local_anchors) ? Locality::anchors
                                             : Locality::none;
 }
 

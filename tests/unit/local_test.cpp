@@ -60,6 +60,19 @@ TEST(Localization, KeepsTheDensityAndForgetsHowItsOrbitalsWereMixed) {
   expect_property(property, 4);
 }
 
+TEST(Locality, NeedsEnoughAtomsAndEnoughHeavyOnes) {
+  const auto of = [](int heavy, int all) {
+    Molecule row;
+    for (int k = 0; k < all; ++k) row.push_back({k < heavy ? 10 : 2, {0, 0, 4.0 * k}});
+    return Context(load_basis("STO-3G", row)).locality();
+  };
+  EXPECT_EQ(of(29, 29), Locality::none);
+  EXPECT_EQ(of(15, 45), Locality::none);
+  EXPECT_EQ(of(16, 30), Locality::anchors);
+  EXPECT_EQ(of(39, 39), Locality::anchors);
+  EXPECT_EQ(of(25, 40), Locality::steps);
+}
+
 TEST(LocalFit, IsTheWholeFitWhereEveryDomainHasEverything) {
   std::vector<Shell> shells;
   for (int l = 0; l <= 3; ++l) shells.push_back({l % 3, l, l != 2, {1.4, 0.5}, {0.6, 0.5}});
