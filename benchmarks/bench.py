@@ -156,7 +156,7 @@ def main() -> int:
     if arguments.group in ("sequels", "hessians"):
         sequels.run(arguments.group, arguments.only, claims)
     if arguments.group == "local":
-        local.run(arguments.only, claims)
+        local.run(arguments.only, min(arguments.repeats, 3), claims)
     if arguments.group == "slater":
         slater(arguments.repeats, claims)
     if arguments.group == "particles":

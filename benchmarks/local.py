@@ -1,6 +1,5 @@
-"""Exchange in domains, on molecules of 45 to 196 atoms: its errors, and how its time grows."""
+"""Exchange in domains, on molecules of 24 to 196 atoms: its errors, and how its time grows."""
 
-import itertools
 import math
 from typing import Any
 from unittest import mock
@@ -12,13 +11,8 @@ from benchmarks import jobs, peer, quadrature
 from benchmarks.claims import Claims
 from benchmarks.molecules import water_cluster
 from benchmarks.optimisation import optimise
-from benchmarks.systems import ROOT, System, read_atoms, run_scf
-
-
-def stored(name: str, basis: str = "def2-SVP", method: str = "b3lyp", **options: Any) -> System:
-    atoms = read_atoms(ROOT / f"benchmarks/geometries/{name}.xyz")
-    return System(name, atoms, basis, method=method, **options)
-
+from benchmarks.systems import System, run_scf, stored
+from benchmarks.timing import medians, report
 
 # No constant was chosen on these. The small basis keeps the whole fit to minutes.
 CHECKED = [
@@ -43,8 +37,11 @@ TIMED = [
     (stored("ciclosporin"), "4GB", 2540),
     (stored("paclitaxel", method="wb97x"), "2GB", 1440),
 ]
-# The gain is a target.
+# Targets: the power of the atoms by which the time of B3LYP may grow between two molecules, and the gain.
+POWERS = {("sucrose", "paclitaxel"): 2.2, ("paclitaxel", "ciclosporin"): 1.8}
 THROUGH_PLUGIN, PLUGIN_GAIN, PLUGIN_MEGABYTES = stored("cholesterol"), 6.0, 8000
+# Under 30 atoms, but with many heavy ones, on which domains would lose.
+SMALL = [stored("anthraquinone"), stored("perfluoropyrene")]
 
 
 def no_domains() -> Any:
@@ -55,10 +52,6 @@ def without_domains(system: System, start: Any) -> Any:
     mf = orthofit.pyscf.fit(quadrature.prepared(system))
     with no_domains():
         return mf.run(start)
-
-
-def with_exact_integrals(system: System, start: Any) -> Any:
-    return quadrature.prepared(system).run(start, max_memory=12000)
 
 
 def optimisation() -> list[str]:
@@ -76,7 +69,7 @@ def check(only: str) -> list[str]:
     results = []
     for kind, systems, reference in (
         ("whole", CHECKED, without_domains),
-        ("exact", EXACT, with_exact_integrals),
+        ("exact", EXACT, quadrature.with_exact_integrals),
     ):
         if chosen := [system for system in systems if only in f"{kind} {system.name} {system.method}"]:
             print(f"Against the {kind} {'fit' if kind == 'whole' else 'integrals'}:")
@@ -103,15 +96,26 @@ def through_plugin(claims: Claims) -> None:
     claims.at_least("the plugin, times faster", totals[1] / totals[0], PLUGIN_GAIN)
 
 
-def run(only: str, claims: Claims) -> None:
-    times = []
+def against_whole_fit(system: System, repeats: int, claims: Claims) -> None:
+    def job() -> float:
+        times = jobs.scf(system, system.method, orthofit.pyscf.fit)
+        return times[system.method] + times["gradient"]
+
+    ours, whole = medians(repeats, job, no_domains()(job))
+    report(f"{system.name}, without domains", ours, whole)
+    claims.at_least(f"{system.name}, times faster with domains", whole / ours, 1)
+
+
+def run(only: str, repeats: int, claims: Claims) -> None:
+    """`only` is part of a system's name and method; or "plugin", or "small"."""
+    sizes = {}
     for system, cap, megabytes in TIMED:
         name = f"{system.name} {system.method}"
         if only not in name:
             continue
         result = run_scf(system, "--memory", cap)
         seconds, fit = result["timings"]["total"], result["fit"]
-        times += [(len(system.atoms), seconds)] * (system.method == "b3lyp")
+        sizes[name] = len(system.atoms), seconds
         print(
             f"{name}: {len(system.atoms)} atoms, {result['basis_functions']} functions, "
             f"{result['iterations']} iterations, {seconds:.0f} s, {result['megabytes']:.0f} MB, "
@@ -121,7 +125,13 @@ def run(only: str, claims: Claims) -> None:
         claims.at_most(f"{name}, MB", result["megabytes"], megabytes)
         if "exact" in fit.values():
             claims.faults.append(f"{name}: exact integrals took over")
-    for (few, short), (many, long) in itertools.combinations(times, 2):
-        print(f"from {few} to {many} atoms: N^{math.log(long / short) / math.log(many / few):.2f}")
+    for names, power in POWERS.items():
+        if all(f"{name} b3lyp" in sizes for name in names):
+            (few, short), (many, long) = (sizes[f"{name} b3lyp"] for name in names)
+            print(f"from {few} to {many} atoms: N^{math.log(long / short) / math.log(many / few):.2f}")
+            claims.at_most(f"from {few} to {many} atoms, times as long", long / short, (many / few) ** power)
     if only in "plugin":
         through_plugin(claims)
+    if only in "small":
+        for system in SMALL:
+            against_whole_fit(system, repeats, claims)

@@ -24,7 +24,7 @@ def prepared(system: System) -> Any:
 
 
 def with_exact_integrals(system: System, start: Any) -> Any:
-    return prepared(system).run(start)
+    return prepared(system).run(start, max_memory=12000)
 
 
 def check_one(system: System, reference: Callable[[System, Any], Any]) -> tuple[list[float], str]:

@@ -49,6 +49,11 @@ class CommandError(RuntimeError):
         self.megabytes = megabytes
 
 
+def stored(name: str, basis: str = "def2-SVP", method: str = "b3lyp", **options: Any) -> System:
+    atoms = read_atoms(ROOT / f"benchmarks/geometries/{name}.xyz")
+    return System(name, atoms, basis, method=method, **options)
+
+
 def run_measured(command: list[str], ranks: int = 1) -> tuple[str, float]:
     """Run a program that must succeed; return its output and the peak memory of its largest rank in MB."""
     with tempfile.NamedTemporaryFile("r") as report:

@@ -1,6 +1,6 @@
 // Measures the work and the traffic of an SCF on many ranks, for the model of ranks.py.
 //
-//   time_ranks FILE.xyz BASIS METHOD RANKS
+//   time_ranks FILE.xyz BASIS METHOD BYTES RANKS
 //
 // The ranks are threads, and their clocks count only the time for which they run. Between two sums all ranks
 // wait for the slowest, so the path of the calculation is the sum of those maxima.
@@ -30,7 +30,7 @@ struct Trace {
   double energy = 0;
 };
 
-Trace trace(const Basis& basis, const std::string& method, const Ranks& ranks) {
+Trace trace(const Basis& basis, const std::string& method, const Resources& resources, const Ranks& ranks) {
   Trace result;
   double start = thread_seconds();
   const auto sum = [&](double* values, int size) {
@@ -41,7 +41,7 @@ Trace trace(const Basis& basis, const std::string& method, const Ranks& ranks) {
   };
   const Team team(Ranks{ranks.rank, ranks.count, sum});
   result.energy = team.together([&] {
-    return run_calculation(basis, {.method = method, .fit = {.resources = {.threads = 1}}, .team = team})
+    return run_calculation(basis, {.method = method, .fit = {.resources = resources}, .team = team})
         .energy.total();
   });
   result.stretches.push_back(thread_seconds() - start);
@@ -49,11 +49,11 @@ Trace trace(const Basis& basis, const std::string& method, const Ranks& ranks) {
 }
 
 void time_ranks(const std::vector<std::string>& arguments) {
-  if (arguments.size() != 4) throw InputError("usage: time_ranks FILE.xyz BASIS METHOD RANKS");
+  if (arguments.size() != 5) throw InputError("usage: time_ranks FILE.xyz BASIS METHOD BYTES RANKS");
   const Basis basis = load_basis(arguments[1], read_xyz(arguments[0]));
   const std::vector<Trace> traces =
-      ThreadRanks(std::stoi(arguments[3]), std::chrono::hours(1)).run([&](const Ranks& ranks) {
-        return trace(basis, arguments[2], ranks);
+      ThreadRanks(std::stoi(arguments[4]), std::chrono::hours(1)).run([&](const Ranks& ranks) {
+        return trace(basis, arguments[2], {.threads = 1, .memory = std::stoull(arguments[3])}, ranks);
       });
   double path = 0;
   double work = 0;

@@ -10,6 +10,8 @@ from rdkit import Chem
 from rdkit.Chem import AllChem
 
 SMILES = {
+    "anthraquinone": "O=C1c2ccccc2C(=O)c2ccccc12",
+    "perfluoropyrene": "Fc1c(F)c2c(F)c(F)c3c(F)c(F)c(F)c4c(F)c(F)c(c1F)c2c34",
     "sucrose": "OC[C@H]1O[C@H](O[C@]2(CO)O[C@H](CO)[C@@H](O)[C@@H]2O)[C@H](O)[C@@H](O)[C@@H]1O",
     "strychnine": "O=C1C[C@@H]2OCC=C3CN4CC[C@]56c7ccccc7N1[C@H]5[C@H]2[C@H]3C[C@H]46",
     "retinal": "CC1=C(C(CCC1)(C)C)/C=C/C(=C/C=C/C(=C/C=O)/C)/C",
