@@ -1,6 +1,7 @@
 """What a run hands on, one test for each way in which it could be worse than its energy."""
 
 import io
+import itertools
 import os
 import signal
 import subprocess
@@ -45,6 +46,14 @@ def test_empty_orbitals_are_right_however_they_are_reached(tmp_path, monkeypatch
 def test_the_deepest_level_of_a_crowded_atom():
     ours, exact = both(molecule(on_axis(("P", 0)) + octahedral("F", 1.6), charge=-1).RHF())
     assert ours.mo_energy[:36] == pytest.approx(exact.mo_energy[:36], abs=5e-5)
+
+
+def test_the_gradient_of_fused_rings():
+    corners = np.array(list(itertools.product((-1, 1), repeat=3)))
+    cubane = [(element, size * corner) for element, size in (("C", 0.78), ("H", 1.41)) for corner in corners]
+    ours, exact = both(molecule(cubane, "6-31G").RHF(), conv_tol=1e-10)
+    assert ours.mo_energy[:28] == pytest.approx(exact.mo_energy[:28], abs=5e-5)
+    assert ours.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=1e-5)
 
 
 def test_a_finite_field_from_a_converged_start():

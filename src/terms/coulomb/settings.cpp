@@ -65,10 +65,10 @@ constexpr double small_system = 24;
 constexpr double large_system = 60;
 constexpr double large_spheres = 1.25;
 constexpr double large_multipole_threshold = 0.2;
-/// From this many atoms on, no rule has less than that degree. The least one misjudges a crowded organic
-/// molecule by up to the whole tolerance, and a refinement then costs far more than the next rule.
-constexpr int crowded_system = 30;
-constexpr double crowded_rule_degree = 31;
+/// From this many atoms beyond helium, rings can be fused, and the rules have these degrees. Less would
+/// misjudge the energy by up to the whole tolerance, and J by enough to break the promise of the gradient.
+constexpr int crowded_system = 7;
+constexpr std::array<double, 4> crowded_rule_degrees{31, 35, 34, 39};
 
 /// Bohr. Radii that neighbours set rise in these steps, so that like atoms still share their tables.
 constexpr double radius_step = 0.5;
@@ -90,7 +90,9 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
   const double tight = std::max(more, 0.0);
   const double zero = tolerance * std::pow(threshold_shrink, tight);
   const double large = std::clamp((count_of(atoms) - small_system) / (large_system - small_system), 0.0, 1.0);
-  const double least_rule = count_of(atoms) >= crowded_system ? crowded_rule_degree : 0;
+  const auto heavy =
+      std::ranges::count_if(basis.molecule(), [](const Atom& atom) { return atom.element > 2; });
+  const auto& rules = heavy >= crowded_system ? crowded_rule_degrees : rule_degrees;
   PolySettings settings{
       .grid = {.orbital_threshold = orbital_threshold * zero, .pair_threshold = least_pair * zero},
       .multipole_threshold = multipole_threshold * zero * std::pow(large_multipole_threshold, large),
@@ -105,7 +107,7 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
         (radius_with_neighbours(basis.molecule(), radii, a, least_radius + least_radius_per_digit * more) +
          tight_margin_per_digit * tight);
     const double degree = degrees.at(row) * std::pow(degree_growth, more);
-    const double rule = std::max(rule_degrees.at(row), least_rule) * std::pow(rule_growth, more);
+    const double rule = rules.at(row) * std::pow(rule_growth, more);
     const double count = spheres.at(row) * std::pow(sphere_growth, more) * std::pow(large_spheres, large) *
                          std::pow(tight_sphere_growth, tight) * std::cbrt(reach / (usual_reach + more));
     settings.cutoffs.push_back({std::min(static_cast<int>(std::lround(degree)), max_field_degree),
