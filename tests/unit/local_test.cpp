@@ -196,6 +196,25 @@ TEST(LocalSteps, FollowAMoveAlongNearlyDependentFunctions) {
   EXPECT_LT((all.transpose() * lack * orbitals).norm(), 0.04 * angle);
 }
 
+TEST(LocalSteps, LeaveNoTraceOnTheEmptyOrbitalsAfterAnAnchor) {
+  const Row& row = row_of_four();
+  const Matrix all = run_calculation(row.context.basis(), {.kind = FitKind::exact}).orbitals[0];
+  const PolyExchange term(row.context.with_locality(Locality::steps), 1e-6, nullptr);
+  const auto anchored_at = [&](const std::vector<double>& angles) {
+    const auto track = term.track();
+    Densities spins;
+    for (const double angle : angles) {
+      Matrix orbitals = all.leftCols(20);
+      orbitals.col(19) = std::cos(angle) * all.col(19) + std::sin(angle) * all.col(20);
+      spins = Densities::of_spins({Density::of_orbitals(orbitals)});
+      track->step(spins, true);
+      track->anchor(spins);
+    }
+    return Matrix(track->potential(spins).matrices[0]);
+  };
+  EXPECT_LT(max_abs(anchored_at({8e-3, 0}) - anchored_at({0})), 1e-6);
+}
+
 TEST(LocalExchange, MeetsTheToleranceForOpenShellsAndRangeSeparation) {
   const Basis basis = load_basis("6-31G", water_row(3));
   for (const auto& [method, charge] : {std::pair{"hf", 1}, {"wb97x", 0}}) {

@@ -42,6 +42,9 @@ constexpr double negative_weight = 0.1;
 constexpr double farthest = 0.1;
 /// The block between empty orbitals lasts up to this squared norm of D - D0, in permitted errors.
 constexpr double empty_distance = 60;
+/// After steps in domains it lasts up to this norm at most, in tolerances. It was measured on a porphyrin,
+/// whose lowest empty orbital spreads over many domains.
+constexpr double local_empty_norm = 1200;
 /// What an electron may err by that moves into that block, in tolerances.
 constexpr double empty_weight = 300;
 /// The sets correct an orbital in full only if its occupation is well above this.
@@ -208,7 +211,8 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
   track.step = dropped + coarse_->squared_norm(step);
   const double apart =
       track.whole_origin == track.origin ? distance : coarse_->squared_norm(density - track.whole_origin);
-  track.whole = apart < empty_distance * permitted_;
+  track.whole = apart < empty_distance * permitted_ &&
+                (!in_domains() || std::sqrt(apart) < local_empty_norm * tolerance_);
 }
 
 void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
