@@ -14,7 +14,8 @@ from benchmarks.optimisation import optimise
 from benchmarks.systems import System, run_scf, stored
 from benchmarks.timing import medians, report
 
-# No constant was chosen on these. The small basis keeps the whole fit to minutes.
+# The angular rule of J was chosen with the anion in view, and the life of the empty block on the porphyrin.
+# The small basis keeps the whole fit to minutes.
 CHECKED = [
     stored("strychnine", "6-31G", "hf"),
     stored("retinal", "6-31G"),
