@@ -14,8 +14,8 @@ from benchmarks.optimisation import optimise
 from benchmarks.systems import System, run_scf, stored
 from benchmarks.timing import medians, report
 
-# The angular rule of J was chosen with the anion in view, and the life of the empty block on the porphyrin.
-# The small basis keeps the whole fit to minutes.
+# The angular rule of J was chosen with dehydroabietate in view, and the life of the empty block on the
+# porphyrin. The small basis keeps the whole fit to minutes.
 CHECKED = [
     stored("strychnine", "6-31G", "hf"),
     stored("retinal", "6-31G"),
@@ -24,6 +24,8 @@ CHECKED = [
     stored("zinc-porphyrin", "6-31G"),
     stored("strychnine", "6-31G", "wb97x"),
     System("16 waters", water_cluster(16), "6-31G"),
+    stored("losartan-anion", "6-31G", "pbe0", charge=-1),
+    stored("titanium-phenoxide", "6-31G"),
 ]
 
 # These two are held against exact integrals as well.

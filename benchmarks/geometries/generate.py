@@ -18,6 +18,8 @@ SMILES = {
     "dehydroabietate": "CC(C)c1ccc2c(c1)CC[C@@H]1[C@]2(C)CCC[C@@]1(C)C(=O)[O-]",
     "tri-tert-butylphenoxyl": "CC(C)(C)c1cc(C(C)(C)C)c([O])c(C(C)(C)C)c1",
     "zinc-porphyrin": "CC1=C2C=CC(=N2)C(C)=C2C=CC([N-]2)=C(C)C2=NC(C=C2)=C(C)C2=CC=C1[N-]2",
+    "losartan-anion": "CCCCc1nc(Cl)c(CO)n1Cc1ccc(cc1)-c1ccccc1-c1nnn[n-]1",
+    "titanium-phenoxide": "[Ti](Oc1ccccc1)(Oc1ccccc1)(Oc1ccccc1)Oc1ccccc1",
     "cholesterol": "CC(C)CCC[C@@H](C)[C@H]1CC[C@H]2[C@@H]3CC=C4C[C@@H](O)CC[C@]4(C)[C@H]3CC[C@]12C",
     "paclitaxel": "CC1=C2[C@H](C(=O)[C@@]3([C@H](C[C@@H]4[C@]([C@H]3[C@@H]([C@@](C2(C)C)(C[C@@H]1OC(=O)[C@@H]"
     "([C@H](c5ccccc5)NC(=O)c6ccccc6)O)O)OC(=O)c7ccccc7)(CO4)OC(=O)C)O)C)OC(=O)C",
