@@ -21,6 +21,9 @@ constexpr std::array fringe_degrees{1, 2, 3};
 constexpr double unfitted_share = 1e-3;
 /// Combinations of functions with a smaller norm drop out of a confined orbital.
 constexpr double overlap_damping = 1e-9;
+/// The integrals of a row with one derivative of a Gaussian take as long as this many operations of a matrix
+/// product.
+constexpr double derivative_cost = 200;
 /// The metric is applied to this many columns at a time.
 constexpr Index chunk_width = 384;
 
@@ -136,7 +139,7 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
                               : make_ladders(),
                           functions, entries_allowed(context_)};
   domains_ = join_domains(grades_of(charges, space_.grades, space_.full), costs);
-  std::vector<Index> work;
+  std::vector<Index> sizes;
   Fingerprint division;
   for (FitDomain& domain : domains_) {
     for (int s = 0; s < count_of(grades_); ++s) {
@@ -147,12 +150,28 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
     size += size / 16 + linked_width;  // the padding
     largest_ = std::max(largest_, size);
     most_entries_ = std::max(most_entries_, size * count_of(domain.orbitals));
-    work.push_back(size * count_of(domain.orbitals));
+    sizes.push_back(size);
     division.add(domain.orbitals, domain.grades);
   }
   context_.team().note(division);
-  own_ = context_.team().deal(work);
+  own_ = context_.team().deal(work_of(sizes));
   if (space_.candidates) select_spaces(charges);
+}
+
+std::vector<Index> LocalFit::work_of(const std::vector<Index>& sizes) const {
+  const Team& team = context_.team();
+  if (team.alone()) return sizes;
+  std::vector<double> work(domains_.size());
+  parallel_for(domains_.size(), [&](int d, int) {
+    if (!team.owns(d)) return;
+    const NearPairs near = pairs_of(domains_[d], Action::whole);
+    const auto size = static_cast<double>(sizes[d]);
+    const double functions = count_of(near.functions());
+    work[d] = size * (size * size / 3 + derivative_cost * static_cast<double>(near.derivatives()) +
+                      functions * count_of(domains_[d].orbitals) * (size + functions));
+  });
+  team.sum(work);
+  return {work.begin(), work.end()};
 }
 
 Eigen::MatrixXi LocalFit::make_ladders() {

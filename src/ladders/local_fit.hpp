@@ -59,6 +59,8 @@ class LocalFit {
 
   /// Sets ladders_ and grades_, and returns DomainCosts::sizes.
   [[nodiscard]] Eigen::MatrixXi make_ladders();
+  /// The operations of each domain with so many rows, by which several ranks deal them.
+  [[nodiscard]] std::vector<Index> work_of(const std::vector<Index>& sizes) const;
   void select_spaces(const Matrix& charges);
   [[nodiscard]] FitSpace space_of(const FitDomain& domain) const;
   /// By function, the largest amplitude of its orbitals.

@@ -70,6 +70,15 @@ void NearPairs::add_tile(std::span<const int> members, const Vector& inner, cons
   if (!tile.pieces.empty()) tiles_.push_back(std::move(tile));
 }
 
+Index NearPairs::derivatives() const {
+  Index sum = 0;
+  for (const Tile& tile : tiles_) {
+    for (const Piece& piece : tile.pieces)
+      sum += Index{piece.gaussians} * monomial_count(pairs_.pairs()[piece.pair].charges.degree);
+  }
+  return sum;
+}
+
 void NearPairs::half_transform(const AuxiliaryRows& rows, const Matrix& orbitals, MatrixView out) const {
   const Index count = orbitals.rows();
   parallel_for(rows.slabs().size(), [&](int s, int) {

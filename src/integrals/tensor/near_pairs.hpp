@@ -30,6 +30,8 @@ class NearPairs {
   [[nodiscard]] const std::vector<Tile>& tiles() const { return tiles_; }
   /// The mu that any term has, rising.
   [[nodiscard]] const std::vector<int>& functions() const { return functions_; }
+  /// The derivatives of Gaussians that each row meets. The time of its integrals follows their number.
+  [[nodiscard]] Index derivatives() const;
 
   /// X(P, i, mu) = sum_nu (P|mu nu) orbitals(i, nu), at (P, i + orbitals.rows() k) for the k-th of those.
   void half_transform(const AuxiliaryRows& rows, const Matrix& orbitals, MatrixView out) const;

@@ -90,6 +90,7 @@ PolySettings choose_settings(const Basis& basis, const std::vector<ModelAtom>& a
   const double tight = std::max(more, 0.0);
   const double zero = tolerance * std::pow(threshold_shrink, tight);
   const double large = std::clamp((count_of(atoms) - small_system) / (large_system - small_system), 0.0, 1.0);
+  // Ghosts count too, since they cut their cells out of the grid.
   const auto heavy =
       std::ranges::count_if(basis.molecule(), [](const Atom& atom) { return atom.element > 2; });
   const auto& rules = heavy >= crowded_system ? crowded_rule_degrees : rule_degrees;

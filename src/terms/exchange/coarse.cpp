@@ -66,8 +66,7 @@ class CoarseExchange::LocalFollower final : public Follower {
     const Matrix orbitals = positive_part(density);
     const double limit = stale_domains * static_cast<double>(orbitals.cols());
     if (fit_ && orbitals.cols() == targets_.cols() &&
-        context_.team().most(level_.squared_norm(density.matrix() - targets_ * targets_.transpose())) <=
-            limit) {
+        level_.squared_norm(density.matrix() - targets_ * targets_.transpose()) <= limit) {
       go_to(nearest_factor(context_, orbitals, targets_));
       return exchange_;
     }
@@ -102,7 +101,7 @@ class CoarseExchange::LocalFollower final : public Follower {
     step.density += density_;
     step.exchange += exchange_;
     const Matrix rest = density.matrix() - reached - step.density;
-    step.dropped = max_abs(rest) > least_occupation ? level_.squared_norm(rest) : 0;
+    step.dropped = context_.team().most(max_abs(rest)) > least_occupation ? level_.squared_norm(rest) : 0;
     return step;
   }
 
@@ -159,9 +158,14 @@ auto CoarseExchange::follower() const -> std::unique_ptr<Follower> {
   return std::make_unique<LocalFollower>(*this);
 }
 
+double CoarseExchange::squared_norm(const Matrix& density) const {
+  const auto [first, count] = context_.team().part(root_.cols());
+  return context_.team().total(orthogonal(density, first, count).squaredNorm());
+}
+
 // Known orbitals leave an eigenproblem of their number alone.
 EigenSystem CoarseExchange::occupations(const Density& density) const {
-  if (density.orbitals() == nullptr) return diagonalize(orthogonal(density.matrix()));
+  if (density.orbitals() == nullptr) return diagonalize(orthogonal(density.matrix(), 0, root_.cols()));
   const Matrix columns = root_.transpose() * *density.orbitals();
   EigenSystem system = diagonalize(columns.transpose() * columns);
   system.vectors = (columns * system.vectors).colwise().normalized();

@@ -42,15 +42,16 @@ class CoarseExchange {
   /// Drops the least occupations, up to this share of the root of the sum of their squares.
   [[nodiscard]] Parts split(const Density& density, double share) const;
 
-  /// That sum.
-  [[nodiscard]] double squared_norm(const Matrix& density) const { return orthogonal(density).squaredNorm(); }
+  /// That sum. All ranks work on it.
+  [[nodiscard]] double squared_norm(const Matrix& density) const;
 
  private:
   class WholeFollower;
   class LocalFollower;
 
-  [[nodiscard]] Matrix orthogonal(const Matrix& density) const {
-    return root_.transpose() * (density * root_);
+  /// Some columns of the density in the orthonormal basis.
+  [[nodiscard]] Matrix orthogonal(const Matrix& density, Index first, Index count) const {
+    return root_.transpose() * (density * root_.middleCols(first, count));
   }
 
   /// In the orthonormal basis.
