@@ -96,7 +96,8 @@ def through_plugin(claims: Claims) -> None:
             claims.faults.append(f"{name}: no convergence, or our gradient outlasts the SCF")
         totals.append(scf + gradient)
     print(f"{THROUGH_PLUGIN.name}: {totals[1] / totals[0]:.1f} times faster")
-    claims.at_least("the plugin, times faster", totals[1] / totals[0], PLUGIN_GAIN)
+    if totals[1] / totals[0] < PLUGIN_GAIN:
+        claims.faults.append(f"the plugin: under {PLUGIN_GAIN:g} times faster")
 
 
 def against_whole_fit(system: System, repeats: int, claims: Claims) -> None:
@@ -131,8 +132,10 @@ def run(only: str, repeats: int, claims: Claims) -> None:
     for names, power in POWERS.items():
         if all(f"{name} b3lyp" in sizes for name in names):
             (few, short), (many, long) = (sizes[f"{name} b3lyp"] for name in names)
-            print(f"from {few} to {many} atoms: N^{math.log(long / short) / math.log(many / few):.2f}")
-            claims.at_most(f"from {few} to {many} atoms, times as long", long / short, (many / few) ** power)
+            measured = math.log(long / short) / math.log(many / few)
+            print(f"from {few} to {many} atoms: N^{measured:.2f}")
+            if measured > power:
+                claims.faults.append(f"from {few} to {many} atoms: over N^{power}")
     if only in "plugin":
         through_plugin(claims)
     if only in "small":
