@@ -96,6 +96,10 @@ def check(system: System, with_peer: bool = True, stateless: Stateless | None = 
     exact = run_scf(system, "--fit", "exact", "--tolerance", "1e-10", "--memory", "8GB")["energy"]["total"]
     with_peer = with_peer and system.method in ("hf", "rohf")
     difference = exact - peer.converged_energy(peer.mean_field(system)) if with_peer else 0.0
+    if difference < -peer.agreement(system):
+        # PySCF's default guess can end in an excited state of an open d shell.
+        again = peer.converged_energy(peer.mean_field(system).set(init_guess="atom"))
+        difference = max(difference, exact - again)
     faults = (
         [f"exact differs from PySCF by {difference:.1e}"] if abs(difference) > peer.agreement(system) else []
     )
