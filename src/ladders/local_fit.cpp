@@ -39,6 +39,9 @@ std::vector<Shell> shells_of_grade(const Context& context, int grade, Cover cove
   return shells;
 }
 
+/// At most the rows of so many functions.
+Index padded(Index functions) { return functions + functions / 16 + linked_width; }
+
 /// Rows times orbitals, in one domain.
 double entries_allowed(const Context& context) {
   return std::min(ample_half, context.budget().cap() / 10) / (8.0 * context.basis().size());
@@ -147,7 +150,7 @@ LocalFit::LocalFit(Context context, std::shared_ptr<const OrbitalPairs> pairs, L
     }
     Index size = 0;
     for (int a = 0; a < context_.atom_count(); ++a) size += costs.sizes(a, domain.grades[a] - no_grade);
-    size += size / 16 + linked_width;  // the padding
+    size = padded(size);
     largest_ = std::max(largest_, size);
     most_entries_ = std::max(most_entries_, size * count_of(domain.orbitals));
     sizes.push_back(size);
@@ -284,15 +287,26 @@ Matrix LocalFit::exchange(const Matrix& orbitals) const {
   return sum.selfadjointView<Eigen::Lower>();
 }
 
+double LocalFit::coefficient_bytes(double least) const {
+  double bytes = 0;
+  for (const int d : own_) {
+    Index functions = 0;
+    for (const int s : domains_[d].shells) functions += ladders_->shells()[s].size();
+    const Index partners =
+        (meetings_(Eigen::indexing::all, domains_[d].orbitals).array().square() > least).count();
+    bytes += 4 * static_cast<double>(padded(functions) * partners);
+  }
+  return context_.team().most(bytes);
+}
+
 PairFit LocalFit::products(const Matrix& orbitals, std::string_view work, Action action,
                            Coefficients wanted) const {
   const Index n = orbitals.rows();
   const Index count = orbitals.cols();
   const double least = unfitted_share * space_.energy_threshold;
   const bool keep = wanted == Coefficients::kept;
-  const double partners = keep ? static_cast<double>((meetings_.array().square() > least).count()) : 0;
   Budget::Claim memory =
-      context_.budget().borrow(pairs_->bytes() + 4 * static_cast<double>(largest_) * partners, work);
+      context_.budget().borrow(pairs_->bytes() + (keep ? coefficient_bytes(least) : 0), work);
   Matrix energies = Matrix::Zero(count, count);  // of product (i, j) in the domain of i
   Matrix sum = Matrix::Zero(n, action == Action::whole ? n : action == Action::occupied ? count : 0);
   std::vector<FittedDensities::Patch> patches(domains_.size());

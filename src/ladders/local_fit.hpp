@@ -66,6 +66,8 @@ class LocalFit {
   /// By function, the largest amplitude of its orbitals.
   [[nodiscard]] Vector reach_of(const FitDomain& domain) const;
   [[nodiscard]] NearPairs pairs_of(const FitDomain& domain, Action action) const;
+  /// For the products with at least that energy, on the rank that has the most of them.
+  [[nodiscard]] double coefficient_bytes(double least) const;
   /// Calls body(index of the domain, its Half) for those of this rank, from several threads.
   template <class Body>
   void for_each_half(const Matrix& orbitals, std::string_view work, Action action, const Body& body) const;

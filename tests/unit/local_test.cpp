@@ -118,6 +118,34 @@ TEST(LocalFit, LosesWhatTheSetsWinBack) {
               0.15);
 }
 
+TEST(LocalFit, AsksForTheCoefficientsOfEachDomainByItsOwnSize) {
+  const Row& row = row_of_four();
+  const Matrix local = localized(row.context, row.orbitals);
+  const auto pairs = std::make_shared<OrbitalPairs>(row.context.basis(), 1e-10);
+  std::vector grades(12, 0);
+  std::fill_n(grades.begin(), 3, top_grade);
+  const auto products = [&](bool is_hint, LocalFit::Coefficients wanted) {
+    const Context context(row.context.basis(), {.memory = 1000}, {}, Convention::libint2, is_hint);
+    return LocalFit(context, pairs, {grades, 0.5, 1e-10, 1e-9, 1e-10}, local)
+        .products(local, "", Action::none, wanted);
+  };
+  const auto needed = [&](LocalFit::Coefficients wanted) {
+    try {
+      static_cast<void>(products(false, wanted));
+    } catch (const MemoryError& refusal) {
+      return refusal.needed();
+    }
+    return 0.0;
+  };
+  const PairFit fit = products(true, LocalFit::Coefficients::kept);
+  double kept = 0;
+  for (const auto& patch : fit.products.patches) kept += 4 * static_cast<double>(patch.coefficients.size());
+  // Each product is first fitted in the domains of both its orbitals.
+  const double asked = needed(LocalFit::Coefficients::kept) - needed(LocalFit::Coefficients::dropped);
+  EXPECT_GT(asked, 1.5 * kept);
+  EXPECT_LT(asked, 3 * kept);
+}
+
 TEST(LocalAnchor, IsRightOnAllOrbitalsAndInTheGradient) {
   const auto& [context, orbitals, density, exact] = row_of_four();
   const Context local = context.with_locality(Locality::anchors);
