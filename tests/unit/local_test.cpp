@@ -243,6 +243,25 @@ TEST(LocalSteps, LeaveNoTraceOnTheEmptyOrbitalsAfterAnAnchor) {
   EXPECT_LT(max_abs(anchored_at({8e-3, 0}) - anchored_at({0})), 1e-6);
 }
 
+TEST(LocalSteps, AreNotAccurateUntilAnEarlyAnchorHasASuccessor) {
+  const Row& row = row_of_four();
+  const PolyExchange term(row.context.with_locality(Locality::steps), 1e-6, nullptr);
+  const Densities spins = Densities::of_spins({Density::of_orbitals(row.orbitals)});
+  const auto track = term.track();
+  const auto error_after_anchor = [&] {
+    track->step(spins, false);
+    EXPECT_FALSE(track->accurate());
+    track->anchor(spins);
+    return Matrix(track->potential(spins).matrices[0] - row.exact);
+  };
+  const Matrix early = error_after_anchor();
+  EXPECT_FALSE(track->accurate());
+  EXPECT_LT(max_abs(early * row.orbitals), 1e-4);
+  EXPECT_GT(max_abs(early), 1e-4);
+  EXPECT_LT(max_abs(error_after_anchor()), 1e-4);
+  EXPECT_TRUE(track->accurate());
+}
+
 TEST(LocalExchange, MeetsTheToleranceForOpenShellsAndRangeSeparation) {
   const Basis basis = load_basis("6-31G", water_row(3));
   for (const auto& [method, charge] : {std::pair{"hf", 1}, {"wb97x", 0}}) {

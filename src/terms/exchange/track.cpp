@@ -82,7 +82,8 @@ class ExchangeTrack final : public Track {
     permitted_ *= slack;
   }
 
-  void step(const Densities& densities, bool /*must_settle*/) override {
+  void step(const Densities& densities, bool must_settle) override {
+    must_settle_ = must_settle;
     if (count_of(spins_) != densities.size()) spins_.assign(densities.size(), {});
     for (int s = 0; s < densities.size(); ++s) {
       const Matrix& density = densities.each[s].matrix();
@@ -105,11 +106,14 @@ class ExchangeTrack final : public Track {
   }
 
   void anchor(const Densities& densities) override {
-    if (std::ranges::all_of(spins_, [](const OneSpin& spin) { return spin.origin.size() == 0; })) {
+    const bool first =
+        std::ranges::all_of(spins_, [](const OneSpin& spin) { return spin.origin.size() == 0; });
+    if (first) {
       fit_ = anchors_(tolerance_);  // What earlier densities needed must not show in this one.
       within_reach_ = reachable_;
     }
-    for (int s = 0; s < densities.size(); ++s) set_right(spins_[s], densities.each[s]);
+    const bool early = first && !must_settle_ && !ready();
+    for (int s = 0; s < densities.size(); ++s) set_right(spins_[s], densities.each[s], early);
   }
 
   [[nodiscard]] Drift drift() const override {
@@ -159,7 +163,7 @@ class ExchangeTrack final : public Track {
     // Squared norms: of D - D0, or what that will be after an awaited anchor, and of the last step.
     double distance = 0;
     double step = 0;
-    Matrix whole_origin = {};  ///< The D0 of the block between empty orbitals.
+    Matrix whole_origin = {};  ///< The D0 of the block between empty orbitals, if it has one.
     bool whole = false;        ///< Whether that block is still good.
     Matrix vacancy = {};  ///< S - S D0 S, whose trace with D - D0 counts the electrons that have moved there.
   };
@@ -169,7 +173,8 @@ class ExchangeTrack final : public Track {
     return spin.whole && spin.error + spin.drift <= exchange_allowance * permitted_;
   }
   void advance(OneSpin& track, const Density& given) const;
-  void set_right(OneSpin& track, const Density& given);
+  /// An early anchor is sure to have a successor, and leaves the block between empty orbitals to that.
+  void set_right(OneSpin& track, const Density& given, bool early);
 
   const Matrix& overlap_;
   double tolerance_;
@@ -184,6 +189,7 @@ class ExchangeTrack final : public Track {
   bool reachable_;     ///< By the tolerance.
   bool within_reach_;  ///< Of the ladders, as far as is known.
   bool fitted_;
+  bool must_settle_ = false;  ///< As the last step was told.
 };
 
 void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
@@ -209,13 +215,14 @@ void ExchangeTrack::advance(OneSpin& track, const Density& given) const {
                 empty_weight * tolerance_ * std::abs(dot(density - track.origin, track.vacancy));
   track.distance = distance;
   track.step = dropped + coarse_->squared_norm(step);
+  if (track.whole_origin.size() == 0) return;
   const double apart =
       track.whole_origin == track.origin ? distance : coarse_->squared_norm(density - track.whole_origin);
   track.whole = apart < empty_distance * permitted_ &&
                 (!in_domains() || std::sqrt(apart) < local_empty_norm * tolerance_);
 }
 
-void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
+void ExchangeTrack::set_right(OneSpin& track, const Density& given, bool early) {
   const Matrix& density = given.matrix();
   const double limit = anchor_share_ * permitted_;
   const CoarseExchange::Parts parts = coarse_->split(given, 0);
@@ -224,7 +231,7 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   const Matrix covered = overlap_ * orbitals;
   const Array occupations = orbitals.cwiseProduct(covered).colwise().sum().transpose();
   // The duals of nearly empty orbitals would magnify the rounding of K L.
-  const bool whole = !track.whole || (occupations < 0.5).any();
+  const bool whole = !(track.whole || early) || (occupations < 0.5).any();
   const Matrix negative = parts.kept.columns_with(-1);
   const double doubt = negative_weight * dot(negative, overlap_ * negative);
   std::optional<ExchangeAnchor> anchor;
@@ -236,7 +243,7 @@ void ExchangeTrack::set_right(OneSpin& track, const Density& given) {
   track.follower->rest_at(given);
   track.origin = density;
   if (whole || !anchor) track.whole_origin = density;
-  track.whole = true;
+  track.whole = track.whole_origin.size() > 0;
   track.drift = track.distance = 0;
   track.vacancy = overlap_ - covered * covered.transpose();
   if (!anchor) {
