@@ -84,7 +84,9 @@ def check_functional(system: System) -> list[str]:
     expected, claims, cells = mf.energy_tot(), Claims(), []
     limits = SHORT_RANGE_GRID_ERRORS if system.method in ("hse06", "lc_wpbe") else GRID_ERRORS
     for grid, stated in limits.items():
-        difference = (run_scf(system, "--grid", grid)["energy"]["total"] - expected) / len(system.atoms)
+        # At the default tolerance, the fit may err by more than the fine grid does.
+        ours = run_scf(system, "--grid", grid, "--tolerance", "1e-7")["energy"]["total"]
+        difference = (ours - expected) / len(system.atoms)
         claims.at_most(f"{system.name} {system.method}, {grid} grid", abs(difference), stated)
         cells.append(f"{grid} {difference:8.1e}")
     print(f"{system.name:14}{system.basis:18}{system.method:8}", *cells, "Eh per atom", flush=True)

@@ -51,7 +51,7 @@ def test_the_deepest_level_of_a_crowded_atom():
 def test_the_gradient_of_fused_rings():
     corners = np.array(list(itertools.product((-1, 1), repeat=3)))
     cubane = [(element, size * corner) for element, size in (("C", 0.78), ("H", 1.41)) for corner in corners]
-    ours, exact = both(molecule(cubane, "6-31G").RHF(), conv_tol=1e-10)
+    ours, exact = both(molecule(cubane, "6-31G", symmetry=False).RHF(), conv_tol=1e-10)
     assert ours.mo_energy[:28] == pytest.approx(exact.mo_energy[:28], abs=5e-5)
     assert ours.Gradients().kernel() == pytest.approx(exact.Gradients().kernel(), abs=1e-5)
 
