@@ -80,6 +80,15 @@ def test_the_gradient_forgets_the_start():
     assert warm == pytest.approx(fresh, abs=4e-7)
 
 
+@pytest.mark.parametrize("functional", ["scan", "m06-2x"])
+def test_a_rough_functional_ends_at_the_solution_of_the_fine_grid(functional):
+    mol = molecule(zmatrix("C; H 1 1.08; H 1 1.08 2 134"), "cc-pVTZ", spin=2)
+    exact = dft.UKS(mol, functional).set(conv_tol=1e-10, conv_tol_grad=1e-6)
+    mf = fit(exact).run()
+    assert mf.converged
+    assert np.linalg.norm(exact.get_grad(mf.mo_coeff, mf.mo_occ)) < 6e-6
+
+
 REMOTE = {"N": ["6-31G", [[0, [0.02 / 4**k, 1.0]] for k in range(5)]], "H": "6-31G"}
 MEASURED = {
     "long range, diffuse": lambda: dft.UKS(molecule("Li 0 0 0", "aug-cc-pVDZ", spin=3), "wb97"),

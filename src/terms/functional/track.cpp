@@ -16,10 +16,17 @@ constexpr double lasting_step = 1e-4;
 constexpr double farthest_size = 3e-3;
 /// The share of the permitted error that the coarse grid may add.
 constexpr double coarse_share = 0.1;
-/// What it adds stays below this share of the size.
-constexpr double size_weight = 0.05;
-/// It errs in the orbital gradient by this times the root of the size.
-constexpr double grid_roughness = 3e-3;
+/// What it adds stays below this share of the size, or below the roughness times the size.
+constexpr double least_size_weight = 0.05;
+/// It errs in the orbital gradient by its roughness times the root of the size. That is a hundred times
+/// larger for SCAN or M06 than for PBE, and about this multiple of its error in that gradient at the anchor,
+/// in the root mean square over the atoms. The figure is from twelve functionals on six molecules of
+/// benchmarks/excited.py.
+constexpr double mismatch_weight = 30;
+constexpr double least_roughness = 3e-3;
+/// The last step counts with this roughness at most. A rougher grid then anchors sooner, before the SCF
+/// spends cycles on converging to its error.
+constexpr double most_step_roughness = 1e-2;
 /// Where the anchor's density is lower, the coarse grid leaves it so: rounding would outweigh it.
 constexpr double least_moving = 1e-10;
 /// VV10 drops points whose density falls far below this, which must not happen between anchors.
@@ -44,16 +51,19 @@ class FunctionalTrack final : public Track {
   }
 
   [[nodiscard]] bool accurate() const override {
-    return anchor_ && size_weight * size_ <= coarse_share * term_.tolerance() * atoms();
+    return anchor_ && added_error() <= coarse_share * term_.tolerance() * atoms();
   }
   [[nodiscard]] bool ready() const override { return step_ < lasting_step * atoms(); }
   [[nodiscard]] Drift drift() const override {
-    return anchor_ ? Drift{grid_roughness * std::sqrt(size_), grid_roughness * std::sqrt(step_)} : Drift{};
+    if (!anchor_) return {};
+    return {roughness_ * std::sqrt(size_), std::min(roughness_, most_step_roughness) * std::sqrt(step_)};
   }
 
   void anchor(const Densities& densities) override {
     Potential fine = term_.evaluate(densities);
     if (anchor_) now_ = state_of(coarse_.fields(term_.channels(densities), term_.integrand().ingredients()));
+    if (!anchor_)
+      roughness_ = std::max(least_roughness, mismatch_weight * mismatch(densities, fine.matrices));
     const double least =
         term_.integrand().reach() == Integrand::nonlocal ? least_moving_nonlocal : least_moving;
     anchor_ = {term_.channels(densities), std::move(fine), now_, {}};
@@ -84,7 +94,7 @@ class FunctionalTrack final : public Track {
 
   /// Infinite before the first anchor.
   [[nodiscard]] double error(const Densities& densities) const override {
-    return anchor_ ? term_.error(densities) + size_weight * size_ : HUGE_VAL;
+    return anchor_ ? term_.error(densities) + added_error() : HUGE_VAL;
   }
   [[nodiscard]] bool fitted() const override { return true; }
 
@@ -105,6 +115,21 @@ class FunctionalTrack final : public Track {
 
   [[nodiscard]] int atoms() const { return term_.context().atom_count(); }
   [[nodiscard]] double spins() const { return 2.0 / count_of(now_.fields); }
+  [[nodiscard]] double added_error() const { return std::max(least_size_weight, roughness_) * size_; }
+
+  /// Between the two grids, in the block of occupied and empty orbitals.
+  [[nodiscard]] double mismatch(const Densities& densities, const Matrices& fine) const {
+    Matrices errors = matrices_of(densities, now_.potentials);
+    double sum = 0;
+    for (int s = 0; s < densities.size(); ++s) {
+      const Matrix& density = densities.each[s].matrix();
+      Matrix& error = errors[s];
+      error -= fine[s];
+      error -= term_.context().overlap() * (density * error);
+      sum += dot(error * density, error);
+    }
+    return term_.context().team().most(std::sqrt(std::abs(sum) * densities.weight() / atoms()));
+  }
 
   /// The coarse grid must not break a symmetry that the fine one may keep.
   [[nodiscard]] Matrices matrices_of(const Densities& densities, const Fields& potentials) const {
@@ -146,6 +171,7 @@ class FunctionalTrack final : public Track {
   const Integrator& coarse_;
   State now_;
   std::optional<Anchor> anchor_;
+  double roughness_ = 0;    ///< Measured at the first anchor.
   double size_ = 0;         ///< Of D - D0.
   double step_ = HUGE_VAL;  ///< The size of the last step.
 };
