@@ -38,6 +38,8 @@ def converge(system: System, wrap: Wrap, start: Any = None, move: Any = 0.0, fie
     mf.reset(mf.mol)
     if system.method not in ("hf", "rohf"):
         mf.grids.level = 1
+    if system.method == "rohf":
+        mf.init_guess = "atom"  # From PySCF's default guess, an open d shell may never converge.
     if system.smearing:
         mf = mf.smearing(sigma=system.smearing)
     mf = wrap(mf)
