@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "orbitals/point_kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace orthofit::inline tensor {
