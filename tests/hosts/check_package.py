@@ -27,7 +27,11 @@ def loaded_by(*command):
 
 def from_the_system(libraries):
     return {
-        path for path in libraries if not path.is_relative_to(sys.prefix) and not EVERYWHERE.match(path.name)
+        path
+        for path in libraries
+        if not path.is_relative_to(sys.prefix)
+        and not EVERYWHERE.match(path.name)
+        and path.parent.name != "lib-dynload"  # Python's standard modules
     }
 
 
