@@ -9,13 +9,13 @@ target_compile_options(orthofit_tests PRIVATE -O1)
 set_target_properties(orthofit_tests PROPERTIES UNITY_BUILD ${ORTHOFIT_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 15)
 include(suites.cmake)
 
-# For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files and the
-# construction of sets in MPFR come from the ordinary archive, and so does libint2, which is slow to compile.
+# For `./dev sanitize thread`: what a fit runs is compiled again with the sanitizer. The readers of files come from
+# the ordinary archive, and so does libint2, which is slow to compile. Each unit of that archive comes whole or not at all.
 set(folders support special sets orbitals grid integrals context ladders terms fit)
 list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/src/)
 orthofit_sources(watched ${folders})
-list(FILTER watched EXCLUDE REGEX "/src/(sets/general/|integrals/(libint|pseudopotential))")
-add_executable(orthofit_thread_tests EXCLUDE_FROM_ALL unit/threads_test.cpp ${watched} ../src/sets/general/tabulated.cpp)
+list(FILTER watched EXCLUDE REGEX "/src/integrals/(libint|pseudopotential)")
+add_executable(orthofit_thread_tests EXCLUDE_FROM_ALL unit/threads_test.cpp ${watched})
 target_link_libraries(orthofit_thread_tests PRIVATE orthofit_core GTest::gmock GTest::gtest_main PkgConfig::HIGHWAY
                                                     PkgConfig::MPFR)
 target_compile_options(orthofit_thread_tests PRIVATE -fsanitize=thread -O1 -g1)

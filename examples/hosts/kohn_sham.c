@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <xc.h>
+#include <xc_funcs.h>
 
 enum { ATOMS = 3, N = 4 * ATOMS };
 

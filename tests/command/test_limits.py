@@ -48,7 +48,9 @@ def test_a_limit_on_the_address_space_ends_in_a_result_or_a_message(orthofit, me
 
     arguments = ("scf", ROOT / "examples/water.xyz", "--basis", "6-31G", "--threads", 2)
     done = orthofit(*arguments, preexec_fn=limit, timeout=60, env={**os.environ, "OMP_NUM_THREADS": "2"})
-    assert done.returncode == 0 or (megabytes < 1500 and "memory" in done.stderr)
+    # A large shared libint2 stops the loader before the program starts.
+    refused = "memory" in done.stderr or "failed to map segment" in done.stderr
+    assert done.returncode == 0 or (megabytes < 1500 and refused)
 
 
 def chain(count):

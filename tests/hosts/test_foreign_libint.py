@@ -19,6 +19,21 @@ void libint2_init_default(void) { abort(); }
 SUBTLE = """
 void libint2_init_eri(void** evaluator, int l, void* stack) { evaluator[1] = stack; }
 """
+HOST = """
+#include <orthofit/orthofit.h>
+#include <stdio.h>
+int main(void) {
+  const int helium = 2, zero = 0, one = 1;
+  const double origin[3] = {0}, unit = 1;
+  double overlap, kinetic, nuclear;
+  orthofit_input* input;
+  orthofit_input_new(1, &helium, origin, &input);
+  orthofit_input_add_shells(input, 1, &zero, &zero, &one, NULL, &unit, &unit, 0);
+  const orthofit_error* error = orthofit_one_electron(input, 1, &overlap, &kinetic, &nuclear);
+  if (error) return fputs(orthofit_error_message(error), stderr), 1;
+  printf("%.6f", kinetic);
+}
+"""
 REFUSAL = "but its calls reach another build"
 
 
@@ -42,13 +57,12 @@ def test_a_shared_one_is_refused_with_the_cause(source, tmp_path):
 
 
 def test_the_library_keeps_its_own_copy_apart(tmp_path):
-    libraries = [f"-L{BUILD}", f"-Wl,-rpath,{BUILD}", "-lorthofit", "-llapack", "-lm"]
+    libraries = [f"-L{BUILD}", f"-Wl,-rpath,{BUILD}", "-lorthofit"]
     host = tmp_path / "host"
-    subprocess.run(
-        ["cc", f"-I{ROOT / 'include'}", ROOT / "examples/hosts/scf.c", *libraries, "-o", host], check=True
-    )
+    compiler = ["cc", f"-I{ROOT / 'include'}", "-x", "c", "-", *libraries, "-o", host]
+    subprocess.run(compiler, input=HOST, text=True, check=True)
     done = beside(FOREIGN, tmp_path, host)
     if "ORTHOFIT_LIBINT2_ARCHIVE_LINKS:INTERNAL=1" in (BUILD / "CMakeCache.txt").read_text():
-        assert (done.returncode, done.stdout) == (0, subprocess.check_output(host, text=True))
+        assert (done.returncode, done.stdout) == (0, "1.500000")
     else:
         assert REFUSAL in done.stderr
