@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import caps, cases
 from benchmarks.molecules import BENZENE, WATER
-from benchmarks.systems import ROOT, System
+from benchmarks.systems import ROOT, CommandError, System, run_scf
 
 N2 = cases.diatomic("N", "N", 1.1, "cc-pVTZ")
 
@@ -33,9 +33,14 @@ def test_the_amount_that_a_refusal_names_is_enough_and_is_kept(system, options):
 @pytest.mark.peak_memory
 def test_what_a_fit_stores_makes_room_for_a_finer_grid():
     system = cases.diatomic("C", "O", 1.13, "aug-cc-pVTZ", method="wb97x")
-    least = caps.peak_under(system, [], 1)[1]
-    more = caps.peak_under(system, [], least)[1]
-    assert more > least
+    more = 1
+    for _ in range(3):  # With a large engine of libint2, the stability check may ask before the grid does.
+        with pytest.raises(CommandError) as refusal:
+            run_scf(system, "--memory", f"{more}MB")
+        more = caps.asked_for(refusal.value)
+        if "a finer grid" in str(refusal.value):
+            break
+    assert "a finer grid" in str(refusal.value)
     for cap in (more, more + 7, more + 14):
         assert caps.peak_under(system, [], cap)[1] is None
 
