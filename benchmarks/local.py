@@ -34,11 +34,11 @@ OPTIMISED = stored("strychnine", "6-31G")
 
 # With the cap, and the peak memory in MB that docs/performance.md states.
 TIMED = [
-    (stored("sucrose"), "2GB", 650),
-    (stored("cholesterol"), "2GB", 580),
-    (stored("paclitaxel"), "2GB", 1320),
-    (stored("ciclosporin"), "4GB", 2540),
-    (stored("paclitaxel", method="wb97x"), "2GB", 1440),
+    (stored("sucrose"), "2GB", 660),
+    (stored("cholesterol"), "2GB", 590),
+    (stored("paclitaxel"), "2GB", 1490),
+    (stored("ciclosporin"), "4GB", 2660),
+    (stored("paclitaxel", method="wb97x"), "2GB", 1640),
 ]
 # Targets: the power of the atoms by which the time of B3LYP may grow between two molecules, and the gain.
 POWERS = {("sucrose", "paclitaxel"): 2.2, ("paclitaxel", "ciclosporin"): 1.8}

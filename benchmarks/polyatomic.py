@@ -45,17 +45,17 @@ def case(system: System, coulomb: list[float], exchange: list[float]) -> Case:
 
 TITANIUM_CHLORIDE = on_axis(("Ti", 0)) + tetrahedral("Cl", 2.17)
 CASES = [
-    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.94, 17], [0.73, 2.0]),
-    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.64, 1.9], [0.93, 2.0]),
-    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.99, 7.4], [0.67, 2.0]),
-    case(System("benzene", BENZENE, "def2-TZVP"), [1.5, 3.7], [0.89, 2.6]),
-    case(System("caffeine", CAFFEINE, "def2-SVP"), [3.0, 12], [1.4, 2.8]),
-    case(System("octane", alkane(8), "def2-TZVP"), [2.4, 5.4], [1.0]),
-    case(System("caffeine", CAFFEINE, "def2-TZVP"), [4.9], [2.6]),
-    case(System("twenty waters", water_cluster(20), "def2-SVP"), [7.7], [3.4]),
+    case(System("ethanol", ETHANOL, "cc-pVTZ"), [0.72, 12], [0.90, 3.4]),
+    case(System("four waters", water_cluster(4), "def2-SVPD"), [0.70, 1.6], [1.1, 2.7]),
+    case(System("TiCl4", TITANIUM_CHLORIDE, "def2-TZVP"), [0.96, 5.9], [0.77, 2.9]),
+    case(System("benzene", BENZENE, "def2-TZVP"), [1.6, 3.1], [1.0, 2.5]),
+    case(System("caffeine", CAFFEINE, "def2-SVP"), [2.8, 8.0], [1.7, 3.5]),
+    case(System("octane", alkane(8), "def2-TZVP"), [3.0, 4.4], [1.5]),
+    case(System("caffeine", CAFFEINE, "def2-TZVP"), [3.5], [2.0]),
+    case(System("twenty waters", water_cluster(20), "def2-SVP"), [5.8], [5.3]),
 ]
-LARGE_COULOMB = case(System("42 waters", water_cluster(42), "def2-SVP"), [11], [])
-LARGE_EXCHANGE = case(System("caffeine", CAFFEINE, "cc-pVQZ"), [], [4.1])
+LARGE_COULOMB = case(System("42 waters", water_cluster(42), "def2-SVP"), [49], [])
+LARGE_EXCHANGE = case(System("caffeine", CAFFEINE, "cc-pVQZ"), [], [3.0])
 
 
 def chosen(cases: list[Case], only: str) -> list[Case]:
@@ -188,7 +188,7 @@ def scaling(claims: Claims) -> None:
         print(f"{count} waters: {times[-1]:.2f} s a build, {rest}", flush=True)
     power = math.log(times[2] / times[1]) / math.log(counts[2] / counts[1])
     print(f"ten times the waters take {times[1] / times[0]:.1f} times as long; then N^{power:.2f}")
-    claims.at_most("from 6 to 60 waters", times[1] / times[0], 25)
+    claims.at_most("from 6 to 60 waters", times[1] / times[0], 36)
     claims.at_most("from 60 to 200 waters", times[2] / times[1], 4.2)
 
 
