@@ -11,10 +11,15 @@ namespace {
 
 /// Of the orbital gradient. An anchor's own rounding is about this large.
 constexpr double least_drift = 2e-8;
-/// A step is about as large as the drift once it adds this share to it. Further ones would gain nothing.
-constexpr double spent_share = 0.01;
+/// The roughness of a coarse level that has not measured a larger one.
+constexpr double usual_roughness = 0.01;
 /// The long-range fit gets finer in a refinement if it has more than this share of the error.
 constexpr double long_range_blame = 0.2;
+
+double roughness_of(const Drift& drift) { return std::max(usual_roughness, drift.roughness); }
+
+/// Whether the steps have shrunk to the size of the drift. Further ones would only converge to its error.
+bool is_spent(const Drift& drift) { return drift.last <= roughness_of(drift) * drift.gathered; }
 
 }  // namespace
 
@@ -39,14 +44,16 @@ Track& Anchored::track(int role) {
 
 bool Anchored::has_drifted(int role, const Track& track) const {
   const Drift drift = track.drift();
-  if (!convergence_ && drift.last > spent_share * drift.gathered) return false;
+  if (!convergence_ && !is_spent(drift)) return false;
   return std::abs(terms_.weight(role)) * drift.gathered > std::max(convergence_.value_or(0), least_drift);
 }
 
 bool Anchored::is_due(int role, const Track& track) const {
   const Drift drift = track.drift();
-  return must_settle_ || drift.last <= spent_share * drift.gathered ||
-         std::abs(terms_.weight(role)) * drift.last < convergence_.value_or(0);
+  // A rough level anchors at steps of the same size as any other, though its anchor may not last.
+  const double step = drift.last / roughness_of(drift);
+  return must_settle_ || is_spent(drift) ||
+         std::abs(terms_.weight(role)) * usual_roughness * step < convergence_.value_or(0);
 }
 
 void Anchored::prepare() {
@@ -87,7 +94,7 @@ auto Anchored::build_each(const ByRole<Densities>& densities) -> ByRole<Potentia
     const bool ready = must_settle_ || own->ready() || (own->drift().foreseen && has_drifted(role, *own));
     if ((near && ready && !own->accurate()) ||
         (own->accurate() && has_drifted(role, *own) && is_due(role, *own))) {
-      own->anchor(given);
+      own->anchor(given, must_settle_);
       anchored = true;
     }
     accurate = accurate && own->accurate() && !has_drifted(role, *own);

@@ -37,6 +37,8 @@ struct Drift {
   double last = 0;      ///< What the last step alone would have put there.
   /// Whether `gathered` is what it will be after a first anchor, which waits in the hope of being the last.
   bool foreseen = false;
+  /// `last` over the size of that step, if the track has measured it.
+  double roughness = 0;
 };
 
 /// A term in the iterations of one SCF, which Anchored drives. By default every step is accurate.
@@ -57,7 +59,7 @@ class Track {
   /// Whether it would take that cue from J. On one or two atoms J gives it from the start.
   [[nodiscard]] virtual bool ready() const { return true; }
   /// Makes it accurate for the densities of the last step.
-  virtual void anchor(const Densities& /*densities*/) {}
+  virtual void anchor(const Densities& /*densities*/, bool /*must_settle*/) {}
 
   // These two take the densities of the last step.
   [[nodiscard]] virtual Potential potential(const Densities& densities) = 0;

@@ -69,7 +69,7 @@ void expect_honest_steps(const char* name, int channels) {
   track->step(at(0), false);
   EXPECT_FALSE(track->accurate());
   EXPECT_NEAR(track->potential(at(0)).energy.functional, term.evaluate(at(0)).energy.functional, 3e-3);
-  track->anchor(at(0));
+  track->anchor(at(0), false);
   for (const double step : {1e-5, 1e-4, 3e-3}) {
     track->step(at(step), false);
     const Potential coarse = track->potential(at(step));

@@ -194,7 +194,7 @@ TEST(LocalLongRange, IsRightOnAllOrbitalsAndInTheGradient) {
     track->step(spins, true);
     // The second is of the occupied orbitals alone.
     for (int anchor = 0; anchor < 2; ++anchor) {
-      track->anchor(spins);
+      track->anchor(spins, true);
       const Potential fitted = track->potential(spins);
       EXPECT_TRUE(track->fitted() && track->accurate()) << omega;
       EXPECT_LT(std::abs(fitted.energy.exchange - exact.energy.exchange), track->error(spins)) << omega;
@@ -236,7 +236,7 @@ TEST(LocalSteps, LeaveNoTraceOnTheEmptyOrbitalsAfterAnAnchor) {
       orbitals.col(19) = std::cos(angle) * all.col(19) + std::sin(angle) * all.col(20);
       spins = Densities::of_spins({Density::of_orbitals(orbitals)});
       track->step(spins, true);
-      track->anchor(spins);
+      track->anchor(spins, true);
     }
     return Matrix(track->potential(spins).matrices[0]);
   };
@@ -251,7 +251,7 @@ TEST(LocalSteps, AreNotAccurateUntilAnEarlyAnchorHasASuccessor) {
   const auto error_after_anchor = [&] {
     track->step(spins, false);
     EXPECT_FALSE(track->accurate());
-    track->anchor(spins);
+    track->anchor(spins, false);
     return Matrix(track->potential(spins).matrices[0] - row.exact);
   };
   const Matrix early = error_after_anchor();
@@ -290,7 +290,7 @@ TEST(LocalExchange, IsTheSameOnSeveralRanks) {
       const auto track = term->track();
       track->step(spins, true);
       all.push_back(track->potential(spins).matrices[0]);
-      track->anchor(spins);
+      track->anchor(spins, true);
       all.insert(all.end(), {track->potential(spins).matrices[0], term->gradient(spins)});
     }
     return all;

@@ -54,7 +54,7 @@ void CoulombTrack::start(const std::vector<Density>& densities) {
   }
 }
 
-void CoulombTrack::anchor(const Densities& densities) {
+void CoulombTrack::anchor(const Densities& densities, bool /*must_settle*/) {
   parts_.clear();
   const std::vector<Density> own = components(densities);
   Matrices results = term_.level().coulomb(own);

@@ -21,7 +21,7 @@ class CoulombTrack final : public Track {
   [[nodiscard]] bool accurate() const override { return accurate_; }
   [[nodiscard]] Drift drift() const override { return drift_; }
   [[nodiscard]] bool near() const override { return due_ || accurate_; }
-  void anchor(const Densities& densities) override;
+  void anchor(const Densities& densities, bool must_settle) override;
   [[nodiscard]] Potential potential(const Densities& densities) override;
   [[nodiscard]] double error(const Densities& /*densities*/) const override {
     return term_.error_of(parts_[0].density, energy_);

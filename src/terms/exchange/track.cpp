@@ -82,8 +82,7 @@ class ExchangeTrack final : public Track {
     permitted_ *= slack;
   }
 
-  void step(const Densities& densities, bool must_settle) override {
-    must_settle_ = must_settle;
+  void step(const Densities& densities, bool /*must_settle*/) override {
     if (count_of(spins_) != densities.size()) spins_.assign(densities.size(), {});
     for (int s = 0; s < densities.size(); ++s) {
       const Matrix& density = densities.each[s].matrix();
@@ -105,14 +104,14 @@ class ExchangeTrack final : public Track {
     });
   }
 
-  void anchor(const Densities& densities) override {
+  void anchor(const Densities& densities, bool must_settle) override {
     const bool first =
         std::ranges::all_of(spins_, [](const OneSpin& spin) { return spin.origin.size() == 0; });
     if (first) {
       fit_ = anchors_(tolerance_);  // What earlier densities needed must not show in this one.
       within_reach_ = reachable_;
     }
-    const bool early = first && !must_settle_ && !ready();
+    const bool early = first && !must_settle && !ready();
     for (int s = 0; s < densities.size(); ++s) set_right(spins_[s], densities.each[s], early);
   }
 
@@ -189,7 +188,6 @@ class ExchangeTrack final : public Track {
   bool reachable_;     ///< By the tolerance.
   bool within_reach_;  ///< Of the ladders, as far as is known.
   bool fitted_;
-  bool must_settle_ = false;  ///< As the last step was told.
 };
 
 void ExchangeTrack::advance(OneSpin& track, const Density& given) const {

@@ -24,9 +24,6 @@ constexpr double least_size_weight = 0.05;
 /// benchmarks/excited.py.
 constexpr double mismatch_weight = 30;
 constexpr double least_roughness = 3e-3;
-/// The last step counts with this roughness at most. A rougher grid then anchors sooner, before the SCF
-/// spends cycles on converging to its error.
-constexpr double most_step_roughness = 1e-2;
 /// Where the anchor's density is lower, the coarse grid leaves it so: rounding would outweigh it.
 constexpr double least_moving = 1e-10;
 /// VV10 drops points whose density falls far below this, which must not happen between anchors.
@@ -56,14 +53,18 @@ class FunctionalTrack final : public Track {
   [[nodiscard]] bool ready() const override { return step_ < lasting_step * atoms(); }
   [[nodiscard]] Drift drift() const override {
     if (!anchor_) return {};
-    return {roughness_ * std::sqrt(size_), std::min(roughness_, most_step_roughness) * std::sqrt(step_)};
+    return {.gathered = roughness_ * std::sqrt(size_),
+            .last = roughness_ * std::sqrt(step_),
+            .roughness = roughness_};
   }
 
-  void anchor(const Densities& densities) override {
+  void anchor(const Densities& densities, bool /*must_settle*/) override {
     Potential fine = term_.evaluate(densities);
-    if (anchor_) now_ = state_of(coarse_.fields(term_.channels(densities), term_.integrand().ingredients()));
-    if (!anchor_)
+    if (anchor_) {
+      now_ = state_of(coarse_.fields(term_.channels(densities), term_.integrand().ingredients()));
+    } else {
       roughness_ = std::max(least_roughness, mismatch_weight * mismatch(densities, fine.matrices));
+    }
     const double least =
         term_.integrand().reach() == Integrand::nonlocal ? least_moving_nonlocal : least_moving;
     anchor_ = {term_.channels(densities), std::move(fine), now_, {}};
