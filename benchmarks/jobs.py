@@ -41,10 +41,10 @@ LARGE = 150  # functions
 # From docs/performance.md: the least gain of each job, below that size and from it on.
 GAINS: dict[str, tuple[float, float]] = {
     "pbe": (4.1, 7.3),
-    "r2scan": (6.3, 9.9),
+    "r2scan": (4.5, 8.0),
     "b3lyp": (3.2, 3.9),
     "pbe0": (3.1, 3.8),
-    "wb97x": (2.7, 3.8),
+    "wb97x": (3.1, 4.0),
     "wb97m-v": (74, 60),
     "gradient": (2.5, 4.6),
     "optimisation": (2.2, 3.3),
